@@ -1,0 +1,42 @@
+BIN := .venv/bin
+PORT ?= 8050
+
+.PHONY: run test lint format pins
+
+run: .venv/installed
+	$(BIN)/thalweg serve --port $(PORT)
+
+test: .venv/installed-dev
+	sh scripts/get-test-tools.sh
+	$(BIN)/pytest -n 2
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+format: .venv/installed-dev
+	$(BIN)/ruff check --fix-only --quiet .
+	$(BIN)/ruff format --quiet .
+
+# Run this after changing the dependencies in pyproject.toml.
+pins: .venv/installed-dev
+	$(BIN)/uv pip compile $(PIN) pyproject.toml -o requirements.txt
+	$(BIN)/uv pip compile $(PIN) pyproject.toml --extra dev -c requirements.txt -o requirements-dev.txt
+PIN := --quiet --universal --python-version 3.12 --no-header --no-annotate
+
+$(BIN)/python:
+	sh scripts/make-venv.sh
+
+.venv/installed: requirements.txt pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --compile -r requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	$(BIN)/python -m compileall -q *.py pages components models data
+	touch $@
+
+# mypy knows the repository by its import name through the link.
+.venv/installed-dev: requirements-dev.txt .venv/installed
+	$(BIN)/python -m pip install --quiet --compile -r requirements-dev.txt
+	mkdir -p .venv/src && ln -sfn ../.. .venv/src/thalweg
+	touch $@

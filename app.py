@@ -1,0 +1,61 @@
+"""Builds the Dash app. `gunicorn app:server` and `python app.py` both serve it."""
+
+import sys
+from functools import partial
+from pathlib import Path
+
+import dash
+import multiprocess
+
+from thalweg.components import fit_status, shell
+from thalweg.data.home import home_folder
+from thalweg.models.runtime.queue import open_cache
+from thalweg.pages import downloads, drawing, overview
+from thalweg.pages.tabs import TABS
+
+INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="LOGO">{%css%}</head>
+<body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
+</html>"""
+
+
+def create_app() -> dash.Dash:
+    # Mantine needs React 19, and this is how Dash is told.
+    dash._dash_renderer._set_react_version("19.2.4")
+    if sys.platform != "win32":
+        # A fork of a threaded server can inherit another thread's database lock, and hang.
+        multiprocess.set_start_method("forkserver", force=True)
+        multiprocess.set_forkserver_preload(["thalweg.components.fit_status"])
+    app = dash.Dash(
+        __name__,
+        title="Thalweg",
+        update_title="",
+        use_pages=True,
+        pages_folder="",
+        assets_folder=str(Path(__file__).resolve().parent / "assets"),
+        suppress_callback_exceptions=True,
+        routing_callback_inputs=dict(fit_status.ROUTING_INPUTS),
+        background_callback_manager=dash.DiskcacheManager(open_cache(home_folder("callbacks"))),
+        health_endpoint="healthz",
+    )
+    app.index_string = INDEX.replace("LOGO", app.get_asset_url("logo.svg"))
+    pages = [("/", "Overview", overview.layout)]
+    pages += [(tab.path, tab.name, partial(drawing.layout, tab)) for tab in TABS.values()]
+    for order, (path, name, layout) in enumerate(pages):
+        dash.register_page(
+            name, path, name=name, title=f"{name} · Thalweg", order=order, layout=layout
+        )
+    app.layout = shell.shell()
+    shell.register()
+    downloads.register(app.server, app.config.routes_pathname_prefix)
+    return app
+
+
+if __name__ == "__main__":
+    from thalweg.cli import main
+
+    main(["serve", *sys.argv[1:]])
+elif __name__ != "__mp_main__":
+    app = create_app()
+    server = app.server

@@ -1,0 +1,60 @@
+// Keeps filters and settings in the link, and passes clicks and fit progress on to Dash.
+(() => {
+  const send = (id, data) =>
+    window.dash_clientside.set_props(id, { data: { ...data, at: Date.now() } });
+  const fitting = () => document.querySelector("[data-fitting]")?.dataset.fitting;
+  let lastSlider = null;
+
+  // Dash's router draws the page again whenever the link changes.
+  function changeLink(changes, replace) {
+    const url = new URL(window.location);
+    for (const [name, value] of Object.entries(changes)) {
+      if (value === null || value === "") url.searchParams.delete(name);
+      else url.searchParams.set(name, Array.isArray(value) ? value.join(",") || "none" : value);
+    }
+    if (url.href === window.location.href) return false;
+    window.history[replace ? "replaceState" : "pushState"]({}, "", url);
+    window.dispatchEvent(new PopStateEvent("popstate"));
+    return true;
+  }
+
+  const thalweg = {
+    filterChanged() {
+      const { triggered, triggered_id: id } = window.dash_clientside.callback_context;
+      // A person changes one control at a time; several at once is a page being drawn.
+      if (triggered.length === 1 && id) {
+        // One drag of a slider is one step for Back.
+        const slider = id.type === "slider" ? id.name : null;
+        changeLink({ [id.name]: triggered[0].value }, slider !== null && slider === lastSlider);
+        lastSlider = slider;
+      }
+      return window.dash_clientside.no_update;
+    },
+    goTo({ changes }) {
+      if (!changeLink(changes, false)) send("draw-again");
+    },
+    showProgress(progress, bars) {
+      if (!progress || !bars.some(({ key }) => key === progress.key)) return;
+      const { key, stage, share } = progress;
+      const percent = Math.round(100 * share);
+      const words = /sampling$/i.test(stage) ? `${stage} ${percent}%` : stage;
+      window.dash_clientside.set_props({ type: "fit-stage", key }, { children: words });
+      window.dash_clientside.set_props({ type: "fit-bar", key }, { value: percent });
+    },
+    fitEnded({ key }) {
+      if (key === fitting()) send("fit-ended", { key });
+    },
+  };
+  window.dash_clientside = Object.assign(window.dash_clientside || {}, { thalweg });
+
+  const actions = {
+    retry: () => send("draw-again"),
+    cancel: () => send("fit-cancel", { key: fitting() }),
+    model: () => send("model-wanted"),
+    diagnostics: ({ key }) => send("diagnostics-wanted", { key }),
+  };
+  document.addEventListener("click", (event) => {
+    const button = event.target.closest("[data-action]");
+    if (button) actions[button.dataset.action](button.dataset);
+  });
+})();

@@ -1,0 +1,77 @@
+"""How quickly the dashboard starts, refits and answers, as seen in Chromium."""
+
+import tempfile
+import time
+from pathlib import Path
+
+from harness import chromium, report, serve, settled
+from playwright.sync_api import Browser, Page
+
+# From a change of the link, which is what every control does, to the new answer on screen.
+TIME_A_CHANGE = """async ([name, value]) => {
+  const answer = () => document.querySelector("#results:not(.stale) #answer")?.textContent;
+  const before = answer(), url = new URL(location), started = performance.now();
+  url.searchParams.set(name, value);
+  history.pushState({}, "", url);
+  dispatchEvent(new PopStateEvent("popstate"));
+  while (!answer() || answer() === before || document.querySelector("[data-fitting]")) {
+    if (performance.now() - started > 120000) throw new Error("no new answer");
+    await new Promise(requestAnimationFrame);
+  }
+  return (performance.now() - started) / 1000;
+}"""
+
+TABLE = "abundance_source=table"
+REFITS = {
+    "stock-recruitment": ("/stock-recruitment", "exclude_years", range(2006, 2012)),
+    "trend": (f"/trend?{TABLE}", "last_year", (2007, 2008, 2011, 2012)),
+    "entrainment": (
+        f"/entrainment?view=losses&{TABLE}",
+        "entrainment.reach_km",
+        range(100, 150, 10),
+    ),
+}
+NO_FIT = {
+    "flow slider": ("/entrainment?view=what-if", "flow", range(10, 35), 0.1),
+    "filter, stored fit": (f"/trend?{TABLE}", "last_year", (2007, 2008, 2011, 2012) * 5, 0.15),
+}
+
+
+def first_page(browser: Browser) -> list[float]:
+    times: list[float] = []
+    for _ in range(3):
+        page = browser.new_page()
+        with tempfile.TemporaryDirectory() as home:
+            started = time.perf_counter()
+            with serve(Path(home)) as server:
+                page.goto(server.url)
+                page.wait_for_selector(".card")
+                times.append(time.perf_counter() - started)
+                page.close()
+    return times
+
+
+def changes(page: Page, url: str, name: str, values: list[int]) -> list[float]:
+    page.goto(url)
+    settled(page)
+    times = []
+    for value in values:
+        page.wait_for_timeout(400)
+        times.append(page.evaluate(TIME_A_CHANGE, [name, str(value)]))
+    return times
+
+
+def main() -> None:
+    with chromium() as browser, tempfile.TemporaryDirectory() as home:
+        report("first page after `thalweg serve`", first_page(browser), 5)
+        with serve(Path(home), "--no-warm-up") as server:
+            page = browser.new_page(viewport={"width": 1366, "height": 768})
+            for what, (path, name, values) in REFITS.items():
+                report(f"refit, {what}", changes(page, server.url + path, name, list(values)), 2)
+            for what, (path, name, values, target) in NO_FIT.items():
+                report(what, changes(page, server.url + path, name, list(values)), target)
+            page.close()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,92 @@
+"""A real server and a real browser, for the benchmarks and the browser tests."""
+
+import os
+import signal
+import statistics
+import subprocess
+import sys
+import time
+import urllib.request
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from playwright.sync_api import Browser, Page, sync_playwright
+
+from thalweg.components.chrome import QUIET_FLAGS, find_chrome
+
+THALWEG = str(Path(sys.executable).with_name("thalweg"))
+
+
+@dataclass
+class Server:
+    url: str
+    home: Path
+    process: subprocess.Popen[str]
+
+    def worker_pid(self) -> int:
+        return int((self.home / "queue" / "worker.pid").read_text())
+
+
+@contextmanager
+def serve(
+    home: Path, *flags: str, command: str = THALWEG, environment: Mapping[str, str] | None = None
+) -> Iterator[Server]:
+    """On a free loopback port, from a folder that is not the checkout."""
+    home.mkdir(parents=True, exist_ok=True)
+    process = subprocess.Popen(
+        [command, "serve", "--port", "0", "--home", str(home), *flags],
+        stdout=subprocess.PIPE,
+        text=True,
+        cwd=home,
+        env={**os.environ, **(environment or {})},
+        start_new_session=True,
+    )
+    try:
+        assert process.stdout is not None
+        url = process.stdout.readline().split()[-1].rstrip("/")
+        urllib.request.urlopen(f"{url}/healthz", timeout=90).close()
+        yield Server(url, home, process)
+    finally:
+        process.send_signal(signal.SIGTERM)
+        process.communicate(timeout=60)
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chrome(), args=list(QUIET_FLAGS))
+        yield browser
+        browser.close()
+
+
+def choose(page: Page, label: str, option: str) -> None:
+    page.locator(".filters").get_by_label(label, exact=True).first.click(force=True)
+    page.get_by_role("option", name=option, exact=True).click()
+
+
+def settled(page: Page, seconds: float = 240) -> None:
+    """Wait until the page is drawn and waits for no fit."""
+    page.wait_for_selector("h1")
+    page.wait_for_function(
+        "() => !document.querySelector('[data-fitting], [data-dash-is-loading=true]')",
+        timeout=1000 * seconds,
+    )
+
+
+@contextmanager
+def stopwatch(times: list[float]) -> Iterator[None]:
+    started = time.perf_counter()
+    yield
+    times.append(time.perf_counter() - started)
+
+
+def report(what: str, seconds: Sequence[float], target: float) -> None:
+    median = statistics.median(seconds)
+    verdict = "met" if median <= target else "MISSED"
+    print(
+        f"{what}: median {median:.3f} s, slowest {max(seconds):.3f} s of {len(seconds)}; "
+        f"target {target:g} s, {verdict}",
+        flush=True,
+    )

@@ -1,0 +1,124 @@
+"""The answer, its key numbers, and the card that holds each figure or table."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import dcc, html
+
+from thalweg.components.controls import Node
+from thalweg.components.figures import render
+from thalweg.components.figures.export import Caption
+from thalweg.components.figures.plot import Exhibit, Listing
+from thalweg.components.page import KeyNumber, Page
+from thalweg.models.runtime.run import NOT_CONVERGED, SIMULATED
+
+GRAPH_CONFIG: Any = {"displayModeBar": False, "responsive": True}
+MOST_ROWS_SHOWN = 300
+
+
+def attributes(**named: str) -> Mapping[str, Any]:
+    """`data_url="x"` as the HTML attribute `data-url`."""
+    return {name.replace("_", "-"): value for name, value in named.items()}
+
+
+def banner(kind: str, lead: str, words: Node, extra: Node = None) -> Node:
+    """`kind` is simulated, outdated, error or info."""
+    role = "alert" if kind == "error" else "status"
+    body = [html.B(lead), html.Span(words), extra]
+    return html.Div(body, className=f"banner {kind}", role=role)
+
+
+def trust_banners(caption: Caption) -> list[Node]:
+    shown = []
+    if caption.unconverged:
+        words = "Do not rely on these estimates. The badge above opens the diagnostics."
+        shown.append(banner("error", "Not converged.", words))
+    if caption.simulated:
+        what = ", ".join(dict.fromkeys(s.text for s in caption.sources if s.kind == "simulated"))
+        words = f"This shows how the tool works and is no finding about any real river ({what})."
+        shown.append(banner("simulated", "Simulated data.", words))
+    return shown
+
+
+def key_number(number: KeyNumber) -> Node:
+    parts = [html.Span(number.label), html.B(number.value), html.Small(number.detail)]
+    return html.Div(parts, className="number")
+
+
+def answer_panel(page: Page) -> Node:
+    said = [warning for fit in page.fits for warning in fit.warnings]
+    cautions = [
+        w for w in dict.fromkeys(said) if w != SIMULATED and not w.startswith(NOT_CONVERGED)
+    ]
+    notes = [html.Li(note) for note in page.notes]
+    notes += [html.Li(caution, className="caution") for caution in cautions]
+    return html.Section(
+        [
+            html.P(page.answer, id="answer"),
+            html.Div([key_number(number) for number in page.numbers], className="numbers"),
+            html.Ul(notes, className="notes"),
+        ],
+        className="card answer",
+    )
+
+
+def data_table(listing: Listing) -> Node:
+    frame = listing.frame.head(MOST_ROWS_SHOWN)
+    body = frame.astype(object).where(frame.notna(), "").astype(str).to_numpy().tolist()
+    table = dmc.Table(
+        data={"head": list(map(str, frame)), "body": body}, stickyHeader=True, fz="sm"
+    )
+    hidden = len(listing.frame) - len(frame)
+    more = html.Small(f"The CSV has {hidden:,} more rows.") if hidden else None
+    return html.Div([table, more], className="table", tabIndex=0)
+
+
+def exhibit_card(exhibit: Exhibit, caption: Caption, url: str, place: str = "figure") -> Node:
+    """`url` is where the export route finds this exhibit again."""
+    if isinstance(exhibit, Listing):
+        actions, body = ["CSV"], data_table(exhibit)
+    else:
+        actions = ["PNG", "CSV", "Table"]
+        body = dcc.Graph(
+            id=f"{place}-{exhibit.name}",
+            figure=render.figure(exhibit),
+            config=GRAPH_CONFIG,
+            style={"height": render.height(exhibit)},
+        )
+    buttons = [
+        html.Button(
+            action,
+            **attributes(data_export=action.lower(), aria_label=f"{action}: {exhibit.title}"),
+        )
+        for action in actions
+    ]
+    tags = [warning.split(":")[0].capitalize() for warning in caption.warnings]
+    return html.Section(
+        [
+            html.H2([exhibit.title, *(html.Span(tag, className="tag") for tag in tags)]),
+            html.Div(buttons, className="exports"),
+            html.P(exhibit.guide, className="guide"),
+            body,
+            html.Small(f"Source: {caption.source_text}", className="source"),
+        ],
+        className="card exhibit" + " wide" * exhibit.wide,
+        **attributes(data_url=url, data_name=exhibit.name),
+    )
+
+
+def exhibit_cards(
+    exhibits: Sequence[Exhibit], caption: Caption, url: str, place: str = "figure"
+) -> list[Node]:
+    return [exhibit_card(exhibit, caption, url, place) for exhibit in exhibits]
+
+
+def results(page: Page, url: str) -> Node:
+    cards = exhibit_cards(page.exhibits, page.caption, url)
+    lead = [answer_panel(page), *cards[:1]] if page.answer else []
+    rest = cards[1:] if page.answer else cards
+    return html.Div(
+        [html.Div(lead, className="lead"), html.Div(rest, className="grid")],
+        id="results",
+        className="stale" if page.pinned else "",
+    )

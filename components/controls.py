@@ -1,0 +1,75 @@
+"""The filter bar. A change goes into the link, and the page is drawn again from the link."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, ClientsideFunction, Input, Output, clientside_callback, dcc, html
+
+from thalweg.components.page import Control
+
+# A Dash component, or a list of them. Their libraries give no usable types.
+type Node = Any
+
+
+def options(labels: dict[str, str] | Any) -> list[dict[str, str]]:
+    return [{"value": value, "label": label} for value, label in labels.items()]
+
+
+def _control(control: Control) -> Node:
+    kind = "switch" if control.kind == "switch" else "filter"
+    shared = {"id": {"type": kind, "name": control.name}, "label": control.label, "size": "xs"}
+    least, most, step = control.bounds
+    if control.kind == "switch":
+        return dmc.Switch(checked=control.value, className="switch", **shared)
+    if control.kind == "number":
+        limits = {"min": least, "max": most, "step": step}
+        return dmc.NumberInput(value=control.value, debounce=400, w=130, **limits, **shared)
+    data = options(control.options)
+    if control.kind == "several":
+        hint = "" if control.value else "None"
+        return dmc.MultiSelect(value=control.value, data=data, miw=180, placeholder=hint, **shared)
+    longest = max(len(control.label) - 5, *map(len, control.options.values()))
+    width = min(300, 52 + 6.6 * longest)
+    return dmc.Select(value=control.value, data=data, allowDeselect=False, w=width, **shared)
+
+
+def _slider(control: Control) -> Node:
+    least, most, step = control.bounds
+    slider = dmc.Slider(
+        id={"type": "slider", "name": control.name},
+        value=control.value,
+        min=least,
+        max=most,
+        step=step,
+        label=None,
+        thumbLabel=control.label,
+        updatemode="drag",
+    )
+    return html.Div([html.Span(control.label), html.B(control.said), slider], className="slider")
+
+
+def filter_bar(controls: Sequence[Control], actions: Node) -> Node:
+    fields = [_control(control) for control in controls if control.kind != "slider"]
+    sliders = [_slider(control) for control in controls if control.kind == "slider"]
+    return html.Section(
+        [
+            html.Div(fields, className="filters"),
+            html.Div(actions, className="actions"),
+            html.Div(sliders, className="sliders"),
+            dcc.Store(id="filters-changed"),
+        ],
+        className="filter-bar",
+        **{"aria-label": "Filters"},  # type: ignore[arg-type]
+    )
+
+
+def register() -> None:
+    clientside_callback(
+        ClientsideFunction("thalweg", "filterChanged"),
+        Output("filters-changed", "data"),
+        Input({"type": "filter", "name": ALL}, "value"),
+        Input({"type": "slider", "name": ALL}, "value"),
+        Input({"type": "switch", "name": ALL}, "checked"),
+        prevent_initial_call=True,
+    )

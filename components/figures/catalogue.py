@@ -1,0 +1,31 @@
+"""The figures of each analysis, for results that are made without the dashboard."""
+
+from collections.abc import Callable, Sequence
+
+from thalweg.components.figures import diagnostics, entrainment, stock_recruit, trend
+from thalweg.components.figures.export import Caption
+from thalweg.components.figures.plot import Exhibit
+from thalweg.models.registry import ANALYSES
+from thalweg.models.runtime.result import Fit
+from thalweg.models.settings import as_text
+
+FIGURES: dict[str, Callable[[Fit], Sequence[Exhibit]]] = {
+    "trend": trend.figures,
+    "entrainment": entrainment.figures,
+    "stock-recruit": stock_recruit.figures,
+}
+
+
+def all_figures(fit: Fit) -> list[Exhibit]:
+    return [*FIGURES[fit.analysis](fit), *diagnostics.figures(fit)]
+
+
+def caption_of(fit: Fit) -> Caption:
+    settings = ANALYSES[fit.analysis].settings
+    filters = [
+        f"{settings.model_fields[name].title}: {as_text(value)}"
+        for name, value in fit.settings.items()
+        if name in settings.model_fields and settings.group(name) == "filter"
+        if value not in (None, "")
+    ]
+    return Caption(" · ".join(filters), fit.sources, not fit.converged)

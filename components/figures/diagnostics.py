@@ -1,0 +1,113 @@
+"""The checks of any fit."""
+
+import numpy as np
+import pandas as pd
+
+from thalweg.components.figures.plot import Axis, Exhibit, Listing, Plot
+from thalweg.components.figures.theme import BLUE, GREY, INK, series_colour
+from thalweg.components.words import precise, whole
+from thalweg.models.arrays import Floats
+from thalweg.models.registry import ANALYSES
+from thalweg.models.runtime.result import Fit
+
+MOST_TRACES = 6
+MOST_CHECKED = 60
+
+
+def figures(fit: Fit) -> list[Exhibit]:
+    plots = [traces(fit), prior_and_posterior(fit), predictive_check(fit)]
+    return [convergence(fit), *(plot for plot in plots if plot.layers)]
+
+
+def label(fit: Fit, quantity: str) -> str:
+    return ANALYSES[fit.analysis].quantities.get(quantity, quantity)
+
+
+def convergence(fit: Fit) -> Listing:
+    rows = [
+        {
+            "Quantity": label(fit, name),
+            "Judged": "yes" if name in ANALYSES[fit.analysis].headline else "",
+            "Median": precise(group["median"].iloc[0])
+            if len(group) == 1
+            else f"{len(group)} values",
+            "Highest R-hat": f"{group['rhat'].max():.3f}",
+            "Fewest effective draws": whole(group["ess"].min()),
+        }
+        for name, group in fit.estimates.dropna(subset="ess").groupby("quantity", sort=False)
+    ]
+    guide = "A sound fit has R-hat of at most 1.01 and 400 effective draws wherever it is judged."
+    return Listing("convergence", "Convergence", guide, pd.DataFrame(rows), wide=True)
+
+
+def traces(fit: Fit) -> Plot:
+    guide = (
+        "Chains should overlap like one fuzzy band. Each quantity's worst-mixing value is shown."
+    )
+    plot = Plot("traces", "Traces", guide, Axis("Draw"), Axis("Value", from_zero=False))
+    plot.columns, plot.shared_y, plot.wide = 2, False, True
+    for name in [n for n in ANALYSES[fit.analysis].headline if fit.has(n)][:MOST_TRACES]:
+        worst, draws = fit.rows(name).sort_values("ess").iloc[0], fit.posterior[name]
+        where = {str(dim): worst[dim] for dim in draws.dims[2:]}
+        chains = draws.sel(where).to_numpy()
+        kept = np.arange(0, chains.shape[1], max(1, chains.shape[1] // 250))
+        panel = ", ".join([label(fit, name), *map(str, where.values())])
+        for i, chain in enumerate(chains):
+            plot.add(
+                "dots", f"Chain {i + 1}", kept, chain[kept], colour=series_colour(i), panel=panel
+            )
+    return plot
+
+
+def density(draws: Floats, edges: Floats) -> tuple[Floats, Floats]:
+    """A lightly smoothed histogram."""
+    counts = np.histogram(draws, edges)[0] / len(draws) / np.diff(edges)
+    smooth = np.convolve(np.pad(counts, 2, mode="edge"), np.array([1, 2, 3, 2, 1]) / 9, "valid")
+    return (edges[:-1] + edges[1:]) / 2, smooth
+
+
+def prior_and_posterior(fit: Fit, only: str | None = None) -> Plot:
+    guide = "Where the two curves are alike, the prior and not the data gives the answer."
+    axes = Axis("Value", from_zero=False), Axis("Density")
+    plot = Plot("priors", "Prior against posterior", guide, *axes, shared_x=False, shared_y=False)
+    plot.columns, plot.wide = 2, only is None
+    for name in [only] if only else map(str, fit.prior):
+        posterior, prior = fit.draws(name).ravel(), fit.prior[name].to_numpy().ravel()
+        low, high = np.nanquantile(posterior, [0.002, 0.995])
+        reach = high - low
+        edges = np.linspace(max(low - reach, min(prior.min(), low)), high + reach, 60)
+        panel = "" if only else label(fit, name)
+        plot.add("line", "Prior", *density(prior, edges), colour=GREY, light=True, panel=panel)
+        plot.add("line", "Posterior", *density(posterior, edges), colour=BLUE, panel=panel)
+    return plot
+
+
+def predictive_check(fit: Fit) -> Plot:
+    plot = Plot(
+        "check", "Posterior predictive check", "", Axis("", "category"), Axis(""), wide=True
+    )
+    if not fit.has_table("check"):
+        return plot
+    check = fit.table("check")
+    inside = check["observed"].between(check["lower"], check["upper"])
+    plot.guide = (
+        f"{inside.sum()} of {len(check)} observed values lie within the model's 95% range for "
+        "new data. About 19 in 20 should."
+    )
+    plot.shared_x = plot.shared_y = False
+    plot.x, several = Axis("Observation", "category"), check["what"].nunique() > 1
+    plot.y = Axis("Value" if several else check["what"].iloc[0])
+    for what, every in check.groupby("what", sort=False):
+        rows = every.iloc[:: -(-len(every) // MOST_CHECKED)]
+        panel = what if several else ""
+        plot.estimates("Model: median and 95%", rows["label"], rows, light=True, panel=panel)
+        plot.add(
+            "points",
+            "Observed",
+            rows["label"],
+            rows["observed"],
+            colour=INK,
+            dodge=0.15,
+            panel=panel,
+        )
+    return plot

@@ -1,0 +1,86 @@
+"""Figures and tables that leave the dashboard, with the caption that must go with them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from textwrap import wrap
+
+import pandas as pd
+
+from thalweg.components.figures import render
+from thalweg.components.figures.plot import Exhibit, Plot
+from thalweg.components.figures.theme import GREY
+from thalweg.components.figures.traces import text
+from thalweg.data.csv_text import to_csv
+from thalweg.data.tables import Source
+
+WIDTH = 1100
+_WARNING_COLOUR = "#A33D00"
+
+
+@dataclass(frozen=True)
+class Caption:
+    filters: str = ""
+    sources: Sequence[Source] = ()
+    unconverged: bool = False
+    outdated: bool = False
+
+    @property
+    def simulated(self) -> bool:
+        return any(source.kind == "simulated" for source in self.sources)
+
+    @property
+    def source_text(self) -> str:
+        return "; ".join(dict.fromkeys(map(str, self.sources)))
+
+    @property
+    def warnings(self) -> list[str]:
+        said = {
+            "SIMULATED DATA: no finding about any real river.": self.simulated,
+            "NOT CONVERGED: do not rely on these estimates.": self.unconverged,
+            "OUTDATED: a newer fit has been asked for.": self.outdated,
+        }
+        return [warning for warning, applies in said.items() if applies]
+
+
+def captioned_table(exhibit: Exhibit, caption: Caption) -> pd.DataFrame:
+    extra = {"Source": caption.source_text, "Warning": " ".join(caption.warnings)}
+    return exhibit.table().assign(**{name: value for name, value in extra.items() if value})
+
+
+def captioned_csv(exhibit: Exhibit, caption: Caption) -> bytes:
+    """With a byte-order mark, without which Excel garbles m³/s."""
+    return to_csv(captioned_table(exhibit, caption)).encode("utf-8-sig")
+
+
+def _lines(paragraphs: Iterable[str], width: int) -> list[str]:
+    return [text(line) for paragraph in paragraphs for line in wrap(paragraph, width)]
+
+
+def captioned_figure(plot: Plot, caption: Caption) -> render.Figure:
+    """The figure with its title, filters, warnings and source inside the picture."""
+    figure = render.figure(plot)
+    above = [
+        *(
+            f'<span style="font-size:20px"><b>{line}</b></span>'
+            for line in _lines([plot.title], 85)
+        ),
+        *_lines([caption.filters], 150),
+        *(
+            f'<span style="color:{_WARNING_COLOUR}"><b>{line}</b></span>'
+            for line in _lines([" ".join(caption.warnings)], 125)
+        ),
+    ]
+    below = _lines([plot.guide, f"Source: {caption.source_text}. Made with Thalweg."], 170)
+    top, bottom = 100 + 20 * len(above), 105 + 16 * len(below)
+    inner = max(400, render.height(plot) - 60)
+    words = {"xref": "paper", "yref": "paper", "showarrow": False, "align": "left"}
+    words |= {"x": 0, "xanchor": "left", "xshift": -70}
+    figure["layout"]["annotations"] += [
+        words | {"y": 1, "yanchor": "top", "yshift": top - 16, "text": "<br>".join(above)},
+        words
+        | {"y": 0, "yanchor": "bottom", "yshift": 10 - bottom, "text": "<br>".join(below)}
+        | {"font": {"size": 11, "color": GREY}},
+    ]
+    margin = {"l": 90, "r": 30, "t": top, "b": bottom}
+    figure["layout"] |= {"width": WIDTH, "height": inner + top + bottom, "margin": margin}
+    return figure

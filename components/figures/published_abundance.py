@@ -1,0 +1,30 @@
+"""Figures of abundance and catch-rate tables, which need no fit."""
+
+import pandas as pd
+
+from thalweg.components.figures.plot import YEAR, Axis, Plot
+from thalweg.components.figures.theme import species_colour
+from thalweg.components.words import sizes
+from thalweg.data.species import of_species, species_in, species_name
+
+
+def annual_estimates(annual: pd.DataFrame, species: str, size_class: str) -> Plot:
+    title = f"Annual estimates: {species_name(species).lower()}, {sizes(size_class)}"
+    guide = "Medians with 95% intervals. A year without a point had no survey."
+    plot = Plot("annual-estimates", title, guide, YEAR, Axis("Fish per km"))
+    rows = annual.rename(columns={"density": "median"})
+    plot.estimates("Estimate", rows["year"], rows, colour=species_colour(species))
+    return plot
+
+
+def catch_rates(rates: pd.DataFrame) -> Plot:
+    guide = "An index, not abundance: it also rises when crews catch a larger share of the fish."
+    axis = Axis("Fish caught per km")
+    plot = Plot("catch-rates", "First-pass catch rates", guide, YEAR, axis, columns=3, wide=True)
+    for species in species_in(rates) or [""]:
+        rows, name = of_species(rates, species).dropna(subset="fish_per_km"), species_name(species)
+        colour = species_colour(species)
+        plot.add(
+            "bars", name, rows["year"], rows["fish_per_km"], colour=colour, panel=name, legend=False
+        )
+    return plot

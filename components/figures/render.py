@@ -1,0 +1,164 @@
+"""A `Plot` as a Plotly figure: panels, axes and legend."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from thalweg.components.figures.plot import Axis, Layer, Plot
+from thalweg.components.figures.theme import TEMPLATE
+from thalweg.components.figures.traces import text, traces
+
+type Figure = dict[str, Any]
+
+# An upper tail may reach this many times the highest estimate before it is cut off.
+TAIL = 2.2
+
+
+def height(plot: Plot) -> int:
+    rows = math.ceil(len(plot.panels) / plot.columns)
+    return 390 if rows == 1 else 80 + 180 * rows
+
+
+def figure(plot: Plot) -> Figure:
+    panels, data, named = plot.panels, [], set()
+    layout: dict[str, Any] = {"annotations": []}
+    for i, panel in enumerate(panels):
+        layers = [layer for layer in plot.layers if layer.panel in (panel, "")]
+        across = plot.layers if plot.shared_x else layers
+        categories = list(dict.fromkeys(v for layer in across for v in layer.x))
+        x_range = _x_range(plot, across, categories)
+        y_range = _y_range(plot, plot.layers if plot.shared_y else layers)
+        suffix = str(i + 1) if i else ""
+        for layer in layers:
+            drawn = traces(plot, layer, _positions(plot, layer, categories), x_range, y_range)
+            listed = layer.style.get("legend", layer.mark != "cells") and layer.series not in named
+            if listed:
+                named.add(layer.series)
+            shared = {"name": text(layer.series), "legendgroup": text(layer.series)}
+            shared |= {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
+            data += [t | shared | {"showlegend": listed and t is drawn[0]} for t in drawn]
+        x_axis = _axis(plot.x, x_range, categories) | {"anchor": f"y{suffix}"}
+        y_axis = _axis(plot.y, y_range, []) | {"anchor": f"x{suffix}"}
+        _place(plot, i, x_axis, y_axis, layout["annotations"])
+        layout |= {f"xaxis{suffix}": x_axis, f"yaxis{suffix}": y_axis}
+    titled = bool(panels[0])
+    layout |= {
+        "template": TEMPLATE,
+        "height": height(plot),
+        "margin": {"l": 10, "r": 14, "t": 30 if titled else 10, "b": 10},
+        "showlegend": len(named) > 1,
+        "legend": {"y": 1 + (34 if titled else 6) / height(plot), "traceorder": "normal"},
+        "barmode": "stack" if plot.stacked else "overlay" if _histogram(plot) else "group",
+        "bargap": 0.05 if _histogram(plot) else 0.2,
+        "dragmode": False,
+    }
+    return {"data": data, "layout": layout}
+
+
+def _histogram(plot: Plot) -> bool:
+    return plot.x.kind in ("number", "percent")
+
+
+def _positions(plot: Plot, layer: Layer, categories: Sequence[Any]) -> NDArray[Any]:
+    """Categories stand at whole numbers, so that series can be dodged."""
+    if plot.x.kind == "date":
+        return layer.x
+    place = {name: i for i, name in enumerate(categories)} if plot.x.kind == "category" else None
+    x = np.array([place[name] for name in layer.x], float) if place else layer.x.astype(float)
+    return np.asarray(x + layer.style.get("dodge", 0))
+
+
+def _x_range(plot: Plot, layers: Sequence[Layer], categories: Sequence[Any]) -> list[Any]:
+    axis = plot.x
+    if axis.limits:
+        return list(axis.scaled(axis.limits))
+    if axis.kind == "category":
+        return [-0.6, len(categories) - 0.4]
+    if axis.kind == "date":
+        return [min(categories), max(categories)]
+    values = np.concatenate([layer.x for layer in layers] or [np.zeros(1)])
+    low, high = float(np.nanmin(values)), float(np.nanmax(values))
+    if axis.kind == "log":
+        return [low / 1.1, high * 1.1]
+    pad = 0.8 if axis.kind == "year" else 0.04 * (high - low) or 0.5
+    if any(layer.mark == "cells" for layer in layers):
+        pad = 0 if plot.contours else 0.5
+    start = 0.0 if axis.from_zero and axis.kind != "year" and low >= 0 else low - pad
+    return [start, high + pad]
+
+
+def _y_range(plot: Plot, layers: Sequence[Layer]) -> list[float]:
+    axis = plot.y
+    if axis.limits:
+        return list(axis.scaled(axis.limits))
+    if axis.kind == "category":
+        return [len({name for layer in layers for name in layer.y}) - 0.5, -0.5]
+    centres = np.concatenate([layer.y for layer in layers] or [np.zeros(1)])
+    limits = [v for layer in layers for v in (layer.lower, layer.upper) if v is not None]
+    if plot.stacked:
+        totals: dict[tuple[str, Any], float] = {}
+        for layer in (layer for layer in layers if layer.mark == "bars"):
+            for x, y in zip(layer.x, np.nan_to_num(layer.y), strict=True):
+                totals[layer.panel, x] = totals.get((layer.panel, x), 0) + y
+        centres = np.r_[centres, list(totals.values())]
+    values = np.concatenate([centres, *limits])
+    values = values[np.isfinite(values) & ((values > 0) | (axis.kind != "log"))]
+    if not len(values):
+        return [0.1, 1]
+    low, high = float(values.min()), float(values.max())
+    if axis.kind == "log":
+        return [low / 1.3, high * 1.3]
+    if any(layer.mark == "cells" for layer in layers):
+        return [low, high] if plot.contours else [low - 0.5, high + 0.5]
+    if axis.kind != "year" and axis.from_zero and low >= 0:
+        return [0, 1.08 * min(high, TAIL * float(np.nanmax(centres)) or high) or 1]
+    pad = 0.08 * (high - low) or 0.5
+    return [low - pad, high + pad]
+
+
+def _axis(axis: Axis, limits: list[Any], categories: Sequence[Any]) -> dict[str, Any]:
+    made: dict[str, Any] = {"title": {"text": text(axis.title)}, "range": limits}
+    if axis.kind == "category" and categories:
+        ticks = list(range(0, len(categories), math.ceil(len(categories) / 40)))
+        return made | {"tickvals": ticks, "ticktext": [text(categories[i]) for i in ticks]}
+    if axis.kind == "category":
+        return made | {"type": "category", "showgrid": False, "dtick": 1}
+    if axis.kind == "year":
+        return made | {"tickformat": "d"} | ({"dtick": 1} if limits[1] - limits[0] < 13 else {})
+    if axis.kind == "log":
+        powers = np.log10(limits).tolist()
+        steps = (1, 2, 5) if powers[1] - powers[0] < 3 else (1,)
+        marks = [step * 10.0**power for power in range(-6, 10) for step in steps]
+        return made | {"type": "log", "range": powers, "tickvals": marks, "tickformat": ",~r"}
+    if axis.kind == "date":
+        return made | {"type": "date"}
+    return made | {"tickformat": ",~r", "ticksuffix": "%" * (axis.kind == "percent")}
+
+
+def _place(
+    plot: Plot, i: int, x_axis: dict[str, Any], y_axis: dict[str, Any], notes: list[Any]
+) -> None:
+    """Give panel `i` its share of the figure and its title, and drop repeated labels."""
+    count, columns = len(plot.panels), min(plot.columns, len(plot.panels))
+    rows, (row, column) = math.ceil(count / columns), divmod(i, columns)
+    x_gap, y_gap = 0.025 if plot.shared_y else 0.07, 52 / (height(plot) - 120)
+    width, tall = (1 + x_gap) / columns, (1 + y_gap) / rows
+    x_axis["domain"] = [column * width, min(1, (column + 1) * width - x_gap)]
+    y_axis["domain"] = [max(0, 1 - (row + 1) * tall + y_gap), 1 - row * tall]
+    if i + columns < count:
+        x_axis.pop("title")
+    if columns > 2 and plot.x.kind == "year":
+        x_axis.pop("dtick", None)
+    if column or (rows > 2 and row != rows // 2) or (rows == 2 and len(plot.y.title) > 22 and row):
+        y_axis.pop("title")
+    if column and plot.shared_y:
+        y_axis["showticklabels"] = False
+    if plot.panels[i]:
+        place = {"x": x_axis["domain"][0], "y": y_axis["domain"][1], "showarrow": False}
+        anchors = {"xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
+        notes.append(
+            place | anchors | {"text": f"<b>{text(plot.panels[i])}</b>", "font": {"size": 12}}
+        )

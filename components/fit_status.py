@@ -1,0 +1,99 @@
+"""Starting a fit, following it in a background callback, cancelling it and trying again."""
+
+import time
+from collections.abc import Callable
+
+import dash_mantine_components as dmc
+from dash import (
+    ALL,
+    ClientsideFunction,
+    Input,
+    Output,
+    State,
+    callback,
+    clientside_callback,
+    ctx,
+    dcc,
+    html,
+    set_props,
+)
+
+from thalweg.components.cards import attributes, banner
+from thalweg.components.controls import Node
+from thalweg.models.runtime import jobs, queue
+from thalweg.models.runtime.request import Request
+
+POLL_SECONDS = 0.1
+
+# Drawing a page again is asked for through these. Only the second may restart an ended job.
+ROUTING_INPUTS = {"_ended": Input("fit-ended", "data"), "_again": Input("draw-again", "data")}
+
+
+def stores() -> list[Node]:
+    names = ("fit-wanted", "fit-progress", "fit-followed", "fit-ended", "fit-cancel", "draw-again")
+    return [dcc.Store(id=name) for name in names]
+
+
+def start_and_show(request: Request) -> Node:
+    """Queue the fit and show its progress, or say how it ended. May raise InputError."""
+    job = queue.find(request.key)
+    if job and not job.active and ctx.triggered_id == "fit-ended":
+        retry = dmc.Button("Retry", size="xs", **attributes(data_action="retry"))
+        if job.state == "cancelled":
+            return banner("info", "Fit cancelled.", "Nothing was stored.", retry)
+        return banner("error", "The fit failed.", job.message, retry)
+    jobs.start(request)
+    set_props("fit-wanted", {"data": {"key": request.key, "since": time.time()}})
+    return html.Div(
+        [
+            html.B(f"Fitting: {request.analysis.title.lower()}"),
+            html.Span("Queued", id={"type": "fit-stage", "key": request.key}),
+            dmc.Progress(
+                id={"type": "fit-bar", "key": request.key},
+                value=0,
+                animated=True,
+                flex=1,
+                **attributes(aria_label="Progress of the fit"),
+            ),
+            dmc.Button("Cancel", size="xs", variant="default", **attributes(data_action="cancel")),
+        ],
+        className="banner info",
+        role="status",
+        **attributes(data_fitting=request.key),
+    )
+
+
+def follow(set_progress: Callable[[object], None], wanted: dict[str, str]) -> dict[str, object]:
+    """Only waits. The worker does the fitting, so closing the tab does not lose the fit."""
+    key = wanted["key"]
+    while status := jobs.status(key, float(wanted["since"])):
+        set_progress([{"key": key, "stage": status[0], "share": status[1]}])
+        time.sleep(POLL_SECONDS)
+    return {"key": key, "at": time.time()}
+
+
+def cancel(wanted: dict[str, str]) -> None:
+    queue.end(wanted["key"], "cancelled")
+
+
+def register() -> None:
+    callback(
+        Output("fit-followed", "data"),
+        Input("fit-wanted", "data"),
+        background=True,
+        progress=[Output("fit-progress", "data")],
+        interval=200,
+        prevent_initial_call=True,
+    )(follow)
+    callback(Input("fit-cancel", "data"), prevent_initial_call=True)(cancel)
+    clientside_callback(
+        ClientsideFunction("thalweg", "showProgress"),
+        Input("fit-progress", "data"),
+        State({"type": "fit-bar", "key": ALL}, "id"),
+        prevent_initial_call=True,
+    )
+    clientside_callback(
+        ClientsideFunction("thalweg", "fitEnded"),
+        Input("fit-followed", "data"),
+        prevent_initial_call=True,
+    )

@@ -1,0 +1,29 @@
+"""Links within the dashboard. All of a view's state is in its link."""
+
+from collections.abc import Mapping
+from urllib.parse import urlencode
+
+from dash import get_relative_path
+
+from thalweg.components.page import Query
+
+# Besides model settings, these follow the user from tab to tab.
+CARRIED = ("workspace", "species", "abundance_source")
+
+
+def link(path: str, query: Query | None = None, **changes: str) -> str:
+    search = urlencode({**(query or {}), **changes}, safe=",")
+    return str(get_relative_path(path)) + (f"?{search}" if search else "")
+
+
+def carried(query: Query) -> dict[str, str]:
+    return {key: value for key, value in query.items() if key in CARRIED or "." in key}
+
+
+def single_values(parameters: Mapping[str, object]) -> dict[str, str]:
+    """Dash hands over a list where a link repeats a name, and its own inputs among the rest."""
+    return {
+        name: str(value[-1] if isinstance(value, list) else value)
+        for name, value in parameters.items()
+        if not name.startswith("_")
+    }

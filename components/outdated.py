@@ -1,0 +1,44 @@
+"""Remembers what each view last showed, so that it can stay up while a new fit runs."""
+
+from contextlib import suppress
+from sqlite3 import OperationalError
+
+from thalweg.components.page import Page, View
+from thalweg.data.home import home_folder
+from thalweg.data.problems import listed
+from thalweg.models.runtime import store
+from thalweg.models.runtime.queue import open_cache
+from thalweg.models.runtime.request import Request
+from thalweg.models.runtime.result import Record
+
+
+def remember(place: str, page: Page) -> None:
+    shown, keys = open_cache(home_folder("shown")), [fit.record.key for fit in page.fits]
+    if keys and shown.get(place, (None, None))[1] != keys:
+        # A full disk must not stop anyone from looking.
+        with suppress(OSError, OperationalError):
+            shown.set(place, (dict(page.query), keys))
+
+
+def last_shown(place: str, view: View, page: Page) -> Page | None:
+    query, keys = open_cache(home_folder("shown")).get(place, ({}, []))
+    fits = [fit for fit in map(store.stored, keys) if fit]
+    if not fits or len(fits) < len(keys):
+        return None
+    try:
+        old = Page(page.tables, query, {fit.analysis: fit for fit in fits}).fill(view.fill)
+    except (KeyError, ValueError, IndexError):
+        return None  # the tables have changed too much for the old fit to be drawn against them
+    return None if old.error or old.waiting_for else old
+
+
+def reason(old: Record, new: Request) -> str:
+    """Why a stored fit is not the one now wanted."""
+    digests = {source.table: source.digest for source in new.sources}
+    if changed := [s.table for s in old.sources if digests.get(s.table, s.digest) != s.digest]:
+        return f"The {listed(changed)} table has changed since this result was fitted."
+    if old.settings == new.settings.model_dump(mode="json"):
+        for name, need in new.needs.items():
+            if name in old.built_on and old.built_on[name].key != need.key:
+                return f"This result is built on an outdated {name} fit."
+    return "This result is for the filters and settings that were chosen before."

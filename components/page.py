@@ -1,0 +1,192 @@
+"""What a view says: its filters, answer, numbers and figures. Nothing here draws or fits.
+
+A view is a function that fills a `Page` from top to bottom. Asking for a filter both shows the
+control and returns its value, which comes from the link.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from thalweg.components import words
+from thalweg.components.figures.export import Caption
+from thalweg.components.figures.plot import Exhibit
+from thalweg.data.problems import InputError
+from thalweg.data.species import species_name
+from thalweg.data.tables import Source, Table, Tables
+from thalweg.models.runtime import store
+from thalweg.models.runtime.request import Request, make_request
+from thalweg.models.runtime.result import Estimate, Fit
+
+type Query = Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Control:
+    kind: Literal["select", "several", "slider", "number", "switch"]
+    name: str
+    label: str
+    value: str | float | bool | list[str]
+    # Its value in words, for captions.
+    said: str
+    options: Mapping[str, str] = field(default_factory=dict)
+    # Least, most and step.
+    bounds: tuple[float, float, float] = (0, 1, 1)
+
+
+@dataclass(frozen=True)
+class KeyNumber:
+    label: str
+    value: str
+    detail: str = ""
+
+
+class NotFittedError(Exception):
+    """The view cannot go on until this fit is stored."""
+
+    def __init__(self, request: Request) -> None:
+        self.request = request
+
+
+@dataclass
+class Page:
+    tables: Tables
+    query: Query
+    # Fits to use whatever is asked for, by analysis. That is how an outdated result is shown.
+    pinned: Mapping[str, Fit] = field(default_factory=dict)
+
+    controls: list[Control] = field(default_factory=list)
+    answer: str = ""
+    numbers: list[KeyNumber] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    # The first one is the main figure.
+    exhibits: list[Exhibit] = field(default_factory=list)
+    sources: list[Source] = field(default_factory=list)
+    # The first of each is the one that the Model drawer and the badge are about.
+    requests: list[Request] = field(default_factory=list)
+    fits: list[Fit] = field(default_factory=list)
+    # Why the view stopped early, if it did.
+    waiting_for: Request | None = None
+    error: InputError | None = None
+
+    def fill(self, view: "Callable[[Page], None]") -> "Page":
+        try:
+            view(self)
+        except NotFittedError as waiting:
+            self.waiting_for = waiting.request
+        except InputError as error:
+            self.error = error
+        return self
+
+    def select(
+        self, name: str, label: str, options: Mapping[str, str], default: str | None = None
+    ) -> str:
+        """A link's value that is not on offer falls back to the default, then to the first."""
+        wanted = (self.query.get(name), default, *options)
+        value = next((value for value in wanted if value is not None and value in options), "")
+        if any(options):
+            self.controls.append(Control("select", name, label, value, options[value], options))
+        return value
+
+    def several(
+        self, name: str, label: str, options: Mapping[str, str], default: Iterable[str] = ()
+    ) -> list[str]:
+        wanted = self.query[name].split(",") if name in self.query else list(default)
+        values = [value for value in options if value in wanted]
+        said = ", ".join(options[value] for value in values) or "none"
+        self.controls.append(Control("several", name, label, values, said, options))
+        return values
+
+    def slider(
+        self,
+        name: str,
+        label: str,
+        default: float,
+        bounds: tuple[float, float, float],
+        unit: str = "",
+        kind: Literal["slider", "number"] = "slider",
+    ) -> float:
+        try:
+            value = float(self.query.get(name, default))
+        except ValueError:
+            value = default
+        value = min(max(value if math.isfinite(value) else default, bounds[0]), bounds[1])
+        said = f"{value:,.6g}{'' if unit in ('', '%') else ' '}{unit}"
+        self.controls.append(Control(kind, name, label, value, said, bounds=bounds))
+        return value
+
+    def switch(self, name: str, label: str, default: bool = False) -> bool:
+        value = self.query.get(name, str(default).lower()) == "true"
+        self.controls.append(Control("switch", name, label, value, "yes" if value else "no"))
+        return value
+
+    def species(self, present: Sequence[str]) -> str:
+        return self.select("species", "Species", {code: species_name(code) for code in present})
+
+    def size_class(self, present: Sequence[str], default: str | None = None) -> str:
+        options = {name: words.capital(words.sizes(name)) for name in present}
+        return self.select("size_class", "Size class", options, default)
+
+    def years(self, present: Iterable[int]) -> tuple[int, int]:
+        """A first and a last year, among those present."""
+        years = {str(year): str(year) for year in sorted(set(map(int, present)))}
+        if not years:
+            raise InputError("There are no years with data for these filters.")
+        first = self.select("first_year", "From", years)
+        later = {year: year for year in years if year >= first}
+        return int(first), int(self.select("last_year", "To", later, max(later)))
+
+    def table(self, kind: str) -> Table:
+        """A table that the view shows directly, so that its source is named."""
+        table = self.tables.table(kind)
+        self.sources.append(table.source)
+        return table
+
+    def request(self, analysis: str, **filters: object) -> Request:
+        """The fit that these filters name, with the Model drawer's settings from the link."""
+        settings = {key: value for key, value in self.query.items() if "." in key}
+        return make_request(analysis, self.tables, {**settings, **filters})
+
+    def fit(self, analysis: str, **filters: object) -> Fit:
+        if (fit := self.pinned.get(analysis)) is None:
+            self.requests.append(request := self.request(analysis, **filters))
+            if (fit := store.stored(request.key)) is None:
+                raise NotFittedError(request)
+        self.fits.append(fit)
+        self.sources += fit.sources
+        return fit
+
+    def number(self, label: str, estimate: Estimate, form: words.Format = words.about) -> None:
+        self.fact(label, form(estimate.median), f"95%: {words.span(estimate, form)}")
+
+    def fact(self, label: str, value: str, detail: str = "") -> None:
+        self.numbers.append(KeyNumber(label, value, detail))
+
+    def show(self, *exhibits: Exhibit, first: bool = False) -> None:
+        at = 0 if first else len(self.exhibits)
+        self.exhibits[at:at] = exhibits
+
+    @property
+    def caption(self) -> Caption:
+        filters = " · ".join(f"{control.label}: {control.said}" for control in self.controls)
+        unconverged = any(not fit.converged for fit in self.fits)
+        return Caption(filters, self.sources, unconverged, outdated=bool(self.pinned))
+
+
+@dataclass(frozen=True)
+class View:
+    name: str
+    label: str
+    fill: Callable[[Page], None]
+
+
+@dataclass(frozen=True)
+class Tab:
+    path: str
+    name: str
+    question: str
+    views: Sequence[View]
+
+    def view(self, name: str | None) -> View:
+        return next((view for view in self.views if view.name == name), self.views[0])

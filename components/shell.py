@@ -1,0 +1,32 @@
+"""What every page stands in."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ClientsideFunction, Input, clientside_callback, dcc, html, page_container
+
+from thalweg.components import controls, diagnostics_drawer, fit_status, model_drawer
+from thalweg.components.controls import Node
+from thalweg.components.figures.theme import FONT
+
+_RIVER = "#E7F3F9 #CFE5F1 #A2CBE2 #71B0D3 #4A99C6 #2A86BA #0B6A9F #095C8B #074E76 #053D5D"
+THEME: Any = {
+    "fontFamily": FONT,
+    "primaryColor": "river",
+    "colors": {"river": _RIVER.split()},
+    "defaultRadius": "sm",
+}
+
+
+def shell() -> Node:
+    parts = [*fit_status.stores(), *model_drawer.drawer(), *diagnostics_drawer.drawer()]
+    body = [page_container, dcc.Store(id="go-to"), *parts]
+    return dmc.MantineProvider(html.Div(body), theme=THEME, forceColorScheme="light")
+
+
+def register() -> None:
+    for part in (controls, fit_status, model_drawer, diagnostics_drawer):
+        part.register()
+    clientside_callback(
+        ClientsideFunction("thalweg", "goTo"), Input("go-to", "data"), prevent_initial_call=True
+    )

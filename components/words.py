@@ -1,0 +1,69 @@
+"""Numbers as people say them."""
+
+import math
+from collections.abc import Callable
+
+from thalweg.models.runtime.result import Estimate
+
+type Format = Callable[[float], str]
+
+
+def about(value: float, digits: int = 2) -> str:
+    """18,000, not 18,161.27."""
+    if not math.isfinite(value):
+        return "unknown"
+    if value == 0:
+        return "0"
+    rounded = float(f"{value:.{digits}g}")
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(rounded))))
+    return f"{rounded:,.{decimals}f}".replace("-", "−")
+
+
+def precise(value: float) -> str:
+    return about(value, 3)
+
+
+def whole(value: float) -> str:
+    return f"{value:,.0f}".replace("-", "−")
+
+
+def percent(share: float) -> str:
+    """One decimal under 10%, none above."""
+    value = 100 * share
+    if 0 < abs(value) < 0.05:
+        return "<0.1%" if value > 0 else "−0.0%"
+    return (f"{value:.1f}%" if abs(value) < 9.95 else f"{value:,.0f}%").replace("-", "−")
+
+
+def signed_percent(share: float) -> str:
+    return ("+" if share >= 0.0005 else "") + percent(share)
+
+
+def chance(probability: float) -> str:
+    """Draws never prove 0% or 100%."""
+    if probability > 0.99:
+        return ">99%"
+    return "<1%" if probability < 0.01 else f"{probability:.0%}"
+
+
+def span(estimate: Estimate, form: Format = about) -> str:
+    return f"{form(estimate.lower)} to {form(estimate.upper)}"
+
+
+def with_span(estimate: Estimate, form: Format = about) -> str:
+    return f"{form(estimate.median)} ({span(estimate, form)})"
+
+
+def sizes(size_class: str | None) -> str:
+    """`>250` as `over 250 mm`."""
+    if not size_class or size_class == "all":
+        return "all sizes"
+    if not any(character.isdigit() for character in size_class):
+        return size_class
+    for sign, word in ((">=", "from "), ("<=", "up to "), (">", "over "), ("<", "under ")):
+        size_class = size_class.replace(sign, word)
+    return f"{size_class.replace('-', '–')} mm"
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]

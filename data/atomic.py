@@ -1,0 +1,50 @@
+"""Writes that either happen whole or not at all, even if the process is killed."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import psutil
+
+_PREFIX = ".partial-"
+
+
+def write_file(path: Path, content: bytes) -> None:
+    handle, name = tempfile.mkstemp(prefix=f"{_PREFIX}{os.getpid()}-", dir=path.parent)
+    try:
+        with os.fdopen(handle, "wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        Path(name).replace(path)
+    finally:
+        Path(name).unlink(missing_ok=True)
+
+
+@contextmanager
+def new_folder(path: Path) -> Iterator[Path]:
+    """A scratch folder that becomes `path` on success. Raises FileExistsError if that is taken."""
+    scratch = Path(tempfile.mkdtemp(prefix=f"{_PREFIX}{os.getpid()}-", dir=path.parent))
+    try:
+        yield scratch
+        for file in filter(Path.is_file, scratch.rglob("*")):
+            with file.open("rb+") as opened:
+                os.fsync(opened.fileno())
+        try:
+            scratch.rename(path)
+        except OSError as error:
+            if path.exists():
+                raise FileExistsError(path) from error
+            raise
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def sweep(folder: Path) -> None:
+    """Remove what killed processes left half-written."""
+    for path in folder.glob(f"{_PREFIX}*"):
+        if not psutil.pid_exists(int(path.name.split("-")[1])):
+            shutil.rmtree(path) if path.is_dir() else path.unlink()

@@ -1,0 +1,53 @@
+"""The example: tables printed in the reports, with their credit."""
+
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+from thalweg.data.reading.choices import Choices
+from thalweg.data.reading.reader import read_file
+from thalweg.data.tables import Source, Table, Tables
+
+FOLDER = Path(__file__).parent / "examples"
+
+PUBLISHED = {
+    "abundance": Source("published", "Cahill et al. 2018, Table A1"),
+    "catch_rates": Source("published", "Korman 2024, appendix A3"),
+    "salvage": Source("published", "Korman 2024, Table 1"),
+    "expansion": Source("published", "Post et al. 2006, in Korman 2024"),
+    "stock_recruit": Source("published", "Andrusak 2016, Table 7 and appendix 2"),
+}
+SETTINGS = {"stock-recruit.priors": "gerrard"}
+
+
+@cache
+def published_table(kind: str) -> Table:
+    path = FOLDER / f"{kind}.csv"
+    (reading,) = read_file(path.name, path.read_bytes(), Choices(kind=kind))
+    assert reading.table is not None, reading.problems
+    return replace(reading.table, source=PUBLISHED[kind])
+
+
+def credited(table: Table) -> Table:
+    """An unchanged copy of a published table keeps its citation."""
+    if table.kind in PUBLISHED and table.digest == published_table(table.kind).digest:
+        return replace(table, source=PUBLISHED[table.kind])
+    return table
+
+
+@cache
+def example_tables() -> Tables:
+    return Tables(map(published_table, PUBLISHED), SETTINGS)
+
+
+def write_example(folder: Path) -> list[Path]:
+    """Write the tables and their credits. Files that hold something else are left alone."""
+    files = {folder / f"{table.kind}.csv": table.to_csv() for table in example_tables().all()}
+    files[folder / "SOURCES.md"] = (FOLDER / "SOURCES.md").read_text(encoding="utf-8")
+    for path, text in files.items():
+        if path.exists() and path.read_bytes() != text.encode():
+            raise FileExistsError(17, "It exists and differs. Choose another folder", str(path))
+    folder.mkdir(parents=True, exist_ok=True)
+    for path, text in files.items():
+        path.write_bytes(text.encode())
+    return list(files)

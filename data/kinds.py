@@ -1,0 +1,156 @@
+"""Every kind of table that Thalweg reads. Column names here are public."""
+
+from thalweg.data.schema import Column, Kind
+
+PER_KM = {"fish/km": 1.0, "per km": 1.0, "/km": 1.0, "fish per km": 1.0, "fish/100m": 10.0}
+
+YEAR = Column("year", "year", "Calendar year", "yr, survey year, sample year, annee", True)
+SPECIES = Column(
+    "species",
+    "species",
+    "Code or name; may be left out where there is one species",
+    "species code, species name, spp, sp, common name, species common name, fish species",
+)
+CANAL = Column("canal", "text", "Name of the canal", "canal name, diversion, headworks", True)
+
+ABUNDANCE = Kind(
+    "abundance",
+    "annual estimate",
+    (
+        YEAR,
+        SPECIES,
+        Column("size_class", "size_class", "Such as >250 or all", "size, sizes, length class"),
+        Column(
+            "density",
+            "number",
+            "Fish per km (the median)",
+            "fish per km, fish/km, estimate, median, abundance",
+            required=True,
+            blank_is_unsampled=True,
+            sign="positive",
+            units=PER_KM,
+        ),
+        Column(
+            "lower",
+            "number",
+            "Lower 95% limit",
+            "lower 95, lower ci, lower 95 ci, lcl, lci, low, 2.5%",
+            sign="positive",
+            units=PER_KM,
+        ),
+        Column(
+            "upper",
+            "number",
+            "Upper 95% limit",
+            "upper 95, upper ci, upper 95 ci, ucl, uci, high, 97.5%",
+            sign="positive",
+            units=PER_KM,
+        ),
+        Column("sd", "number", "Standard deviation, instead of limits", "se", units=PER_KM),
+        Column(
+            "cv",
+            "number",
+            "Coefficient of variation, instead of limits",
+            units={"fraction": 1.0, "%": 0.01},
+        ),
+    ),
+    aliases="estimates, annual estimates, density, densities",
+    key=("year", "species", "size_class"),
+)
+
+CATCH_RATES = Kind(
+    "catch_rates",
+    "reach, species and year",
+    (
+        YEAR,
+        Column("reach", "text", "Stretch of river", "section"),
+        SPECIES,
+        Column(
+            "fish_per_km",
+            "number",
+            "First-pass catch per km",
+            "cpue, cue, catch rate, catch per km",
+            required=True,
+            blank_is_unsampled=True,
+            units=PER_KM,
+        ),
+    ),
+    aliases="cpue, catch rate",
+    key=("year", "reach", "species"),
+)
+
+SALVAGE = Kind(
+    "salvage",
+    "canal, species and year",
+    (
+        YEAR,
+        CANAL,
+        SPECIES,
+        Column(
+            "count",
+            "whole",
+            "Fish rescued; blank where there was no rescue",
+            "salvage, salvaged, rescued, number, n, fish, catch",
+            required=True,
+            blank_is_unsampled=True,
+        ),
+    ),
+    aliases="rescue, fish rescue",
+    key=("year", "canal", "species"),
+)
+
+EXPANSION = Kind(
+    "expansion",
+    "species",
+    (
+        SPECIES,
+        Column("canal", "text", "The canal where it was measured", CANAL.aliases),
+        Column(
+            "entrained",
+            "number",
+            "Fish entrained that season",
+            "entrainment",
+            True,
+            sign="positive",
+        ),
+        Column("salvaged", "number", "Fish rescued at its end", "salvage", True, sign="positive"),
+        Column(
+            "log_sd", "number", "Error of the ratio, on the log scale", "sdobs", sign="positive"
+        ),
+    ),
+    key=("species", "canal"),
+)
+
+STOCK_RECRUIT = Kind(
+    "stock_recruit",
+    "brood year",
+    (
+        Column("stock", "text", "Name of the stock", "population"),
+        Column("brood_year", "year", "Year of spawning", "year, brood, spawn year", True),
+        Column(
+            "spawners",
+            "number",
+            "Spawners",
+            "escapement, adults, spawning stock",
+            required=True,
+            blank_is_unsampled=True,
+            sign="positive",
+        ),
+        Column(
+            "recruits",
+            "number",
+            "Recruits from that brood",
+            "recruitment, return, returns",
+            required=True,
+            blank_is_unsampled=True,
+            sign="positive",
+        ),
+        Column("recruits_sd", "number", "Standard deviation of recruits", "recruits se"),
+        Column("exclude", "flag", "Yes to leave the year out", "excluded, omit"),
+    ),
+    aliases="stock recruitment, spawner recruit, spawners and recruits",
+    key=("stock", "brood_year"),
+    keeps_other_numbers=True,
+)
+
+KINDS = {kind.name: kind for kind in (ABUNDANCE, CATCH_RATES, SALVAGE, EXPANSION, STOCK_RECRUIT)}

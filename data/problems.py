@@ -1,0 +1,65 @@
+"""What can be wrong with a user's input, said in their own file's terms."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+type Severity = Literal["error", "warning"]
+
+
+def listed(items: Iterable[object], most: int = 8, last: str = "and") -> str:
+    """`a, b and c`, cut short after `most` items."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        return f"{', '.join(words[:most])} and {len(words) - most:,} more"
+    if len(words) > 1:
+        return f"{', '.join(words[:-1])} {last} {words[-1]}"
+    return "".join(words)
+
+
+def quoted(items: Iterable[object], most: int = 3) -> str:
+    """A few of the user's own values, in quotes."""
+    return listed((f'"{str(item)[:40]}"' for item in items), most)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One finding. Rows are numbered as a spreadsheet shows them."""
+
+    message: str
+    file: str = ""
+    sheet: str = ""
+    column: str = ""
+    rows: Sequence[int] = ()
+    severity: Severity = "error"
+
+    def __str__(self) -> str:
+        place = [self.file] if self.file else []
+        if self.sheet:
+            place.append(f'sheet "{self.sheet}"')
+        if self.column:
+            place.append(f'column "{self.column}"')
+        if len(self.rows):
+            place.append(f"row{'s' if len(self.rows) > 1 else ''} {listed(self.rows)}")
+        return f"{', '.join(place)}: {self.message}" if place else self.message
+
+
+class InputError(ValueError):
+    """The tables or settings cannot be used. The message says why."""
+
+    def __init__(self, *problems: Problem | str) -> None:
+        self.problems = [Problem(p) if isinstance(p, str) else p for p in problems]
+        super().__init__("\n".join(map(str, self.problems)))
+
+
+class MissingTablesError(InputError):
+    """An analysis lacks whole tables."""
+
+    def __init__(self, *kinds: str) -> None:
+        self.kinds = kinds
+        plural = "s" if len(kinds) > 1 else ""
+        super().__init__(f"This needs the {quoted(kinds, 9)} table{plural}, which the input lacks.")
+
+
+class InputWarning(UserWarning):
+    """A table was read, but something in it deserves a look."""

@@ -1,0 +1,1 @@
+"""Files as people save them, to tidy tables: bytes, grid, header, columns, values, checks."""

@@ -1,0 +1,52 @@
+"""Checks that look across the rows and columns of one parsed table."""
+
+from collections.abc import Callable, Mapping
+
+import pandas as pd
+
+from thalweg.data.problems import listed
+from thalweg.data.reading.columns import Match
+from thalweg.data.reading.header import Block
+from thalweg.data.schema import Kind
+
+type Matches = Mapping[str, Match]
+
+
+def check_table(block: Block, kind: Kind, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
+    """Report on the block what is wrong, and return the rows to keep."""
+    if kind.name in _BY_KIND:
+        frame = _BY_KIND[kind.name](block, frame, matches)
+    if not kind.key:
+        return frame
+    copies = frame.duplicated()
+    if copies.any():
+        message = "an exact copy of an earlier row, counted once."
+        block.report(message, rows=frame.index[copies], severity="warning")
+        frame = frame[~copies]
+    keys = frame[list(kind.key)]
+    clashes = keys.duplicated(keep=False) & keys.notna().all(axis=1)
+    if clashes.any():
+        same = listed(matches[name].heading for name in kind.key if name in matches)
+        said = f"the same {same} with different values" if same else "several rows"
+        block.report(f"{said}. There must be one row per {kind.row}.", rows=frame.index[clashes])
+    return frame
+
+
+def _abundance(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
+    wrong = {
+        "lower": (frame["lower"] > frame["density"], "the lower limit is above the estimate."),
+        "upper": (frame["upper"] < frame["density"], "the upper limit is below the estimate."),
+        "cv": (frame["cv"] > 3, "a CV is a fraction, such as 0.25. For percent, head it CV (%)."),
+    }
+    for name, (rows, message) in wrong.items():
+        if rows.any():
+            block.report(message, matches[name].heading, frame.index[rows])
+    lone = frame["lower"].isna() != frame["upper"].isna()
+    if lone.any():
+        block.report('give both "lower" and "upper", or neither.', rows=frame.index[lone])
+    return frame
+
+
+_BY_KIND: dict[str, Callable[[Block, pd.DataFrame, Matches], pd.DataFrame]] = {
+    "abundance": _abundance,
+}

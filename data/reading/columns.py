@@ -1,0 +1,89 @@
+"""Their headings to our columns and units."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from thalweg.data.reading.choices import DATE_ORDERS, DECIMAL_MARKS, IGNORE, Choices, plain
+from thalweg.data.schema import Column, Kind
+
+
+@dataclass(frozen=True)
+class Match:
+    """What one column of the user's file was taken to be."""
+
+    position: int
+    heading: str
+    column: Column | None = None
+    # As the heading or the user gave it; it may be one that the column does not know.
+    unit: str | None = None
+    hints: tuple[str, ...] = ()
+    # 0 if the user chose it, 1 for our own name, more for later aliases.
+    rank: int = 0
+    ignored: bool = False
+
+
+@cache
+def _spellings(kind: Kind) -> dict[str, tuple[Column, str | None, int]]:
+    spellings: dict[str, tuple[Column, str | None, int]] = {}
+    for column in kind.columns:
+        spellings[plain(column.name)] = (column, next(iter(column.units), None), 1)
+    for column in kind.columns:
+        stem = column.name.removesuffix("_" + plain(next(iter(column.units), "")))
+        for rank, alias in enumerate(filter(None, (stem, *column.aliases.split(","))), 2):
+            spellings.setdefault(plain(alias), (column, None, rank))
+            for unit in column.units:
+                spellings.setdefault(plain(alias + unit), (column, unit, rank))
+                spellings.setdefault(plain(f"{alias} in {unit}"), (column, unit, rank))
+    return spellings
+
+
+def _recognise(position: int, heading: str, kind: Kind) -> Match:
+    spellings = _spellings(kind)
+    if found := spellings.get(plain(heading)):
+        return Match(position, heading, found[0], found[1], rank=found[2])
+    aside = re.fullmatch(r"(.+?)\s*[(\[](.*)[)\]]", heading, re.DOTALL)
+    if aside and (found := spellings.get(plain(aside[1]))):
+        column, unit, rank = found
+        return Match(position, heading, column, aside[2] if column.units else unit, rank=rank + 50)
+    return Match(position, heading)
+
+
+def _chosen(guess: Match, name: str, hints: list[str], kind: Kind) -> Match:
+    if plain(name) == IGNORE:
+        return Match(guess.position, guess.heading, ignored=True)
+    target = _recognise(guess.position, name, kind)
+    if target.column is None:
+        return guess
+    formats = tuple(h for h in hints if h in DATE_ORDERS or h in DECIMAL_MARKS)
+    # A unit in their heading outranks the one that our column's name happens to carry.
+    words = re.split(r"[\s_()\[\]]+", guess.heading)
+    theirs = [u for u in target.column.units if plain(u) in map(plain, words[1:])]
+    named = [target.unit] if target.rank > 1 else []
+    units = [*(h for h in hints if h not in formats), *named, *theirs, target.unit]
+    unit = next(filter(None, units), None)
+    return Match(guess.position, guess.heading, target.column, unit, formats)
+
+
+def match_headings(headings: Sequence[str], kind: Kind, choices: Choices) -> list[Match]:
+    """One match per heading. Several may name the same column; the reader settles that."""
+    matches = []
+    for position, heading in enumerate(headings):
+        match = _recognise(position, heading, kind)
+        if heading and (choice := choices.for_heading(heading)):
+            match = _chosen(match, *choice, kind)
+        matches.append(match)
+    return matches
+
+
+def names_a_column(name: str, kind: Kind) -> bool:
+    return plain(name) == IGNORE or _recognise(0, name, kind).column is not None
+
+
+def matched_names(matches: Sequence[Match]) -> set[str]:
+    return {match.column.name for match in matches if match.column}
+
+
+def unit_factor(column: Column, unit: str) -> float | None:
+    return next((f for name, f in column.units.items() if plain(name) == plain(unit)), None)

@@ -1,0 +1,57 @@
+"""Dates in the spellings that field crews, agencies and spreadsheets use."""
+
+import calendar
+import datetime as dt
+import re
+from collections.abc import Iterable
+
+MONTHS = {name.lower(): i for i in range(1, 13) for name in (calendar.month_abbr[i],)}
+_TIME = re.compile(r"(?i)[T ,]+\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s*([ap]m)?\s*(Z|UTC|[-+]\d\d:?\d\d)?$")
+_WEEKDAY = re.compile(r"(?i)^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+")
+_NUMERIC = re.compile(r"(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{4}|\d\d)")
+_EXCEL_DAY_ZERO = dt.date(1899, 12, 30)
+
+
+def _bare(text: str) -> str:
+    return _WEEKDAY.sub("", _TIME.sub("", text.removeprefix("'")))
+
+
+def _date(year: str, month: int, day: str) -> dt.date | None:
+    full = int(year)
+    if len(year) == 2:
+        full += 2000 if 2000 + full <= dt.date.today().year else 1900
+    try:
+        return dt.date(full, month, int(day)) if 1800 <= full <= 2200 else None
+    except ValueError:
+        return None
+
+
+def parse_date(text: str, order: str) -> dt.date | None:
+    """`order`, `dmy` or `mdy`, matters only for dates such as 03/04/2005."""
+    text = _bare(text)
+    if found := re.fullmatch(r"(\d{4})[-/. ](\d\d?)[-/. ](\d\d?)|(\d{4})(\d\d)(\d\d)", text):
+        year, month, day = filter(None, found.groups())
+        return _date(year, int(month), day)
+    if found := _NUMERIC.fullmatch(text):
+        day, month = (found[1], found[2]) if order == "dmy" else (found[2], found[1])
+        return _date(found[3], int(month), day)
+    if re.fullmatch(r"\d{5}([.,]\d+)?", text):
+        return _EXCEL_DAY_ZERO + dt.timedelta(int(text[:5]))
+    words = re.findall(r"[a-z]{3,}", text.lower())
+    numbers = re.findall(r"\d+", text)
+    if len(words) == 1 and words[0][:3] in MONTHS and len(numbers) == 2:
+        day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
+        return _date(year, MONTHS[words[0][:3]], day) if len(day) <= 2 else None
+    return None
+
+
+def possible_orders(texts: Iterable[str]) -> list[str]:
+    """The orders of day and month that the whole column allows: two if it is ambiguous."""
+    pairs = [(int(m[1]), int(m[2])) for text in texts if (m := _NUMERIC.fullmatch(_bare(text)))]
+    if all(first == second for first, second in pairs):
+        return ["dmy"]
+    day_first = sum(first > 12 for first, _ in pairs)
+    month_first = sum(second > 12 for _, second in pairs)
+    if day_first == month_first == 0:
+        return ["dmy", "mdy"]
+    return ["dmy" if day_first >= month_first else "mdy"]

@@ -1,0 +1,171 @@
+"""A file's bytes to grids of trimmed text, one per sheet."""
+
+import codecs
+import csv
+import datetime as dt
+import io
+import re
+import zipfile
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import islice, zip_longest
+
+import pandas as pd
+from python_calamine import CalamineError, CalamineWorkbook
+
+from thalweg.data.problems import InputError, Problem
+from thalweg.data.reading.choices import Choices
+
+MAX_FILE_BYTES = 100 * 2**20
+MAX_UNPACKED_BYTES = 500 * 2**20
+MAX_ROWS = 2_000_000
+MAX_CELLS = 50_000_000
+
+_BOMS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Byte-order marks in mid-file, zero-width spaces, and the end-of-file mark of old DOS tools.
+_INVISIBLE = re.compile("[\ufeff\u200b\u2060\x1a]")
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Text cells, indexed by the row number that a spreadsheet shows. Blank rows are gone."""
+
+    cells: pd.DataFrame
+    file: str
+    sheet: str = ""
+    separator: str = ""
+    warnings: list[Problem] = field(default_factory=list)
+
+
+def read_grids(file: str, content: bytes, choices: Choices) -> list[Grid]:
+    check_file_size(file, len(content))
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return _workbook_grids(file, content, choices.sheet)
+    text, warnings = _decode(file, content, choices.encoding)
+    _check_extent(file, max(text.count("\n"), text.count("\r")), 1)
+    declared = re.match(r'"?sep=(.)"?[,;]*\r?\n', text, re.IGNORECASE)
+    if declared:
+        text = text[declared.end() - 1 :]
+    separator = declared[1] if declared else _separator(text)
+    try:
+        rows = list(_split(text, separator))
+    except csv.Error as error:
+        raise _refusal(file, "a quotation mark is opened and never closed.") from error
+    return [Grid(_cells(file, rows), file, "", separator, warnings)]
+
+
+def check_file_size(file: str, size: int) -> None:
+    if size > MAX_FILE_BYTES:
+        raise _refusal(file, f"it is over the limit of {MAX_FILE_BYTES // 2**20} MB a file.")
+
+
+def check_unpacked_size(file: str, archive: zipfile.ZipFile) -> None:
+    if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+        raise _refusal(file, f"it unpacks to over the limit of {MAX_UNPACKED_BYTES // 2**20} MB.")
+
+
+def _check_extent(file: str, rows: int, columns: int) -> None:
+    if rows > MAX_ROWS + 1:
+        raise _refusal(file, f"it has over the limit of {MAX_ROWS:,} rows.")
+    if rows * columns > MAX_CELLS:
+        raise _refusal(file, f"it has over the limit of {MAX_CELLS:,} cells.")
+
+
+def _refusal(file: str, message: str) -> InputError:
+    return InputError(Problem(message, file))
+
+
+def _decode(file: str, content: bytes, encoding: str | None) -> tuple[str, list[Problem]]:
+    marked = next((name for bom, name in _BOMS if content.startswith(bom)), None)
+    start = content[:200]
+    if not marked and start.count(0) > len(start) // 3:
+        marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    encoding = marked or encoding
+    warnings = []
+    try:
+        text = content.decode(encoding or "utf-8")
+    except LookupError as error:
+        raise InputError(f'"{encoding}" is not an encoding. Try cp1252 or utf-8.') from error
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise _refusal(file, f"it is not valid {encoding} text.") from error
+        text = content.decode("cp1252", errors="replace")
+        word = re.search(r"[^\s,;]*[^\x00-\x7f][^\s,;]*", text[max(0, error.start - 20) :][:60])
+        message = (
+            f'not UTF-8, so it was read as Windows-1252. If "{word[0] if word else ""}" looks '
+            "wrong, save it as CSV UTF-8 or give --encoding."
+        )
+        row = content.count(b"\n", 0, error.start) + 1
+        warnings.append(Problem(message, file, rows=[row], severity="warning"))
+    text = text.rstrip("\0")
+    if "\0" in text or text.startswith("%PDF"):
+        raise _refusal(file, "it is not a table. Save it as CSV or as an Excel workbook.")
+    return _INVISIBLE.sub("", text), warnings
+
+
+def _split(text: str, separator: str) -> Iterable[list[str]]:
+    lines = io.StringIO(text, newline=None)
+    if separator == " ":
+        return csv.reader(map(str.strip, lines), delimiter=" ", skipinitialspace=True)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def _separator(text: str) -> str:
+    """The one that splits most rows. Commas come late, since numbers and titles hold them too."""
+    split_rows = {}
+    for separator in "\t;,| ":
+        try:
+            rows = islice(_split(text[:60_000], separator), 300)
+            widths = Counter(len(row) for row in rows if row and not row[0].startswith("#"))
+        except csv.Error:
+            widths = Counter()
+        split_rows[separator] = sum(n for width, n in widths.items() if width > 1)
+    most = max(split_rows[separator] for separator in "\t;,|")
+    if most == 0:
+        return " " if split_rows[" "] > 1 else ","
+    return next(s for s in "\t;,|" if split_rows[s] >= min(0.6 * most, max(most - 3, 2), most))
+
+
+def _cells(file: str, rows: Sequence[Sequence[str]]) -> pd.DataFrame:
+    width = max(map(len, rows), default=0)
+    _check_extent(file, len(rows), width)
+    columns = enumerate(zip_longest(*rows, fillvalue=""))
+    cells = pd.DataFrame({i: pd.Series(texts, dtype="str").str.strip() for i, texts in columns})
+    cells.index += 1
+    return cells[(cells != "").any(axis=1)]
+
+
+def _workbook_grids(file: str, content: bytes, only: str | None) -> list[Grid]:
+    try:
+        if content.startswith(b"PK"):
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                check_unpacked_size(file, archive)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        names = [n for n in book.sheet_names if only is None or n.casefold() == only.casefold()]
+        if not names:
+            raise _refusal(file, f'it has no sheet "{only}", only {", ".join(book.sheet_names)}.')
+        grids = []
+        for name in names:
+            sheet = book.get_sheet_by_name(name)
+            _check_extent(file, sheet.total_height, sheet.total_width)
+            rows = [[_text(v) for v in row] for row in sheet.to_python(skip_empty_area=False)]
+            grids.append(Grid(_cells(file, rows), file, name))
+    except (CalamineError, zipfile.BadZipFile) as error:
+        message = "it cannot be opened as a workbook. It may be damaged or have a password."
+        raise _refusal(file, message) from error
+    return grids
+
+
+def _text(value: object) -> str:
+    if isinstance(value, float):
+        # A spreadsheet keeps 15 digits, so anything longer has already lost some.
+        return f"{value:.15g}"
+    if isinstance(value, dt.datetime):
+        return value.date().isoformat()
+    return _INVISIBLE.sub("", str(value))

@@ -1,0 +1,148 @@
+"""One column's text to typed values. Each distinct text is parsed once."""
+
+import re
+from collections.abc import Callable
+
+import pandas as pd
+
+from thalweg.data.csv_text import unguard
+from thalweg.data.problems import Severity, listed, quoted
+from thalweg.data.reading.choices import DATE_ORDERS, DECIMAL_MARKS
+from thalweg.data.reading.columns import Match, unit_factor
+from thalweg.data.reading.dates import parse_date, possible_orders
+from thalweg.data.reading.header import Block
+from thalweg.data.reading.numbers import is_ambiguous, parse_number, proven_mark
+from thalweg.data.schema import NUMERIC, Column
+from thalweg.data.species import species_code
+
+BLANKS = ("na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "–", "—", ".", "<na>", "\\n")
+_FLAGS = dict.fromkeys(("yes", "y", "true", "t", "1", "1.0", "x", "r", "oui"), True)
+_FLAGS |= dict.fromkeys(("no", "n", "false", "f", "0", "0.0", "non"), False)
+_DTYPES = {
+    "flag": "boolean",
+    "date": "datetime64[s]",
+    "year": "Int64",
+    "whole": "Int64",
+    "number": "float64",
+}
+
+
+def without_blanks(text: pd.Series) -> pd.Series:
+    """The spellings of "no value" all become empty text."""
+    return text.where(~text.str.lower().isin(BLANKS), "")
+
+
+def blank_column(column: Column, index: pd.Index) -> pd.Series:
+    dtype = _DTYPES.get(column.type, "str")
+    return pd.Series("" if dtype == "str" else None, index=index, dtype=dtype)
+
+
+def size_class_label(text: str) -> str:
+    """`≤ 200 mm` as `<=200`, `201 – 250` as `201-250`."""
+    text = text.lower().replace("≤", "<=").replace("≥", ">=").replace("–", "-")
+    return re.sub(r"\s|mm$", "", text) if re.search(r"\d", text) else text.strip()
+
+
+class ColumnReader:
+    """Parses one matched column, and reports on the block what it cannot read."""
+
+    def __init__(self, block: Block, match: Match, column: Column, file_mark: str | None) -> None:
+        self.block, self.match, self.column, self.file_mark = block, match, column, file_mark
+        self.text = without_blanks(block.rows[match.position])
+        self.distinct: list[str] = [text for text in self.text.unique().tolist() if text]
+
+    def read(self) -> pd.Series:
+        if self.column.type in NUMERIC:
+            return self._numbers()
+        if self.column.type == "date":
+            return self._dates()
+        if self.column.type == "flag":
+            return self._parsed(lambda t: _FLAGS.get(t.lower()), "yes or no").astype("boolean")
+        if self.column.type == "tag":
+            return self._tags()
+        spelling: dict[str, str] = {}
+
+        def first_spelling(text: str) -> str:
+            words = " ".join(text.split())
+            return spelling.setdefault(words.casefold(), words)
+
+        tidy = {"species": species_code, "size_class": size_class_label}
+        clean = tidy.get(self.column.type, first_spelling)
+        return self._parsed(lambda text: clean(unguard(text)), "text").astype("str").fillna("")
+
+    def _report(self, where: pd.Series, message: str, severity: Severity = "error") -> None:
+        if where.any():
+            values = self.text[where].unique().tolist()
+            said = message.replace("{is}", "is" if len(values) == 1 else "are each")
+            rows = self.text.index[where]
+            self.block.report(f"{quoted(values)} {said}", self.match.heading, rows, severity)
+
+    def _question(self, where: pd.Series, message: str, hints: list[str]) -> None:
+        answers = [f'--map "{self.match.heading}={self.column.name}:{hint}"' for hint in hints]
+        self._report(where, f"{message} Say which: {listed(answers, last='or')}.")
+
+    def _parsed(self, parse: Callable[[str], object], expected: str) -> pd.Series:
+        values = self.text.map({text: parse(text) for text in self.distinct})
+        self._report(values.isna() & (self.text != ""), f"{{is}} not {expected}.")
+        return values
+
+    def _decimal_mark(self) -> str:
+        chosen = [DECIMAL_MARKS[hint] for hint in self.match.hints if hint in DECIMAL_MARKS]
+        if mark := next(iter(chosen), None) or proven_mark(self.distinct):
+            return mark
+        unclear = [text for text in self.distinct if is_ambiguous(text)]
+        separator = self.block.grid.separator
+        # A workbook's own numbers always reach us with a point.
+        if not unclear or (not separator and "." in unclear[0]):
+            return "."
+        if self.file_mark:
+            return self.file_mark
+        if "," in unclear[0] and (separator == "," or self.column.type != "number"):
+            return "."
+        if "." in unclear[0] and separator != ";":
+            return "."
+        message = "may hold a decimal mark or a thousands separator."
+        self._question(self.text.isin(unclear), message, list(DECIMAL_MARKS))
+        return "." if "," in unclear[0] else ","
+
+    def _numbers(self) -> pd.Series:
+        mark, column = self._decimal_mark(), self.column
+        values = self._parsed(lambda text: parse_number(text, mark), "a number").astype("float64")
+        if column.type == "year":
+            bad = values.notna() & ~(values.between(1800, 2200) & (values % 1 == 0))
+            self._report(bad, "{is} not a four-digit year.")
+            return values.mask(bad).astype("Int64")
+        if column.sign == "positive":
+            self._report(values <= 0, "must be above zero. Leave the cell blank if it is unknown.")
+        elif column.sign == "not negative":
+            self._report(values < 0, "cannot be negative.")
+        if column.type == "whole":
+            fractional = values % 1 > 0
+            self._report(fractional, "{is} not a whole number.")
+            return values.mask(fractional).astype("Int64")
+        factor = unit_factor(column, self.match.unit) if self.match.unit and column.units else 1
+        if factor is None:
+            self.block.report(
+                f'the unit "{self.match.unit}" is not one of {listed(column.units, 12, "or")}. '
+                f'Say which, as in --map "{self.match.heading}={column.name}:'
+                f'{next(iter(column.units))}".',
+                self.match.heading,
+            )
+        # Rounding makes 23.3 cm exactly 233 mm, which matters on the edge of a size class.
+        return values if factor in (1, None) else (values * factor).round(9)
+
+    def _dates(self) -> pd.Series:
+        orders = [h for h in self.match.hints if h in DATE_ORDERS] or possible_orders(self.distinct)
+        if len(orders) > 1:
+            unclear = [t for t in self.distinct if parse_date(t, "dmy") != parse_date(t, "mdy")]
+            self._question(self.text.isin(unclear), "may be day first or month first.", orders)
+        days = self._parsed(lambda text: parse_date(text, orders[0]), "a date")
+        return pd.to_datetime(days).astype("datetime64[s]")
+
+    def _tags(self) -> pd.Series:
+        self._report(
+            self.text.str.fullmatch(r"\d([.,]\d+)?[eE]\+\d+"),
+            "{is} a tag that a spreadsheet has rounded, so its digits are lost. Export the tags "
+            "again from their source, with the column formatted as text.",
+        )
+        return self.text.str.replace(r"^'", "", regex=True)

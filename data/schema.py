@@ -1,0 +1,55 @@
+"""How a kind of table and its columns are described. The kinds themselves are in `kinds`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+type ValueType = Literal[
+    "text", "tag", "species", "size_class", "flag", "date", "year", "whole", "number"
+]
+
+NUMERIC: tuple[ValueType, ...] = ("year", "whole", "number")
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    name: str
+    type: ValueType
+    about: str
+    # Other headings for it, separated by commas. Case and punctuation do not matter.
+    aliases: str = ""
+    required: bool = False
+    # A blank in a required column is an error, unless it means "not sampled".
+    blank_is_unsampled: bool = False
+    sign: Literal["any", "not negative", "positive"] = "not negative"
+    # Unit as written in a heading: the factor that converts it. The first is the stored one.
+    units: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    name: str
+    row: str
+    columns: tuple[Column, ...]
+    # Other names for its file or sheet, separated by commas.
+    aliases: str = ""
+    # No two rows may agree in all of these.
+    key: tuple[str, ...] = ()
+    # At least one of these columns is needed.
+    one_of: tuple[str, ...] = ()
+    # Further numeric columns are kept, under the user's own headings.
+    keeps_other_numbers: bool = False
+
+    def column(self, name: str) -> Column:
+        return next(column for column in self.columns if column.name == name)
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def lacking(self, present: set[str]) -> list[str]:
+        """The needed columns that are not among `present`."""
+        missing = [c.name for c in self.columns if c.required and c.name not in present]
+        if self.one_of and not present.intersection(self.one_of):
+            missing.append(" or ".join(self.one_of))
+        return missing

@@ -1,0 +1,29 @@
+"""Salvage counts from a known share entrained."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit, logit
+
+from thalweg.data.simulate import simulated
+from thalweg.data.tables import Tables
+
+
+def simulate_salvage(
+    seed: int = 0,
+    years: int = 20,
+    share: float = 0.084,
+    sigma: float = 0.5,
+    ratio: float = 78.0,
+    reach_km: float = 169.0,
+) -> Tables:
+    rng, year = np.random.default_rng(seed), np.arange(2024 - years, 2024)
+    estimate, cv, ratio_log_sd = rng.lognormal(np.log(883), 0.3, years), 0.25, 0.33
+    population = reach_km * rng.lognormal(np.log(estimate), np.sqrt(np.log1p(cv**2)))
+    entrained = population * expit(rng.normal(logit(share), sigma, years))
+    count = np.round(rng.lognormal(np.log(entrained / ratio), ratio_log_sd))
+    frames = {
+        "abundance": {"year": year, "density": estimate, "cv": cv},
+        "salvage": {"year": year, "canal": "Main", "count": count},
+        "expansion": {"entrained": [100 * ratio], "salvaged": 100, "log_sd": ratio_log_sd},
+    }
+    return Tables(simulated(kind, pd.DataFrame(columns)) for kind, columns in frames.items())

@@ -1,0 +1,26 @@
+"""Annual estimates around a known trend."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from thalweg.data.simulate import simulated
+from thalweg.data.tables import Tables
+
+
+def simulate_abundance(
+    seed: int = 0,
+    years: Sequence[int] = range(2000, 2024),
+    density: float = 800.0,
+    slope: float = -0.031,
+    sigma: float = 0.32,
+    log_sd: float = 0.25,
+) -> Tables:
+    rng, year = np.random.default_rng(seed), np.asarray(years)
+    true = rng.lognormal(np.log(density) + slope * (year - year[0]), sigma)
+    estimate = rng.lognormal(np.log(true), log_sd)
+    limits = {"lower": estimate / np.exp(1.96 * log_sd), "upper": estimate * np.exp(1.96 * log_sd)}
+    return Tables(
+        [simulated("abundance", pd.DataFrame({"year": year, "density": estimate} | limits))]
+    )

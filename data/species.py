@@ -1,0 +1,54 @@
+"""Species codes (Alberta's four-letter ones) and the names that people write for them."""
+
+import re
+
+import pandas as pd
+
+# Code: the name shown, then other spellings.
+_SPECIES = {
+    "RNTR": ("Rainbow trout", "rainbow", "RB", "RBT", "Oncorhynchus mykiss", "O. mykiss"),
+    "BNTR": ("Brown trout", "brown", "BNT", "Salmo trutta", "S. trutta"),
+    "MNWH": ("Mountain whitefish", "MW", "MWF", "Prosopium williamsoni", "P. williamsoni"),
+    "CTTR": ("Cutthroat trout", "cutthroat", "Oncorhynchus clarkii", "Oncorhynchus clarki"),
+    "BLTR": ("Bull trout", "Salvelinus confluentus"),
+    "BKTR": ("Brook trout", "Salvelinus fontinalis"),
+    "ARGR": ("Arctic grayling", "Thymallus arcticus"),
+    "WALL": ("Walleye", "Sander vitreus"),
+    "NRPK": ("Northern pike", "Esox lucius"),
+    "BURB": ("Burbot", "Lota lota"),
+    "LNDC": ("Longnose dace", "Rhinichthys cataractae"),
+    "LNSC": ("Longnose sucker", "Catostomus catostomus"),
+    "WHSC": ("White sucker", "Catostomus commersonii"),
+}
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[\W_]", "", text).casefold()
+
+
+_CODES = {_letters(name): code for code, names in _SPECIES.items() for name in (code, *names)}
+
+
+def known_species(text: str) -> str | None:
+    return _CODES.get(_letters(text))
+
+
+def species_code(text: str) -> str:
+    """One spelling per species: its code if known, otherwise the user's words in one case."""
+    words = " ".join(text.split())
+    return known_species(words) or (words.upper() if len(words) <= 4 else words.capitalize())
+
+
+def species_name(code: str | None) -> str:
+    return _SPECIES[code][0] if code in _SPECIES else code or "Fish"
+
+
+def species_in(frame: pd.DataFrame) -> list[str]:
+    """The species that a table names: known ones first, in the order above."""
+    present = set(frame["species"].unique()) - {""}
+    return [code for code in _SPECIES if code in present] + sorted(present - set(_SPECIES))
+
+
+def of_species(frame: pd.DataFrame, species: str | None) -> pd.DataFrame:
+    """The rows of one species. A table that names no species is about any."""
+    return frame[frame["species"] == species] if (frame["species"] != "").any() else frame

@@ -1,0 +1,88 @@
+"""The shape of an analysis: resolve, prepare, build, sample, summarise."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+import xarray as xr
+
+from thalweg.data.problems import listed
+from thalweg.data.species import species_in
+from thalweg.data.tables import Table, Tables
+from thalweg.models.arrays import Floats
+from thalweg.models.runtime.result import Fit
+from thalweg.models.settings import Settings
+
+
+@dataclass(frozen=True)
+class Plan[S: Settings]:
+    """What a fit will use: its settings in full, its tables, and the fits that must come first."""
+
+    settings: S
+    tables: Sequence[str]
+    # Analysis name: the settings that this one dictates to it.
+    needs: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    tables: Tables
+    fits: Mapping[str, Fit] = field(default_factory=dict)
+
+
+@dataclass
+class Summary:
+    """What a model hands to the store."""
+
+    # Named quantities, with dimensions chain and draw first.
+    posterior: xr.Dataset
+    # Draws from the priors of quantities that have one of their own.
+    priors: Mapping[str, Floats] = field(default_factory=dict)
+    # What the figures need besides draws. `check` is the posterior predictive check.
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Method:
+    """For the Model drawer and for briefings. `equations` is Markdown with LaTeX."""
+
+    summary: str
+    equations: str
+    assumptions: Sequence[str]
+    citation: str
+
+
+@dataclass(frozen=True)
+class Analysis[S: Settings, P]:
+    name: str
+    title: str
+    # Raise it whenever the same input would give other results: it is part of a fit's key.
+    version: int
+    settings: type[S]
+    tables: str
+    resolve: Callable[[Tables, S], Plan[S]]
+    prepare: Callable[[Inputs, S], P]
+    # The module with `build` and `estimate`. It imports PyMC, so only a fit may import it.
+    model: str
+    simulate: Callable[..., Tables]
+    # Quantity: its name in words.
+    quantities: Mapping[str, str]
+    # The quantities on which convergence is judged.
+    headline: Sequence[str]
+    method: Method
+
+
+def pick(table: Table, column: str, wanted: str | None, present: Sequence[str]) -> str:
+    """The wanted value as the table spells it, or its first one if none is wanted."""
+    present = [value for value in dict.fromkeys(present) if value]
+    if not wanted or not present:
+        return wanted or next(iter(present), "")
+    for value in present:
+        if value.casefold() == wanted.casefold():
+            return value
+    raise table.error(f'there is no "{wanted}", only {listed(present)}.', column)
+
+
+def pick_species(table: Table, wanted: str | None) -> str:
+    return pick(table, "species", wanted, species_in(table.frame))

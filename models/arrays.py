@@ -1,0 +1,52 @@
+"""Small helpers for arrays of posterior draws."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import NDArray
+
+type Floats = NDArray[np.float64]
+type Indices = NDArray[np.int64]
+
+SAMPLE = ("chain", "draw")
+
+
+def flat(draws: xr.DataArray) -> Floats:
+    """All chains' draws along the first axis."""
+    values = draws.transpose(*SAMPLE, ...).to_numpy().astype(float)
+    return values.reshape(-1, *values.shape[2:])
+
+
+def labelled(values: Floats, like: xr.Dataset, **coords: Iterable[Any]) -> xr.DataArray:
+    """The inverse of `flat`: the chains of `like`, then one dimension per keyword."""
+    shape = (like.sizes["chain"], like.sizes["draw"], *values.shape[1:])
+    labels = {name: list(items) for name, items in coords.items()}
+    return xr.DataArray(values.reshape(shape), dims=(*SAMPLE, *coords), coords=labels)
+
+
+def interval(draws: Floats, level: float = 0.95) -> tuple[Floats, Floats, Floats]:
+    """Median, lower and upper limit along the first axis."""
+    median, lower, upper = np.quantile(draws, [0.5, (1 - level) / 2, (1 + level) / 2], axis=0)
+    return median, lower, upper
+
+
+def interval_frame(draws: Floats, **columns: Any) -> pd.DataFrame:
+    median, lower, upper = interval(draws)
+    return pd.DataFrame({**columns, "median": median, "lower": lower, "upper": upper})
+
+
+def predictive_check(
+    what: str, labels: Iterable[object], observed: Iterable[float], replicated: Floats
+) -> pd.DataFrame:
+    """Observations beside the range that the fitted model gives for new ones."""
+    names = [str(label) for label in labels]
+    return interval_frame(replicated, what=what, label=names, observed=list(observed))
+
+
+def padded(values: Any, step: int = 32) -> Floats:
+    """Zeros up to a multiple of `step`, so that one compiled model serves many lengths."""
+    array = np.asarray(values, dtype=float)
+    return np.pad(array, (0, -len(array) % step))

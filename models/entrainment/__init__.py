@@ -1,0 +1,1 @@
+"""How many fish are lost to canals, and what if flows change?"""

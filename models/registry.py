@@ -1,0 +1,23 @@
+"""Every analysis. The commands, forms, store and exports are written against this table."""
+
+from typing import Any
+
+from thalweg.data.problems import InputError, listed
+from thalweg.models.analysis import Analysis
+from thalweg.models.entrainment.analysis import ENTRAINMENT
+from thalweg.models.stock_recruit.analysis import STOCK_RECRUIT
+from thalweg.models.trend.analysis import TREND
+
+# Quickest first, which is the order in which they are fitted together.
+_ALL: tuple[Analysis[Any, Any], ...] = (
+    STOCK_RECRUIT,
+    TREND,
+    ENTRAINMENT,
+)
+ANALYSES = {analysis.name: analysis for analysis in _ALL}
+
+
+def find_analysis(name: str) -> Analysis[Any, Any]:
+    if name not in ANALYSES:
+        raise InputError(f'There is no analysis "{name}". Use {listed(ANALYSES, 40, "or")}.')
+    return ANALYSES[name]

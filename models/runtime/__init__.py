@@ -1,0 +1,1 @@
+"""Running fits: requests, sampling, diagnostics, the store, the queue and its worker."""

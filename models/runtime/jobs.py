@@ -1,0 +1,71 @@
+"""The web side of the queue: start a fit, and see how it is doing."""
+
+import os
+import subprocess
+import sys
+import time
+
+from filelock import BaseFileLock, FileLock, Timeout
+
+from thalweg.data.home import home, home_folder
+from thalweg.models.runtime import queue, store
+from thalweg.models.runtime.request import Request
+
+SERVER_PID = "THALWEG_SERVER_PID"
+# A new worker holds its lock within this many seconds, even on a busy machine.
+START_SECONDS = 30
+
+_started: list[subprocess.Popen[bytes]] = []
+
+
+def worker_lock() -> BaseFileLock:
+    """The worker holds it for life, and the system frees it however the worker dies."""
+    return FileLock(home_folder("queue") / "worker.lock")
+
+
+def worker_alive() -> bool:
+    try:
+        with worker_lock().acquire(timeout=0):
+            return False
+    except Timeout:
+        return True
+
+
+def ensure_worker() -> None:
+    _started[:] = [process for process in _started if process.poll() is None]
+    if _started or worker_alive():
+        return
+    queue.fail_running()
+    server = os.environ.get(SERVER_PID, str(os.getpid()))
+    # Chains run in threads of their own, so linear algebra should not add more.
+    environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "THALWEG_HOME": str(home())}
+    command = [sys.executable, "-P", "-m", "thalweg.models.runtime.worker", server]
+    _started.append(subprocess.Popen(command, env=environment, stdin=subprocess.DEVNULL))
+
+
+def start(request: Request, warm_up: bool = False) -> None:
+    """Queue a fit unless it is stored. Input that is plainly unusable is refused at once."""
+    if store.stored(request.key):
+        return
+    earlier = {name: fit for name, need in request.needs.items() if (fit := store.stored(need.key))}
+    if not warm_up and len(earlier) == len(request.needs):
+        request.prepare(earlier)
+    ensure_worker()
+    queue.submit(request, warm_up)
+
+
+def status(key: str, waiting_since: float) -> tuple[str, float] | None:
+    """The stage in words and the share done, or None once the job has ended."""
+    jobs = queue.active_jobs()
+    job = next((job for job in jobs if job.key == key), None)
+    if job is None or store.stored(key):
+        return None
+    if not worker_alive():
+        if job.state == "queued" and time.time() - waiting_since < START_SECONDS:
+            return "Starting the fit worker", 0.0
+        queue.end(key, "failed", queue.WORKER_DIED)
+        return None
+    if job.state == "running":
+        return job.message, job.share
+    ahead = jobs.index(job)
+    return (f"In the queue, {ahead} ahead" if ahead else "Next in the queue"), 0.0

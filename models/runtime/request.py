@@ -1,0 +1,75 @@
+"""A fit that someone wants, in full: equal requests have equal keys."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from thalweg.data.problems import InputError
+from thalweg.data.tables import Tables
+from thalweg.models.analysis import Analysis, Inputs
+from thalweg.models.registry import ANALYSES, find_analysis
+from thalweg.models.runtime.result import Fit, TableSource
+from thalweg.models.settings import Settings
+
+DEFAULT_SEED = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    name: str
+    tables: Tables
+    settings: Settings
+    seed: int
+    needs: Mapping[str, "Request"]
+
+    @property
+    def analysis(self) -> Analysis[Any, Any]:
+        return ANALYSES[self.name]
+
+    @cached_property
+    def key(self) -> str:
+        content = [
+            self.name,
+            self.analysis.version,
+            self.settings.model_dump(mode="json"),
+            self.seed,
+            [source.model_dump() for source in self.sources],
+            {name: need.key for name, need in self.needs.items()},
+        ]
+        return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32]
+
+    @property
+    def sources(self) -> list[TableSource]:
+        """Every table behind the fit, those of earlier fits included."""
+        own = [
+            TableSource(table=t.kind, kind=t.source.kind, text=t.source.text, digest=t.digest)
+            for t in self.tables.all()
+        ]
+        earlier = [source for need in self.needs.values() for source in need.sources]
+        return list({source.table: source for source in own + earlier}.values())
+
+    def prepare(self, fits: Mapping[str, Fit]) -> Any:
+        return self.analysis.prepare(Inputs(self.tables, fits), self.settings)
+
+
+def make_request(
+    name: str, tables: Tables, values: Mapping[str, object], seed: int = DEFAULT_SEED
+) -> Request:
+    """`values` are this analysis's settings, and `other.setting` for the fits it rests on."""
+    analysis = find_analysis(name)
+    if not 0 <= seed < 2**63:
+        raise InputError("The seed must be a whole number of zero or more.")
+    dotted = {**tables.settings, **{key: v for key, v in values.items() if "." in key}}
+    for key in dotted:
+        find_analysis(key.split(".")[0])
+    own = {k.split(".", 1)[1]: v for k, v in dotted.items() if k.startswith(f"{name}.")}
+    own |= {key: value for key, value in values.items() if "." not in key}
+    plan = analysis.resolve(tables, analysis.settings.parse(name, own))
+    needs = {
+        other: make_request(other, tables, {**dotted, **dictated}, seed)
+        for other, dictated in plan.needs.items()
+    }
+    return Request(name, tables.only(plan.tables), plan.settings, seed, needs)

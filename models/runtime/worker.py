@@ -1,0 +1,83 @@
+"""The one long-lived process that compiles and samples. It keeps its compiled models."""
+
+import logging
+import os
+import sys
+import threading
+import time
+from functools import partial
+from importlib import import_module
+
+import psutil
+from filelock import Timeout
+
+from thalweg.data.atomic import sweep
+from thalweg.data.home import home_folder
+from thalweg.data.problems import InputError
+from thalweg.models.runtime import queue
+from thalweg.models.runtime.jobs import worker_lock
+from thalweg.models.runtime.request import Request
+from thalweg.models.runtime.run import run
+
+log = logging.getLogger("thalweg.worker")
+
+
+def work_on(key: str, request: Request) -> None:
+    try:
+        fit = run(request, partial(queue.report, key))
+    except queue.StoppedError:
+        log.info("stopped %s %s", request.name, key)
+    except InputError as error:
+        queue.end(key, "failed", str(error))
+    except OSError as error:
+        log.error("could not store %s %s: %s", request.name, key, error)
+        queue.end(key, "failed", f"The fit could not be stored: {error.strerror or error}.")
+    except Exception as error:
+        log.exception("failed %s %s", request.name, key)
+        queue.end(key, "failed", f"The sampler failed: {str(error).splitlines()[0][:300]}")
+    else:
+        queue.end(key, "done")
+        seconds, state = fit.record.seconds, "converged" if fit.converged else "NOT CONVERGED"
+        log.info(
+            "fitted %s %s in %.1f s (compile %.1f, sample %.1f), %s",
+            *(request.name, key, seconds.total, seconds.compile, seconds.sample, state),
+        )
+
+
+def _stop_with(server_pid: int) -> None:
+    try:
+        server = psutil.Process(server_pid)
+        while server.is_running() and server.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.5)
+    finally:
+        os._exit(0)
+
+
+def main(server_pid: int) -> None:
+    logging.basicConfig(format="[%(asctime)s] %(name)s: %(message)s")
+    log.setLevel(logging.INFO)
+    lock = worker_lock()
+    try:
+        lock.acquire(timeout=1)
+    except Timeout:
+        return
+    threading.Thread(target=_stop_with, args=(server_pid,), daemon=True).start()
+    (home_folder("queue") / "worker.pid").write_text(str(os.getpid()))
+    # Pages come first when the cores are few.
+    if hasattr(os, "nice"):
+        os.nice(5)
+    queue.fail_running()
+    sweep(home_folder("fits"))
+    import_module("thalweg.models.runtime.sampling")
+    while True:
+        if taken := queue.take():
+            work_on(*taken)
+        else:
+            time.sleep(0.05)
+
+
+if __name__ == "__main__":
+    try:
+        main(int(sys.argv[1]))
+    except KeyboardInterrupt:
+        sys.exit(0)

@@ -1,0 +1,1 @@
+"""How many spawners are enough?"""

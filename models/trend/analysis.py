@@ -1,0 +1,102 @@
+"""The two-stage trend: annual estimates, with their errors, around a log-linear line."""
+
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from thalweg.data.simulate.trend import simulate_abundance
+from thalweg.data.tables import Tables
+from thalweg.models.abundance.annual import (
+    UsesAbundance,
+    annual_density,
+    plan_abundance,
+    too_few_years,
+)
+from thalweg.models.analysis import Analysis, Inputs, Method, Plan
+from thalweg.models.settings import sampler_setting, setting
+
+MIN_YEARS = 3
+
+
+class TrendSettings(UsesAbundance):
+    first_year: int | None = setting(None, "From", "First year of the trend", "filter")
+    last_year: int | None = setting(None, "To", "Last year of the trend", "filter")
+    slope_prior_sd: float = setting(
+        1.0, "Slope: prior SD", "Of a normal around zero, per year on the log scale", "priors", gt=0
+    )
+    sigma_prior_sd: float = setting(
+        1.0, "Variation between years: prior SD", "Of a half-normal, log scale", "priors", gt=0
+    )
+    draws: int = sampler_setting("draws", 2500)
+    target_accept: float = sampler_setting("target_accept", 0.95)
+
+
+@dataclass(frozen=True)
+class TrendData:
+    # Every year with an estimate; `used` marks those in the fit.
+    annual: pd.DataFrame
+    settings: TrendSettings
+    warnings: list[str]
+
+    @property
+    def used(self) -> pd.DataFrame:
+        return self.annual[self.annual["used"]]
+
+
+def resolve(tables: Tables, settings: TrendSettings) -> Plan[TrendSettings]:
+    plan = plan_abundance(tables, settings)
+    years = annual_density(Inputs(tables), plan.settings)[0]["year"].tolist() or [0]
+    first, last = settings.first_year or min(years), settings.last_year or max(years)
+    return replace(plan, settings=plan.settings.but(first_year=first, last_year=last))
+
+
+def prepare(inputs: Inputs, settings: TrendSettings) -> TrendData:
+    annual, warnings = annual_density(inputs, settings)
+    annual["used"] = annual["year"].between(settings.first_year, settings.last_year)
+    data = TrendData(annual, settings, warnings)
+    if len(data.used) < MIN_YEARS:
+        raise too_few_years(
+            inputs,
+            data.used,
+            f"a trend needs at least three years, and {settings.first_year} to "
+            f"{settings.last_year} has {len(data.used)}.",
+        )
+    return data
+
+
+TREND = Analysis(
+    name="trend",
+    title="Trend",
+    version=1,
+    settings=TrendSettings,
+    tables="abundance",
+    resolve=resolve,
+    prepare=prepare,
+    model="thalweg.models.trend.model",
+    simulate=simulate_abundance,
+    quantities={
+        "slope": "The slope (log scale, per year)",
+        "percent_per_year": "Change per year (%)",
+        "sigma": "Variation between years (log scale)",
+        "expected_density": "Density on the trend line (fish/km)",
+    },
+    headline=("slope", "sigma"),
+    method=Method(
+        "A straight line was fitted to log density against year. Each annual estimate was "
+        "weighted by its own error, and true variation between years was estimated apart from it.",
+        r"""
+$$\log D_y = \lambda_0 + \lambda\,(y - \bar y) + \epsilon_y, \qquad
+\epsilon_y \sim \text{Normal}(0, \sigma)$$
+
+$$\log \hat D_y \sim \text{Normal}(\log D_y, s_y)$$
+
+$\hat D_y$ is the annual estimate and $s_y$ its error. The change per year is $e^\lambda - 1$.
+""",
+        (
+            "The population changes by the same percentage each year, apart from noise.",
+            "The sites represent the same population in every year.",
+            "The errors of the annual estimates are independent and lognormal.",
+        ),
+        "Korman 2025, Bow River Fish Population Assessment 1999-2023, section 2.3",
+    ),
+)

@@ -1,0 +1,57 @@
+"""Assessment equations 12 and 13."""
+
+import numpy as np
+import pymc as pm
+import xarray as xr
+
+from thalweg.models.analysis import Summary
+from thalweg.models.arrays import flat, labelled, predictive_check
+from thalweg.models.runtime.sampling import Sampler
+from thalweg.models.trend.analysis import TrendData
+
+LEVEL_PRIOR_SD = 10.0
+
+
+def build(data: TrendData) -> pm.Model:
+    used, settings = data.used, data.settings
+    with pm.Model() as model:
+        time = pm.Data("time", (used["year"] - used["year"].mean()).to_numpy(float))
+        log_estimate = pm.Data("log_estimate", used["log_mean"].to_numpy(float))
+        log_sd = pm.Data("log_sd", used["log_sd"].to_numpy(float))
+
+        level = pm.Normal("level", pm.Data("typical", used["log_mean"].mean()), LEVEL_PRIOR_SD)
+        slope = pm.Normal("slope", 0, pm.Data("slope_prior_sd", settings.slope_prior_sd))
+        sigma = pm.HalfNormal("sigma", pm.Data("sigma_prior_sd", settings.sigma_prior_sd))
+        # Process error and the estimate's own error are both normal, so their variances add.
+        spread = pm.math.sqrt(sigma**2 + log_sd**2)
+        pm.Normal("log_density", level + slope * time, spread, observed=log_estimate)
+    return model
+
+
+def estimate(data: TrendData, sample: Sampler) -> Summary:
+    draws, rng, used = sample(build(data)), sample.rng, data.used
+    level, slope, sigma = (flat(draws[name])[:, None] for name in ("level", "slope", "sigma"))
+    years = np.arange(used["year"].min(), used["year"].max() + 1)
+    line = level + slope * (years - used["year"].mean())
+    posterior = xr.Dataset(
+        {
+            "slope": draws["slope"],
+            "percent_per_year": 100 * np.expm1(draws["slope"]),
+            "sigma": draws["sigma"],
+            "expected_density": labelled(np.exp(line), draws, year=years),
+        }
+    )
+    surveyed = line[:, np.isin(years, used["year"])]
+    replicated = np.exp(rng.normal(surveyed, np.hypot(sigma, used["log_sd"].to_numpy())))
+    return Summary(
+        posterior,
+        priors={
+            "slope": rng.normal(0, data.settings.slope_prior_sd, 4000),
+            "sigma": np.abs(rng.normal(0, data.settings.sigma_prior_sd, 4000)),
+        },
+        tables={
+            "annual": data.annual,
+            "check": predictive_check("Fish per km", used["year"], used["density"], replicated),
+        },
+        warnings=data.warnings,
+    )

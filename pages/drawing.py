@@ -1,0 +1,75 @@
+"""Draws any tab: fills its view, starts the fit that it lacks, and lays out the result."""
+
+from dataclasses import dataclass
+
+from dash import dcc, html
+
+from thalweg.components import diagnostics_drawer, fit_status, model_drawer, outdated
+from thalweg.components.cards import attributes, banner, results, trust_banners
+from thalweg.components.controls import Node, filter_bar
+from thalweg.components.links import carried, link, single_values
+from thalweg.components.page import Page, Query, Tab
+from thalweg.data.example import example_tables
+from thalweg.data.problems import InputError
+from thalweg.pages.frame import frame, nav_link
+
+
+@dataclass(frozen=True)
+class Filled:
+    asked: Page
+    # The same page, or the outdated one that stands in while its fit is missing.
+    shown: Page
+
+
+def fill(tab: Tab, query: Query) -> Filled:
+    view = tab.view(query.get("view"))
+    page = Page(example_tables(), query).fill(view.fill)
+    place = f"{tab.path}/{view.name}"
+    if page.waiting_for:
+        return Filled(page, outdated.last_shown(place, view, page) or page)
+    if not page.error:
+        outdated.remember(place, page)
+    return Filled(page, page)
+
+
+def error_banner(error: InputError, path: str, query: Query) -> Node:
+    settings = [key for key in query if "." in key]
+    plain = {key: value for key, value in query.items() if key not in settings}
+    reset = dcc.Link("Reset the model settings", href=link(path, plain)) if settings else None
+    return banner("info", "No estimate.", str(error), reset)
+
+
+def layout(tab: Tab, /, **parameters: object) -> Node:
+    query = single_values(parameters)
+    filled = fill(tab, query)
+    asked, shown, status = filled.asked, filled.shown, []
+    if asked.waiting_for:
+        try:
+            status.append(fit_status.start_and_show(asked.waiting_for))
+        except InputError as error:
+            asked.error, shown = error, asked
+    if asked.error:
+        status.append(error_banner(asked.error, tab.path, query))
+    elif asked.waiting_for and shown.pinned:
+        old = shown.pinned.get(asked.waiting_for.name, shown.fits[0])
+        status.append(
+            banner("outdated", "Outdated.", outdated.reason(old.record, asked.waiting_for))
+        )
+
+    worst = sorted(shown.fits, key=lambda fit: fit.converged)
+    actions = [diagnostics_drawer.badge(fit) for fit in worst[:1]]
+    for request in asked.requests[:1]:
+        actions += model_drawer.button(request.name, request.settings)
+    current = tab.view(query.get("view"))
+    shared = carried(query) | {key: query[key] for key in ("canal",) if key in query}
+    views = [
+        nav_link(view.label, link(tab.path, shared, view=view.name), view is current)
+        for view in tab.views
+    ]
+    body = [
+        filter_bar(asked.controls, actions),
+        html.Div(status + trust_banners(shown.caption), className="stack", id="status"),
+        results(shown, link("/_export", query, tab=tab.path)),
+    ]
+    nav = html.Nav(views, **attributes(aria_label="Views")) if len(views) > 1 else None
+    return frame(tab.path, query, tab.question, body, nav)

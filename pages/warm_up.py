@@ -1,0 +1,16 @@
+"""Queues the example's fits when the server starts, so that its pages are ready when opened."""
+
+from thalweg.components.page import Page
+from thalweg.data.example import example_tables
+from thalweg.models.registry import ANALYSES
+from thalweg.models.runtime import jobs
+from thalweg.pages.tabs import TABS
+
+
+def warm_up() -> None:
+    views = [view for tab in TABS.values() for view in tab.views]
+    pages = [Page(example_tables(), {}).fill(view.fill) for view in views]
+    wanted = [page.waiting_for for page in pages if page.waiting_for]
+    jobs.ensure_worker()
+    for request in sorted(wanted, key=lambda request: list(ANALYSES).index(request.name)):
+        jobs.start(request, warm_up=True)

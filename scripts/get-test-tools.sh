@@ -1,0 +1,13 @@
+#!/bin/sh
+# Gets Chromium where it can. Without it the browser tests are skipped, and fail in CI.
+set -u
+
+apt_install() {
+    command -v apt-get >/dev/null && [ "$(id -u)" = 0 ] && apt-get update -qq &&
+        DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "$@" >/dev/null
+}
+
+.venv/bin/python -m thalweg.components.chrome ||
+    apt_install chromium ||
+    .venv/bin/playwright install chromium ||
+    echo "Chromium could not be installed: THE BROWSER TESTS WILL BE SKIPPED." >&2

@@ -1,0 +1,69 @@
+"""Runs the dashboard under gunicorn, or waitress on Windows."""
+
+import os
+import socket
+import sys
+import threading
+from typing import Any
+
+from thalweg.data.problems import InputError
+from thalweg.models.runtime import jobs, queue
+
+THREADS = 8
+
+
+def serve(host: str, port: int, warm_up: bool) -> None:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        listener = socket.create_server((host, port), family=family)
+    except OSError as error:
+        reason = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
+        raise InputError(
+            f"Cannot listen on {host}:{port}: {reason}. Try another --port."
+        ) from error
+    os.environ[jobs.SERVER_PID] = str(os.getpid())
+    if not jobs.worker_alive():
+        queue.clear()
+    name = f"[{host}]" if ":" in host else host
+    print(f"Thalweg is at http://{name}:{listener.getsockname()[1]}/", flush=True)
+    if sys.platform == "win32":
+        import waitress
+
+        waitress.serve(_load(warm_up), sockets=[listener], threads=THREADS)
+    else:
+        _gunicorn(listener, warm_up)
+
+
+def _load(warm_up: bool) -> Any:
+    from thalweg.app import server
+    from thalweg.pages import warm_up as example
+
+    if warm_up:
+        threading.Thread(target=example.warm_up, daemon=True).start()
+    return server
+
+
+def _gunicorn(listener: socket.socket, warm_up: bool) -> None:
+    from gunicorn.app.base import BaseApplication
+
+    options = {
+        "bind": f"fd://{listener.detach()}",
+        "worker_class": "gthread",
+        "threads": THREADS,
+        "timeout": 120,
+        "graceful_timeout": 3,
+        "loglevel": "warning",
+        "control_socket_disable": True,
+        # A link holds every filter and setting of its view.
+        "limit_request_line": 8190,
+    }
+
+    class Application(BaseApplication):  # type: ignore[misc]
+        def load_config(self) -> None:
+            for name, value in options.items():
+                self.cfg.set(name, value)
+
+        def load(self) -> Any:
+            return _load(warm_up)
+
+    Application().run()

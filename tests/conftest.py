@@ -1,0 +1,62 @@
+import os
+
+import pytest
+from harness import chromium, serve
+from helpers import SHARED, unavailable
+from hypothesis import settings
+from playwright.sync_api import Error
+
+settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def home(tmp_path_factory):
+    """One fit store for the whole run, so that equal fits are made once."""
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "home"
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("THALWEG_HOME", str(folder))
+        yield folder
+
+
+@pytest.fixture
+def empty_home(tmp_path, monkeypatch):
+    monkeypatch.setenv("THALWEG_HOME", str(tmp_path / "home"))
+    return tmp_path / "home"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not SHARED.is_dir():
+        unavailable("the folder ../shared, with real data that may not be shipped, is absent")
+    return SHARED
+
+
+@pytest.fixture(scope="module")
+def browser():
+    try:
+        with chromium() as launched:
+            yield launched
+    except Error as error:
+        unavailable(f"BROWSER TESTS SKIPPED: Chromium did not start ({error.message[:80]})")
+
+
+@pytest.fixture(scope="module")
+def server(home):
+    with serve(home, "--no-warm-up") as running:
+        yield running
+
+
+@pytest.fixture
+def page(browser):
+    """Any console error, and any request that leaves this machine, fails the test."""
+    context = browser.new_context(viewport={"width": 1366, "height": 768})
+    opened, errors = context.new_page(), []
+    local = ("http://127.0.0.1", "blob:", "data:", "file:")
+    opened.on("console", lambda message: message.type == "error" and errors.append(message.text))
+    opened.on("pageerror", lambda error: errors.append(str(error)))
+    opened.on("request", lambda r: r.url.startswith(local) or errors.append(r.url))
+    yield opened
+    context.close()
+    assert errors == []

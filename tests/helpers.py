@@ -1,0 +1,77 @@
+import os
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+import pytensor
+import pytest
+
+from thalweg import cli
+from thalweg.data.inputs import tables_from
+from thalweg.data.reading.choices import Choices
+from thalweg.data.reading.reader import read_file
+from thalweg.models.runtime.request import make_request
+
+ROOT = Path(__file__).resolve().parents[1]
+SHARED = ROOT.parent / "shared"
+SAMPLES = ROOT / "tests" / "samples"
+
+
+def unavailable(reason):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def read(text, name="table.csv", **choices):
+    content = text if isinstance(text, bytes) else text.encode()
+    return tables_from(read_file(name, content, Choices(**choices)))
+
+
+def problems(text, name="table.csv", **choices):
+    content = text if isinstance(text, bytes) else text.encode()
+    return [p for r in read_file(name, content, Choices(**choices)) for p in r.problems]
+
+
+def command(*arguments):
+    """The exit status of `thalweg ...`."""
+    with pytest.raises(SystemExit) as stopped:
+        cli.main([str(argument) for argument in arguments])
+    return stopped.value.code
+
+
+def prepared(analysis, tables, **settings):
+    return make_request(analysis, tables, settings).prepare({})
+
+
+def built(analysis, tables, **settings):
+    request = make_request(analysis, tables, settings)
+    data = request.prepare({})
+    return data, import_module(request.analysis.model).build(data)
+
+
+def at_a_point(model, *names, likelihood=None, seed=0):
+    """The log-likelihood and the named variables, at a random value of every parameter.
+
+    The likelihood is that of the observed variables, or the sum of the named potentials.
+    """
+    rng = np.random.default_rng(seed)
+    terms = [model[name] for name in likelihood] if likelihood else model.observed_RVs
+    outputs = [model.logp(terms), *model.replace_rvs_by_values([model[name] for name in names])]
+    with pytensor.config.change_flags(mode="FAST_COMPILE"):
+        start = model.initial_point(seed)
+    point = {name: value + rng.normal(0, 0.3, value.shape) for name, value in start.items()}
+    function = model.compile_fn(
+        outputs, inputs=model.value_vars, mode="FAST_COMPILE", on_unused_input="ignore"
+    )
+    return function(point)
+
+
+def holds(fit, quantity, truth, **where):
+    """Whether the 95% interval holds the truth."""
+    estimate = fit.value(quantity, **where)
+    return estimate.lower <= truth <= estimate.upper
+
+
+def near(fit, quantity, truth, sds=1.0, **where):
+    """Whether the median is within so many posterior standard deviations of the truth."""
+    (row,) = fit.rows(quantity, **where).itertuples()
+    return abs(row.median - truth) <= sds * row.sd

@@ -1,0 +1,57 @@
+"""Every view of the example, filled without a browser."""
+
+import plotly.graph_objects as go
+import pytest
+
+from thalweg.components.figures.catalogue import all_figures
+from thalweg.components.figures.export import captioned_csv, captioned_figure
+from thalweg.components.figures.plot import Plot
+from thalweg.models.runtime.run import run
+from thalweg.pages.drawing import fill
+from thalweg.pages.tabs import TABS
+
+
+def filled(path, **query):
+    while waiting := (page := fill(TABS[path], query).asked).waiting_for:
+        run(waiting)
+    return page
+
+
+@pytest.mark.parametrize(
+    ("path", "view"), [(path, view.name) for path, tab in TABS.items() for view in tab.views]
+)
+def test_a_view_has_an_answer_and_valid_figures(path, view):
+    page = filled(path, view=view)
+    assert page.error is None
+    assert page.answer.endswith(".")
+    assert page.sources
+    assert all(fit.converged for fit in page.fits)
+    assert len({exhibit.name for exhibit in page.exhibits}) == len(page.exhibits) > 0
+    for exhibit in page.exhibits + [e for fit in page.fits[:1] for e in all_figures(fit)]:
+        assert captioned_csv(exhibit, page.caption).count(b"\n") > 1
+        if isinstance(exhibit, Plot):
+            assert go.Figure(captioned_figure(exhibit, page.caption)).data
+
+
+def test_the_trend_of_cahills_estimates_stands_beside_both_published_ones():
+    page = filled("/trend", abundance_source="table")
+    assert [number.value for number in page.numbers[2:]] == ["−3.1%", "−6.6%"]
+    assert "steeper fall than either report" in page.notes[0]
+
+
+def test_entrainment_says_why_it_exceeds_the_report():
+    page = filled("/entrainment", view="losses", abundance_source="table")
+    assert "8.4%" in page.notes[0]
+
+
+def test_values_in_a_link_that_are_not_on_offer_fall_back():
+    page = filled("/entrainment", view="what-if", flow="nan", species="<b>")
+    assert "19.6 m³/s" in page.answer
+
+
+def test_the_old_result_stays_up_marked_while_a_new_fit_is_missing():
+    old = filled("/stock-recruitment")
+    both = fill(TABS["/stock-recruitment"], {"stock-recruit.draws": "777"})
+    assert both.asked.waiting_for.settings.draws == 777
+    assert both.shown.fits[0].analysis == old.fits[0].analysis
+    assert "OUTDATED" in both.shown.caption.warnings[0]
