@@ -41,7 +41,7 @@
 
   async function picture(figure) {
     const { width, height } = figure.layout;
-    const url = await window.Plotly.toImage(figure, { format: "png", width, height, scale: 2 });
+    const url = await (await window.thalwegPlotly()).toImage(figure, { format: "png", width, height, scale: 2 });
     return (await fetch(url)).blob();
   }
 

@@ -7,14 +7,17 @@ from pathlib import Path
 from harness import chromium, report, serve, settled
 from playwright.sync_api import Browser, Page
 
-# From a change of the link, which is what every control does, to the new answer on screen.
+# From a change of the link, which is what every control does, to the new answer and main figure.
 TIME_A_CHANGE = """async ([name, value]) => {
   const answer = () => document.querySelector("#results:not(.stale) #answer")?.textContent;
+  const main = () => document.querySelector("[data-figure]");
+  const waiting = () =>
+    document.querySelector("[data-fitting]") || !main().drawn?.endsWith(main().dataset.figure);
   const before = answer(), url = new URL(location), started = performance.now();
   url.searchParams.set(name, value);
   history.pushState({}, "", url);
   dispatchEvent(new PopStateEvent("popstate"));
-  while (!answer() || answer() === before || document.querySelector("[data-fitting]")) {
+  while (!answer() || answer() === before || waiting()) {
     if (performance.now() - started > 120000) throw new Error("no new answer");
     await new Promise(requestAnimationFrame);
   }
@@ -54,6 +57,7 @@ def first_page(browser: Browser) -> list[float]:
 def changes(page: Page, url: str, name: str, values: list[int]) -> list[float]:
     page.goto(url)
     settled(page)
+    page.wait_for_selector(".js-plotly-plot")
     times = []
     for value in values:
         page.wait_for_timeout(400)

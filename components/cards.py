@@ -1,10 +1,11 @@
 """The answer, its key numbers, and the card that holds each figure or table."""
 
+import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import dcc, html
+from dash import html
 
 from thalweg.components.controls import Node
 from thalweg.components.figures import render
@@ -13,7 +14,6 @@ from thalweg.components.figures.plot import Exhibit, Listing
 from thalweg.components.page import KeyNumber, Page
 from thalweg.models.runtime.run import NOT_CONVERGED, SIMULATED
 
-GRAPH_CONFIG: Any = {"displayModeBar": False, "responsive": True}
 MOST_ROWS_SHOWN = 300
 
 
@@ -74,17 +74,18 @@ def data_table(listing: Listing) -> Node:
     return html.Div([table, more], className="table", tabIndex=0)
 
 
-def exhibit_card(exhibit: Exhibit, caption: Caption, url: str, place: str = "figure") -> Node:
+def exhibit_card(exhibit: Exhibit, caption: Caption, url: str) -> Node:
     """`url` is where the export route finds this exhibit again."""
     if isinstance(exhibit, Listing):
         actions, body = ["CSV"], data_table(exhibit)
     else:
         actions = ["PNG", "CSV", "Table"]
-        body = dcc.Graph(
-            id=f"{place}-{exhibit.name}",
-            figure=render.figure(exhibit),
-            config=GRAPH_CONFIG,
+        # assets/figures.js draws it.
+        figure = json.dumps(render.figure(exhibit), separators=(",", ":"))
+        body = html.Div(
             style={"height": render.height(exhibit)},
+            role="img",
+            **attributes(data_figure=figure, aria_label=f"{exhibit.title}. {exhibit.guide}"),
         )
     buttons = [
         html.Button(
@@ -107,10 +108,8 @@ def exhibit_card(exhibit: Exhibit, caption: Caption, url: str, place: str = "fig
     )
 
 
-def exhibit_cards(
-    exhibits: Sequence[Exhibit], caption: Caption, url: str, place: str = "figure"
-) -> list[Node]:
-    return [exhibit_card(exhibit, caption, url, place) for exhibit in exhibits]
+def exhibit_cards(exhibits: Sequence[Exhibit], caption: Caption, url: str) -> list[Node]:
+    return [exhibit_card(exhibit, caption, url) for exhibit in exhibits]
 
 
 def results(page: Page, url: str) -> Node:

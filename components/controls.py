@@ -18,20 +18,25 @@ def options(labels: dict[str, str] | Any) -> list[dict[str, str]]:
 
 def _control(control: Control) -> Node:
     kind = "switch" if control.kind == "switch" else "filter"
-    shared = {"id": {"type": kind, "name": control.name}, "label": control.label, "size": "xs"}
+    shared: dict[str, Any] = {
+        "id": {"type": kind, "name": control.name},
+        "label": control.label,
+        "size": "xs",
+    }
     least, most, step = control.bounds
     if control.kind == "switch":
         return dmc.Switch(checked=control.value, className="switch", **shared)
     if control.kind == "number":
         limits = {"min": least, "max": most, "step": step}
         return dmc.NumberInput(value=control.value, debounce=400, w=130, **limits, **shared)
-    data = options(control.options)
+    # Closed lists stay out of the page, which is drawn again at every change.
+    shared |= {"data": options(control.options), "comboboxProps": {"keepMounted": False}}
     if control.kind == "several":
         hint = "" if control.value else "None"
-        return dmc.MultiSelect(value=control.value, data=data, miw=180, placeholder=hint, **shared)
+        return dmc.MultiSelect(value=control.value, miw=180, placeholder=hint, **shared)
     longest = max(len(control.label) - 5, *map(len, control.options.values()))
     width = min(300, 52 + 6.6 * longest)
-    return dmc.Select(value=control.value, data=data, allowDeselect=False, w=width, **shared)
+    return dmc.Select(value=control.value, allowDeselect=False, w=width, **shared)
 
 
 def _slider(control: Control) -> Node:
@@ -60,6 +65,7 @@ def filter_bar(controls: Sequence[Control], actions: Node) -> Node:
             dcc.Store(id="filters-changed"),
         ],
         className="filter-bar",
+        hidden=not (controls or actions),
         **{"aria-label": "Filters"},  # type: ignore[arg-type]
     )
 

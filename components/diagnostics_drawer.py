@@ -58,7 +58,7 @@ def contents(fit: Fit) -> list[Node]:
         *trust_banners(caption),
         lead,
         html.Div([key_number(number) for number in numbers], className="numbers four"),
-        *exhibit_cards(diagnostics.figures(fit), caption, url, "diagnostic"),
+        *exhibit_cards(diagnostics.figures(fit), caption, url),
     ]
 
 

@@ -1,6 +1,8 @@
 """The route behind each card's PNG, CSV and Table buttons."""
 
-from flask import Flask, Response, abort, jsonify, request
+from importlib.resources import files
+
+from flask import Flask, Response, abort, jsonify, request, send_file
 
 from thalweg.components.figures.catalogue import all_figures, caption_of
 from thalweg.components.figures.export import Caption, captioned_csv, captioned_figure
@@ -37,5 +39,10 @@ def export() -> Response:
     return Response(captioned_csv(exhibit, caption), mimetype="text/csv")
 
 
+def plotly_js() -> Response:
+    return send_file(str(files("plotly") / "package_data" / "plotly.min.js"), max_age=3600)
+
+
 def register(server: Flask, prefix: str) -> None:
     server.add_url_rule(f"{prefix}_export", view_func=export)
+    server.add_url_rule(f"{prefix}_plotly.js", view_func=plotly_js)

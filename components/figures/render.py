@@ -48,7 +48,8 @@ def figure(plot: Plot) -> Figure:
     layout |= {
         "template": TEMPLATE,
         "height": height(plot),
-        "margin": {"l": 10, "r": 14, "t": 30 if titled else 10, "b": 10},
+        # Plotly draws everything again whenever it has to widen a margin, so they start ample.
+        "margin": {"l": 84, "r": 14, "t": 30 * titled + (40 if len(named) > 1 else 12), "b": 52},
         "showlegend": len(named) > 1,
         "legend": {"y": 1 + (34 if titled else 6) / height(plot), "traceorder": "normal"},
         "barmode": "stack" if plot.stacked else "overlay" if _histogram(plot) else "group",

@@ -102,6 +102,10 @@ def _decode(file: str, content: bytes, encoding: str | None) -> tuple[str, list[
             "wrong, save it as CSV UTF-8 or give --encoding."
         )
         row = content.count(b"\n", 0, error.start) + 1
+        # Western text has no long runs of accents; other code pages and broken UTF-8 do.
+        if re.search(r"[^\x00-\x7f]{4}|Ã[^\x00-\x7f]|\ufffd", text):
+            message = "not UTF-8. Save it as CSV UTF-8, or give --encoding, such as cp1251."
+            raise InputError(Problem(message, file, rows=[row])) from error
         warnings.append(Problem(message, file, rows=[row], severity="warning"))
     text = text.rstrip("\0")
     if "\0" in text or text.startswith("%PDF"):
