@@ -1,4 +1,4 @@
-"""The example: tables printed in the reports, with their credit."""
+"""The example: tables printed in the reports, with their credit, and simulated ones beside them."""
 
 from dataclasses import replace
 from functools import cache
@@ -6,6 +6,7 @@ from pathlib import Path
 
 from thalweg.data.reading.choices import Choices
 from thalweg.data.reading.reader import read_file
+from thalweg.data.simulate.bow import bow_survey
 from thalweg.data.tables import Source, Table, Tables
 
 FOLDER = Path(__file__).parent / "examples"
@@ -37,7 +38,7 @@ def credited(table: Table) -> Table:
 
 @cache
 def example_tables() -> Tables:
-    return Tables(map(published_table, PUBLISHED), SETTINGS)
+    return Tables([*map(published_table, PUBLISHED), *bow_survey().all()], SETTINGS)
 
 
 def write_example(folder: Path) -> list[Path]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any, Protocol
 
 import pandas as pd
 import xarray as xr
@@ -14,14 +15,16 @@ from thalweg.models.runtime.result import Fit
 from thalweg.models.settings import Settings
 
 
-@dataclass(frozen=True)
-class Plan[S: Settings]:
-    """What a fit will use: its settings in full, its tables, and the fits that must come first."""
+class Given(Protocol):
+    """What `resolve` works from. What it takes through `use` and `need` goes into the fit."""
 
-    settings: S
-    tables: Sequence[str]
-    # Analysis name: the settings that this one dictates to it.
-    needs: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
+    tables: Tables
+
+    def use(self, *kinds: str) -> Table:
+        """Take these tables, and return the first."""
+
+    def need(self, analysis: str, **settings: object) -> Any:
+        """Ask for another fit to be made first, and return its settings in full."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,8 @@ class Analysis[S: Settings, P]:
     version: int
     settings: type[S]
     tables: str
-    resolve: Callable[[Tables, S], Plan[S]]
+    # Fills in the settings that were left to the data.
+    resolve: Callable[[Given, S], S]
     prepare: Callable[[Inputs, S], P]
     # The module with `build` and `estimate`. It imports PyMC, so only a fit may import it.
     model: str

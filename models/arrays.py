@@ -44,9 +44,3 @@ def predictive_check(
     """Observations beside the range that the fitted model gives for new ones."""
     names = [str(label) for label in labels]
     return interval_frame(replicated, what=what, label=names, observed=list(observed))
-
-
-def padded(values: Any, step: int = 32) -> Floats:
-    """Zeros up to a multiple of `step`, so that one compiled model serves many lengths."""
-    array = np.asarray(values, dtype=float)
-    return np.pad(array, (0, -len(array) % step))

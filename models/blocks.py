@@ -2,8 +2,11 @@
 
 from typing import Any
 
+import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
+
+from thalweg.models.runtime.pooling_op import Pooling
 
 # A PyTensor variable, or anything that converts to one.
 type Tensor = Any
@@ -16,10 +19,19 @@ def pooled_normal(
 
     `guess` and `information` (1 / variance) say roughly what each effect's own data say of it.
     They steer the sampler and leave the posterior as it is. With no information this is the
-    non-centred form; with much, the centred one.
+    non-centred form; with much, the centred one. `sd` is one number, and `dims` one dimension.
     """
-    kept = 1 / (1 + information * sd**2)
     offset = pm.Flat(f"{name}_offset", dims=dims)
-    deviate = (1 - kept) * (guess - mean) / sd + pt.sqrt(kept) * offset
-    pm.Potential(f"{name}_prior", pt.sum(0.5 * pt.log(kept) - 0.5 * deviate**2))
-    return mean + sd * deviate
+    value, logp = Pooling()(offset, mean, sd, guess, information)
+    pm.Potential(f"{name}_prior", logp[0])
+    return value
+
+
+def log_logistic(x: Tensor) -> Tensor:
+    """The log of the probability whose logit is x."""
+    return -pt.softplus(-x)
+
+
+def data(values: Any) -> Tensor:
+    """`pm.Data` that needs no name: a compiled model takes new values without compiling again."""
+    return pm.Data(f"data_{len(pm.modelcontext(None).data_vars)}", np.asarray(values))

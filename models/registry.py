@@ -3,6 +3,7 @@
 from typing import Any
 
 from thalweg.data.problems import InputError, listed
+from thalweg.models.abundance.analysis import ABUNDANCE
 from thalweg.models.analysis import Analysis
 from thalweg.models.entrainment.analysis import ENTRAINMENT
 from thalweg.models.stock_recruit.analysis import STOCK_RECRUIT
@@ -11,6 +12,7 @@ from thalweg.models.trend.analysis import TREND
 # Quickest first, which is the order in which they are fitted together.
 _ALL: tuple[Analysis[Any, Any], ...] = (
     STOCK_RECRUIT,
+    ABUNDANCE,
     TREND,
     ENTRAINMENT,
 )

@@ -1,15 +1,15 @@
 """Checks that look across the rows and columns of one parsed table."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import pandas as pd
 
 from thalweg.data.problems import listed
-from thalweg.data.reading.columns import Match
+from thalweg.data.reading.capture_checks import Matches, ask_unit, check_captures
 from thalweg.data.reading.header import Block
 from thalweg.data.schema import Kind
 
-type Matches = Mapping[str, Match]
+MAX_PLAUSIBLE_SITE_KM = 25
 
 
 def check_table(block: Block, kind: Kind, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
@@ -47,6 +47,15 @@ def _abundance(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFr
     return frame
 
 
+def _sites(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
+    match, typical = matches["length_km"], frame["length_km"].median()
+    if match.unit is None and typical > MAX_PLAUSIBLE_SITE_KM:
+        ask_unit(block, match, f"a typical site of {typical:g} km is not plausible", "m")
+    return frame
+
+
 _BY_KIND: dict[str, Callable[[Block, pd.DataFrame, Matches], pd.DataFrame]] = {
     "abundance": _abundance,
+    "captures": check_captures,
+    "sites": _sites,
 }

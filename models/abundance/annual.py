@@ -5,10 +5,13 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from thalweg.data.problems import InputError
-from thalweg.data.species import of_species
+from thalweg.data.problems import InputError, listed
+from thalweg.data.species import of_species, species_in
 from thalweg.data.tables import Table, Tables
-from thalweg.models.analysis import Inputs, Plan, pick, pick_species
+from thalweg.models.abundance.settings import surveyed_years
+from thalweg.models.abundance.sizes import all_labels
+from thalweg.models.analysis import Given, Inputs, pick, pick_species
+from thalweg.models.arrays import interval_frame
 from thalweg.models.settings import Settings, SizeClass, Species, setting
 
 Z95 = 1.96
@@ -17,9 +20,20 @@ Z95 = 1.96
 class UsesAbundance(Settings):
     species: Species | None = setting(None, "Species", "Code or name", "filter")
     size_class: SizeClass | None = setting(None, "Size class", "Such as >250 or all", "filter")
-    abundance_source: Literal["table"] | None = setting(
-        None, "Abundance from", "An abundance table", "filter"
+    abundance_source: Literal["survey", "table"] | None = setting(
+        None, "Abundance from", "The abundance fit of the survey, or an abundance table", "filter"
     )
+
+
+def abundance_sources(tables: Tables, species: str | None) -> list[str]:
+    """The sources that hold the species, the default first."""
+    kinds = {"survey": "captures"} if "sites" in tables else {}
+    return [
+        source
+        for source, kind in (kinds | {"table": "abundance"}).items()
+        if kind in tables
+        if not species or species in (species_in(tables.table(kind).frame) or [species])
+    ]
 
 
 def table_size_classes(table: Table, species: str | None) -> list[str]:
@@ -28,24 +42,68 @@ def table_size_classes(table: Table, species: str | None) -> list[str]:
     return sorted(present, key=lambda name: (name != "all", not name.startswith(">")))
 
 
-def plan_abundance[S: UsesAbundance](tables: Tables, settings: S) -> Plan[S]:
-    table = tables.table("abundance")
-    species = pick_species(table, settings.species)
-    size_class = pick(table, "size_class", settings.size_class, table_size_classes(table, species))
-    filled = settings.but(species=species, size_class=size_class, abundance_source="table")
-    return Plan(filled, ["abundance"])
+def table_years(table: Table, species: str | None, size_class: str | None) -> list[int]:
+    return [int(year) for year in _table_rows(table, species, size_class)["year"]]
+
+
+def _table_rows(table: Table, species: str | None, size_class: str | None) -> pd.DataFrame:
+    rows = of_species(table.frame, species).dropna(subset="density")
+    return rows[rows["size_class"].replace("", "all") == size_class].sort_values("year")
+
+
+def resolve_abundance[S: UsesAbundance](
+    given: Given, settings: S, preferred_size: str
+) -> tuple[S, list[int]]:
+    """The settings with their source, species and size class filled in, and the years covered."""
+    fallback = (
+        "survey" if "captures" in given.tables and "abundance" not in given.tables else "table"
+    )
+    source = settings.abundance_source or next(
+        iter(abundance_sources(given.tables, settings.species)), fallback
+    )
+    if source == "survey":
+        survey = given.need(
+            "abundance", **({"species": settings.species} if settings.species else {})
+        )
+        species, sizes = survey.species, all_labels(survey.size_edges)
+        size_class = settings.size_class or (preferred_size if preferred_size in sizes else "all")
+        if size_class not in sizes:
+            raise InputError(
+                f'The survey has no size class "{size_class}", only {listed(sizes, 30)}.'
+            )
+        years = surveyed_years(given.tables, survey)
+    else:
+        table = given.use("abundance")
+        species = pick_species(table, settings.species)
+        sizes = table_size_classes(table, species)
+        wanted = settings.size_class or (preferred_size if preferred_size in sizes else None)
+        size_class = pick(table, "size_class", wanted, sizes)
+        years = table_years(table, species, size_class)
+    return settings.but(species=species, size_class=size_class, abundance_source=source), years
 
 
 def annual_density(inputs: Inputs, settings: UsesAbundance) -> tuple[pd.DataFrame, list[str]]:
     """By year: density, lower, upper, log_mean and log_sd. Then warnings."""
-    return from_table(inputs.tables.table("abundance"), settings.species, settings.size_class)
+    if settings.abundance_source == "table":
+        return from_table(inputs.tables.table("abundance"), settings.species, settings.size_class)
+    survey = inputs.fits["abundance"]
+    draws = survey.draws("density", size_class=settings.size_class)
+    # No fish at all has no logarithm, so it counts as half a fish in the length surveyed.
+    logs = np.log(
+        np.maximum(draws, 0.5 / survey.table("sites").groupby("year")["km"].sum().to_numpy())
+    )
+    annual = interval_frame(draws, year=survey.posterior["year"].to_numpy())
+    annual = annual.rename(columns={"median": "density"})
+    annual["density"] = annual["density"].where(
+        annual["density"] > 0, np.exp(np.median(logs, axis=0))
+    )
+    return annual.assign(log_mean=logs.mean(axis=0), log_sd=logs.std(axis=0)), []
 
 
 def from_table(
     table: Table, species: str | None, size_class: str | None
 ) -> tuple[pd.DataFrame, list[str]]:
-    rows = of_species(table.frame, species).dropna(subset="density")
-    rows = rows[rows["size_class"].replace("", "all") == size_class].sort_values("year")
+    rows = _table_rows(table, species, size_class)
     cv = rows["cv"].fillna(rows["sd"] / rows["density"])
     log_sd = (np.log(rows["upper"] / rows["lower"]) / (2 * Z95)).fillna(np.sqrt(np.log1p(cv**2)))
     warnings = []
@@ -68,4 +126,6 @@ def from_table(
 
 
 def too_few_years(inputs: Inputs, annual: pd.DataFrame, message: str) -> InputError:
+    if "abundance" not in inputs.tables:
+        return InputError(message[0].upper() + message[1:])
     return inputs.tables.table("abundance").error(message, "year", annual.index)

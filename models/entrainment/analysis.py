@@ -1,6 +1,6 @@
 """The share of a river's fish that a canal takes, from salvage counts and abundance."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 import pandas as pd
@@ -8,9 +8,8 @@ import pandas as pd
 from thalweg.data.problems import listed
 from thalweg.data.simulate.entrainment import simulate_salvage
 from thalweg.data.species import of_species, species_name
-from thalweg.data.tables import Tables
-from thalweg.models.abundance.annual import UsesAbundance, annual_density, plan_abundance
-from thalweg.models.analysis import Analysis, Inputs, Method, Plan, pick, pick_species
+from thalweg.models.abundance.annual import UsesAbundance, annual_density, resolve_abundance
+from thalweg.models.analysis import Analysis, Given, Inputs, Method, pick, pick_species
 from thalweg.models.entrainment.salvage import Expansion, expansion_for, salvage_by_year
 from thalweg.models.settings import setting
 
@@ -39,14 +38,12 @@ class Losses:
     warnings: list[str]
 
 
-def resolve(tables: Tables, settings: EntrainmentSettings) -> Plan[EntrainmentSettings]:
-    tables.require("salvage", "expansion")
-    table = tables.table("salvage")
+def resolve(given: Given, settings: EntrainmentSettings) -> EntrainmentSettings:
+    table = given.use("salvage", "expansion")
     species = pick_species(table, settings.species)
     canals = sorted(of_species(table.frame, species)["canal"].unique())
     canal = pick(table, "canal", settings.canal, canals)
-    plan = plan_abundance(tables, settings.but(species=species, canal=canal))
-    return replace(plan, tables=["salvage", "expansion", *plan.tables])
+    return resolve_abundance(given, settings.but(species=species, canal=canal), "all")[0]
 
 
 def prepare(inputs: Inputs, settings: EntrainmentSettings) -> Losses:
@@ -93,7 +90,7 @@ ENTRAINMENT = Analysis(
     title="Entrainment",
     version=1,
     settings=EntrainmentSettings,
-    tables="salvage, expansion and abundance",
+    tables="salvage and expansion, with abundance or with captures and sites",
     resolve=resolve,
     prepare=prepare,
     model="thalweg.models.entrainment.model",

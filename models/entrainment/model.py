@@ -8,8 +8,8 @@ from scipy import stats
 from scipy.special import expit, logit
 
 from thalweg.models.analysis import Summary
-from thalweg.models.arrays import Floats, flat, labelled, padded, predictive_check
-from thalweg.models.blocks import pooled_normal
+from thalweg.models.arrays import Floats, flat, labelled, predictive_check
+from thalweg.models.blocks import log_logistic, pooled_normal
 from thalweg.models.entrainment.analysis import Losses
 from thalweg.models.runtime.sampling import Sampler
 
@@ -32,18 +32,18 @@ def build(data: Losses) -> pm.Model:
     settings, counted = data.settings, data.years["salvage"].to_numpy() > 0
     log_share, error = _observed(data)
     rough = np.minimum(np.exp(log_share), 0.8)
-    with pm.Model(coords={"slot": range(len(padded(error)))}) as model:
+    with pm.Model(coords={"year": data.years["year"]}) as model:
         mu = pm.Normal(
             "mu", pm.Data("mu_mean", settings.mean_prior), pm.Data("mu_sd", settings.mean_prior_sd)
         )
         sigma = pm.HalfNormal("sigma", pm.Data("sigma_sd", settings.sigma_prior_sd))
-        guess = pm.Data("guess", padded(logit(rough)))
-        information = pm.Data("information", padded(((1 - rough) / error) ** 2))
-        logit_share = pooled_normal("year", mu, sigma, guess, information, dims="slot")
-        pm.Deterministic("logit_share", logit_share, dims="slot")
+        guess = pm.Data("guess", logit(rough))
+        information = pm.Data("information", ((1 - rough) / error) ** 2)
+        logit_share = pooled_normal("share", mu, sigma, guess, information, dims="year")
+        pm.Deterministic("logit_share", logit_share, dims="year")
 
         observed = pm.Data("log_share", log_share)
-        expected = -pt.softplus(-logit_share[: observed.shape[0]])
+        expected = log_logistic(logit_share)
         salvage = pm.Normal.dist(expected, pm.Data("error", error))
         exact, under = pm.logp(salvage, observed), pm.logcdf(salvage, observed)
         pm.Potential("salvage", pt.where(pm.Data("counted", counted), exact, under))
@@ -66,7 +66,7 @@ def _population(data: Losses, share: Floats, rng: np.random.Generator) -> Floats
 
 def estimate(data: Losses, sample: Sampler) -> Summary:
     draws, rng, years, settings = sample(build(data)), sample.rng, data.years, data.settings
-    share = expit(flat(draws["logit_share"])[:, : len(years)])
+    share = expit(flat(draws["logit_share"]))
     population = _population(data, share, rng)
     by_year = {"proportion": share, "entrained": share * population, "population": population}
     posterior = xr.Dataset(

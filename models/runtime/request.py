@@ -3,12 +3,12 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from thalweg.data.problems import InputError
-from thalweg.data.tables import Tables
+from thalweg.data.tables import Table, Tables
 from thalweg.models.analysis import Analysis, Inputs
 from thalweg.models.registry import ANALYSES, find_analysis
 from thalweg.models.runtime.result import Fit, TableSource
@@ -55,6 +55,25 @@ class Request:
         return self.analysis.prepare(Inputs(self.tables, fits), self.settings)
 
 
+@dataclass
+class _Given:
+    tables: Tables
+    dotted: Mapping[str, object]
+    seed: int
+    used: list[str] = field(default_factory=list)
+    needs: dict[str, Request] = field(default_factory=dict)
+
+    def use(self, *kinds: str) -> Table:
+        self.tables.require(*kinds)
+        self.used += kinds
+        return self.tables.table(kinds[0])
+
+    def need(self, analysis: str, **settings: object) -> Any:
+        request = make_request(analysis, self.tables, {**self.dotted, **settings}, self.seed)
+        self.needs[analysis] = request
+        return request.settings
+
+
 def make_request(
     name: str, tables: Tables, values: Mapping[str, object], seed: int = DEFAULT_SEED
 ) -> Request:
@@ -67,9 +86,6 @@ def make_request(
         find_analysis(key.split(".")[0])
     own = {k.split(".", 1)[1]: v for k, v in dotted.items() if k.startswith(f"{name}.")}
     own |= {key: value for key, value in values.items() if "." not in key}
-    plan = analysis.resolve(tables, analysis.settings.parse(name, own))
-    needs = {
-        other: make_request(other, tables, {**dotted, **dictated}, seed)
-        for other, dictated in plan.needs.items()
-    }
-    return Request(name, tables.only(plan.tables), plan.settings, seed, needs)
+    given = _Given(tables, dotted, seed)
+    settings = analysis.resolve(given, analysis.settings.parse(name, own))
+    return Request(name, tables.only(given.used), settings, seed, given.needs)

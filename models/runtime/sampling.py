@@ -1,8 +1,6 @@
-"""Compiles PyMC models once, and samples them with nutpie. Only a fit imports this."""
+"""Samples PyMC models with nutpie. Only a fit imports this."""
 
-import hashlib
 import time
-from collections import OrderedDict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -12,55 +10,12 @@ import numpy as np
 import nutpie
 import pymc as pm
 import xarray as xr
-from pytensor.compile import SharedVariable
-from pytensor.graph.basic import Constant
-from pytensor.graph.traversal import ancestors
 
+from thalweg.models.runtime.compiling import compiled
 from thalweg.models.settings import Settings
 
-KEPT_COMPILED = 24
-
-_compiled: OrderedDict[str, tuple[pm.Model, Any]] = OrderedDict()
-
-
-def fingerprint(model: pm.Model) -> str:
-    """Equal for models that differ in nothing but the values of their `pm.Data`."""
-    outputs = [model.logp(), *model.unobserved_value_vars]
-    numbered = {variable: i for i, variable in enumerate(ancestors(outputs))}
-    data = set(model.data_vars)
-    digest = hashlib.sha256()
-    for variable in numbered:
-        parts: list[object] = [variable.name, variable.type]
-        if variable.owner:
-            parts += [
-                variable.owner.op,
-                variable.index,
-                [numbered[v] for v in variable.owner.inputs],
-            ]
-        elif isinstance(variable, Constant | SharedVariable) and variable not in data:
-            value = variable.data if isinstance(variable, Constant) else variable.get_value()
-            parts.append(value.tobytes() if isinstance(value, np.ndarray) else type(value))
-        digest.update(str([str(part) for part in parts]).encode())
-    # A free variable's length is compiled in, so it must come from a named dimension.
-    lengths = {name: len(values) for name, values in model.coords.items()}
-    return digest.hexdigest() + str(lengths)
-
-
-def compiled_with_data(model: pm.Model, on_compile: Callable[[], None]) -> Any:
-    key = fingerprint(model)
-    if key not in _compiled:
-        on_compile()
-        _compiled[key] = (model, nutpie.compile_pymc_model(model))
-        if len(_compiled) > KEPT_COMPILED:
-            _compiled.popitem(last=False)
-    _compiled.move_to_end(key)
-    first, compiled = _compiled[key]
-    data = {variable.name: variable.get_value() for variable in model.data_vars}
-    # Starting points are drawn from the first model, so it needs the new data too.
-    for name, value in data.items():
-        first[name].set_value(value)
-    used = {variable.name for variable in compiled.shared_var_keys}
-    return compiled.with_data(**{name: value for name, value in data.items() if name in used})
+# Smaller models that are called through Python spend longer swapping threads than computing.
+THREADED_FROM = 150
 
 
 @dataclass
@@ -82,25 +37,25 @@ class Sampler:
 
     def __call__(self, model: pm.Model, **options: Any) -> xr.Dataset:
         started = time.perf_counter()
-        compiled = compiled_with_data(model, lambda: self.progress("Compiling", 0.0))
+        ready = compiled(model, lambda: self.progress("Compiling", 0.0)).with_data(model)
+        threaded = not model.coords or ready.n_dim >= THREADED_FROM
         sampling = time.perf_counter()
-        trace = self._sample(compiled, options)
+        trace = self._sample(ready, {"cores": None if threaded else 1} | options)
         self.compile_seconds += sampling - started
         self.sample_seconds += time.perf_counter() - sampling
         self.diverging.append(trace["sample_stats"]["diverging"].copy())
         draws: xr.Dataset = trace["posterior"].to_dataset()
-        # The compiled model carries the labels of the data that it first saw.
         labels = {name: list(values) for name, values in model.coords.items() if name in draws.dims}
         return draws.assign_coords(labels)
 
-    def _sample(self, compiled: Any, options: dict[str, Any]) -> Any:
+    def _sample(self, ready: Any, options: dict[str, Any]) -> Any:
         settings, done = self.settings, [0.0]
 
         def count(chains: Sequence[Any]) -> None:
             done[0] = sum(c.finished_draws for c in chains) / sum(c.total_draws for c in chains)
 
         run = nutpie.sample(
-            compiled,
+            ready,
             draws=settings.draws,
             tune=settings.tune,
             chains=settings.chains,

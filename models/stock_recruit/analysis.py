@@ -7,8 +7,8 @@ import pandas as pd
 
 from thalweg.data.problems import listed
 from thalweg.data.simulate.stock_recruit import simulate_broods
-from thalweg.data.tables import Table, Tables
-from thalweg.models.analysis import Analysis, Inputs, Method, Plan, pick
+from thalweg.data.tables import Table
+from thalweg.models.analysis import Analysis, Given, Inputs, Method, pick
 from thalweg.models.settings import Integers, Settings, sampler_setting, setting
 
 MIN_YEARS = 3
@@ -46,8 +46,8 @@ def stock_rows(table: Table, stock: str | None) -> pd.DataFrame:
     return frame[frame["stock"] == stock] if (frame["stock"] != "").any() else frame
 
 
-def resolve(tables: Tables, settings: StockRecruitSettings) -> Plan[StockRecruitSettings]:
-    table = tables.table("stock_recruit")
+def resolve(given: Given, settings: StockRecruitSettings) -> StockRecruitSettings:
+    table = given.use("stock_recruit")
     stock = pick(table, "stock", settings.stock, table.frame["stock"].unique())
     rows = stock_rows(table, stock)
     left_out = settings.exclude_years
@@ -55,7 +55,7 @@ def resolve(tables: Tables, settings: StockRecruitSettings) -> Plan[StockRecruit
         left_out = tuple(sorted(map(int, rows.loc[rows["exclude"].fillna(False), "brood_year"])))
     if unknown := sorted(set(left_out) - set(rows["brood_year"])):
         raise table.error(f"there is no {listed(unknown)} to leave out.", "brood_year")
-    return Plan(settings.but(stock=stock, exclude_years=left_out), ["stock_recruit"])
+    return settings.but(stock=stock, exclude_years=left_out)
 
 
 def prepare(inputs: Inputs, settings: StockRecruitSettings) -> Broods:

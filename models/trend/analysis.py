@@ -1,18 +1,17 @@
 """The two-stage trend: annual estimates, with their errors, around a log-linear line."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import pandas as pd
 
 from thalweg.data.simulate.trend import simulate_abundance
-from thalweg.data.tables import Tables
 from thalweg.models.abundance.annual import (
     UsesAbundance,
     annual_density,
-    plan_abundance,
+    resolve_abundance,
     too_few_years,
 )
-from thalweg.models.analysis import Analysis, Inputs, Method, Plan
+from thalweg.models.analysis import Analysis, Given, Inputs, Method
 from thalweg.models.settings import sampler_setting, setting
 
 MIN_YEARS = 3
@@ -43,11 +42,12 @@ class TrendData:
         return self.annual[self.annual["used"]]
 
 
-def resolve(tables: Tables, settings: TrendSettings) -> Plan[TrendSettings]:
-    plan = plan_abundance(tables, settings)
-    years = annual_density(Inputs(tables), plan.settings)[0]["year"].tolist() or [0]
-    first, last = settings.first_year or min(years), settings.last_year or max(years)
-    return replace(plan, settings=plan.settings.but(first_year=first, last_year=last))
+def resolve(given: Given, settings: TrendSettings) -> TrendSettings:
+    settings, years = resolve_abundance(given, settings, preferred_size=">250")
+    first, last = min(years, default=0), max(years, default=0)
+    return settings.but(
+        first_year=settings.first_year or first, last_year=settings.last_year or last
+    )
 
 
 def prepare(inputs: Inputs, settings: TrendSettings) -> TrendData:
@@ -69,7 +69,7 @@ TREND = Analysis(
     title="Trend",
     version=1,
     settings=TrendSettings,
-    tables="abundance",
+    tables="abundance, or captures and sites",
     resolve=resolve,
     prepare=prepare,
     model="thalweg.models.trend.model",

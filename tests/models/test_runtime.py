@@ -12,7 +12,7 @@ from thalweg.data import read_tables
 from thalweg.data.simulate.trend import simulate_abundance
 from thalweg.models import fit, load_fit
 from thalweg.models.registry import ANALYSES
-from thalweg.models.runtime import queue, sampling
+from thalweg.models.runtime import compiling, queue
 from thalweg.models.runtime.request import make_request
 
 SERIES = "year,density,cv\n2001,90,0.2\n2002,80,0.2\n2004,85,0.2\n2005,60,0.3\n"
@@ -40,9 +40,9 @@ def test_a_seed_gives_the_same_estimates_whatever_was_fitted_before(tmp_path, mo
 
 def test_new_data_and_priors_reuse_the_compiled_model(empty_home):
     fit("trend", read(SERIES))
-    before = list(sampling._compiled)
+    before = list(compiling._compiled)
     narrow = fit("trend", simulate_abundance(slope=-0.3), slope_prior_sd=0.001)
-    assert sorted(sampling._compiled) == sorted(before)
+    assert sorted(compiling._compiled) == sorted(before)
     assert abs(narrow.value("slope").median) < 0.003
     assert any("the prior drives it" in warning for warning in narrow.warnings)
 

@@ -1,0 +1,69 @@
+"""Checks of a table of captured fish."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from thalweg.data.reading.columns import Match
+from thalweg.data.reading.header import Block
+from thalweg.data.tags import tag_findings
+
+type Matches = Mapping[str, Match]
+
+# Lengths without a unit that all fall short of this may well be centimetres.
+MIN_PLAUSIBLE_LONGEST_MM = 100
+# Fulton's condition factor, 100,000 g/mm³, is within these for anything shaped like a fish.
+PLAUSIBLE_CONDITION = (0.1, 5.0)
+
+
+def ask_unit(block: Block, match: Match, why: str, likely: str) -> None:
+    assert match.column is not None
+    ours, stored = match.column.name, next(iter(match.column.units))
+    block.report(
+        f"it gives no unit, and {why}. Put the unit in the heading, or give "
+        f'--map "{match.heading}={ours}:{likely}" (or :{stored}).',
+        match.heading,
+    )
+
+
+def check_captures(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
+    frame = frame.assign(year=frame["year"].fillna(frame["date"].dt.year.astype("Int64")))
+    when = [match for name, match in matches.items() if name in ("date", "year")]
+    blank = (block.rows[[match.position for match in when]] == "").all(axis=1)
+    if undated := list(frame.index[blank if block.problems else frame["year"].isna()]):
+        block.report("a date or a year is needed here.", when[0].heading, undated)
+    _check_units(block, frame, matches)
+    fish = frame["count"].fillna(1)
+    for name, blanks in (
+        ("species", frame["species"] == ""),
+        ("length_mm", frame["length_mm"].isna()),
+    ):
+        if name in matches and (rows := blanks & (fish > 0)).any() and not blanks.all():
+            message = (
+                f"{fish[rows].sum():,} fish have no {name.removesuffix('_mm')}. They are kept, but "
+                "left out of analyses that need it."
+            )
+            block.report(message, matches[name].heading, frame.index[rows], "warning")
+    if (batches := (frame["tag"] != "") & (fish > 1)).any():
+        block.report("one tag on several fish.", matches["tag"].heading, frame.index[batches])
+    for rows, message in tag_findings(frame):
+        block.report(message, matches["tag"].heading, rows, "warning")
+    return frame
+
+
+def _check_units(block: Block, frame: pd.DataFrame, matches: Matches) -> None:
+    length, weight = matches.get("length_mm"), matches.get("weight_g")
+    if length is None:
+        return
+    condition = (1e5 * frame["weight_g"] / frame["length_mm"] ** 3).median()
+    lean, stout = condition < PLAUSIBLE_CONDITION[0], condition > PLAUSIBLE_CONDITION[1]
+    longest = frame["length_mm"].max()
+    # Plausible weights vouch for small lengths, unless both could be a thousandfold off together.
+    vouched = weight is not None and weight.unit is not None and pd.notna(condition)
+    if length.unit is None and (stout or (longest < MIN_PLAUSIBLE_LONGEST_MM and not vouched)):
+        ask_unit(block, length, f"the longest fish would be only {longest:g} mm", "cm")
+    elif weight and weight.unit is None and lean:
+        ask_unit(block, weight, "as grams these are too light for the lengths", "kg")
+    elif weight and (lean or stout):
+        message = "the weights do not fit the lengths. Check the units of both."
+        block.report(message, weight.heading, severity="warning")

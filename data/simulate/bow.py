@@ -1,0 +1,105 @@
+"""A simulated Bow River survey, 1999-2023, shaped after what the reports publish."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from thalweg.data.simulate.survey import Population, Year, fish_survey, survey_tables
+from thalweg.data.tables import Tables
+
+PUBLISHED = Path(__file__).parents[1] / "examples"
+SEED = 4
+
+# Logit capture probability by year, chosen so that recaptures come out near the published ones.
+YEAR_EFFECTS = {
+    **{1999: -0.75, 2000: -0.5, 2001: -0.7, 2003: -0.15, 2005: 0.1, 2007: -0.15, 2008: 0.15},
+    **{2011: 0.2, 2012: 0.3, 2013: 0.55, 2017: -0.25, 2018: 0.15, 2019: 0.0, 2020: 0.1},
+    **{2021: 0.95, 2023: 0.4},
+}
+# Asymptotic length and K. Growth was slow in 2012 and 2013, and middling in 2017 and 2021.
+GROWTH = {
+    **{1999: (560, 0.42), 2000: (575, 0.39), 2001: (590, 0.37), 2003: (545, 0.47)},
+    **{2005: (570, 0.40), 2011: (600, 0.36), 2012: (640, 0.24), 2013: (620, 0.245)},
+    **{2017: (520, 0.38), 2021: (550, 0.34)},
+}
+# The share of rainbow trout that were aged, in the years that had ageing.
+AGED = {1999: 0.45, 2000: 0.9, 2001: 0.9, 2003: 0.9, 2005: 0.9, 2011: 0.7, 2012: 0.8, 2013: 0.4}
+AGED |= {2017: 0.7, 2021: 0.15}
+# Mean fish per km, and the change per year.
+DENSITY = {"RNTR": (880, -0.031), "BNTR": (400, -0.04), "MNWH": (1500, 0.0)}
+
+
+def bow_sites(copies: int = 1) -> pd.DataFrame:
+    """Assessment Table 1, with 2023 like 2018. `copies` multiplies the number of sites."""
+    design = pd.read_csv(PUBLISHED / "survey_design.csv")
+    rows = []
+    for year in pd.concat([design, design[design["year"] == 2018].assign(year=2023)]).itertuples():
+        repeated, single = year.mark_recapture_sites, year.one_pass_sites
+        km = (year.mark_recapture_km + year.one_pass_km) / (repeated + single)
+        # 2001 had half-kilometre sites of its own, and 2012 was fished below the weir.
+        prefix = {2001: "H", 2012: "W"}.get(year.year, "S")
+        passes = {2001: 3, 2021: 5, 2011: 5, 2005: 5}.get(year.year, 4)
+        for i in range(copies * (repeated + single)):
+            again = i < copies * repeated
+            number = i + 1 + (0 if repeated else 4 * copies)
+            rows.append((year.year, f"{prefix}{number:02d}", km, passes if again else 1))
+    return pd.DataFrame(rows, columns=["year", "site", "length_km", "passes"])
+
+
+def bow_population(species: str) -> Population:
+    """Density follows its trend, and departs from it where the published catch rates do."""
+    rates = pd.read_csv(PUBLISHED / "catch_rates.csv").query("reach == 'all sites'")
+    rates = rates[rates["species"] == species].set_index("year")["fish_per_km"]
+    whitefish, years = species == "MNWH", rates.index.to_numpy()
+    effects = np.array([0 if whitefish else YEAR_EFFECTS[year] for year in years])
+    index = np.log(rates.to_numpy()) - effects
+    departure = index - np.polyval(np.polyfit(years, index, 1), years)
+    mean, slope = DENSITY[species]
+    density = np.exp(slope * (years - years[0]) + 0.75 * departure)
+    density *= mean / density.mean()
+    moves = pd.read_csv(PUBLISHED / "recaptures_rntr.csv").set_index("year")
+    loss = (moves["other_site"] + 1.6) / (moves["total"] + 10)
+    marked = set(pd.read_csv(PUBLISHED / "recaptures_mnwh.csv")["year"])
+    each = {}
+    for year, fish, effect in zip(years, density, effects, strict=True):
+        usual = Year(fish, effect, loss.get(year, 0.16), condition=1.03 if year < 2012 else 0.96)
+        if whitefish:
+            each[year] = replace(usual, mark_loss=0.38, tagged=year in marked, linf=440, k=0.33)
+        else:
+            linf, k = GROWTH.get(year, (570, 0.38)) if species == "RNTR" else (610, 0.33)
+            each[year] = replace(usual, linf=linf, k=k)
+    if whitefish:
+        # The report's simplified model: capture varies by process error alone.
+        return Population(
+            species, each, (), (0.015,), (0,), sigma_site=0, length_sd=22, weight=(-11.6, 3.05)
+        )
+    return Population(species, each, survival=0.34 if species == "RNTR" else 0.55)
+
+
+def _read_ages(captures: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    """Scales are now and then read a year out. Otoliths, taken from 2012 on, are right."""
+    count, year, age = len(captures), captures["year"], captures["true_age"]
+    aged = (
+        (rng.random(count) < year.map(AGED))
+        & ~captures["recapture"]
+        & (captures["species"] == "RNTR")
+    )
+    slip = (rng.random(count) < 0.015 * age) * rng.choice([-1, 1], count, p=[0.6, 0.4])
+    otolith = aged & ((year >= 2017) | ((year >= 2012) & (rng.random(count) < 0.12)))
+    return captures.assign(
+        scale_age=np.maximum(1, age + slip).where(aged & (year < 2017)),
+        otolith_age=age.where(otolith),
+    )
+
+
+def bow_survey(
+    seed: int = SEED, species: tuple[str, ...] = tuple(DENSITY), copies: int = 1
+) -> Tables:
+    rng, sites = np.random.default_rng(seed), bow_sites(copies)
+    captures, truth = zip(
+        *(fish_survey(bow_population(s), sites, rng) for s in species), strict=True
+    )
+    every = pd.concat(captures).sort_values(["date", "site"], kind="stable", ignore_index=True)
+    return survey_tables(_read_ages(every, rng), sites, pd.concat(truth))

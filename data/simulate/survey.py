@@ -1,0 +1,151 @@
+"""An electrofishing survey, fish by fish."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit, logit
+
+from thalweg.data.simulate import simulated
+from thalweg.data.tables import Tables
+
+BIN_MM = 50
+OLDEST = 9
+
+
+@dataclass(frozen=True)
+class Year:
+    """One species in one year."""
+
+    density: float
+    year_effect: float = 0.0
+    mark_loss: float = 0.16
+    tagged: bool = True
+    linf: float = 570.0
+    k: float = 0.38
+    condition: float = 1.0
+
+
+@dataclass(frozen=True)
+class Population:
+    """The defaults are the Assessment's, for rainbow trout."""
+
+    species: str
+    years: Mapping[int, Year]
+    edges: Sequence[int] = (200, 250, 300, 400, 500)
+    # Of a typical site on the first pass, by size class.
+    capture: Sequence[float] = (0.01, 0.014, 0.022, 0.04, 0.06, 0.09)
+    pass_effects: Sequence[float] = (0, 0.15, 0, -0.15, -0.1)
+    sigma_site: float = 0.28
+    sigma_process: float = 0.59
+    previous_capture: float = 0.0
+    # Log SD of density between sites, and of each age within a site and within a year.
+    sigma_density: float = 0.3
+    survival: float = 0.45
+    length_sd: float = 30.0
+    weight: tuple[float, float] = (-9.836, 2.748)
+    removal: bool = False
+
+
+def _fish(stock: Population, year: Year, km: np.ndarray, rng: np.random.Generator) -> pd.DataFrame:
+    """Every fish at the year's sites."""
+    ages, spread = np.arange(1, OLDEST + 1), stock.sigma_density
+    shares = stock.survival**ages * rng.lognormal(0, spread * 0.7, OLDEST)
+    sites = rng.lognormal(-(spread**2) / 2, spread, (len(km), 1))
+    cells = rng.lognormal(-(spread**2) / 2 * 0.5, spread * 0.5**0.5, (len(km), OLDEST))
+    counts = rng.poisson(year.density * km[:, None] * shares / shares.sum() * sites * cells)
+    site, age = (np.repeat(index.ravel(), counts.ravel()) for index in np.indices(counts.shape))
+    mean = year.linf * -np.expm1(-year.k * (age + 1))
+    length = np.maximum(40, rng.normal(mean, stock.length_sd)).round()
+    return pd.DataFrame({"home": site, "true_age": age + 1, "length_mm": length})
+
+
+def _passes(
+    stock: Population, year: Year, fish: pd.DataFrame, sites: pd.DataFrame, rng: np.random.Generator
+) -> pd.DataFrame:
+    """The year's captures. A marked fish may move, once, to another site that is fished again."""
+    passes, size = sites["passes"].to_numpy(), np.searchsorted(stock.edges, fish["length_mm"])
+    at, marked = fish["home"].to_numpy().copy(), np.zeros(len(fish), bool)
+    repeated, caught_rows = np.flatnonzero(passes > 1), []
+    usual = logit(np.array(stock.capture)) + year.year_effect + sites[["effect"]].to_numpy()
+    for p in range(passes.max()):
+        chance = rng.normal(
+            usual + stock.pass_effects[p % len(stock.pass_effects)], stock.sigma_process
+        )
+        caught = rng.random(len(fish)) < expit(chance[at, size] + stock.previous_capture * marked)
+        caught &= (p < passes[at]) & ~(marked & stock.removal)
+        tagged = (passes[at] > 1) & year.tagged & (not stock.removal)
+        columns = {"at": at, "pass": p + 1, "recapture": marked, "tagged": tagged}
+        caught_rows.append(fish.assign(**columns)[caught])
+        new = caught & ~marked & (tagged | stock.removal)
+        marked = marked | new
+        if len(repeated) > 1 and not stock.removal:
+            moving = np.flatnonzero(new & (rng.random(len(fish)) < year.mark_loss))
+            hop = np.searchsorted(repeated, at[moving]) + rng.integers(
+                1, len(repeated), len(moving)
+            )
+            at[moving] = repeated[hop % len(repeated)]
+    return pd.concat(caught_rows)
+
+
+def fish_survey(
+    stock: Population, sites: pd.DataFrame, rng: np.random.Generator
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The captures, with each fish's `true_age`, and the true density by length bin."""
+    names = sites["site"].unique()
+    effects = dict(zip(names, rng.normal(0, stock.sigma_site, len(names)), strict=True))
+    captures, truth = [], []
+    for number, fished in sites.assign(effect=sites["site"].map(effects)).groupby("year"):
+        year, km = stock.years[number], fished["length_km"].to_numpy()
+        fish = _fish(stock, year, km, rng)
+        bins = (np.ceil(fish["length_mm"] / BIN_MM) * BIN_MM).value_counts().sort_index()
+        density = (bins.to_numpy() / km.sum()).round(3)
+        truth.append(
+            pd.DataFrame({"year": number, "up_to_mm": bins.index, "true_density": density})
+        )
+        grams = np.exp(stock.weight[0]) * fish["length_mm"] ** stock.weight[1] * year.condition
+        fish["weight_g"] = np.maximum(1, rng.lognormal(np.log(grams), 0.09).round())
+        caught = _passes(stock, year, fish, fished, rng)
+        tags = f"{stock.species[0]}{number % 100:02d}-" + caught.index.astype(str)
+        caught["length_mm"] += caught["recapture"] * rng.normal(0, 3, len(caught)).round()
+        captures.append(
+            caught.assign(
+                date=pd.Timestamp(number, 9, 7) + pd.to_timedelta(caught["pass"], "D"),
+                year=number,
+                site=fished["site"].to_numpy()[caught["at"]],
+                tag=np.where(caught["tagged"], tags, ""),
+                released=not stock.removal,
+            ).drop(columns=["home", "at", "tagged"])
+        )
+    named = {"species": stock.species}
+    return pd.concat(captures, ignore_index=True).assign(**named), pd.concat(truth).assign(**named)
+
+
+def survey_tables(captures: pd.DataFrame, sites: pd.DataFrame, truth: pd.DataFrame) -> Tables:
+    frames = {
+        "captures": captures.drop(columns="true_age"),
+        "sites": sites,
+        "true_abundance": truth,
+    }
+    return Tables(simulated(kind, frame, "electrofishing survey") for kind, frame in frames.items())
+
+
+def simulate_survey(
+    seed: int = 0, years: int = 4, sites: int = 4, one_pass_sites: int = 2, **stock: object
+) -> Tables:
+    """A small, even survey. Other keywords are fields of `Population`."""
+    rng, numbers = np.random.default_rng(seed), range(2024 - years, 2024)
+    rows = [
+        (year, f"Site {i + 1}", 1.0, 4 if i < sites else 1)
+        for year in numbers
+        for i in range(sites + one_pass_sites)
+    ]
+    fished = pd.DataFrame(rows, columns=["year", "site", "length_km", "passes"])
+    walk = np.cumsum(rng.normal(0, 0.3, years))
+    each = {
+        y: Year(rng.lognormal(np.log(880), 0.3), walk[i] - walk.mean())
+        for i, y in enumerate(numbers)
+    }
+    captures, truth = fish_survey(Population("RNTR", each, **stock), fished, rng)  # type: ignore[arg-type]
+    return survey_tables(captures, fished, truth)

@@ -1,0 +1,48 @@
+"""When two tags are the same fish, and what looks wrong among them."""
+
+import numpy as np
+import pandas as pd
+
+from thalweg.data.problems import quoted
+
+# A fish may seem this much shorter through measuring error alone: the larger of the two.
+SHRINK_MM, SHRINK_SHARE = 15.0, 0.05
+
+
+def tag_identity(tags: pd.Series) -> pd.Series:
+    """Case and spaces do not matter."""
+    return tags.str.replace(r"\s", "", regex=True).str.upper()
+
+
+def shrank(before_mm: pd.Series, after_mm: pd.Series) -> pd.Series:
+    return before_mm - after_mm > np.maximum(SHRINK_MM, SHRINK_SHARE * before_mm)
+
+
+def in_order_of_capture(captures: pd.DataFrame) -> pd.DataFrame:
+    return captures.sort_values(["year", "date", "pass"], kind="stable")
+
+
+def tag_findings(captures: pd.DataFrame) -> list[tuple[pd.Index, str]]:
+    """Rows that deserve a look, each set with the rule that is applied to it."""
+    fish = captures[captures["tag"] != ""]
+    fish = fish.assign(id=tag_identity(fish["tag"]))
+    lookalike = fish["id"].str.replace("O", "0")
+    fish = in_order_of_capture(fish.assign(lookalike=lookalike)[lookalike.duplicated(keep=False)])
+    occasion = ["id", "species", "year", "site", "pass"]
+    twice = fish.duplicated(occasion, keep=False) & fish["pass"].notna()
+    species = fish["species"].mask(fish["species"] == "").groupby(fish["id"]).transform("nunique")
+    before = fish.groupby(["id", "species"])["length_mm"].shift()
+    rules = {
+        "twice in one pass. It is counted once": twice,
+        "on two species. They are taken as different fish": species > 1,
+        "on a fish that shrank by more than measuring error. It counts as a recapture, but "
+        "not towards growth": shrank(before, fish["length_mm"]),
+        "alike but for the letter O and zero. They are taken as different fish": (
+            fish.groupby("lookalike")["id"].transform("nunique") > 1
+        ),
+    }
+    return [
+        (fish.index[rows].sort_values(), f"tag {quoted(fish.loc[rows, 'tag'].unique())}: {rule}.")
+        for rule, rows in rules.items()
+        if rows.any()
+    ]

@@ -1,0 +1,60 @@
+"""Fish per km from electrofishing passes."""
+
+from thalweg.data.simulate.survey import simulate_survey
+from thalweg.models.abundance.settings import AbundanceSettings, resolve
+from thalweg.models.abundance.survey import prepare
+from thalweg.models.analysis import Analysis, Method
+
+ABUNDANCE = Analysis(
+    name="abundance",
+    title="Abundance",
+    version=1,
+    settings=AbundanceSettings,
+    tables="captures and sites",
+    resolve=resolve,
+    prepare=prepare,
+    model="thalweg.models.abundance.model",
+    simulate=simulate_survey,
+    quantities={
+        "density": "Fish per km",
+        "mean_density": "Fish per km, mean of the years",
+        "capture_probability": "Capture probability on the first pass",
+        "size_effect": "Size effect (logit)",
+        "pass_effect": "Pass effect (logit)",
+        "year_effect": "Year effect (logit)",
+        "site_effect": "Site effect (logit)",
+        "sigma_year": "SD of year-to-year steps",
+        "sigma_site": "SD between sites",
+        "sigma_process": "SD of process error",
+        "previous_capture": "The effect of previous capture (logit)",
+        "mark_loss": "Share of marked fish that left the site",
+        "mean_mark_loss": "Share that left, average year",
+        "between_site_cv": "CV of density between sites",
+    },
+    headline=("density", "capture_probability", "previous_capture"),
+    method=Method(
+        "A hierarchical closed-population model estimated capture probability from recaptures, or "
+        "from the decline in removal catches, and expanded each site's catch by it. Sites were "
+        "summed to fish per km by year and size class.",
+        r"""
+For year $y$, site $s$, pass $p$ and size class $l$:
+
+$$\text{logit}\,P = \beta_l + \beta_p + \beta_s + \beta_y + \varepsilon_{yspl}$$
+
+$$\text{recaptures} \sim \text{Binomial}\big(\text{marks},\ P\,(1 - \theta_y)\big)$$
+
+$$\text{unmarked catch} \sim \text{Poisson}\big(P\,(N_{ysl} - \text{marked so far})\big)$$
+
+$\theta_y$ is the share of marked fish that leave their site, and $\beta_y$ a random walk.
+`pooled` draws each site's density from a lognormal for its year and size class. `published`
+leaves each site free, and expands one-pass catches as catch / $P$.
+""",
+        (
+            "No fish are born or die between passes, and tags are neither lost nor missed.",
+            "Marked and unmarked fish are equally catchable, unless the previous-capture effect is on.",
+            "Fish that leave a site are recaptured elsewhere as readily as those that stay.",
+            "Density is that of the sites fished. It stands for the river only if they do.",
+        ),
+        "Korman 2025, Bow River Fish Population Assessment 1999-2023, section 2.2",
+    ),
+)

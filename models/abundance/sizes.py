@@ -1,0 +1,31 @@
+"""Size classes. A length on an edge belongs to the class below it: 200 is in `<=200`."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from thalweg.models.arrays import Floats, Indices
+
+
+def class_labels(edges: Sequence[int]) -> list[str]:
+    if not edges:
+        return ["all"]
+    return [f"<={edges[0]}", *(f"{a + 1}-{b}" for a, b in pairwise(edges)), f">{edges[-1]}"]
+
+
+def all_labels(edges: Sequence[int]) -> list[str]:
+    """The classes, the total above each edge, and `all`."""
+    return list(dict.fromkeys([*class_labels(edges), *(f">{edge}" for edge in edges), "all"]))
+
+
+def class_index(lengths_mm: Any, edges: Sequence[int]) -> Indices:
+    return np.searchsorted(np.asarray(edges, float), lengths_mm, side="left").astype(np.int64)
+
+
+def totals_matrix(edges: Sequence[int]) -> Floats:
+    """Classes by `all_labels`: 1 where the class is part of the label."""
+    count = len(edges) + 1
+    above = [np.arange(count) > i for i in range(len(edges) - 1)]
+    return np.column_stack([np.eye(count), *above, *[np.ones(count)] * bool(edges)])

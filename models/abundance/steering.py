@@ -1,0 +1,106 @@
+"""Rough guesses of what the data say at each level of the model, with their information.
+
+They only choose the sampler's coordinates. A poor guess costs time, never correctness.
+"""
+
+import numpy as np
+from scipy.special import logit
+
+from thalweg.models.abundance.layout import Layout
+from thalweg.models.abundance.survey import Survey
+from thalweg.models.arrays import Floats, Indices
+
+# Typical variances on the log scale: of process error, and of a cell or a visit about its mean.
+PROCESS, CELL, VISIT = 0.3, 0.08, 0.12
+
+
+def walk_basis(count: int) -> tuple[Floats, Floats]:
+    """Orthonormal waves, and their SDs in a sum-to-zero random walk with steps of SD 1."""
+    frequency = np.pi * np.arange(1, count) / count
+    waves = np.sqrt(2 / count) * np.cos(np.outer(np.arange(count) + 0.5, frequency))
+    return waves, 1 / (2 * np.sin(frequency / 2))
+
+
+def _blurred(information: Floats, variance: float) -> Floats:
+    return information / (1 + variance * information)
+
+
+class Steering:
+    def __init__(self, survey: Survey, at: Layout) -> None:
+        self.survey, self.at = survey, at
+        self.removal = survey.settings.design == "removal"
+        self.shape = (len(survey.years), len(survey.classes))
+        self.caught, self.recaptured = at.by_catch(survey.unmarked), at.by_catch(survey.recaptures)
+        self.effort = at.km * (1 if self.removal else at.passes)
+        self.total = np.bincount(at.cell, self.caught)
+
+        # Catch per effort by year and size, eased towards the product of its margins.
+        catch, effort = (self._by(at.group, v, self.shape) for v in (self.total, self.effort))
+        shares = (catch.sum(axis=0) + 0.5) / (catch.sum() + 1)
+        rate = (catch.sum(axis=1, keepdims=True) + 0.5) / np.maximum(
+            effort.max(axis=1, keepdims=True), 1e-3
+        )
+        self.log_rate = np.log((catch + 0.5) / (effort + 0.5 / (rate * shares)))
+
+        self.expected = np.exp(self.log_rate.ravel()[at.group]) * self.effort
+        self.smooth = 0.7 * self.total + 0.3 * self.expected
+        per_pass = self.smooth / at.passes
+        self.cell_information = (
+            self.smooth if self.removal else at.passes * _blurred(per_pass, PROCESS)
+        )
+        # What each visit says about capture probability.
+        said = (
+            0.15 * self.total * (at.passes > 1)
+            if self.removal
+            else 0.8 * np.bincount(at.cell, self.recaptured)
+        )
+        self.cell_evidence = said
+        self.evidence = self._by(at.visit, said, (len(survey.visits),))
+
+    @staticmethod
+    def _by(index: Indices, values: Floats, shape: tuple[int, ...]) -> Floats:
+        return np.bincount(index, values, int(np.prod(shape))).reshape(shape).astype(float)
+
+    def catches(self) -> tuple[Floats, Floats]:
+        """Log catch, as if no fish had been marked yet."""
+        cell = self.at.cell
+        smooth = 0.7 * (self.caught + self.recaptured) + 0.3 * (self.smooth / self.at.passes)[cell]
+        return np.log(smooth), 0.85 * smooth
+
+    def cells(self) -> tuple[Floats, Floats, Floats]:
+        """Log catch per effort, its information, and its weight within its visit."""
+        weight = _blurred(self.cell_information, CELL)
+        weight /= np.bincount(self.at.visit, weight)[self.at.visit]
+        return np.log(self.smooth / self.effort), self.cell_information, weight
+
+    def visits(self) -> Floats:
+        return self._by(self.at.visit, _blurred(self.cell_information, CELL), self.evidence.shape)
+
+    def groups(self) -> tuple[Floats, Floats]:
+        information = self._by(
+            self.at.group, _blurred(self.cell_information, CELL + VISIT), self.shape
+        )
+        return self.log_rate.ravel(), information.ravel()
+
+    def mark_loss(self) -> tuple[Floats, Floats]:
+        moved, total = self.survey.movement[["moved", "total"]].to_numpy(float).T
+        rough = (moved + 0.5) / (total + 1)
+        return logit(rough), total * rough * (1 - rough)
+
+    def sizes(self) -> tuple[Floats, Floats]:
+        information = self._by(self.at.size, self.cell_evidence, self.shape[1:])
+        if self.removal:
+            return np.full(self.shape[1], 0.5), information
+        seen, marks = (
+            self.survey.recaptures.sum(axis=(0, 2)),
+            self.at.by_catch(self.survey.marks_at_large),
+        )
+        chances = self._by(self.at.size[self.at.cell], marks, self.shape[1:])
+        return logit((seen + 0.5) / (chances + 5)), information
+
+    def years(self) -> Floats:
+        by_year = self._by(self.at.year_of_visit, self.evidence, self.shape[:1])
+        return np.full(self.shape[0] - 1, np.median(by_year) / 2)
+
+    def sites(self) -> Floats:
+        return self._by(self.at.site_of_visit, self.evidence, (len(self.at.sites),)) / 3

@@ -1,0 +1,145 @@
+"""Draws of the abundance model to fish per km, and the tables that its figures need."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy.special import expit
+
+from thalweg.models.abundance.layout import Layout
+from thalweg.models.abundance.sizes import all_labels, totals_matrix
+from thalweg.models.abundance.survey import Survey
+from thalweg.models.analysis import Summary
+from thalweg.models.arrays import Floats, flat, interval_frame, labelled, predictive_check
+
+CAPTURE_PRIOR_MEAN = {"mark-recapture": -2.0, "removal": 0.0}
+KEPT = ("year_effect", "site_effect", "pass_effect", "sigma_year", "sigma_site", "sigma_process")
+# Posterior predictive checks and site-level capture probabilities use every so-many-th draw.
+THIN = 6
+
+
+def _one_pass_probability(
+    survey: Survey, at: Layout, draws: xr.Dataset, rng: np.random.Generator
+) -> Floats:
+    """A fresh draw of P for each one-pass visit and class (Assessment 2.2.2)."""
+    visits = np.flatnonzero(~at.repeated)
+    by_visit = np.zeros((1, len(visits)))
+    for name, index in (("year_effect", at.year_of_visit), ("site_effect", at.site_of_visit)):
+        if name in draws:
+            by_visit = by_visit + flat(draws[name])[:, index[visits]]
+    usual = by_visit[:, :, None] + flat(draws["size_effect"])[:, None, :]
+    return np.asarray(expit(rng.normal(usual, flat(draws["sigma_process"])[:, None, None])))
+
+
+def fish_at_sites(
+    survey: Survey, at: Layout, draws: xr.Dataset, rng: np.random.Generator
+) -> Floats:
+    """Draws by visit by size class."""
+    expected, settings = np.exp(flat(draws["log_fish"])), survey.settings
+    if settings.method == "pooled" and settings.catches == "binomial":
+        escaped = np.log1p(-expit(flat(draws["logit_p"])) * at.leaving(survey))
+        never = np.exp(np.add.reduceat(escaped, at.first_catch, axis=1))
+        last = at.first_catch + at.passes - 1
+        known = at.by_catch(survey.depleted + survey.unmarked)[last]
+        expected = known + rng.poisson(np.minimum(expected * never, 1e15))
+    fish = np.zeros((len(expected), *survey.handled.shape))
+    fish[:, at.visit, at.size] = np.maximum(expected, at.handled)
+    if settings.method == "published" and not at.repeated.all():
+        caught = survey.unmarked[~at.repeated, :, 0]
+        fish[:, ~at.repeated] = caught / _one_pass_probability(survey, at, draws, rng)
+    return fish
+
+
+def summarise(survey: Survey, draws: xr.Dataset, rng: np.random.Generator) -> Summary:
+    at, visits, edges = Layout(survey), survey.visits, survey.settings.size_edges or ()
+    labels, totals, km = all_labels(edges), totals_matrix(edges), visits["km"].to_numpy()
+    fish = fish_at_sites(survey, at, draws, rng)
+
+    def per_km(rows: pd.Index) -> Floats:
+        return np.asarray(fish[:, rows].sum(axis=1) @ totals / km[rows].sum())
+
+    density = np.stack([per_km(rows.index) for _, rows in visits.groupby("year")], axis=1)
+    by_size = labelled(flat(draws["size_effect"]), draws, size_class=survey.classes).reindex(
+        size_class=labels
+    )
+    posterior = xr.Dataset(
+        {
+            "density": labelled(density, draws, year=survey.years, size_class=labels),
+            "mean_density": labelled(density.mean(axis=1), draws, size_class=labels),
+            "capture_probability": expit(by_size),
+            "size_effect": by_size,
+        }
+        | {name: draws[name] for name in (*KEPT, "previous_capture") if name in draws}
+    )
+    if "logit_loss" in draws:
+        posterior["mark_loss"] = expit(draws["logit_loss"])
+        posterior["mean_mark_loss"] = expit(draws["mean_loss"])
+    at_sites = fish.sum(axis=2) / km
+    if spreads := [_cv(at_sites[:, v.index], 1) for _, v in visits.groupby("year") if len(v) > 1]:
+        posterior["between_site_cv"] = labelled(np.mean(spreads, axis=0), draws)
+
+    by_type = [
+        interval_frame(per_km(rows.index), year=year, site_type=kind, size_class=labels)
+        for (year, kind), rows in visits.groupby(["year", "site_type"])
+    ]
+    by_site = [
+        interval_frame(fish[::2, i] @ totals / km[i], visit=i, size_class=labels)
+        for i in visits.index
+    ]
+    tables = {
+        "sites": visits.assign(cv=_cv(at_sites, 0), caught=survey.unmarked.sum(axis=(1, 2))),
+        "by_type": pd.concat(by_type),
+        "by_site": pd.concat(by_site),
+        "movement": survey.movement.rename_axis("year").reset_index(),
+    } | _catch_tables(survey, at, draws, rng)
+    return Summary(posterior, _priors(survey, posterior, rng), tables, survey.warnings)
+
+
+def _cv(values: Floats, axis: int) -> Floats:
+    return np.asarray(values.std(axis=axis, ddof=1) / np.maximum(values.mean(axis=axis), 1e-9))
+
+
+def _catch_tables(
+    survey: Survey, at: Layout, draws: xr.Dataset, rng: np.random.Generator
+) -> dict[str, pd.DataFrame]:
+    some = draws.isel(draw=slice(None, None, THIN))
+    logit_p, year = flat(some["logit_p"]), at.year[at.cell]
+    shown = at.repeated[at.visit[at.cell]]
+    probabilities = {
+        "visit": at.visit[at.cell],
+        "size_class": np.array(survey.classes)[at.size[at.cell]],
+        "pass": at.pass_ + 1,
+        "median": expit(np.median(logit_p, axis=0)),
+    }
+    if survey.settings.design == "removal":
+        # The decline is all that the model has to go on, so the later passes are its test.
+        what, observed = "Catch after the first pass", at.by_catch(survey.unmarked) * (at.pass_ > 0)
+        weight = expit(logit_p) * expit(-logit_p) ** at.pass_
+        share = weight / np.add.reduceat(weight, at.first_catch, axis=1)[:, at.cell]
+        later = 1 - share[:, at.first_catch]
+        replicated = np.zeros(logit_p.shape)
+        replicated[:, at.first_catch] = rng.binomial(at.handled.astype(int), np.clip(later, 0, 1))
+    else:
+        what, observed = "Recaptures", at.by_catch(survey.recaptures)
+        effect = flat(some["previous_capture"])[:, None] if "previous_capture" in some else 0
+        chance = expit(logit_p + effect) * expit(-flat(some["logit_loss"]))[:, year]
+        replicated = rng.binomial(at.by_catch(survey.marks_at_large).astype(int), chance).astype(
+            float
+        )
+    years = np.unique(year[shown])
+    in_year = (year[:, None] == years).astype(float)
+    names = np.array(survey.years)[years]
+    return {
+        "probabilities": pd.DataFrame(probabilities)[shown],
+        "check": predictive_check(what, names, observed @ in_year, replicated @ in_year),
+    }
+
+
+def _priors(survey: Survey, posterior: xr.Dataset, rng: np.random.Generator) -> dict[str, Floats]:
+    settings = survey.settings
+    priors = {
+        name: np.abs(rng.normal(0, settings.sigma_prior_sd, 4000))
+        for name in KEPT
+        if "sigma" in name
+    }
+    priors["previous_capture"] = rng.normal(0, settings.previous_capture_prior_sd, 20_000)
+    return {name: values for name, values in priors.items() if name in posterior}
