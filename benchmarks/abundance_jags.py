@@ -82,9 +82,7 @@ def main() -> None:
     }.items():
         ess, rhat = mixing(draws)
         rates.append(np.array([ess.min(), np.median(ess)]) / seconds)
-        print(
-            f"  {name}: {seconds:.0f} s, R-hat {rhat.max():.3f}, worst and median year {rates[-1].round(3)} a second"
-        )
+        print(f"  {name}: {seconds:.0f} s, R-hat {rhat.max():.3f}, {rates[-1].round(3)} a second")
     print(f"  ratio, worst and median year: {(rates[1] / rates[0]).round()} (target 500)")
 
 

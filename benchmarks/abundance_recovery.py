@@ -14,7 +14,7 @@ from thalweg.models.runtime.sampling import Sampler
 
 def one_survey(seed: int, method: str) -> pd.DataFrame:
     """One short chain: its Monte Carlo error averages out over the surveys."""
-    tables = bow_survey(seed, species=("RNTR",))
+    tables = bow_survey(seed, species=("RNTR",), random_years=True)
     request = make_request("abundance", tables, {"method": method})
     survey = request.prepare({})
     sampler = Sampler(request.settings.but(chains=1, draws=500), seed, lambda stage, share: None)

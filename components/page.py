@@ -7,7 +7,8 @@ control and returns its value, which comes from the link.
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from functools import lru_cache
+from typing import Any, Literal
 
 from thalweg.components import words
 from thalweg.components.figures.export import Caption
@@ -15,6 +16,7 @@ from thalweg.components.figures.plot import Exhibit
 from thalweg.data.problems import InputError
 from thalweg.data.species import species_name
 from thalweg.data.tables import Source, Table, Tables
+from thalweg.models.registry import find_analysis
 from thalweg.models.runtime import store
 from thalweg.models.runtime.request import Request, make_request
 from thalweg.models.runtime.result import Estimate, Fit
@@ -49,6 +51,11 @@ class NotFittedError(Exception):
         self.request = request
 
 
+@lru_cache(maxsize=16)
+def _prepared(request: Request) -> Any:
+    return request.prepare({})
+
+
 @dataclass
 class Page:
     tables: Tables
@@ -66,6 +73,8 @@ class Page:
     # The first of each is the one that the Model drawer and the badge are about.
     requests: list[Request] = field(default_factory=list)
     fits: list[Fit] = field(default_factory=list)
+    # The analysis whose settings can still be changed when they allow no request.
+    about: str = ""
     # Why the view stopped early, if it did.
     waiting_for: Request | None = None
     error: InputError | None = None
@@ -148,8 +157,28 @@ class Page:
         settings = {key: value for key, value in self.query.items() if "." in key}
         return make_request(analysis, self.tables, {**settings, **filters})
 
+    def settings(self, analysis: str, **filters: object) -> Any:
+        """Those of the fit that `fit` will give, for filters that depend on them."""
+        fits = [
+            record
+            for fit in self.pinned.values()
+            for record in (fit.record, *fit.record.built_on.values())
+        ]
+        for record in fits:
+            if record.analysis == analysis:
+                return find_analysis(analysis).settings.model_validate(record.settings)
+        self.about = self.about or analysis
+        return self.request(analysis, **filters).settings
+
+    def prepared(self, analysis: str, **filters: object) -> Any:
+        """An analysis's prepared data, for views that need no fit."""
+        self.requests.append(request := self.request(analysis, **filters))
+        self.sources += [table.source for table in request.tables.all()]
+        return _prepared(request)
+
     def fit(self, analysis: str, **filters: object) -> Fit:
         if (fit := self.pinned.get(analysis)) is None:
+            self.about = self.about or analysis
             self.requests.append(request := self.request(analysis, **filters))
             if (fit := store.stored(request.key)) is None:
                 raise NotFittedError(request)
@@ -179,6 +208,11 @@ class View:
     name: str
     label: str
     fill: Callable[[Page], None]
+    # Without these tables the view moves out of the way, to the More menu.
+    needs: Sequence[str] = ()
+
+    def ready(self, tables: Tables) -> bool:
+        return all(kind in tables for kind in self.needs)
 
 
 @dataclass(frozen=True)
@@ -188,5 +222,7 @@ class Tab:
     question: str
     views: Sequence[View]
 
-    def view(self, name: str | None) -> View:
-        return next((view for view in self.views if view.name == name), self.views[0])
+    def view(self, name: str | None, tables: Tables) -> View:
+        """The one named, or else the first that has its tables."""
+        named = [view for view in self.views if view.name == name]
+        return [*named, *(view for view in self.views if view.ready(tables)), *self.views][0]

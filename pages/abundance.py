@@ -1,58 +1,176 @@
-"""How many fish are there?"""
+"""How many fish are there? The views of the electrofishing survey."""
 
-from thalweg.components.figures import published_abundance
+from thalweg.components.figures import abundance as figures
+from thalweg.components.figures import capture, catches
+from thalweg.components.figures.abundance import Slice
 from thalweg.components.page import Page, Tab, View
-from thalweg.components.words import about, sizes, span
-from thalweg.data.example import PUBLISHED
+from thalweg.components.words import about, capital, percent, sizes, span, whole
+from thalweg.data.problems import InputError
 from thalweg.data.species import of_species, species_in, species_name
-from thalweg.models.abundance.annual import from_table, table_size_classes
+from thalweg.models.abundance.planning import survey_cv
+from thalweg.models.abundance.settings import AbundanceSettings, surveyed_years
+from thalweg.models.abundance.sizes import all_labels, class_labels
+from thalweg.models.abundance.survey import ONE_PASS, Survey
+from thalweg.models.abundance.truth import true_density
 from thalweg.models.runtime.result import Estimate
+from thalweg.pages import abundance_tables
+
+SURVEY = ("captures", "sites")
 
 
-def table_estimates(page: Page) -> None:
-    table = page.table("abundance")
-    species = page.species(species_in(table.frame))
-    size_class = page.size_class(table_size_classes(table, species))
-    annual, warnings = from_table(table, species, size_class)
-    annual = annual[annual["year"].between(*page.years(annual["year"]))]
-    by_year = {r.year: Estimate(r.density, r.lower, r.upper) for r in annual.itertuples()}
-    last, highest = max(by_year), max(by_year, key=lambda year: by_year[year].median)
-    page.answer = (
-        f"In {last} there were about {about(by_year[last].median)} {species_name(species).lower()} "
-        f"({sizes(size_class)}) per km, with a 95% interval of {span(by_year[last])}."
-    )
-    page.number(f"Fish per km in {last}", by_year[last])
-    page.number(f"Highest, in {highest}", by_year[highest])
-    page.fact("Mean of the years", about(annual["density"].mean()), f"{len(annual)} surveys")
-    page.notes += warnings
-    if table.source == PUBLISHED["abundance"]:
-        page.notes.append(
-            "These are published estimates for the Bow River. The sites moved after 2008, and the "
-            "2025 Assessment puts 2013 about eight times higher."
+def choose_survey(page: Page) -> AbundanceSettings:
+    page.tables.require(*SURVEY)
+    species = page.species(species_in(page.tables.table("captures").frame))
+    settings: AbundanceSettings = page.settings("abundance", species=species)
+    return settings
+
+
+def _slice(page: Page, settings: AbundanceSettings) -> Slice:
+    size_class = page.size_class(all_labels(settings.size_edges or ())[::-1], "all")
+    years = page.years(surveyed_years(page.tables, settings))
+    kinds = {"all": "All sites", settings.design: capital(settings.design), ONE_PASS: "One-pass"}
+    return Slice(size_class, page.select("site_type", "Sites", kinds), years)
+
+
+def estimates(page: Page) -> None:
+    settings = choose_survey(page)
+    part, truth = _slice(page, settings), None
+    if settings.design != "removal":
+        page.switch(
+            "abundance.previous_capture", "Previous-capture effect", settings.previous_capture
         )
-    page.show(published_abundance.annual_estimates(annual, species, size_class))
-
-
-def catch_rates(page: Page) -> None:
-    rates = page.table("catch_rates").frame.dropna(subset="fish_per_km")
-    species = page.species(species_in(rates))
-    reach = page.select("reach", "Reach", {name: name for name in rates["reach"].unique()})
-    rates = rates[rates["reach"] == reach]
-    rates = rates[rates["year"].between(*page.years(of_species(rates, species)["year"]))]
-    own = of_species(rates, species).set_index("year")["fish_per_km"].sort_index()
-    page.answer = (
-        f"In {own.index[-1]} crews caught {about(own.iloc[-1])} {species_name(species).lower()} per "
-        f"km on the first pass, against {about(own.mean())} in an average year."
+    known = (
+        "true_abundance" in page.tables and page.tables.table("captures").source.kind == "simulated"
     )
-    page.fact(f"Catch per km in {own.index[-1]}", about(own.iloc[-1]))
-    page.fact("Mean of the years", about(own.mean()), f"{len(own)} surveys")
-    page.fact(f"Highest, in {own.idxmax()}", about(own.max()))
-    if PUBLISHED["catch_rates"] in page.sources:
-        page.notes.append(
-            "On the Bow the share of fish caught tripled over these years, so a steady catch rate "
-            "can hide a decline."
+    if known and page.switch("truth", "True values"):
+        truth = true_density(
+            of_species(page.tables["true_abundance"], settings.species), part.size_class
         )
-    page.show(published_abundance.catch_rates(rates))
+        if truth is None or part.site_type != "all":
+            truth = None
+            page.notes.append("True values are known only for all sites, and in steps of 50 mm.")
+    fit = page.fit("abundance", species=settings.species)
+    rows = figures.annual_rows(fit, part).query("size_class == @part.size_class")
+    if rows.empty:
+        raise InputError(f"There were no {part.site_type} sites in these years.")
+    by_year = {row.year: Estimate(row.median, row.lower, row.upper) for row in rows.itertuples()}
+    abundance_tables.latest_density(page, settings.species, part.size_class, by_year)
+    visits = part.of(fit.table("sites"))
+    page.fact("Site visits", whole(len(visits)), f"{whole(visits['caught'].sum())} fish caught")
+    page.show(
+        figures.by_year(fit, part, truth),
+        figures.by_size(fit, part),
+        figures.by_site_type(fit, part),
+    )
+
+
+def capture_probability(page: Page) -> None:
+    settings = choose_survey(page)
+    classes = class_labels(settings.size_edges or ())
+    size_class = page.size_class(classes, classes[len(classes) // 2])
+    years = page.years(surveyed_years(page.tables, settings))
+    fit = page.fit("abundance", species=settings.species)
+    chance = fit.value("capture_probability", size_class=size_class)
+    page.answer = (
+        f"A first pass catches about {percent(chance.median)} of the "
+        f"{species_name(settings.species).lower()} present ({sizes(size_class)}), with a 95% interval "
+        f"of {span(chance, percent)}."
+    )
+    for name in dict.fromkeys((size_class, classes[0], classes[-1])):
+        page.number(
+            capital(sizes(name)), fit.value("capture_probability", size_class=name), percent
+        )
+    if fit.has("mean_mark_loss"):
+        page.number("Marked fish that leave", fit.value("mean_mark_loss"), percent)
+    page.show(*capture.figures(fit, size_class, years))
+
+
+def sites(page: Page) -> None:
+    settings = choose_survey(page)
+    part = _slice(page, settings)
+    fit = page.fit("abundance", species=settings.species)
+    rows = figures.site_rows(fit, part).query("size_class == @part.size_class")
+    if rows.empty:
+        raise InputError(f"There were no {part.site_type} sites in these years.")
+    year = int(
+        page.select("year", "Year shown", {str(y): str(y) for y in rows["year"].unique()[::-1]})
+    )
+    rows = rows[rows["year"] == year].sort_values("median")
+    low, high = rows.iloc[0], rows.iloc[-1]
+    page.answer = (
+        f"In {year} density ran from about {about(low['median'])} fish per km at {low['site']} to "
+        f"about {about(high['median'])} at {high['site']}."
+    )
+    for label, row in (("Lowest", low), ("Highest", high)):
+        page.number(f"{label}: {row['site']}", Estimate(row["median"], row["lower"], row["upper"]))
+    page.fact(f"Sites in {year}", whole(len(rows)), f"{rows['km'].sum():g} km")
+    if fit.has("between_site_cv"):
+        page.number("True CV between sites", fit.value("between_site_cv"), percent)
+    page.show(figures.one_year(fit, part, year), figures.every_site(fit, part))
+    if fit.has("site_effect"):
+        page.show(capture.site_effects(fit, part.site_type))
+
+
+def raw_catches(page: Page) -> None:
+    settings = choose_survey(page)
+    part = Slice(years=page.years(surveyed_years(page.tables, settings)))
+    survey: Survey = page.prepared("abundance", species=settings.species)
+    visits = part.of(survey.visits)
+    repeated = visits[visits["site_type"] != ONE_PASS]
+    caught, marks, seen = (
+        v[visits.index].sum() for v in (survey.unmarked, survey.marks_applied, survey.recaptures)
+    )
+    page.answer = (
+        f"Crews caught {whole(caught)} {species_name(settings.species).lower()} in {len(visits)} site "
+        f"visits, marked {whole(marks)} and made {whole(seen)} recaptures at the same site."
+    )
+    for label, count in {"Fish caught": caught, "Marked": marks, "Recaptured": seen}.items():
+        page.fact(label, whole(count))
+    page.fact("Visits with repeated passes", whole(len(repeated)), f"of {len(visits)}")
+    page.notes += survey.warnings
+    fish = survey.fish[survey.fish["visit"].isin(repeated.index)]
+    page.show(
+        catches.lengths(fish, settings.design == "removal"), catches.by_size(survey, visits.index)
+    )
+    page.show(catches.design(visits))
+    if seen:
+        page.show(catches.movement(survey.movement.loc[visits["year"].unique()]))
+    if len(repeated):
+        names = {str(v.Index): f"{v.site}, {v.year}" for v in repeated[::-1].itertuples()}
+        visit = int(page.select("visit", "One site", names))
+        size_class = page.size_class(survey.classes, survey.classes[len(survey.classes) // 2])
+        page.show(catches.one_site(survey, visit, survey.classes.index(size_class)))
+
+
+def planner(page: Page) -> None:
+    settings = choose_survey(page)
+    part = Slice(years=page.years(surveyed_years(page.tables, settings)))
+    repeated = int(page.slider("repeated", f"{capital(settings.design)} sites", 4, (1, 30, 1)))
+    one_pass = int(page.slider("one_pass", "One-pass sites", 12, (0, 60, 1)))
+    fit = page.fit("abundance", species=settings.species)
+    by_type = part.of(fit.table("sites")).query("caught > 0").groupby("site_type")["cv"].mean()
+    if settings.design not in by_type:
+        raise InputError(f"There were no {settings.design} sites in these years.")
+    cvs = by_type[settings.design], by_type.get(ONE_PASS, by_type[settings.design] * 0.66 / 0.26)
+    if ONE_PASS not in by_type:
+        page.notes.append(
+            "With no one-pass sites here, theirs is taken as 2.5 times the CV, as on the Bow."
+        )
+    between = fit.value("between_site_cv").median if fit.has("between_site_cv") else 0.0
+    narrow, wide = (float(survey_cv(repeated, one_pass, *cvs, extra)) for extra in (0, between))
+    page.answer = (
+        f"With {repeated} {settings.design} and {one_pass} one-pass sites, a year's estimate would have a "
+        f"CV of about {percent(narrow)} for those sites, and {percent(wide)} for the river."
+    )
+    page.fact("CV for the sites fished", percent(narrow))
+    page.fact("CV for the river", percent(wide), f"sites differ by {percent(between)}")
+    page.fact(f"CV of one {settings.design} site", percent(cvs[0]))
+    page.fact("CV of one one-pass site", percent(cvs[1]))
+    page.notes.append(
+        "As in the report, site errors are taken as independent. They share the year's capture "
+        "probability, so real gains from more sites are smaller."
+    )
+    page.show(catches.planner(repeated, one_pass, cvs, between))
 
 
 TAB = Tab(
@@ -60,7 +178,12 @@ TAB = Tab(
     "Abundance",
     "How many fish are there?",
     (
-        View("estimates", "Estimates", table_estimates),
-        View("catch-rates", "Catch rates", catch_rates),
+        View("estimates", "Estimates", estimates, SURVEY),
+        View("capture", "Capture probability", capture_probability, SURVEY),
+        View("sites", "Sites", sites, SURVEY),
+        View("catches", "Catches", raw_catches, SURVEY),
+        View("planner", "Survey planner", planner, SURVEY),
+        View("table", "Reported estimates", abundance_tables.table_estimates, ("abundance",)),
+        View("catch-rates", "Catch rates", abundance_tables.catch_rates, ("catch_rates",)),
     ),
 )

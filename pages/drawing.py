@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from dash import dcc, html
 
 from thalweg.components import diagnostics_drawer, fit_status, model_drawer, outdated
-from thalweg.components.cards import attributes, banner, results, trust_banners
+from thalweg.components.cards import banner, results, trust_banners
 from thalweg.components.controls import Node, filter_bar
-from thalweg.components.links import carried, link, single_values
+from thalweg.components.links import link, single_values
 from thalweg.components.page import Page, Query, Tab
 from thalweg.data.example import example_tables
 from thalweg.data.problems import InputError
-from thalweg.pages.frame import frame, nav_link
+from thalweg.pages.frame import frame, view_links
 
 
 @dataclass(frozen=True)
@@ -22,8 +22,9 @@ class Filled:
 
 
 def fill(tab: Tab, query: Query) -> Filled:
-    view = tab.view(query.get("view"))
-    page = Page(example_tables(), query).fill(view.fill)
+    tables = example_tables()
+    view = tab.view(query.get("view"), tables)
+    page = Page(tables, query).fill(view.fill)
     place = f"{tab.path}/{view.name}"
     if page.waiting_for:
         return Filled(page, outdated.last_shown(place, view, page) or page)
@@ -58,18 +59,13 @@ def layout(tab: Tab, /, **parameters: object) -> Node:
 
     worst = sorted(shown.fits, key=lambda fit: fit.converged)
     actions = [diagnostics_drawer.badge(fit) for fit in worst[:1]]
-    for request in asked.requests[:1]:
-        actions += model_drawer.button(request.name, request.settings)
-    current = tab.view(query.get("view"))
-    shared = carried(query) | {key: query[key] for key in ("canal",) if key in query}
-    views = [
-        nav_link(view.label, link(tab.path, shared, view=view.name), view is current)
-        for view in tab.views
-    ]
+    if asked.requests:
+        actions += model_drawer.button(asked.requests[0].name, asked.requests[0].settings)
+    elif asked.about:
+        actions += model_drawer.button(asked.about, None)
     body = [
         filter_bar(asked.controls, actions),
         html.Div(status + trust_banners(shown.caption), className="stack", id="status"),
         results(shown, link("/_export", query, tab=tab.path)),
     ]
-    nav = html.Nav(views, **attributes(aria_label="Views")) if len(views) > 1 else None
-    return frame(tab.path, query, tab.question, body, nav)
+    return frame(tab.path, query, tab.question, body, view_links(tab, query, asked.tables))

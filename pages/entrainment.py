@@ -34,7 +34,7 @@ def losses(page: Page) -> None:
     )
     page.show(figures.expanded_salvage(salvage, expansion.ratio, expansion.log_sd, canal))
 
-    fit = page.fit("entrainment", **choose_abundance(page, species)[0], canal=canal)
+    fit = page.fit("entrainment", **choose_abundance(page, species, "all")[0], canal=canal)
     share, lost = fit.value("mean_proportion"), fit.value("mean_entrained")
     page.answer = (
         f"In an average year the {canal} canal takes about {percent(share.median)} of the river's "

@@ -33,7 +33,8 @@ def _card(tab: Tab, page: Page, query: Query) -> Node:
 def layout(**parameters: object) -> Node:
     query = single_values(parameters)
     pages = {
-        path: Page(example_tables(), query).fill(tab.views[0].fill) for path, tab in TABS.items()
+        path: Page(example_tables(), query).fill(tab.view(None, example_tables()).fill)
+        for path, tab in TABS.items()
     }
     status = None
     if waiting := [page.waiting_for for page in pages.values() if page.waiting_for]:

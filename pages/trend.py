@@ -5,15 +5,15 @@ import numpy as np
 from thalweg.components.figures import trend as figures
 from thalweg.components.page import Page, Tab, View
 from thalweg.components.words import chance, percent, signed_percent, sizes, span
-from thalweg.data.species import species_in, species_name
+from thalweg.data.species import species_name
 from thalweg.models.runtime.result import Estimate
 from thalweg.models.trend.published import PUBLISHED_TRENDS, is_about_the_bow
-from thalweg.pages.abundance_source import choose_abundance
+from thalweg.pages.abundance_source import choose_abundance, species_with_abundance
 
 
 def trend(page: Page) -> None:
-    species = page.species(species_in(page.tables.table("abundance").frame))
-    source, years = choose_abundance(page, species)
+    species = page.species(species_with_abundance(page))
+    source, years = choose_abundance(page, species, ">250")
     first, last = page.years(years)
     fit = page.fit("trend", **source, first_year=first, last_year=last)
     change = Estimate(*(value / 100 for value in fit.value("percent_per_year")))

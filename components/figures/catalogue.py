@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from thalweg.components.figures import diagnostics, entrainment, stock_recruit, trend
+from thalweg.components.figures import abundance, diagnostics, entrainment, stock_recruit, trend
 from thalweg.components.figures.export import Caption
 from thalweg.components.figures.plot import Exhibit
 from thalweg.models.registry import ANALYSES
@@ -10,6 +10,7 @@ from thalweg.models.runtime.result import Fit
 from thalweg.models.settings import as_text
 
 FIGURES: dict[str, Callable[[Fit], Sequence[Exhibit]]] = {
+    "abundance": abundance.figures,
     "trend": trend.figures,
     "entrainment": entrainment.figures,
     "stock-recruit": stock_recruit.figures,

@@ -11,12 +11,13 @@ from thalweg.data.tables import Tables
 
 PUBLISHED = Path(__file__).parents[1] / "examples"
 SEED = 4
+SIGMA_YEAR = 0.4
 
 # Logit capture probability by year, chosen so that recaptures come out near the published ones.
 YEAR_EFFECTS = {
     **{1999: -0.75, 2000: -0.5, 2001: -0.7, 2003: -0.15, 2005: 0.1, 2007: -0.15, 2008: 0.15},
-    **{2011: 0.2, 2012: 0.3, 2013: 0.55, 2017: -0.25, 2018: 0.15, 2019: 0.0, 2020: 0.1},
-    **{2021: 0.95, 2023: 0.4},
+    **{2011: 0.2, 2012: 0.3, 2013: 0.55, 2017: 0.1, 2018: 0.15, 2019: 0.25, 2020: 0.45},
+    **{2021: 0.8, 2023: 0.4},
 }
 # Asymptotic length and K. Growth was slow in 2012 and 2013, and middling in 2017 and 2021.
 GROWTH = {
@@ -78,6 +79,15 @@ def bow_population(species: str) -> Population:
     return Population(species, each, survival=0.34 if species == "RNTR" else 0.55)
 
 
+def with_random_years(stock: Population, rng: np.random.Generator) -> Population:
+    """Year effects drawn afresh from the Assessment's random walk, as calibration needs."""
+    walk = np.cumsum(rng.normal(0, SIGMA_YEAR, len(stock.years)))
+    effects = dict(zip(stock.years, walk - walk.mean(), strict=True))
+    return replace(
+        stock, years={y: replace(v, year_effect=effects[y]) for y, v in stock.years.items()}
+    )
+
+
 def _read_ages(captures: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
     """Scales are now and then read a year out. Otoliths, taken from 2012 on, are right."""
     count, year, age = len(captures), captures["year"], captures["true_age"]
@@ -95,11 +105,15 @@ def _read_ages(captures: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame
 
 
 def bow_survey(
-    seed: int = SEED, species: tuple[str, ...] = tuple(DENSITY), copies: int = 1
+    seed: int = SEED,
+    species: tuple[str, ...] = tuple(DENSITY),
+    copies: int = 1,
+    random_years: bool = False,
 ) -> Tables:
     rng, sites = np.random.default_rng(seed), bow_sites(copies)
-    captures, truth = zip(
-        *(fish_survey(bow_population(s), sites, rng) for s in species), strict=True
-    )
+    stocks = [
+        with_random_years(s, rng) if random_years else s for s in map(bow_population, species)
+    ]
+    captures, truth = zip(*(fish_survey(stock, sites, rng) for stock in stocks), strict=True)
     every = pd.concat(captures).sort_values(["date", "site"], kind="stable", ignore_index=True)
     return survey_tables(_read_ages(every, rng), sites, pd.concat(truth))

@@ -58,8 +58,9 @@ def resolve_abundance[S: UsesAbundance](
     fallback = (
         "survey" if "captures" in given.tables and "abundance" not in given.tables else "table"
     )
-    source = settings.abundance_source or next(
-        iter(abundance_sources(given.tables, settings.species)), fallback
+    source = (
+        settings.abundance_source
+        or [*abundance_sources(given.tables, settings.species), fallback][0]
     )
     if source == "survey":
         survey = given.need(

@@ -162,7 +162,8 @@ class _Builder:
         """Equations 4 to 6 and 10."""
         movement, settings = self.survey.movement, self.settings
         mean, spread = pm.Normal("mean_loss", *MARK_LOSS_PRIOR), pm.HalfNormal("sigma_loss", 1)
-        loss = pooled_normal("loss", mean, spread, *map(data, self.steer.mark_loss()), "year")
+        guess, information = map(data, self.steer.mark_loss())
+        loss = pooled_normal("loss", mean, spread, guess, information, "year")
         pm.Deterministic("logit_loss", loss, dims="year")
         moved, total = (data(movement[name].to_numpy(float)) for name in ("moved", "total"))
         pm.Potential("movement", pt.sum(moved * loss + total * log_logistic(-loss)))

@@ -21,7 +21,7 @@ def all_labels(edges: Sequence[int]) -> list[str]:
 
 
 def class_index(lengths_mm: Any, edges: Sequence[int]) -> Indices:
-    return np.searchsorted(np.asarray(edges, float), lengths_mm, side="left").astype(np.int64)
+    return np.asarray(np.searchsorted(np.asarray(edges, float), lengths_mm, side="left"), np.int64)
 
 
 def totals_matrix(edges: Sequence[int]) -> Floats:

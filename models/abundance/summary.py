@@ -141,5 +141,5 @@ def _priors(survey: Survey, posterior: xr.Dataset, rng: np.random.Generator) -> 
         for name in KEPT
         if "sigma" in name
     }
-    priors["previous_capture"] = rng.normal(0, settings.previous_capture_prior_sd, 20_000)
+    priors["previous_capture"] = rng.normal(0, settings.previous_capture_prior_sd, 4000)
     return {name: values for name, values in priors.items() if name in posterior}

@@ -123,8 +123,8 @@ class Direct:
             return {name: np.array(value, float, order="C") for name, value in values}
 
         def jittered(seed: int) -> Floats:
-            return start + np.random.default_rng(seed).uniform(
-                -START_JITTER, START_JITTER, len(start)
+            return np.asarray(
+                start + START_JITTER * np.random.default_rng(seed).uniform(-1, 1, len(start))
             )
 
         shapes = [value.shape for value in expand(start).values()]

@@ -25,6 +25,12 @@ class Request:
     seed: int
     needs: Mapping[str, "Request"]
 
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Request) and other.key == self.key
+
     @property
     def analysis(self) -> Analysis[Any, Any]:
         return ANALYSES[self.name]

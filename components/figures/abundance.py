@@ -1,0 +1,149 @@
+"""Figures of abundance, by year and by site."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from thalweg.components.figures import capture
+from thalweg.components.figures.plot import YEAR, Axis, Exhibit, Plot
+from thalweg.components.figures.theme import BLUE, GREY, INK, ORANGE, RED, ordered_colour
+from thalweg.components.words import capital, sizes
+from thalweg.data.species import species_name
+from thalweg.models.abundance.sizes import all_labels, class_labels, totals_matrix
+from thalweg.models.abundance.survey import ONE_PASS
+from thalweg.models.runtime.result import Fit
+
+DENSITY = Axis("Fish per km")
+
+
+@dataclass(frozen=True)
+class Slice:
+    """The part of a fit that the filters show."""
+
+    size_class: str = "all"
+    site_type: str = "all"
+    years: tuple[int, int] = (0, 9999)
+
+    def of(self, rows: pd.DataFrame) -> pd.DataFrame:
+        rows = rows[rows["year"].between(*self.years)]
+        if self.site_type != "all" and "site_type" in rows:
+            rows = rows[rows["site_type"] == self.site_type]
+        return rows
+
+
+def figures(fit: Fit) -> list[Exhibit]:
+    every = Slice()
+    last = int(fit.table("sites")["year"].max())
+    made = [
+        by_year(fit, every),
+        by_size(fit, every),
+        by_site_type(fit, every),
+        one_year(fit, every, last),
+    ]
+    return [*made, *capture.figures(fit)]
+
+
+def subject(fit: Fit, part: Slice) -> str:
+    return f"{species_name(fit.settings['species']).lower()}, {sizes(part.size_class)}"
+
+
+def annual_rows(fit: Fit, part: Slice) -> pd.DataFrame:
+    return part.of(fit.rows("density") if part.site_type == "all" else fit.table("by_type"))
+
+
+def _classes_in(fit: Fit, size_class: str) -> dict[str, str]:
+    """The classes that make up a total, with their colours."""
+    edges = fit.settings["size_edges"]
+    inside, classes = (
+        totals_matrix(edges)[:, all_labels(edges).index(size_class)],
+        class_labels(edges),
+    )
+    return {name: ordered_colour(i, len(classes)) for i, name in enumerate(classes) if inside[i]}
+
+
+def _stacked(plot: Plot, fit: Fit, rows: pd.DataFrame, x: str, size_class: str) -> None:
+    for name, colour in _classes_in(fit, size_class).items():
+        own = rows[rows["size_class"] == name]
+        plot.add("bars", capital(sizes(name)), own[x], own["median"], colour=colour)
+    total = rows[rows["size_class"] == size_class]
+    plot.estimates("Total", total[x], total, colour=INK)
+
+
+def by_year(fit: Fit, part: Slice, truth: pd.Series | None = None) -> Plot:
+    """Assessment Figures 9 and 12; Entrainment Figure A1.3."""
+    guide = "Points are medians with 95% intervals. Bars stack each size class's median."
+    plot = Plot(
+        "abundance", f"Abundance of {subject(fit, part)}", guide, YEAR, DENSITY, stacked=True
+    )
+    rows = annual_rows(fit, part)
+    _stacked(plot, fit, rows, "year", part.size_class)
+    mean = rows.loc[rows["size_class"] == part.size_class, "median"].mean()
+    plot.level("Mean of the years", mean, light=True)
+    if truth is not None:
+        shown = truth[truth.index.isin(rows["year"])]
+        plot.add("points", "True value", shown.index, shown, colour=RED, light=True, dodge=0.22)
+    return plot
+
+
+def by_size(fit: Fit, part: Slice) -> Plot:
+    guide = "Medians with 95% intervals. Each panel has its own scale."
+    plot = Plot("by-size", "Each size class", guide, YEAR, DENSITY, columns=2, shared_y=False)
+    rows = annual_rows(fit, part)
+    for name, colour in _classes_in(fit, part.size_class).items():
+        own, panel = rows[rows["size_class"] == name], capital(sizes(name))
+        plot.estimates(panel, own["year"], own, colour=colour, panel=panel, legend=False)
+    return plot
+
+
+def by_site_type(fit: Fit, part: Slice) -> Plot:
+    """Assessment Figure 11."""
+    guide = "Medians with 95% intervals. One-pass sites borrow their capture probability."
+    plot = Plot("by-site-type", "By type of site", guide, YEAR, DENSITY)
+    rows = Slice(years=part.years).of(fit.table("by_type"))
+    for kind, own in rows[rows["size_class"] == part.size_class].groupby("site_type"):
+        single = kind == ONE_PASS
+        colour, dodge = (ORANGE, 0.15) if single else (BLUE, -0.15)
+        plot.estimates(capital(kind), own["year"], own, colour=colour, light=single, dodge=dodge)
+    return plot
+
+
+def site_rows(fit: Fit, part: Slice) -> pd.DataFrame:
+    return part.of(fit.table("by_site").join(fit.table("sites"), on="visit"))
+
+
+def one_year(fit: Fit, part: Slice, year: int) -> Plot:
+    """Assessment Figure 10."""
+    guide = "Points are medians with 95% intervals. A star marks a one-pass site."
+    title, axis = f"Sites in {year}: {subject(fit, part)}", Axis("Site", "category")
+    plot = Plot("sites-in-year", title, guide, axis, DENSITY, stacked=True)
+    rows = site_rows(fit, part).query("year == @year")
+    rows["name"] = rows["site"].where(rows["site_type"] != ONE_PASS, rows["site"] + "*")
+    _stacked(plot, fit, rows, "name", part.size_class)
+    return plot
+
+
+def every_site(fit: Fit, part: Slice) -> Plot:
+    """Assessment Figure 8."""
+    guide = "Each site's median and 95% interval, side by side within its year."
+    plot = Plot(
+        "every-site", "Every site and year", guide, YEAR, DENSITY, shared_y=False, wide=True
+    )
+    rows, annual = site_rows(fit, part), annual_rows(fit, part)
+    for name, colour in _classes_in(fit, part.size_class).items():
+        own, panel = rows[rows["size_class"] == name], capital(sizes(name))
+        place = (own.groupby("year").cumcount() + 0.5) / own.groupby("year")["site"].transform(
+            "size"
+        )
+        x = (own["year"] + 0.86 * (place - 0.5)).round(3)
+        plot.estimates("Site", x, own, colour=colour, panel=panel, legend=False)
+        whole = annual[annual["size_class"] == name]
+        plot.add(
+            "points",
+            "All sites",
+            whole["year"],
+            whole["median"],
+            colour=GREY,
+            light=True,
+            panel=panel,
+        )
+    return plot

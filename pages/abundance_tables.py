@@ -1,0 +1,65 @@
+"""The Abundance views that show a table as it is, without a fit."""
+
+from collections.abc import Mapping
+from statistics import fmean
+
+from thalweg.components.figures import published_abundance
+from thalweg.components.page import Page
+from thalweg.components.words import about, sizes, span
+from thalweg.data.example import PUBLISHED
+from thalweg.data.species import of_species, species_in, species_name
+from thalweg.models.abundance.annual import from_table, table_size_classes
+from thalweg.models.runtime.result import Estimate
+
+
+def latest_density(
+    page: Page, species: str | None, size_class: str, by_year: Mapping[int, Estimate]
+) -> None:
+    last, highest = max(by_year), max(by_year, key=lambda year: by_year[year].median)
+    page.answer = (
+        f"In {last} there were about {about(by_year[last].median)} {species_name(species).lower()} "
+        f"({sizes(size_class)}) per km, with a 95% interval of {span(by_year[last])}."
+    )
+    page.number(f"Fish per km in {last}", by_year[last])
+    page.number(f"Highest, in {highest}", by_year[highest])
+    mean = fmean(estimate.median for estimate in by_year.values())
+    page.fact("Mean of the years", about(mean), f"{len(by_year)} surveys")
+
+
+def table_estimates(page: Page) -> None:
+    table = page.table("abundance")
+    species = page.species(species_in(table.frame))
+    size_class = page.size_class(table_size_classes(table, species))
+    annual, warnings = from_table(table, species, size_class)
+    annual = annual[annual["year"].between(*page.years(annual["year"]))]
+    by_year = {r.year: Estimate(r.density, r.lower, r.upper) for r in annual.itertuples()}
+    latest_density(page, species, size_class, by_year)
+    page.notes += warnings
+    if table.source == PUBLISHED["abundance"]:
+        page.notes.append(
+            "These are published estimates for the Bow River. The sites moved after 2008, and the "
+            "2025 Assessment puts 2013 about eight times higher."
+        )
+    page.show(published_abundance.annual_estimates(annual, species, size_class))
+
+
+def catch_rates(page: Page) -> None:
+    rates = page.table("catch_rates").frame.dropna(subset="fish_per_km")
+    species = page.species(species_in(rates))
+    reach = page.select("reach", "Reach", {name: name for name in rates["reach"].unique()})
+    rates = rates[rates["reach"] == reach]
+    rates = rates[rates["year"].between(*page.years(of_species(rates, species)["year"]))]
+    own = of_species(rates, species).set_index("year")["fish_per_km"].sort_index()
+    page.answer = (
+        f"In {own.index[-1]} crews caught {about(own.iloc[-1])} {species_name(species).lower()} per "
+        f"km on the first pass, against {about(own.mean())} in an average year."
+    )
+    page.fact(f"Catch per km in {own.index[-1]}", about(own.iloc[-1]))
+    page.fact("Mean of the years", about(own.mean()), f"{len(own)} surveys")
+    page.fact(f"Highest, in {own.idxmax()}", about(own.max()))
+    if PUBLISHED["catch_rates"] in page.sources:
+        page.notes.append(
+            "On the Bow the share of fish caught tripled over these years, so a steady catch rate "
+            "can hide a decline."
+        )
+    page.show(published_abundance.catch_rates(rates))

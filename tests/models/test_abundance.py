@@ -1,0 +1,182 @@
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import ROOT, at_a_point, built, near
+from scipy import stats
+from scipy.special import expit, gammaln, logsumexp
+
+from thalweg.data import read_tables
+from thalweg.data.simulate.survey import simulate_survey
+from thalweg.models import fit
+from thalweg.models.abundance.layout import Layout
+from thalweg.models.abundance.steering import walk_basis
+from thalweg.models.abundance.truth import true_density
+
+
+def plain_likelihood(survey, fish, p, loss, effect):
+    """Cell by cell and pass by pass, as the report writes it."""
+    at, settings, total = Layout(survey), survey.settings, 0
+    for c, (visit, size) in enumerate(zip(at.visit, at.size, strict=True)):
+        chance, n = p[at.cell == c], at.passes[c]
+        u, gone, r, m = (
+            counts[visit, size, :n]
+            for counts in (
+                survey.unmarked,
+                survey.depleted,
+                survey.recaptures,
+                survey.marks_at_large,
+            )
+        )
+        left = fish[c] - gone
+        if settings.catches == "poisson":
+            left = (
+                left
+                if settings.method == "published"
+                else (left + np.sqrt(left**2 + (gone > 0))) / 2
+            )
+            total += stats.poisson.logpmf(u, left * chance).sum()
+        elif settings.method == "pooled":
+            every = np.arange(u.sum(), 20 * fish[c] + 200)[:, None]
+            given = stats.binom.logpmf(u, every - gone, chance).sum(axis=1)
+            total += logsumexp(given + stats.poisson.logpmf(every[:, 0], fish[c]))
+        else:
+            ways = gammaln(left + 1) - gammaln(left - u + 1)
+            total += (ways + u * np.log(chance) + (left - u) * np.log1p(-chance)).sum()
+        marked = expit(np.log(chance / (1 - chance)) + effect)
+        total += stats.binom.logpmf(r, m, marked * (1 - loss[at.year[c]])).sum()
+    return (
+        total + stats.binom.logpmf(survey.movement["moved"], survey.movement["total"], loss).sum()
+    )
+
+
+@pytest.mark.parametrize("method", ["pooled", "published"])
+@pytest.mark.parametrize("catches", ["poisson", "binomial"])
+def test_likelihood_equals_scipy_up_to_a_constant(method, catches):
+    settings = {"method": method, "catches": catches, "previous_capture": True, "size_edges": "300"}
+    survey, model = built("abundance", simulate_survey(1, 2, 2, 1), **settings)
+    names, gaps = ("log_fish", "logit_p", "logit_loss", "previous_capture"), []
+    for seed in (0, 1):
+        terms = ["unmarked", "recaptures", "movement"]
+        logp, log_fish, logit_p, loss, effect = at_a_point(
+            model, *names, likelihood=terms, seed=seed
+        )
+        gaps.append(
+            logp - plain_likelihood(survey, np.exp(log_fish), expit(logit_p), expit(loss), effect)
+        )
+    assert gaps[0] == pytest.approx(gaps[1], abs=1e-4)
+
+
+def test_the_waves_make_a_random_walk_that_sums_to_zero():
+    waves, scales = walk_basis(6)
+    steps = np.diff(waves * scales, axis=0)
+    assert steps @ steps.T == pytest.approx(np.eye(5))
+    assert waves.sum(axis=0) == pytest.approx(0)
+
+
+def test_pooled_recovers_density_over_several_surveys():
+    ratios, covered = [], []
+    for seed in range(4):
+        tables = simulate_survey(seed, years=5)
+        result = fit("abundance", tables)
+        rows = result.rows("density", size_class=">250")
+        truth = true_density(tables["true_abundance"], ">250").to_numpy()
+        assert result.converged
+        ratios += list(rows["median"] / truth)
+        covered += list((rows["lower"] <= truth) & (truth <= rows["upper"]))
+    assert np.mean(ratios) == pytest.approx(1, abs=0.1)
+    assert np.mean(covered) >= 0.85
+
+
+def test_the_example_recovers_its_variances_and_its_density():
+    result, truth = fit("abundance"), read_tables()["true_abundance"].query("species == 'RNTR'")
+    assert result.converged
+    assert near(result, "sigma_process", 0.59, 2.5)
+    assert near(result, "sigma_site", 0.28, 2.5)
+    assert near(result, "mean_density", true_density(truth, ">250").mean(), 2.5, size_class=">250")
+
+
+def test_published_with_previous_capture_expands_one_pass_catches():
+    tables = simulate_survey(2, edges=(300,), capture=(0.08, 0.15), sigma_process=0.3)
+    result = fit("abundance", tables, method="published", previous_capture=True, size_edges=[300])
+    assert result.converged
+    assert near(result, "previous_capture", 0, 2.5)
+    assert near(
+        result,
+        "mean_density",
+        true_density(tables["true_abundance"], "all").mean(),
+        2.5,
+        size_class="all",
+    )
+
+
+def test_whitefish_get_the_simplified_model():
+    result = fit("abundance", species="mountain whitefish")
+    assert result.converged
+    assert result.settings["size_edges"] == [150, 300]
+    assert not result.has("year_effect")
+    assert near(result, "capture_probability", 0.015, 2.5, size_class=">300")
+
+
+def test_mack_creek_agrees_with_the_two_pass_estimates(shared):
+    captures = pd.read_csv(shared / "real" / "mack_creek_cutthroat.csv")
+    sites = captures[["year", "sitecode"]].drop_duplicates().assign(length_km=0.05, passes=2)
+    result = fit("abundance", {"captures": captures, "sites": sites}, design="removal")
+    medians = [
+        result.value("density", year=y, size_class="all").median for y in (1990, 2000, 2010, 2019)
+    ]
+    assert result.converged
+    assert medians == pytest.approx([1890, 2339, 1943, 1694], rel=0.1)
+    assert result.value("capture_probability", size_class="<=200").median == pytest.approx(
+        0.78, abs=0.03
+    )
+
+
+def test_awkward_removals_give_finite_and_honest_estimates():
+    catches = {"Rising": (100, 75, 240), "Few": (4, 2, 0), "Empty": (0, 0, 0)}
+    catches |= {f"Good {i}": (200 + 9 * i, 75, 30 - i) for i in range(4)}
+    rows = [
+        (2020, site, p + 1, n) for site, counts in catches.items() for p, n in enumerate(counts)
+    ]
+    captures = pd.DataFrame(rows, columns=["year", "site", "pass", "count"])
+    sites = pd.DataFrame({"year": 2020, "site": list(catches), "length_km": 1, "passes": 3})
+    result = fit("abundance", {"captures": captures, "sites": sites})
+    by_site = result.table("by_site").set_axis(list(catches))
+    assert any("do not decline at Rising in 2020" in warning for warning in result.warnings)
+    assert by_site.loc["Rising", "upper"] > 3 * by_site.loc["Rising", "lower"] > 3 * 415
+    assert 6 <= by_site.loc["Few", "lower"] <= by_site.loc["Few", "upper"] < 50
+    assert by_site.loc["Empty", "upper"] < 20
+
+
+def test_trend_and_entrainment_rest_on_the_survey_fit():
+    survey, trend, losses = fit("abundance"), fit("trend"), fit("entrainment")
+    assert (
+        trend.record.built_on["abundance"].key
+        == losses.record.built_on["abundance"].key
+        == survey.record.key
+    )
+    assert (trend.settings["size_class"], losses.settings["size_class"]) == (">250", "all")
+    medians = survey.rows("density", size_class=">250")["median"].tolist()
+    assert trend.table("annual")["density"].tolist() == pytest.approx(medians, rel=1e-5)
+    assert trend.record.simulated
+
+
+def test_the_example_survey_resembles_what_is_published():
+    tables, folder = read_tables(), ROOT / "data" / "examples"
+    captures, km = tables["captures"], tables["sites"].groupby("year")["length_km"].sum()
+    rates = captures[captures["pass"] == 1].groupby(["year", "species"]).size().div(km, level=0)
+    published = (
+        tables["catch_rates"]
+        .query("reach == 'all sites'")
+        .set_index(["year", "species"])["fish_per_km"]
+    )
+    assert np.corrcoef(np.log(rates), np.log(published[rates.index]))[0, 1] > 0.8
+    assert (rates / published).groupby("species").median().between(0.7, 1.4).all()
+    recaptures = captures.query("recapture and species == 'RNTR' and year < 2023")
+    assert len(recaptures) == pytest.approx(
+        pd.read_csv(folder / "recaptures_rntr.csv")["total"].sum(), rel=0.3
+    )
+    truth = true_density(tables["true_abundance"].query("species == 'RNTR'"), "all")
+    assert truth.mean() == pytest.approx(880, rel=0.1)
+    assert np.polyfit(truth.index.astype(float), np.log(truth), 1)[0] == pytest.approx(
+        -0.031, abs=0.01
+    )
