@@ -41,7 +41,9 @@
   }
 
   new MutationObserver((changes) => {
-    if (changes.some(({ target }) => !target.closest?.("[data-figure] > *"))) schedule();
+    const holds = (node) => node.matches?.("[data-figure]") || node.querySelector?.("[data-figure]");
+    if (changes.some(({ type, addedNodes }) => type === "attributes" || [...addedNodes].some(holds)))
+      schedule();
   }).observe(document.body, { subtree: true, childList: true, attributeFilter: ["data-figure"] });
   window.addEventListener("resize", () => schedule(100));
 })();

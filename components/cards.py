@@ -67,7 +67,10 @@ def data_table(listing: Listing) -> Node:
     frame = listing.frame.head(MOST_ROWS_SHOWN)
     body = frame.astype(object).where(frame.notna(), "").astype(str).to_numpy().tolist()
     table = dmc.Table(
-        data={"head": list(map(str, frame)), "body": body}, stickyHeader=True, fz="sm"
+        data={"head": list(map(str, frame)), "body": body},
+        stickyHeader=True,
+        fz="xs",
+        verticalSpacing=4,
     )
     hidden = len(listing.frame) - len(frame)
     more = html.Small(f"The CSV has {hidden:,} more rows.") if hidden else None

@@ -20,6 +20,8 @@ MEDIANS = "Medians with 95% intervals."
 def figures(fit: Fit, size_class: str = "", years: tuple[int, int] = (0, 9999)) -> list[Exhibit]:
     size_class = size_class or fit.rows("capture_probability")["size_class"].iloc[-1]
     made: list[Exhibit] = [by_size(fit), effects(fit), by_year_and_pass(fit, size_class, years)]
+    if fit.has("year_effect"):
+        made.insert(2, year_effects(fit))
     if fit.has("mark_loss"):
         made.append(mark_loss(fit, years))
     if fit.has("previous_capture"):
@@ -41,13 +43,21 @@ def by_size(fit: Fit) -> Plot:
 def effects(fit: Fit) -> Plot:
     """Assessment Figure 3."""
     guide = f"{MEDIANS} They add up on the logit scale."
-    plot = Plot("effects", "Size, pass and year effects", guide, Axis("", "category"), EFFECT)
-    plot.columns, plot.shared_x, plot.shared_y, plot.wide = 3, False, False, True
-    for panel, name in (("Size class", "size"), ("Pass", "pass"), ("Year", "year")):
+    plot = Plot("effects", "Size and pass effects", guide, Axis("", "category"), EFFECT)
+    plot.columns, plot.shared_x, plot.shared_y, plot.wide = 2, False, False, False
+    for panel, name in (("Size class", "size"), ("Pass", "pass")):
         if len(rows := fit.rows(f"{name}_effect")):
             plot.estimates(
                 "Effect", rows["size_class" if name == "size" else name], rows, panel=panel
             )
+    return plot
+
+
+def year_effects(fit: Fit) -> Plot:
+    """The last panel of Assessment Figure 3."""
+    guide = f"{MEDIANS} Higher means that crews caught a larger share of the fish."
+    plot = Plot("year-effects", "Year effects", guide, YEAR, EFFECT)
+    plot.estimates("Effect", fit.rows("year_effect")["year"], fit.rows("year_effect"))
     return plot
 
 

@@ -16,7 +16,7 @@ SIGMA_YEAR = 0.4
 # Logit capture probability by year, chosen so that recaptures come out near the published ones.
 YEAR_EFFECTS = {
     **{1999: -0.75, 2000: -0.5, 2001: -0.7, 2003: -0.15, 2005: 0.1, 2007: -0.15, 2008: 0.15},
-    **{2011: 0.2, 2012: 0.3, 2013: 0.55, 2017: 0.1, 2018: 0.15, 2019: 0.25, 2020: 0.45},
+    **{2011: 0.2, 2012: 0.3, 2013: 0.55, 2017: -0.1, 2018: 0.15, 2019: 0.25, 2020: 0.45},
     **{2021: 0.8, 2023: 0.4},
 }
 # Asymptotic length and K. Growth was slow in 2012 and 2013, and middling in 2017 and 2021.
@@ -58,7 +58,7 @@ def bow_population(species: str) -> Population:
     index = np.log(rates.to_numpy()) - effects
     departure = index - np.polyval(np.polyfit(years, index, 1), years)
     mean, slope = DENSITY[species]
-    density = np.exp(slope * (years - years[0]) + 0.75 * departure)
+    density = np.exp(slope * (years - years[0]) + 0.45 * departure)
     density *= mean / density.mean()
     moves = pd.read_csv(PUBLISHED / "recaptures_rntr.csv").set_index("year")
     loss = (moves["other_site"] + 1.6) / (moves["total"] + 10)
