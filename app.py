@@ -10,7 +10,8 @@ import multiprocess
 from thalweg.components import fit_status, shell
 from thalweg.data.home import home_folder
 from thalweg.models.runtime.queue import open_cache
-from thalweg.pages import downloads, drawing, overview
+from thalweg.pages import data_page, downloads, drawing, model_settings, overview
+from thalweg.pages.frame import Screen
 from thalweg.pages.tabs import TABS
 
 INDEX = """<!DOCTYPE html>
@@ -40,14 +41,18 @@ def create_app() -> dash.Dash:
         health_endpoint="healthz",
     )
     app.index_string = INDEX.replace("LOGO", app.get_asset_url("logo.svg"))
-    pages = [("/", "Overview", overview.layout)]
-    pages += [(tab.path, tab.name, partial(drawing.layout, tab)) for tab in TABS.values()]
-    for order, (path, name, layout) in enumerate(pages):
-        dash.register_page(
-            name, path, name=name, title=f"{name} · Thalweg", order=order, layout=layout
-        )
+    screens = [
+        Screen("/", "Overview", "How is the river doing?", overview.body),
+        *(Screen(t.path, t.name, t.question, partial(drawing.body, t), t) for t in TABS.values()),
+        Screen("/data", "Data", "Bring your own data", data_page.body),
+    ]
+    for order, screen in enumerate(screens):
+        names = {"name": screen.name, "title": f"{screen.name} · Thalweg"}
+        dash.register_page(screen.name, screen.path, order=order, layout=screen.layout, **names)
     app.layout = shell.shell()
     shell.register()
+    data_page.register()
+    model_settings.register()
     downloads.register(app.server, app.config.routes_pathname_prefix)
     return app
 

@@ -65,9 +65,7 @@ def _pairs(texts: Sequence[str] | None, option: str) -> dict[str, str]:
 
 
 def _accepted(readings: list[Reading]) -> Tables:
-    for problem in (p for reading in readings for p in reading.problems if p.severity == "warning"):
-        say(f"Warning: {problem}")
-    return tables_from(readings)
+    return tables_from(readings, lambda problem: say(f"Warning: {problem}"))
 
 
 @commands.command()

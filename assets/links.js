@@ -55,6 +55,9 @@
   };
   document.addEventListener("click", (event) => {
     const button = event.target.closest("[data-action]");
+    // An open menu closes on a click outside it, or on one of its own links or buttons.
+    for (const menu of document.querySelectorAll(".menu[open]"))
+      if (!menu.contains(event.target) || event.target.closest("a, button")) menu.open = false;
     if (button) actions[button.dataset.action](button.dataset);
   });
 })();

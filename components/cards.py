@@ -22,10 +22,10 @@ def attributes(**named: str) -> Mapping[str, Any]:
     return {name.replace("_", "-"): value for name, value in named.items()}
 
 
-def banner(kind: str, lead: str, words: Node, extra: Node = None) -> Node:
+def banner(kind: str, lead: str, words: Node, *extra: Node) -> Node:
     """`kind` is simulated, outdated, error or info."""
     role = "alert" if kind == "error" else "status"
-    body = [html.B(lead), html.Span(words), extra]
+    body = [html.B(lead), html.Span(words), *extra]
     return html.Div(body, className=f"banner {kind}", role=role)
 
 

@@ -15,6 +15,11 @@ from thalweg.models.registry import find_analysis
 from thalweg.models.settings import Settings, as_text
 
 SECTIONS = {"options": "Options", "priors": "Priors", "sampler": "Sampler"}
+FORM = (
+    State({"type": "setting", "name": ALL}, "value"),
+    State({"type": "setting", "name": ALL}, "id"),
+    State("model-shown", "data"),
+)
 
 
 def button(analysis: str, settings: Settings | None) -> list[Node]:
@@ -66,6 +71,7 @@ def form(name: str, values: Mapping[str, object]) -> list[Node]:
             parts.append(html.Details(body, open=group != "sampler"))
     buttons = [
         dmc.Button("Fit", id="model-fit"),
+        dmc.Button("Keep for this workspace", id="model-keep", variant="default"),
         dmc.Button("Reset", id="model-reset", variant="default"),
     ]
     return [
@@ -87,21 +93,26 @@ def open_drawer(_: object, models: list[dict[str, Any]]) -> tuple[bool, str, Nod
     return True, f"{find_analysis(name).title} model", body, models[0]
 
 
-def apply(_fit: int, _reset: int, typed: list[str], ids: list[Any], shown: dict[str, Any]) -> Node:
-    """Put the changed settings in the link, as `analysis.setting`. That starts the fit."""
-    name, settings = shown["analysis"], find_analysis(shown["analysis"]).settings
+def changed_settings(typed: list[str], ids: list[Any], shown: dict[str, Any]) -> dict[str, str]:
+    """Those that differ from when the form was opened, checked. A blank one goes back to its default."""
+    name = shown["analysis"]
     entered = {i["name"]: (text or "").strip() for i, text in zip(ids, typed, strict=True)}
-    if ctx.triggered_id == "model-reset":
-        entered = dict.fromkeys(entered, "")
-    try:
-        settings.parse(name, {key: text for key, text in entered.items() if text})
-    except InputError as error:
-        return banner("error", "Not fitted.", str(error))
-    changes = {
+    find_analysis(name).settings.parse(name, {key: text for key, text in entered.items() if text})
+    return {
         f"{name}.{key}": text
         for key, text in entered.items()
         if text != as_text(shown["values"].get(key))
     }
+
+
+def apply(_fit: int, _reset: int, typed: list[str], ids: list[Any], shown: dict[str, Any]) -> Node:
+    """Put the changed settings in the link, as `analysis.setting`. That starts the fit."""
+    try:
+        changes = changed_settings(
+            ["" for _ in typed] if ctx.triggered_id == "model-reset" else typed, ids, shown
+        )
+    except InputError as error:
+        return banner("error", "Not fitted.", str(error))
     set_props("go-to", {"data": {"changes": changes, "at": time.time()}})
     set_props("model", {"opened": False})
     return no_update
@@ -121,8 +132,6 @@ def register() -> None:
         Output("model-error", "children"),
         Input("model-fit", "n_clicks"),
         Input("model-reset", "n_clicks"),
-        State({"type": "setting", "name": ALL}, "value"),
-        State({"type": "setting", "name": ALL}, "id"),
-        State("model-shown", "data"),
+        *FORM,
         prevent_initial_call=True,
     )(apply)

@@ -9,15 +9,31 @@ from thalweg.data.problems import listed
 from thalweg.models.runtime import store
 from thalweg.models.runtime.queue import open_cache
 from thalweg.models.runtime.request import Request
-from thalweg.models.runtime.result import Record
+from thalweg.models.runtime.result import Fit, Record
 
 
-def remember(place: str, page: Page) -> None:
+def _set(place: object, value: object) -> None:
+    shown = open_cache(home_folder("shown"))
+    # A full disk must not stop anyone from looking.
+    with suppress(OSError, OperationalError):
+        if shown.get(place) != value:
+            shown.set(place, value)
+
+
+def remember_fit(workspace: str, fit: Fit) -> None:
+    _set((workspace, fit.analysis), fit.record.key)
+
+
+def last_fit(workspace: str, analysis: str) -> Fit | None:
+    return store.stored(open_cache(home_folder("shown")).get((workspace, analysis), ""))
+
+
+def remember(workspace: str, place: str, page: Page) -> None:
     shown, keys = open_cache(home_folder("shown")), [fit.record.key for fit in page.fits]
     if keys and shown.get(place, (None, None))[1] != keys:
-        # A full disk must not stop anyone from looking.
-        with suppress(OSError, OperationalError):
-            shown.set(place, (dict(page.query), keys))
+        _set(place, (dict(page.query), keys))
+        for fit in page.fits:
+            remember_fit(workspace, fit)
 
 
 def last_shown(place: str, view: View, page: Page) -> Page | None:

@@ -7,7 +7,6 @@ control and returns its value, which comes from the link.
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import Any, Literal
 
 from thalweg.components import words
@@ -18,7 +17,7 @@ from thalweg.data.species import species_name
 from thalweg.data.tables import Source, Table, Tables
 from thalweg.models.registry import find_analysis
 from thalweg.models.runtime import store
-from thalweg.models.runtime.request import Request, make_request
+from thalweg.models.runtime.request import Request, cached_prepare, make_request
 from thalweg.models.runtime.result import Estimate, Fit
 
 type Query = Mapping[str, str]
@@ -49,11 +48,6 @@ class NotFittedError(Exception):
 
     def __init__(self, request: Request) -> None:
         self.request = request
-
-
-@lru_cache(maxsize=16)
-def _prepared(request: Request) -> Any:
-    return request.prepare({})
 
 
 @dataclass
@@ -174,7 +168,7 @@ class Page:
         """An analysis's prepared data, for views that need no fit."""
         self.requests.append(request := self.request(analysis, **filters))
         self.sources += [table.source for table in request.tables.all()]
-        return _prepared(request)
+        return cached_prepare(request)
 
     def fit(self, analysis: str, **filters: object) -> Fit:
         if (fit := self.pinned.get(analysis)) is None:
@@ -210,6 +204,8 @@ class View:
     fill: Callable[[Page], None]
     # Without these tables the view moves out of the way, to the More menu.
     needs: Sequence[str] = ()
+    # The analyses for which this is the view to link to.
+    shows: Sequence[str] = ()
 
     def ready(self, tables: Tables) -> bool:
         return all(kind in tables for kind in self.needs)

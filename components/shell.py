@@ -20,7 +20,7 @@ THEME: Any = {
 
 def shell() -> Node:
     parts = [*fit_status.stores(), *model_drawer.drawer(), *diagnostics_drawer.drawer()]
-    body = [page_container, dcc.Store(id="go-to"), *parts]
+    body = [page_container, dcc.Store(id="go-to"), dcc.Store(id="review"), *parts]
     return dmc.MantineProvider(html.Div(body), theme=THEME, forceColorScheme="light")
 
 

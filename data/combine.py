@@ -6,7 +6,11 @@ import pandas as pd
 
 from thalweg.data.kinds import KINDS
 from thalweg.data.problems import InputError, Problem, listed
+from thalweg.data.reading.choices import plain
 from thalweg.data.tables import Source, Table
+
+# What makes rows of a table without a key records of the same occasion.
+_OCCASION = ("year", "release_year", "date", "canal", "site", "pass", "species")
 
 
 def combine(tables: Sequence[Table]) -> Table:
@@ -29,11 +33,43 @@ def combine(tables: Sequence[Table]) -> Table:
                 for i, rows in clashes.groupby(level=0)
             )
         )
-    files = listed(dict.fromkeys(table.file for table in tables), 4)
+    return _merged(tables, frame)
+
+
+def append(old: Table, new: Table) -> Table:
+    """The new rows take the place of old ones for the same thing, so nothing is doubled."""
+    kind = KINDS[old.kind]
+    same = list(kind.key) or [name for name in _OCCASION if name in kind.names]
+    # Undated or unnumbered rows can only be matched on what both tables say.
+    same = [
+        name
+        for name in same
+        if all((t.frame[name].notna() & (t.frame[name] != "")).any() for t in (old, new))
+    ]
+    if not same and not kind.key:
+        return combine([old, new])
+    before, after = (
+        pd.util.hash_pandas_object(t.frame[same].assign(all=0), index=False) for t in (old, new)
+    )
+    return _merged([old, new], pd.concat([old.frame[~before.isin(after)], new.frame]))
+
+
+def _merged(tables: Sequence[Table], frame: pd.DataFrame) -> Table:
+    lengths = [plain(table.headings.get("length_mm", "")) for table in tables]
+    if all(
+        any(heading.startswith(starts) for heading in lengths)
+        for starts in (("fork", "fl"), ("total", "tl"))
+    ):
+        raise InputError(
+            f"{listed(t.file for t in tables)} mix fork and total lengths. Convert one first."
+        )
+    files = listed(dict.fromkeys(table.file.removesuffix(" (combined)") for table in tables), 4)[
+        -200:
+    ]
     simulated = any(table.source.kind == "simulated" for table in tables)
     source = Source("simulated" if simulated else "user", files)
     frame.index = pd.RangeIndex(2, len(frame) + 2)
-    return Table(kind.name, frame, source, f"{files} (combined)")
+    return Table(tables[0].kind, frame, source, f"{files} (combined)", headings=tables[-1].headings)
 
 
 def combine_by_kind(tables: Sequence[Table]) -> list[Table]:

@@ -1,6 +1,7 @@
 """The example: tables printed in the reports, with their credit, and simulated ones beside them."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -39,6 +40,23 @@ def credited(table: Table) -> Table:
 @cache
 def example_tables() -> Tables:
     return Tables([*map(published_table, PUBLISHED), *bow_survey().all()], SETTINGS)
+
+
+@cache
+def published_tables() -> Tables:
+    return Tables(map(published_table, PUBLISHED), SETTINGS)
+
+
+@dataclass(frozen=True)
+class Example:
+    name: str
+    tables: Callable[[], Tables]
+
+
+EXAMPLES = {
+    "example": Example("Example: published and simulated", example_tables),
+    "published": Example("Example: published tables only", published_tables),
+}
 
 
 def write_example(folder: Path) -> list[Path]:

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -41,10 +41,10 @@ def read_tables(
         return example_tables()
     paths = [p for i in inputs for p in ([i] if isinstance(i, str | os.PathLike) else i)]
     readings = read_inputs(paths, Choices(table, sheet, encoding, columns or {}))
-    tables = tables_from(readings)
-    for reading in readings:
-        for problem in reading.problems:
-            warnings.warn(str(problem), InputWarning, stacklevel=2)
+    doubts: list[Problem] = []
+    tables = tables_from(readings, doubts.append)
+    for problem in doubts:
+        warnings.warn(str(problem), InputWarning, stacklevel=2)
     return tables
 
 
@@ -53,12 +53,23 @@ def read_inputs(paths: Iterable[PathLike], choices: Choices) -> list[Reading]:
     return [reading for path in paths for reading in _read_path(Path(path), choices)]
 
 
-def tables_from(readings: Iterable[Reading]) -> Tables:
+def tables_from(
+    readings: Sequence[Reading], warn: Callable[[Problem], None] = lambda _: None
+) -> Tables:
     """The readings' tables, or an error that lists all that is wrong with them."""
-    readings = list(readings)
-    if errors := [p for r in readings for p in r.problems if p.severity == "error"]:
+    problems = list({str(p): p for reading in readings for p in reading.problems}.values())
+    for problem in problems:
+        if problem.severity == "warning":
+            warn(problem)
+    if errors := [problem for problem in problems if problem.severity == "error"]:
         raise InputError(*errors)
-    return Tables(map(credited, combine_by_kind([r.table for r in readings if r.table])))
+    parts = [reading.table for reading in readings if reading.table]
+    tables = combine_by_kind(parts)
+    for table in tables:
+        if repeats := sum(len(p.frame) for p in parts if p.kind == table.kind) - len(table.frame):
+            message = f"{repeats:,} {table.kind} rows stand in two files or sheets, and count once."
+            warn(Problem(message, table.file, severity="warning"))
+    return Tables(map(credited, tables))
 
 
 def as_tables(frames: Mapping[str, pd.DataFrame]) -> Tables:

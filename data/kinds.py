@@ -8,6 +8,7 @@ PER_KM = {"fish/km": 1.0, "per km": 1.0, "/km": 1.0, "fish per km": 1.0, "fish/1
 MM = {"mm": 1.0, "cm": 10.0, "in": 25.4, "inch": 25.4, "inches": 25.4}
 GRAMS = {"g": 1.0, "grams": 1.0, "kg": 1000.0, "lb": 453.59237, "lbs": 453.59237, "oz": 28.349523}
 KM = {"km": 1.0, "m": 0.001, "ft": 0.0003048, "mi": 1.609344, "miles": 1.609344}
+CFS = 0.028316846592
 
 YEAR = Column("year", "year", "Calendar year", "yr, survey year, sample year, annee", True)
 SPECIES = Column(
@@ -266,5 +267,131 @@ STOCK_RECRUIT = Kind(
     keeps_other_numbers=True,
 )
 
-_ALL = (CAPTURES, SITES, TRUE_ABUNDANCE, ABUNDANCE, CATCH_RATES, SALVAGE, EXPANSION, STOCK_RECRUIT)
+FLOWS = Kind(
+    "flows",
+    "station and day",
+    (
+        Column(
+            "station",
+            "text",
+            "The gauge",
+            "id, station number, station id, station no, gauge, gage, site no",
+        ),
+        replace(DATE, required=True),
+        Column(
+            "flow_m3s",
+            "number",
+            "Daily mean flow",
+            "discharge, q, daily flow, mean flow, daily discharge, mean discharge, debit, streamflow",
+            required=True,
+            blank_is_unsampled=True,
+            sign="any",
+            units={"m3/s": 1.0, "cms": 1.0, "cumecs": 1.0, "cfs": CFS, "ft3/s": CFS, "L/s": 0.001},
+        ),
+    ),
+    aliases="flow, discharge, hydrometric",
+    key=("station", "date"),
+)
+
+CANALS = Kind(
+    "canals",
+    "canal",
+    (
+        CANAL,
+        Column(
+            "canal_stations",
+            "text",
+            "A+B is a sum; A|B is A, or B on days without A",
+            required=True,
+        ),
+        Column("river_stations", "text", "The river above the canal, written alike", required=True),
+    ),
+    key=("canal",),
+)
+
+COVARIATES = Kind(
+    "covariates",
+    "year (and canal)",
+    (YEAR, replace(CANAL, required=False)),
+    aliases="covariate",
+    key=("year", "canal"),
+    keeps_other_numbers=True,
+)
+
+HISTORIES = Kind(
+    "histories",
+    "capture history",
+    (
+        replace(YEAR, required=False),
+        SPECIES,
+        Column("history", "tag", "Such as 0110", "ch, capture history, encounter history", True),
+        Column(
+            "count", "whole", "Fish with that history; blank is 1", "freq, frequency, n, number"
+        ),
+        Column(
+            "length_km", "number", "Length fished", "length fished, km", sign="positive", units=KM
+        ),
+    ),
+    aliases="history, capture histories",
+)
+
+RECAPTURES = Kind(
+    "recaptures",
+    "growth increment",
+    (
+        SPECIES,
+        Column("release_year", "year", "Year of release", "year, year tagged, tag year"),
+        Column(
+            "release_length_mm",
+            "number",
+            "At release",
+            "length at release, l1, lm",
+            True,
+            sign="positive",
+            units=MM,
+        ),
+        Column(
+            "recapture_length_mm",
+            "number",
+            "At recapture",
+            "length at recapture, l2, lr",
+            True,
+            sign="positive",
+            units=MM,
+        ),
+        Column(
+            "years_at_large",
+            "number",
+            "Whole or fractional",
+            "time at large, at large, dt",
+            required=True,
+            units={"years": 1.0, "days": 1 / 365.25},
+        ),
+    ),
+    aliases="increments, tag growth",
+)
+
+AGE_READINGS = Kind(
+    "age_readings",
+    "reading",
+    (
+        replace(YEAR, required=False),
+        SPECIES,
+        Column("fish", "text", "Which fish", "fish id, id, sample, specimen", True),
+        Column("reader", "text", "Who read it", "ager, observer", True),
+        Column("replicate", "whole", "Which of that reader's readings", "reading, rep"),
+        Column(
+            "age", "number", "As read", "read age, estimated age", True, blank_is_unsampled=True
+        ),
+        Column("known_age", "number", "Where it is known", "true age"),
+    ),
+    aliases="readings, ageing",
+)
+
+SERIES = Kind("series", "year", (YEAR,), "time series", ("year",), keeps_other_numbers=True)
+
+_ALL = (
+    *(CAPTURES, SITES, TRUE_ABUNDANCE, ABUNDANCE, CATCH_RATES, HISTORIES, RECAPTURES, AGE_READINGS),
+    *(SALVAGE, EXPANSION, FLOWS, CANALS, COVARIATES, STOCK_RECRUIT, SERIES),
+)
 KINDS = {kind.name: kind for kind in _ALL}

@@ -33,6 +33,10 @@ class Problem:
     rows: Sequence[int] = ()
     severity: Severity = "error"
 
+    def __post_init__(self) -> None:
+        # One row of a wide file holds several records, which are told apart by a fraction.
+        object.__setattr__(self, "rows", sorted({int(row) for row in self.rows}))
+
     def __str__(self) -> str:
         place = [self.file] if self.file else []
         if self.sheet:
@@ -58,7 +62,7 @@ class MissingTablesError(InputError):
     def __init__(self, *kinds: str) -> None:
         self.kinds = kinds
         plural = "s" if len(kinds) > 1 else ""
-        super().__init__(f"This needs the {quoted(kinds, 9)} table{plural}, which the input lacks.")
+        super().__init__(f"This needs the {quoted(kinds, 9)} table{plural}.")
 
 
 class InputWarning(UserWarning):

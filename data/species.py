@@ -36,7 +36,20 @@ def known_species(text: str) -> str | None:
 def species_code(text: str) -> str:
     """One spelling per species: its code if known, otherwise the user's words in one case."""
     words = " ".join(text.split())
+    # FWMIS forms write BROWN TROUT -BNTR.
+    if coded := re.fullmatch(r".+ -([A-Za-z]{4})", words):
+        return coded[1].upper()
     return known_species(words) or (words.upper() if len(words) <= 4 else words.capitalize())
+
+
+def split_species(heading: str) -> tuple[str, str] | None:
+    """A known species named within a heading, and the heading's other words."""
+    words = re.findall(r"[^\W_]+", heading)[:12]
+    for count in (3, 2, 1):
+        for i in range(len(words) - count + 1):
+            if code := known_species("".join(words[i : i + count])):
+                return code, " ".join(words[:i] + words[i + count :])
+    return None
 
 
 def species_name(code: str | None) -> str:

@@ -178,7 +178,7 @@ TAB = Tab(
     "Abundance",
     "How many fish are there?",
     (
-        View("estimates", "Estimates", estimates, SURVEY),
+        View("estimates", "Estimates", estimates, SURVEY, ["abundance"]),
         View("capture", "Capture probability", capture_probability, SURVEY),
         View("sites", "Sites", sites, SURVEY),
         View("catches", "Catches", raw_catches, SURVEY),

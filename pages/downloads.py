@@ -1,12 +1,18 @@
-"""The route behind each card's PNG, CSV and Table buttons."""
+"""The routes behind downloads: each card's exports, tables, templates and workspaces."""
 
+import io
 from importlib.resources import files
 
 from flask import Flask, Response, abort, jsonify, request, send_file
+from werkzeug.utils import secure_filename
 
 from thalweg.components.figures.catalogue import all_figures, caption_of
 from thalweg.components.figures.export import Caption, captioned_csv, captioned_figure
 from thalweg.components.figures.plot import Exhibit, Plot
+from thalweg.data import workspaces
+from thalweg.data.kinds import KINDS
+from thalweg.data.problems import InputError
+from thalweg.data.templates import template_csv
 from thalweg.models.runtime import store
 from thalweg.pages.drawing import fill
 from thalweg.pages.tabs import TABS
@@ -39,10 +45,38 @@ def export() -> Response:
     return Response(captioned_csv(exhibit, caption), mimetype="text/csv")
 
 
+def _attachment(content: bytes, name: str) -> Response:
+    return send_file(io.BytesIO(content), as_attachment=True, download_name=name)
+
+
+def table() -> Response:
+    found = workspaces.open_workspace(request.args.get("workspace")).tables.table(
+        request.args["kind"]
+    )
+    return _attachment(found.to_csv().encode("utf-8-sig"), f"{found.kind}.csv")
+
+
+def template() -> Response:
+    if (kind := request.args["kind"]) not in KINDS:
+        abort(404)
+    return _attachment(template_csv(kind).encode(), f"{kind}.csv")
+
+
+def workspace() -> Response:
+    found = workspaces.open_workspace(request.args.get("workspace"))
+    return _attachment(
+        workspaces.export(found.id), f"{secure_filename(found.name) or 'workspace'}.thalweg"
+    )
+
+
 def plotly_js() -> Response:
     return send_file(str(files("plotly") / "package_data" / "plotly.min.js"), max_age=3600)
 
 
 def register(server: Flask, prefix: str) -> None:
-    server.add_url_rule(f"{prefix}_export", view_func=export)
+    for route in (export, table, template, workspace):
+        server.add_url_rule(f"{prefix}_{route.__name__}", view_func=route)
     server.add_url_rule(f"{prefix}_plotly.js", view_func=plotly_js)
+    server.register_error_handler(
+        InputError, lambda error: Response(str(error), 400, mimetype="text/plain")
+    )

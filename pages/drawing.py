@@ -7,11 +7,10 @@ from dash import dcc, html
 from thalweg.components import diagnostics_drawer, fit_status, model_drawer, outdated
 from thalweg.components.cards import banner, results, trust_banners
 from thalweg.components.controls import Node, filter_bar
-from thalweg.components.links import link, single_values
+from thalweg.components.links import carried, link
 from thalweg.components.page import Page, Query, Tab
-from thalweg.data.example import example_tables
-from thalweg.data.problems import InputError
-from thalweg.pages.frame import frame, view_links
+from thalweg.data.problems import InputError, MissingTablesError
+from thalweg.data.workspaces import Workspace, open_workspace
 
 
 @dataclass(frozen=True)
@@ -22,26 +21,32 @@ class Filled:
 
 
 def fill(tab: Tab, query: Query) -> Filled:
-    tables = example_tables()
+    workspace = open_workspace(query.get("workspace"))
+    tables = workspace.tables
     view = tab.view(query.get("view"), tables)
     page = Page(tables, query).fill(view.fill)
-    place = f"{tab.path}/{view.name}"
+    place = f"{workspace.id}{tab.path}/{view.name}"
     if page.waiting_for:
         return Filled(page, outdated.last_shown(place, view, page) or page)
     if not page.error:
-        outdated.remember(place, page)
+        outdated.remember(workspace.id, place, page)
     return Filled(page, page)
 
 
 def error_banner(error: InputError, path: str, query: Query) -> Node:
+    if isinstance(error, MissingTablesError):
+        ways: list[Node] = [dcc.Link("Add it on the Data page", href=link("/data", carried(query)))]
+        ways += [
+            html.A(f"Template: {kind}", href=link("/_template", kind=kind)) for kind in error.kinds
+        ]
+        return banner("info", "More data needed.", str(error), *ways)
     settings = [key for key in query if "." in key]
     plain = {key: value for key, value in query.items() if key not in settings}
     reset = dcc.Link("Reset the model settings", href=link(path, plain)) if settings else None
     return banner("info", "No estimate.", str(error), reset)
 
 
-def layout(tab: Tab, /, **parameters: object) -> Node:
-    query = single_values(parameters)
+def body(tab: Tab, workspace: Workspace, query: Query) -> list[Node]:
     filled = fill(tab, query)
     asked, shown, status = filled.asked, filled.shown, []
     if asked.waiting_for:
@@ -63,9 +68,8 @@ def layout(tab: Tab, /, **parameters: object) -> Node:
         actions += model_drawer.button(asked.requests[0].name, asked.requests[0].settings)
     elif asked.about:
         actions += model_drawer.button(asked.about, None)
-    body = [
+    return [
         filter_bar(asked.controls, actions),
         html.Div(status + trust_banners(shown.caption), className="stack", id="status"),
         results(shown, link("/_export", query, tab=tab.path)),
     ]
-    return frame(tab.path, query, tab.question, body, view_links(tab, query, asked.tables))

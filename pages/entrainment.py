@@ -87,5 +87,8 @@ TAB = Tab(
     "/entrainment",
     "Entrainment",
     "How many fish are lost to canals?",
-    (View("losses", "Losses by year", losses), View("what-if", "What if flows change?", what_if)),
+    (
+        View("losses", "Losses by year", losses, shows=["entrainment"]),
+        View("what-if", "What if flows change?", what_if),
+    ),
 )

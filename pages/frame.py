@@ -1,12 +1,18 @@
 """The header and heading around every page."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from sqlite3 import OperationalError
+
 from dash import dcc, get_asset_url, html, page_registry
 
-from thalweg.components.cards import attributes
+from thalweg.components.cards import attributes, banner
 from thalweg.components.controls import Node
-from thalweg.components.links import carried, link
+from thalweg.components.links import carried, link, single_values
 from thalweg.components.page import Query, Tab
+from thalweg.data.problems import InputError
 from thalweg.data.tables import Tables
+from thalweg.data.workspaces import Workspace, all_workspaces, open_workspace
 
 
 def nav_link(label: str, href: str, current: bool) -> Node:
@@ -25,21 +31,50 @@ def view_links(tab: Tab, query: Query, tables: Tables) -> Node:
     shown = [links.pop(view.name) for view in tab.views if view.ready(tables) or view is current]
     if links:
         menu = html.Div([html.Small("These need more tables"), *links.values()])
-        shown.append(html.Details([html.Summary("More"), menu], className="menu", key=current.name))
+        shown.append(html.Details([html.Summary("More"), menu], className="menu"))
     return html.Nav(shown, **attributes(aria_label="Views"))
 
 
-def frame(path: str, query: Query, heading: str, body: list[Node], views: Node = None) -> Node:
-    tabs = [
-        nav_link(page["name"], link(page["path"], carried(query)), page["path"] == path)
-        for page in page_registry.values()
-    ]
-    brand = html.Div(
-        [html.Img(src=get_asset_url("logo.svg"), alt=""), "Thalweg"], className="brand"
-    )
-    return html.Div(
-        [
-            html.Header([brand, html.Nav(tabs, **attributes(aria_label="Tabs"))]),
-            html.Main([html.Div([html.H1(heading), views], className="heading"), *body]),
+def _switcher(path: str, current: Workspace | None) -> Node:
+    links = [dcc.Link(w.name, href=link(path, workspace=w.id)) for w in all_workspaces()]
+    name = current.name if current else "Choose a workspace"
+    summary = html.Summary(name, **attributes(aria_label=f"Workspace: {name}"))
+    return html.Details([summary, html.Div(links)], className="menu switcher")
+
+
+@dataclass(frozen=True)
+class Screen:
+    """A page of the app. `layout` is what Dash's router calls, with the link's parameters."""
+
+    path: str
+    name: str
+    heading: str
+    body: Callable[[Workspace, Query], list[Node]]
+    tab: Tab | None = None
+
+    def layout(self, /, **parameters: object) -> Node:
+        query, workspace, views = single_values(parameters), None, None
+        try:
+            workspace = open_workspace(query.get("workspace"))
+            body = self.body(workspace, query)
+            views = view_links(self.tab, query, workspace.tables) if self.tab else None
+        except InputError as error:
+            body = [banner("error", "This page cannot be shown.", str(error))]
+        except (OSError, OperationalError) as error:
+            reason = f"The home folder cannot be used ({error}). Is its disk full?"
+            body = [banner("error", "This page cannot be shown.", reason)]
+        tabs = [
+            nav_link(page["name"], link(page["path"], carried(query)), page["path"] == self.path)
+            for page in page_registry.values()
         ]
-    )
+        brand = html.Div(
+            [html.Img(src=get_asset_url("logo.svg"), alt=""), "Thalweg"], className="brand"
+        )
+        header = [
+            brand,
+            html.Nav(tabs, **attributes(aria_label="Tabs")),
+            _switcher(self.path, workspace),
+        ]
+        heading = html.Div([html.H1(self.heading), views], className="heading")
+        held = dcc.Store(id="workspace", data=query.get("workspace"))
+        return html.Div([html.Header(header), html.Main([heading, *body]), held])

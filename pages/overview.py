@@ -7,11 +7,10 @@ from dash import dcc, html
 from thalweg.components import fit_status
 from thalweg.components.cards import key_number
 from thalweg.components.controls import Node
-from thalweg.components.links import carried, link, single_values
+from thalweg.components.links import carried, link
 from thalweg.components.page import Page, Query, Tab
-from thalweg.data.example import example_tables
 from thalweg.data.problems import InputError
-from thalweg.pages.frame import frame
+from thalweg.data.workspaces import Workspace
 from thalweg.pages.tabs import TABS
 
 
@@ -30,10 +29,9 @@ def _card(tab: Tab, page: Page, query: Query) -> Node:
     )
 
 
-def layout(**parameters: object) -> Node:
-    query = single_values(parameters)
+def body(workspace: Workspace, query: Query) -> list[Node]:
     pages = {
-        path: Page(example_tables(), query).fill(tab.view(None, example_tables()).fill)
+        path: Page(workspace.tables, query).fill(tab.view(None, workspace.tables).fill)
         for path, tab in TABS.items()
     }
     status = None
@@ -41,5 +39,4 @@ def layout(**parameters: object) -> Node:
         with suppress(InputError):
             status = fit_status.start_and_show(waiting[0])
     cards = [_card(TABS[path], page, query) for path, page in pages.items()]
-    body = [html.Div(status, id="status"), html.Div(cards, className="grid")]
-    return frame("/", query, "How is the river doing?", body)
+    return [html.Div(status, id="status"), html.Div(cards, className="grid")]

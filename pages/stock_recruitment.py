@@ -32,5 +32,5 @@ TAB = Tab(
     "/stock-recruitment",
     "Stock-recruitment",
     "How many spawners are enough?",
-    (View("curve", "Curve", curve),),
+    (View("curve", "Curve", curve, shows=["stock-recruit"]),),
 )

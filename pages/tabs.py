@@ -3,3 +3,8 @@
 from thalweg.pages import abundance, entrainment, stock_recruitment, trend
 
 TABS = {tab.path: tab for tab in (abundance.TAB, trend.TAB, entrainment.TAB, stock_recruitment.TAB)}
+
+
+def where_shown(analysis: str) -> tuple[str, str]:
+    """The path and the view."""
+    return next((t.path, v.name) for t in TABS.values() for v in t.views if analysis in v.shows)

@@ -43,4 +43,9 @@ def trend(page: Page) -> None:
     page.show(*figures.figures(fit))
 
 
-TAB = Tab("/trend", "Trend", "Is the population declining?", (View("trend", "Trend", trend),))
+TAB = Tab(
+    "/trend",
+    "Trend",
+    "Is the population declining?",
+    (View("trend", "Trend", trend, shows=["trend"]),),
+)

@@ -1,8 +1,11 @@
+import io
 import os
 from importlib import import_module
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytensor
 import pytest
 
@@ -29,6 +32,16 @@ def read(text, name="table.csv", **choices):
 def problems(text, name="table.csv", **choices):
     content = text if isinstance(text, bytes) else text.encode()
     return [p for r in read_file(name, content, Choices(**choices)) for p in r.problems]
+
+
+def workbook(**sheets):
+    buffer = io.BytesIO()
+    with pd.ExcelWriter(buffer, engine="openpyxl") as writer:
+        for name, rows in sheets.items():
+            pd.DataFrame(dict(enumerate(zip_longest(*rows)))).to_excel(
+                writer, sheet_name=name, header=False, index=False
+            )
+    return buffer.getvalue()
 
 
 def command(*arguments):

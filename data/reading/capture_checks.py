@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from thalweg.data.reading.choices import plain
 from thalweg.data.reading.columns import Match
 from thalweg.data.reading.header import Block
 from thalweg.data.tags import tag_findings
@@ -33,6 +34,15 @@ def check_captures(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.Da
     if undated := list(frame.index[blank if block.problems else frame["year"].isna()]):
         block.report("a date or a year is needed here.", when[0].heading, undated)
     _check_units(block, frame, matches)
+    for position, heading in enumerate(block.headings):
+        kinds = block.rows[position].str[:1].str.upper()
+        if plain(heading) in ("lengthtype", "lentype", "measurementtype") and {"F", "T"} <= set(
+            kinds
+        ):
+            message = (
+                "fork and total lengths are mixed. Convert one to the other, or split the file."
+            )
+            block.report(message, heading, block.rows.index[kinds == "T"])
     fish = frame["count"].fillna(1)
     for name, blanks in (
         ("species", frame["species"] == ""),

@@ -7,9 +7,11 @@ import pandas as pd
 from thalweg.data.problems import listed
 from thalweg.data.reading.capture_checks import Matches, ask_unit, check_captures
 from thalweg.data.reading.header import Block
+from thalweg.data.reading.values import without_blanks
 from thalweg.data.schema import Kind
 
 MAX_PLAUSIBLE_SITE_KM = 25
+MAX_PLAUSIBLE_M3S = 1000
 
 
 def check_table(block: Block, kind: Kind, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
@@ -54,8 +56,35 @@ def _sites(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
     return frame
 
 
+def _flows(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
+    match = matches["flow_m3s"]
+    if match.unit is None and frame["flow_m3s"].median() > MAX_PLAUSIBLE_M3S:
+        ask_unit(block, match, "few rivers carry that many m³/s", "cfs")
+    elif match.unit is None:
+        block.report("it gives no unit, so it is taken as m³/s.", match.heading, severity="warning")
+    frame = frame[without_blanks(block.rows[match.position]) != ""]
+    return frame.assign(station=frame["station"].str.upper()).sort_values(
+        ["station", "date"], kind="stable"
+    )
+
+
+def _histories(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
+    heading, history = matches["history"].heading, frame["history"].str.replace(" ", "")
+    if (odd := ~history.str.fullmatch("[01]*")).any():
+        block.report("a history holds only 0 and 1.", heading, frame.index[odd])
+    longest = history.str.len().groupby(frame["year"], dropna=False).transform("max")
+    if (short := history.str.len() < longest).any():
+        message = (
+            "shorter than the others. A spreadsheet drops leading zeros unless the column is text."
+        )
+        block.report(message, heading, frame.index[short])
+    return frame.assign(history=history)
+
+
 _BY_KIND: dict[str, Callable[[Block, pd.DataFrame, Matches], pd.DataFrame]] = {
     "abundance": _abundance,
     "captures": check_captures,
+    "flows": _flows,
+    "histories": _histories,
     "sites": _sites,
 }

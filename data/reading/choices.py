@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 DATE_ORDERS = ("dmy", "mdy")
@@ -26,6 +26,10 @@ class Choices:
     # Their heading: our column, or `ignore`. Hints follow after colons, as in
     # `length_mm:cm`, `date:dmy` or `density:decimal-comma`.
     columns: Mapping[str, str] = field(default_factory=dict)
+
+    def over(self, columns: Mapping[str, str]) -> "Choices":
+        """With further columns, which give way to those already chosen."""
+        return replace(self, columns={**self.columns, **columns, **self.columns})
 
     def for_heading(self, heading: str) -> tuple[str, list[str]] | None:
         for theirs, ours in self.columns.items():

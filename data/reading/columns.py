@@ -85,5 +85,6 @@ def matched_names(matches: Sequence[Match]) -> set[str]:
     return {match.column.name for match in matches if match.column}
 
 
-def unit_factor(column: Column, unit: str) -> float | None:
-    return next((f for name, f in column.units.items() if plain(name) == plain(unit)), None)
+def known_unit(column: Column, unit: str) -> str | None:
+    """The column's own spelling of a unit."""
+    return next((name for name in column.units if plain(name) == plain(unit)), None)

@@ -22,6 +22,7 @@ MAX_UNPACKED_BYTES = 500 * 2**20
 MAX_ROWS = 2_000_000
 MAX_CELLS = 50_000_000
 
+_NO_TABLE = "it is not a table. Save it as CSV or as an Excel workbook."
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -95,6 +96,8 @@ def _decode(file: str, content: bytes, encoding: str | None) -> tuple[str, list[
     except UnicodeDecodeError as error:
         if encoding:
             raise _refusal(file, f"it is not valid {encoding} text.") from error
+        if b"\0" in content.rstrip(b"\0") or content.startswith(b"%PDF"):
+            raise _refusal(file, _NO_TABLE) from error
         text = content.decode("cp1252", errors="replace")
         word = re.search(r"[^\s,;]*[^\x00-\x7f][^\s,;]*", text[max(0, error.start - 20) :][:60])
         message = (
@@ -109,7 +112,7 @@ def _decode(file: str, content: bytes, encoding: str | None) -> tuple[str, list[
         warnings.append(Problem(message, file, rows=[row], severity="warning"))
     text = text.rstrip("\0")
     if "\0" in text or text.startswith("%PDF"):
-        raise _refusal(file, "it is not a table. Save it as CSV or as an Excel workbook.")
+        raise _refusal(file, _NO_TABLE)
     return _INVISIBLE.sub("", text), warnings
 
 

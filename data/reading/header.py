@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import PurePath
 
@@ -16,6 +17,10 @@ from thalweg.data.schema import NUMERIC, Kind
 
 HEADER_WITHIN_ROWS = 60
 _SUMMARY = r"(?i)(grand |sub-?)?(totals?|sum|average|mean)\s*:?"
+_UNITS = {plain(u) for kind in KINDS.values() for c in kind.columns for u in c.units} | {"years"}
+
+# Whether the needed columns are there, how many columns match, and how many with a unit.
+type Score = tuple[bool, int, int]
 
 
 @dataclass(eq=False)
@@ -27,13 +32,14 @@ class Block:
     headings: list[str]
     rows: pd.DataFrame
     problems: list[Problem] = field(default_factory=list)
+    # What a layout knows its headings to mean, in the form of `Choices.columns`.
+    meanings: Mapping[str, str] = field(default_factory=dict)
 
     def report(
         self, message: str, column: str = "", rows: pd.Index = (), severity: Severity = "error"
     ) -> None:
-        numbers = sorted({int(row) for row in rows})
         place = (self.grid.file, self.grid.sheet, column)
-        self.problems.append(Problem(message, *place, numbers, severity))
+        self.problems.append(Problem(message, *place, list(rows), severity))
 
 
 def kind_from_name(grid: Grid) -> Kind | None:
@@ -59,13 +65,21 @@ def header_candidates(grid: Grid) -> list[tuple[int, list[str]]]:
         if sum(map(bool, above)) > 1 and not any(re.match(r"[-\d]", cell) for cell in below):
             joined = [f"{a} {b}".strip() for a, b in zip(above, below, strict=True)]
             candidates.append((i + 2, joined))
-    return candidates
+    # Rows of data can be told at a glance, and matching them against every kind is slow.
+    return [
+        c
+        for c in candidates
+        if sum(cell[:1].isdigit() for cell in c[1]) <= sum(cell[:1].isalpha() for cell in c[1])
+    ] or candidates[:1]
 
 
 def find_block(grid: Grid, choices: Choices) -> Block:
     named = KINDS[choices.kind] if choices.kind else kind_from_name(grid)
+    # A name that is nothing but the kind is a statement, not a hint.
+    names = {plain(grid.sheet), plain(PurePath(grid.file).stem)}
+    exact = bool(choices.kind) or (named is not None and plain(named.name) in names)
     candidates = header_candidates(grid)
-    best: dict[Kind, tuple[tuple[bool, int, int], int, list[str]]] = {}
+    best: dict[Kind, tuple[Score, int, list[str]]] = {}
     for kind in [named] if named and choices.kind else KINDS.values():
         for used, headings in candidates:
             matches = match_headings(headings, kind, choices)
@@ -73,7 +87,7 @@ def find_block(grid: Grid, choices: Choices) -> Block:
             score = (not kind.lacking(names), len(names), sum(bool(m.unit) for m in matches))
             if names and (kind not in best or score > best[kind][0]):
                 best[kind] = (score, used, headings)
-    chosen = _choose_kind({kind: found[0] for kind, found in best.items()}, named)
+    chosen = _choose_kind({kind: found[0] for kind, found in best.items()}, named, exact)
     if chosen not in best:
         filled = (grid.cells.head(HEADER_WITHIN_ROWS) != "").sum(axis=1).to_numpy()
         used = int((filled >= 0.6 * filled.max()).argmax()) + 1
@@ -84,31 +98,52 @@ def find_block(grid: Grid, choices: Choices) -> Block:
     return block
 
 
-def _choose_kind(scores: dict[Kind, tuple[bool, int, int]], named: Kind | None) -> Kind | None:
-    """The name decides, unless the columns fit another kind clearly better."""
-    ranked = sorted(scores, key=lambda kind: scores[kind], reverse=True)
-    complete = [kind for kind in ranked if scores[kind][0] and scores[kind][1] > 1]
-    if named and not (complete and scores[complete[0]][1] > scores.get(named, (0, 0))[1] + 1):
-        return named
-    near = [kind for kind in ranked if scores[kind][1] > 2]
-    return next(iter(complete or near), None)
+def _choose_kind(scores: dict[Kind, Score], named: Kind | None, insist: bool) -> Kind | None:
+    """The name decides, unless the columns fit another kind clearly better, or fit it not at all."""
+    worth = {kind: matched + 1.5 * complete for kind, (complete, matched, _) in scores.items()}
+    ranked = sorted(worth, key=lambda kind: (worth[kind], scores[kind][2]), reverse=True)
+    best = next((kind for kind in ranked if worth[kind] >= 3), None)
+    if named and (insist or worth.get(named, 0) >= 2):
+        return (
+            best if best and scores[best][0] and worth[best] > worth.get(named, 0) + 2.5 else named
+        )
+    return best
 
 
 def trim(block: Block, kind: Kind, matches: list[Match]) -> None:
     """Cut away what surrounds the table, and say what was cut."""
     _cut_side_table(block, kind, matches)
+    numeric = [m.position for m in matches if m.column and m.column.type in (*NUMERIC, "date")]
+    numeric = [position for position in numeric if position < len(block.headings)]
+    if numeric and len(block.rows) > 1:
+        _join_units_row(block, numeric)
+    drop_notes(block, numeric)
+    _refuse_overflow(block)
+
+
+def _join_units_row(block: Block, numeric: list[int]) -> None:
+    first = block.rows.iloc[0]
+    written = [first[position] for position in numeric if first[position]]
+    if written and all(
+        plain(cell) in _UNITS or re.fullmatch(r"[(\[].*[)\]]", cell) for cell in written
+    ):
+        for position in (position for position in numeric if first[position]):
+            block.headings[position] += f" ({first[position].strip('()[]')})"
+        block.rows = block.rows.iloc[1:]
+
+
+def drop_notes(block: Block, numeric: list[int]) -> None:
+    """Blank rows, repeats of the header, totals, and notes under the table."""
     rows = block.rows[(block.rows != "").any(axis=1)]
     repeated = pd.Series(True, rows.index)
     for position, heading in enumerate(block.headings):
         repeated &= rows[position].str.lower() == heading.lower()
-    rows = rows[~repeated]
+    block.rows = rows = rows[~repeated]
     if rows.empty:
-        block.rows = rows
         return
     first = rows[next(p for p in rows if (rows[p] != "").any())]
     remarks = first.str.startswith("#") & ((rows != "").sum(axis=1) == 1)
     left_out = first.str.fullmatch(_SUMMARY) | remarks
-    numeric = [m.position for m in matches if m.column and m.column.type in (*NUMERIC, "date")]
     for number, row in rows.tail(20).iloc[::-1].iterrows():
         if not left_out[number] and not _is_footnote(row, numeric):
             break
@@ -117,13 +152,12 @@ def trim(block: Block, kind: Kind, matches: list[Match]) -> None:
         message = "left out as a total or a note, not data."
         block.report(message, rows=rows.index[left_out], severity="warning")
     block.rows = rows[~left_out]
-    _refuse_overflow(block)
 
 
 def _is_footnote(row: pd.Series, numeric: list[int]) -> bool:
     """Words at the left, and no number or date where the table has them."""
     filled = row[row != ""]
-    has_value = any(re.match(r"[-+]?\d|\w{3,9}\.? \d+,? \d+$", row.get(p, "")) for p in numeric)
+    has_value = any(re.match(r"[-+]?\d|\w{3,9}\.? \d+,? \d+", row.get(p, "")) for p in numeric)
     return not has_value and len(filled) <= max(1, len(row) // 2) and filled.index[0] <= 1
 
 

@@ -1,5 +1,6 @@
 """The one reader behind the dashboard, the commands and `read_tables`."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
@@ -12,6 +13,7 @@ from thalweg.data.reading.choices import Choices, plain
 from thalweg.data.reading.columns import Match, match_headings
 from thalweg.data.reading.grids import Grid, read_grids
 from thalweg.data.reading.header import Block, find_block
+from thalweg.data.reading.layouts import special_blocks
 from thalweg.data.reading.numbers import parse_number, proven_mark
 from thalweg.data.reading.values import ColumnReader, blank_column, without_blanks
 from thalweg.data.schema import NUMERIC, Column, Kind
@@ -36,7 +38,12 @@ class Reading:
         return f'{self.file}, sheet "{self.sheet}"' if self.sheet else self.file
 
 
-def read_file(file: str, content: bytes, choices: Choices | None = None) -> list[Reading]:
+def read_file(
+    file: str,
+    content: bytes,
+    choices: Choices | None = None,
+    by_sheet: Mapping[str, Choices] | None = None,
+) -> list[Reading]:
     """Everything that a file holds, and every problem in it. Bad input never raises."""
     choices = choices or Choices()
     try:
@@ -45,7 +52,12 @@ def read_file(file: str, content: bytes, choices: Choices | None = None) -> list
         return [Reading(file, problems=error.problems)]
     if not grids:
         return [Reading(file, problems=[Problem("it is empty.", file)])]
-    readings = [reading for grid in grids for reading in read_grid(grid, choices)]
+    readings = [
+        reading
+        for grid in grids
+        for reading in read_grid(grid, (by_sheet or {}).get(grid.sheet, choices))
+    ]
+    readings = _without_copies(readings)
     if any(reading.kind for reading in readings):
         # A sheet of notes beside the data is normal.
         for reading in readings:
@@ -54,8 +66,29 @@ def read_file(file: str, content: bytes, choices: Choices | None = None) -> list
     return readings
 
 
+def _without_copies(readings: list[Reading]) -> list[Reading]:
+    """A sheet whose fish all stand in a longer one is a filtered copy, and none of it is read."""
+    fish = {
+        reading.sheet: set(pd.util.hash_pandas_object(reading.table.frame, index=False))
+        for reading in readings
+        if reading.table and reading.kind == "captures" and reading.sheet
+    }
+    copies = {sheet: other for sheet in fish for other in fish if fish[sheet] < fish[other]}
+    notes = [
+        Reading(
+            file,
+            sheet,
+            problems=[Problem(f'a filtered copy of "{other}", so it is left out.', file, sheet)],
+        )
+        for sheet, other in copies.items()
+        for file in [readings[0].file]
+    ]
+    return [reading for reading in readings if reading.sheet not in copies] + notes
+
+
 def read_grid(grid: Grid, choices: Choices) -> list[Reading]:
-    return [_read_block(find_block(grid, choices), choices)]
+    blocks = special_blocks(grid, choices) or [find_block(grid, choices)]
+    return [_read_block(block, choices.over(block.meanings)) for block in blocks]
 
 
 def _read_block(block: Block, choices: Choices) -> Reading:
@@ -65,7 +98,7 @@ def _read_block(block: Block, choices: Choices) -> Reading:
         matches = [Match(i, heading) for i, heading in enumerate(block.headings)]
         block.report(
             f"its columns ({quoted(filter(None, block.headings), 6)}) fit no table that Thalweg "
-            f"knows. Name the file or sheet after one: {listed(KINDS, 30, 'or')}."
+            f"knows. Name the file or sheet after one, or give --table: {listed(KINDS, 30, 'or')}."
         )
     else:
         matches = _settle_rivals(block, match_headings(block.headings, kind, choices))
@@ -101,6 +134,8 @@ def _settle_rivals(block: Block, matches: list[Match]) -> list[Match]:
 
 
 def _table(block: Block, kind: Kind, matches: list[Match]) -> Table | None:
+    if block.rows.empty and any(problem.severity == "error" for problem in block.problems):
+        return None
     used = {match.column.name: match for match in matches if match.column}
     for name in kind.lacking(set(used)):
         block.report(
@@ -114,6 +149,8 @@ def _table(block: Block, kind: Kind, matches: list[Match]) -> Table | None:
     frame = _parse(block, kind, matches)
     if not kind.lacking(set(used)):
         frame = check_table(block, kind, frame, used)
+    if frame.empty:
+        block.report("it has no values.")
     if any(problem.severity == "error" for problem in block.problems):
         return None
     headings = {name: match.heading for name, match in used.items()}

@@ -8,11 +8,11 @@ import pandas as pd
 from thalweg.data.csv_text import unguard
 from thalweg.data.problems import Severity, listed, quoted
 from thalweg.data.reading.choices import DATE_ORDERS, DECIMAL_MARKS
-from thalweg.data.reading.columns import Match, unit_factor
+from thalweg.data.reading.columns import Match, known_unit
 from thalweg.data.reading.dates import parse_date, possible_orders
 from thalweg.data.reading.header import Block
 from thalweg.data.reading.numbers import is_ambiguous, parse_number, proven_mark
-from thalweg.data.schema import NUMERIC, Column
+from thalweg.data.schema import NUMERIC, Column, Kind
 from thalweg.data.species import species_code
 
 BLANKS = ("na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "–", "—", ".", "<na>", "\\n")
@@ -35,6 +35,17 @@ def without_blanks(text: pd.Series) -> pd.Series:
 def blank_column(column: Column, index: pd.Index) -> pd.Series:
     dtype = _DTYPES.get(column.type, "str")
     return pd.Series("" if dtype == "str" else None, index=index, dtype=dtype)
+
+
+def typed_frame(kind: Kind, frame: pd.DataFrame) -> pd.DataFrame:
+    """Values that Thalweg made itself, with all the columns and types that the reader gives."""
+    frame = frame.set_axis(pd.RangeIndex(2, len(frame) + 2))
+    columns = {column.name: blank_column(column, frame.index) for column in kind.columns}
+    typed = {
+        name: frame[name].astype(columns[name].dtype if name in columns else float)
+        for name in frame
+    }
+    return pd.DataFrame(columns | typed)
 
 
 def size_class_label(text: str) -> str:
@@ -120,7 +131,8 @@ class ColumnReader:
             fractional = values % 1 > 0
             self._report(fractional, "{is} not a whole number.")
             return values.mask(fractional).astype("Int64")
-        factor = unit_factor(column, self.match.unit) if self.match.unit and column.units else 1
+        unit = self.match.unit
+        factor = column.units.get(known_unit(column, unit) or "") if unit and column.units else 1
         if factor is None:
             self.block.report(
                 f'the unit "{self.match.unit}" is not one of {listed(column.units, 12, "or")}. '

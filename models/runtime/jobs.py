@@ -43,12 +43,12 @@ def ensure_worker() -> None:
     _started.append(subprocess.Popen(command, env=environment, stdin=subprocess.DEVNULL))
 
 
-def start(request: Request, warm_up: bool = False) -> None:
+def start(request: Request, warm_up: bool = False, check: bool = True) -> None:
     """Queue a fit unless it is stored. Input that is plainly unusable is refused at once."""
     if store.stored(request.key):
         return
     earlier = {name: fit for name, need in request.needs.items() if (fit := store.stored(need.key))}
-    if not warm_up and len(earlier) == len(request.needs):
+    if check and not warm_up and len(earlier) == len(request.needs):
         request.prepare(earlier)
     ensure_worker()
     queue.submit(request, warm_up)

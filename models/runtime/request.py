@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from thalweg.data.problems import InputError
@@ -59,6 +59,12 @@ class Request:
 
     def prepare(self, fits: Mapping[str, Fit]) -> Any:
         return self.analysis.prepare(Inputs(self.tables, fits), self.settings)
+
+
+@lru_cache(maxsize=32)
+def cached_prepare(request: Request) -> Any:
+    """For a request that rests on no other fit."""
+    return request.prepare({})
 
 
 @dataclass

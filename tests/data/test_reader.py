@@ -1,20 +1,10 @@
-import io
-
 import pandas as pd
 import pytest
-from helpers import problems, read
+from helpers import problems, read, workbook
 
 from thalweg.data.csv_text import to_csv
 
 CLEAN = "year,species,density,cv\n2003,RNTR,1414.5,0.2\n2005,BNTR,356.9,0.25\n"
-
-
-def workbook(**sheets):
-    buffer = io.BytesIO()
-    with pd.ExcelWriter(buffer, engine="openpyxl") as writer:
-        for name, rows in sheets.items():
-            pd.DataFrame(rows).to_excel(writer, sheet_name=name, header=False, index=False)
-    return buffer.getvalue()
 
 
 @pytest.mark.parametrize(

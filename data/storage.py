@@ -1,0 +1,109 @@
+"""A workspace's stored format: `workspace.json`, and a CSV for each version of each table."""
+
+import io
+from functools import lru_cache
+from pathlib import Path
+from typing import Annotated, Literal
+
+import pandas as pd
+from pydantic import BaseModel, Field, ValidationError
+
+from thalweg.data.csv_text import to_csv, unguard
+from thalweg.data.kinds import KINDS
+from thalweg.data.problems import InputError
+from thalweg.data.reading.values import blank_column
+from thalweg.data.tables import Source, Table
+
+FORMAT = 1
+_ROW = "row in file"
+
+
+class Version(BaseModel, frozen=True):
+    """One version of one table. `stored` names its CSV, and can name nothing else."""
+
+    stored: Annotated[str, Field(pattern=r"^[0-9a-f]{32}$")]
+    rows: int
+    added: str
+    source_kind: Literal["published", "simulated", "user"]
+    source_text: str
+    file: str
+    sheet: str
+    headings: tuple[tuple[str, str], ...]
+
+
+class Saved(BaseModel):
+    """A view as it was filtered: a what-if scenario, or an item of the briefing."""
+
+    id: str
+    name: str
+    path: str
+    query: dict[str, str]
+    exhibit: str = ""
+    note: str = ""
+
+
+class Manifest(BaseModel):
+    format: int = FORMAT
+    name: str
+    # By kind, oldest first. A table that was removed ends in None.
+    tables: dict[str, list[Version | None]] = {}
+    # Model settings, keyed as `analysis.setting`.
+    settings: dict[str, str] = {}
+    # Corrections to remember, by their heading, as `--map` takes them.
+    columns: dict[str, str] = {}
+    scenarios: list[Saved] = []
+    briefing: list[Saved] = []
+
+    def versions(self) -> list[tuple[str, Version]]:
+        return [(kind, v) for kind, history in self.tables.items() for v in history if v]
+
+
+class _Header(BaseModel):
+    format: int
+
+
+def parse_manifest(content: bytes) -> Manifest:
+    try:
+        if _Header.model_validate_json(content).format > FORMAT:
+            raise InputError("This workspace was written by a newer Thalweg. Upgrade to open it.")
+        manifest = Manifest.model_validate_json(content)
+    except ValidationError as error:
+        raise InputError("This is not a Thalweg workspace, or it is damaged.") from error
+    if unknown := sorted(set(manifest.tables) - set(KINDS)):
+        raise InputError(f'This workspace has a "{unknown[0]}" table, which needs a newer Thalweg.')
+    return manifest
+
+
+def table_bytes(table: Table) -> bytes:
+    return to_csv(table.frame.rename_axis(_ROW).reset_index()).encode()
+
+
+def parse_table(kind: str, version: Version, content: bytes) -> Table:
+    """By type alone. The reader's checks may tighten, and a stored table must still open."""
+    text = pd.read_csv(io.BytesIO(content), dtype="str", keep_default_na=False).rename(
+        columns=unguard
+    )
+    text.index = pd.to_numeric(text.pop(_ROW)).rename(None)
+    columns = {column.name: blank_column(column, text.index) for column in KINDS[kind].columns}
+    for name, values in text.items():
+        dtype = str(columns[name].dtype) if name in columns else "float64"
+        if dtype == "str":
+            columns[name] = values.map(unguard) if values.str.startswith("'").any() else values
+        elif dtype == "boolean":
+            columns[name] = values.map({"True": True, "False": False}).astype(dtype)
+        else:
+            parse = pd.to_datetime if dtype.startswith("date") else pd.to_numeric
+            columns[name] = parse(values.mask(values == "")).astype(dtype)
+    source = Source(version.source_kind, version.source_text)
+    return Table(
+        kind, pd.DataFrame(columns), source, version.file, version.sheet, dict(version.headings)
+    )
+
+
+def table_path(folder: Path, version: Version) -> Path:
+    return folder / "tables" / f"{version.stored}.csv"
+
+
+@lru_cache(maxsize=64)
+def load_table(folder: Path, kind: str, version: Version) -> Table:
+    return parse_table(kind, version, table_path(folder, version).read_bytes())

@@ -1,0 +1,41 @@
+"""Which analyses a set of tables allows, and what each other one still needs."""
+
+from dataclasses import dataclass
+
+from thalweg.data.problems import InputError, MissingTablesError, listed
+from thalweg.data.tables import Tables
+from thalweg.models.registry import ANALYSES
+from thalweg.models.runtime import store
+from thalweg.models.runtime.request import Request, cached_prepare, make_request
+
+
+@dataclass(frozen=True)
+class Readiness:
+    name: str
+    title: str
+    # With its default settings; None if it cannot be fitted.
+    request: Request | None
+    obstacle: str = ""
+
+
+def _check(request: Request) -> None:
+    """Raise what preparing would, as far as that can be known before any fit is made."""
+    for need in request.needs.values():
+        _check(need)
+    if not request.needs and not store.stored(request.key):
+        cached_prepare(request)
+
+
+def readiness(tables: Tables) -> list[Readiness]:
+    found = []
+    for name, analysis in ANALYSES.items():
+        try:
+            _check(request := make_request(name, tables, {}))
+        except MissingTablesError as error:
+            obstacle = f"Needs {analysis.tables}. Missing: {listed(error.kinds)}."
+            found.append(Readiness(name, analysis.title, None, obstacle))
+        except InputError as error:
+            found.append(Readiness(name, analysis.title, None, str(error)))
+        else:
+            found.append(Readiness(name, analysis.title, request))
+    return found

@@ -1,0 +1,48 @@
+"""What every callback that changes something shares."""
+
+import time
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from dash import Input, State, callback, ctx, set_props
+from dash.exceptions import PreventUpdate
+
+from thalweg.components.cards import banner
+from thalweg.data.problems import InputError
+from thalweg.data.workspaces import Workspace, open_workspace
+
+
+def go_to(**changes: str | None) -> None:
+    """Change the link, or with no change draw the page again."""
+    set_props("go-to", {"data": {"changes": changes, "at": time.time()}})
+
+
+def action(
+    trigger: Input, *states: State, message: str = "data-message"
+) -> Callable[[Callable[..., None]], None]:
+    """Register a change to the link's workspace. It is called with that, the trigger and the states.
+
+    If it fails, the reason appears in the element `message`.
+    """
+
+    def register(change: Callable[..., None]) -> None:
+        @wraps(change)
+        def guarded(_: object, key: str | None, *values: Any) -> None:
+            # Buttons also report when they are drawn.
+            if not (value := ctx.triggered[0]["value"]):
+                raise PreventUpdate
+            try:
+                workspace: Workspace = open_workspace(key)
+                change(workspace, value, *values)
+            except InputError as error:
+                set_props(
+                    message, {"children": banner("error", "Nothing was changed.", str(error))}
+                )
+            except OSError as error:
+                reason = f"It could not be saved: {error.strerror or error}."
+                set_props(message, {"children": banner("error", "Nothing was changed.", reason)})
+
+        callback(trigger, State("workspace", "data"), *states, prevent_initial_call=True)(guarded)
+
+    return register

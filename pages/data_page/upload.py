@@ -1,0 +1,167 @@
+"""Dropping files, correcting how they were read, and accepting them."""
+
+import base64
+from typing import Any
+
+from dash import ALL, Input, Output, State, callback, ctx, dcc, html, set_props
+
+from thalweg.components.cards import banner
+from thalweg.components.controls import Node
+from thalweg.data import workspaces
+from thalweg.data.csv_text import to_csv
+from thalweg.data.inputs import tables_from
+from thalweg.data.problems import InputError, Problem
+from thalweg.data.reading.choices import DECIMAL_MARKS
+from thalweg.data.reading.grids import MAX_FILE_BYTES, check_file_size
+from thalweg.data.workspaces import Workspace
+from thalweg.pages.actions import action, go_to
+from thalweg.pages.data_page import pending, review
+from thalweg.pages.data_page.pending import Correction, Review
+
+WORKSPACE_SUFFIX = ".thalweg"
+REVIEW = State("review", "data")
+
+
+def card() -> Node:
+    words = [
+        html.B("Drop files here, or click to choose"),
+        html.Small(
+            f"CSV, TSV, text or Excel, several at once, up to {MAX_FILE_BYTES // 2**20} MB each. "
+"Nothing is stored until you accept."
+        ),
+    ]
+    drop = dcc.Upload(
+        html.Div(words, className="stack"),
+        id="drop",
+        multiple=True,
+        className="drop",
+        className_active="drop over",
+    )
+    return html.Section(
+        [drop, html.Div(id="review-panel", className="stack"), dcc.Download(id="problems-file")],
+        className="card stack",
+    )
+
+
+def _current(workspace: Workspace, held: dict[str, Any] | None) -> Review:
+    """A review belongs to the workspace in which it began."""
+    found = Review.model_validate(held or {})
+    return found if found.workspace == workspace.id else Review(workspace=workspace.id)
+
+
+def _keep(state: Review | None) -> None:
+    set_props("review", {"data": state.model_dump() if state else None})
+    set_props("data-message", {"children": None})
+
+
+def _findings(workspace: Workspace, state: Review) -> tuple[list[pending.Item], list[Problem]]:
+    items = pending.items(state, workspace.manifest.columns)
+    problems = [p for item in items if not item.skipped for p in item.reading.problems]
+    try:
+        tables_from([item.reading for item in items if not item.skipped], problems.append)
+    except InputError as error:
+        problems += error.problems
+    return items, list({str(problem): problem for problem in problems}.values())
+
+
+def drop(workspace: Workspace, contents: list[str], names: list[str], held: Any) -> None:
+    state = _current(workspace, held)
+    set_props("drop", {"contents": None})
+    for name, url in zip(names, contents, strict=True):
+        check_file_size(name, len(url) * 3 // 4 - 200)
+        content = base64.b64decode(url.partition(",")[2])
+        if name.lower().endswith(WORKSPACE_SUFFIX):
+            return go_to(workspace=workspaces.import_workspace(name, content).id)
+        state.files = [
+            *(file for file in state.files if file.name != name),
+            pending.hold(name, content),
+        ]
+    _keep(state)
+
+
+def correct(workspace: Workspace, value: str, held: Any) -> None:
+    if len(ctx.triggered) != 1:
+        return
+    state, place = _current(workspace, held), ctx.triggered_id
+    file, sheet, heading = (
+        bytes.fromhex(place[name]).decode() for name in ("file", "sheet", "heading")
+    )
+    correction = state.files[int(file)].corrections.setdefault(sheet, Correction())
+    if place["field"] == "kind":
+        correction.kind = value
+    elif place["field"] == "column":
+        correction.columns[heading] = value
+    else:
+        # A unit and a decimal mark can both be needed, so one does not displace the other.
+        earlier = correction.columns.get(heading, "").split(":")[1:]
+        kept = [hint for hint in earlier if (hint in DECIMAL_MARKS) != (value in DECIMAL_MARKS)]
+        correction.columns[heading] = ":".join([place["field"].removeprefix("hint:"), value, *kept])
+    _keep(state)
+
+
+def set_encoding(workspace: Workspace, encoding: str, held: Any) -> None:
+    if (state := _current(workspace, held)).encoding != encoding:
+        _keep(state.model_copy(update={"encoding": encoding}))
+
+
+def accept(workspace: Workspace, _: int, held: Any, name: str, how: str) -> None:
+    state = _current(workspace, held)
+    items = pending.items(state, workspace.manifest.columns)
+    tables = tables_from([item.reading for item in items if not item.skipped]).all()
+    if not tables:
+        raise InputError("There is no table to store.")
+    columns = {
+        h: ours
+        for f in state.files
+        for c in f.corrections.values()
+        for h, ours in c.columns.items()
+    }
+    if workspace.read_only:
+        workspace = workspaces.create(name, tables, columns)
+    else:
+        workspaces.save_tables(workspace.id, tables, how == "add", columns)
+    discard(workspace, 1, held)
+    go_to(workspace=workspace.id)
+
+
+def discard(_: Workspace, __: int, held: Any) -> None:
+    pending.release(Review.model_validate(held or {}))
+    _keep(None)
+
+
+def download_problems(workspace: Workspace, _: int, held: Any) -> None:
+    text = "\ufeff" + to_csv(
+        review.problems_frame(_findings(workspace, _current(workspace, held))[1])
+    )
+    set_props("problems-file", {"data": {"content": text, "filename": "problems.csv"}})
+
+
+def show(held: Any, key: str | None) -> Node:
+    try:
+        workspace = workspaces.open_workspace(key)
+        state = _current(workspace, held)
+        return review.panel(workspace, state, *_findings(workspace, state)) if state.files else None
+    except InputError as error:
+        set_props("review", {"data": None})
+        set_props("data-message", {"children": banner("error", "Nothing was changed.", str(error))})
+        return None
+
+
+def register() -> None:
+    corrections = {"type": "correction"} | dict.fromkeys(
+        ("field", "file", "sheet", "kind", "heading"), ALL
+    )
+    action(Input("drop", "contents"), State("drop", "filename"), REVIEW)(drop)
+    action(Input(corrections, "value"), REVIEW)(correct)
+    action(Input("encoding", "value"), REVIEW)(set_encoding)
+    action(
+        Input("accept", "n_clicks"),
+        REVIEW,
+        State("accept-name", "value"),
+        State("accept-how", "value"),
+    )(accept)
+    action(Input("discard", "n_clicks"), REVIEW)(discard)
+    action(Input("problems", "n_clicks"), REVIEW)(download_problems)
+    callback(
+        Output("review-panel", "children"), Input("review", "data"), State("workspace", "data")
+    )(show)

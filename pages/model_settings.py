@@ -1,0 +1,34 @@
+"""Keeps the Model drawer's settings with the workspace, so that they hold without the link."""
+
+from typing import Any
+
+from dash import Input, set_props
+
+from thalweg.components import model_drawer
+from thalweg.data import workspaces
+from thalweg.models.registry import find_analysis
+from thalweg.models.settings import as_text
+from thalweg.pages.actions import action, go_to
+
+
+def keep(
+    workspace: workspaces.Workspace, _: int, typed: list[str], ids: list[Any], shown: Any
+) -> None:
+    name = shown["analysis"]
+    changes = model_drawer.changed_settings(typed, ids, shown)
+    fields = find_analysis(name).settings.model_fields
+    entered = {i["name"]: (text or "").strip() for i, text in zip(ids, typed, strict=True)}
+    with workspaces.editing(workspace.id) as manifest:
+        for key, text in entered.items():
+            # What was filled in from the data, and left alone, should follow the data.
+            if fields[key].default is None and f"{name}.{key}" not in changes:
+                continue
+            manifest.settings.pop(f"{name}.{key}", None)
+            if text and text != as_text(fields[key].default):
+                manifest.settings[f"{name}.{key}"] = text
+    set_props("model", {"opened": False})
+    go_to(**dict.fromkeys(changes))
+
+
+def register() -> None:
+    action(Input("model-keep", "n_clicks"), *model_drawer.FORM, message="model-error")(keep)

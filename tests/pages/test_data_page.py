@@ -1,0 +1,82 @@
+"""From a dropped file to a result, in Chromium."""
+
+from harness import settled
+from playwright.sync_api import expect
+
+from thalweg.data import workspaces
+
+LONG = 240_000
+
+
+def drop(page, name, text):
+    page.locator("#drop input").set_input_files(
+        {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
+    )
+
+
+def pick(page, label, option):
+    page.get_by_label(label, exact=True).first.click()
+    page.get_by_role("option", name=option, exact=True).click()
+
+
+def test_mack_creek_goes_from_upload_to_an_abundance_figure(page, server, shared):
+    page.goto(server.url + "/data")
+    page.locator("#drop input").set_input_files(shared / "real" / "mack_creek_cutthroat.csv")
+    expect(page.locator("#review-panel")).to_contain_text("20,433 rows", timeout=30_000)
+    page.get_by_role("button", name="Accept").click()
+    expect(page.locator("#tables")).to_contain_text("mack_creek_cutthroat.csv", timeout=30_000)
+    expect(page.locator("#analyses")).to_contain_text("Missing: sites")
+    pick(page, "Survey design", "Removal")
+    page.get_by_label("Length of every site (m)").fill("50")
+    page.get_by_role("button", name="Make the sites table").click()
+    expect(page.locator("#tables")).to_contain_text("198", timeout=30_000)
+    page.locator("#analyses").get_by_role("link", name="Abundance", exact=True).click()
+    expect(page.locator("#answer")).to_contain_text(
+        "In 2019 there were about 1,700 cutthroat", timeout=LONG
+    )
+    expect(page.locator(".js-plotly-plot").first).to_be_visible()
+    expect(page.locator("#status")).not_to_contain_text("Simulated")
+
+
+def test_corrections_problems_versions_and_deletion(page, server):
+    page.goto(server.url + "/data")
+    page.locator("summary", has_text="New").click()
+    page.locator("#create-name").fill("<b>Creek</b>")
+    page.get_by_role("button", name="Confirm: New").click()
+    expect(page.locator("h2").first).to_have_text("Workspace: <b>Creek</b>")
+    key = page.url.split("workspace=")[1]
+
+    drop(page, "broods.csv", "brood year,Parents,recruits\n2001,100,900\n2002,300,lots\n")
+    pick(page, "Table in broods.csv", "stock_recruit")
+    expect(page.locator("#errors")).to_contain_text('column "recruits", row 3')
+    expect(page.locator("#errors")).to_contain_text('needs a column "spawners"')
+    expect(page.get_by_role("button", name="Accept")).to_be_disabled()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download the problems").click()
+    assert "lots" in download.value.path().read_text()
+
+    good = (
+        "brood year,Parents,recruits\n2001,100,900\n2002,300,1500\n2003,900,1900\n2004,600,1500\n"
+    )
+    drop(page, "broods.csv", good)
+    expect(page.locator("#review-panel")).to_contain_text("1900")
+    pick(page, "Meaning of Parents", "spawners")
+    expect(page.locator("#review-panel")).to_contain_text("4 rows")
+    assert not workspaces.open_workspace(key).tables
+    page.get_by_role("button", name="Accept").click()
+    page.get_by_role("button", name="Fit them all").click()
+    expect(page.locator("#analyses")).to_contain_text("Fitted", timeout=LONG)
+    settled(page)
+
+    drop(page, "more.csv", "brood year,Parents,recruits\n2004,600,1500\n2005,50,600\n")
+    expect(page.locator("#review-panel")).to_contain_text("2 rows")
+    page.get_by_role("button", name="Accept").click()
+    expect(page.locator("#analyses")).to_contain_text(
+        "Outdated. The stock_recruit table has changed"
+    )
+    assert len(workspaces.open_workspace(key).tables["stock_recruit"]) == 5
+
+    page.locator("summary", has_text="Delete").click()
+    page.get_by_role("button", name="Delete for good").click()
+    expect(page.locator("h2").first).to_contain_text("Example")
+    assert key not in [workspace.id for workspace in workspaces.all_workspaces()]
