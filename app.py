@@ -10,7 +10,7 @@ import multiprocess
 from thalweg.components import fit_status, shell
 from thalweg.data.home import home_folder
 from thalweg.models.runtime.queue import open_cache
-from thalweg.pages import data_page, downloads, drawing, model_settings, overview
+from thalweg.pages import data_page, downloads, drawing, model_settings, overview, scenarios
 from thalweg.pages.frame import Screen
 from thalweg.pages.tabs import TABS
 
@@ -53,6 +53,7 @@ def create_app() -> dash.Dash:
     shell.register()
     data_page.register()
     model_settings.register()
+    scenarios.register()
     downloads.register(app.server, app.config.routes_pathname_prefix)
     return app
 

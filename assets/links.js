@@ -51,6 +51,11 @@
     retry: () => send("draw-again"),
     cancel: () => send("fit-cancel", { key: fitting() }),
     model: () => send("model-wanted"),
+    saveScenario() {
+      const name = window.prompt("Name this scenario");
+      const query = Object.fromEntries(new URLSearchParams(window.location.search));
+      if (name !== null) send("scenario-named", { name, query });
+    },
     diagnostics: ({ key }) => send("diagnostics-wanted", { key }),
   };
   document.addEventListener("click", (event) => {

@@ -35,7 +35,7 @@ REFITS = {
     ),
 }
 NO_FIT = {
-    "flow slider": ("/entrainment?view=what-if", "flow", range(10, 35), 0.1),
+    "flow slider": ("/entrainment?view=what-if", "flow_carseland", range(10, 35), 0.1),
     "filter, stored fit": (f"/trend?{TABLE}", "last_year", (2007, 2008, 2011, 2012) * 5, 0.15),
 }
 

@@ -28,7 +28,13 @@ def _control(control: Control) -> Node:
         return dmc.Switch(checked=control.value, className="switch", **shared)
     if control.kind == "number":
         limits = {"min": least, "max": most, "step": step}
-        return dmc.NumberInput(value=control.value, debounce=400, w=130, **limits, **shared)
+        return dmc.NumberInput(
+            value=control.value,
+            debounce=400,
+            w=max(80, 6.9 * len(control.label)),
+            **limits,
+            **shared,
+        )
     # Closed lists stay out of the page, which is drawn again at every change.
     shared |= {"data": options(control.options), "comboboxProps": {"keepMounted": False}}
     if control.kind == "several":
@@ -49,7 +55,7 @@ def _slider(control: Control) -> Node:
         step=step,
         label=None,
         thumbLabel=control.label,
-        updatemode="drag",
+        updatemode="mouseup" if control.refits else "drag",
     )
     return html.Div([html.Span(control.label), html.B(control.said), slider], className="slider")
 

@@ -5,7 +5,8 @@ control and returns its value, which comes from the link.
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -14,6 +15,7 @@ from thalweg.components.figures.export import Caption
 from thalweg.components.figures.plot import Exhibit
 from thalweg.data.problems import InputError
 from thalweg.data.species import species_name
+from thalweg.data.storage import Saved
 from thalweg.data.tables import Source, Table, Tables
 from thalweg.models.registry import find_analysis
 from thalweg.models.runtime import store
@@ -34,6 +36,8 @@ class Control:
     options: Mapping[str, str] = field(default_factory=dict)
     # Least, most and step.
     bounds: tuple[float, float, float] = (0, 1, 1)
+    # A slider that names another fit applies when it is let go, not as it moves.
+    refits: bool = False
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,7 @@ class Page:
     query: Query
     # Fits to use whatever is asked for, by analysis. That is how an outdated result is shown.
     pinned: Mapping[str, Fit] = field(default_factory=dict)
+    scenarios: Sequence[Saved] = ()
 
     controls: list[Control] = field(default_factory=list)
     answer: str = ""
@@ -109,20 +114,29 @@ class Page:
         bounds: tuple[float, float, float],
         unit: str = "",
         kind: Literal["slider", "number"] = "slider",
+        refits: bool = False,
     ) -> float:
         try:
             value = float(self.query.get(name, default))
         except ValueError:
             value = default
         value = min(max(value if math.isfinite(value) else default, bounds[0]), bounds[1])
-        said = f"{value:,.6g}{'' if unit in ('', '%') else ' '}{unit}"
-        self.controls.append(Control(kind, name, label, value, said, bounds=bounds))
+        said = f"{value:,.6g}{'' if unit in ('', '%', '×') else ' '}{unit}"
+        self.controls.append(Control(kind, name, label, value, said, bounds=bounds, refits=refits))
         return value
 
     def switch(self, name: str, label: str, default: bool = False) -> bool:
         value = self.query.get(name, str(default).lower()) == "true"
         self.controls.append(Control("switch", name, label, value, "yes" if value else "no"))
         return value
+
+    @contextmanager
+    def hidden(self, hide: bool = True) -> Iterator[None]:
+        """Filters asked for inside take their values from the link, but show no control."""
+        shown = len(self.controls)
+        yield
+        if hide:
+            del self.controls[shown:]
 
     def species(self, present: Sequence[str]) -> str:
         return self.select("species", "Species", {code: species_name(code) for code in present})
@@ -206,6 +220,8 @@ class View:
     needs: Sequence[str] = ()
     # The analyses for which this is the view to link to.
     shows: Sequence[str] = ()
+    # Whether it offers the saved scenarios.
+    scenarios: bool = False
 
     def ready(self, tables: Tables) -> bool:
         return all(kind in tables for kind in self.needs)

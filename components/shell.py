@@ -20,7 +20,13 @@ THEME: Any = {
 
 def shell() -> Node:
     parts = [*fit_status.stores(), *model_drawer.drawer(), *diagnostics_drawer.drawer()]
-    body = [page_container, dcc.Store(id="go-to"), dcc.Store(id="review"), *parts]
+    body = [
+        page_container,
+        dcc.Store(id="go-to"),
+        dcc.Store(id="review"),
+        dcc.Store(id="scenario-named"),
+        *parts,
+    ]
     return dmc.MantineProvider(html.Div(body), theme=THEME, forceColorScheme="light")
 
 

@@ -5,8 +5,11 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
+import pandas as pd
+
 from thalweg.data.reading.choices import Choices
 from thalweg.data.reading.reader import read_file
+from thalweg.data.simulate import canals
 from thalweg.data.simulate.bow import bow_survey
 from thalweg.data.tables import Source, Table, Tables
 
@@ -17,8 +20,10 @@ PUBLISHED = {
     "catch_rates": Source("published", "Korman 2024, appendix A3"),
     "salvage": Source("published", "Korman 2024, Table 1"),
     "expansion": Source("published", "Post et al. 2006, in Korman 2024"),
+    "canals": Source("published", "Korman 2024, section 2.1"),
     "stock_recruit": Source("published", "Andrusak 2016, Table 7 and appendix 2"),
 }
+BOW_KM = 169
 SETTINGS = {"stock-recruit.priors": "gerrard"}
 
 
@@ -30,6 +35,13 @@ def published_table(kind: str) -> Table:
     return replace(reading.table, source=PUBLISHED[kind])
 
 
+@cache
+def published_comparison(canal: str, species: str) -> pd.DataFrame:
+    """The Entrainment report's own results."""
+    rows = pd.read_csv(FOLDER / "entrainment_comparison.csv", keep_default_na=False, na_values=[""])
+    return rows[(rows["canal"] == canal) & (rows["species"] == species)]
+
+
 def credited(table: Table) -> Table:
     """An unchanged copy of a published table keeps its citation."""
     if table.kind in PUBLISHED and table.digest == published_table(table.kind).digest:
@@ -39,7 +51,19 @@ def credited(table: Table) -> Table:
 
 @cache
 def example_tables() -> Tables:
-    return Tables([*map(published_table, PUBLISHED), *bow_survey().all()], SETTINGS)
+    survey, salvage = bow_survey(), published_table("salvage").frame
+    trout = (
+        survey["true_abundance"].query("species == 'RNTR'").groupby("year")["true_density"].sum()
+    )
+    rescued = salvage.query("species == 'RNTR' and canal == 'Carseland'").set_index("year")["count"]
+    ratio = published_table("expansion").frame.eval("entrained / salvaged").iloc[0]
+    shares = (rescued * ratio / (BOW_KM * trout)).dropna().astype(float)
+    simulated = [
+        canals.bow_flows(shares),
+        canals.salvage_lengths(salvage),
+        *canals.simulate_canal_study().all(),
+    ]
+    return Tables([*map(published_table, PUBLISHED), *survey.all(), *simulated], SETTINGS)
 
 
 @cache

@@ -390,8 +390,54 @@ AGE_READINGS = Kind(
 
 SERIES = Kind("series", "year", (YEAR,), "time series", ("year",), keeps_other_numbers=True)
 
+SALVAGE_LENGTHS = Kind(
+    "salvage_lengths",
+    "fish measured in a canal, or batch",
+    (
+        YEAR,
+        CANAL,
+        SPECIES,
+        replace(CAPTURES.column("length_mm"), required=True),
+        CAPTURES.column("count"),
+    ),
+)
+
+CANAL_SURVEYS = Kind(
+    "canal_surveys",
+    "estimate of the fish in a canal",
+    (
+        replace(DATE, required=True),
+        replace(CANAL, required=False),
+        SPECIES,
+        Column(
+            "abundance", "number", "Fish present that day", "present", True, blank_is_unsampled=True
+        ),
+        Column("sd", "number", "Its standard deviation", "se"),
+        ABUNDANCE.column("cv"),
+    ),
+    key=("date", "canal", "species"),
+)
+
+RESIDENCE = Kind(
+    "residence",
+    "tagged fish's stay in a canal",
+    (
+        replace(CANAL, required=False),
+        SPECIES,
+        Column(
+            "days",
+            "number",
+            "Days in the surveyed part",
+            "residence, residence days",
+            True,
+            sign="positive",
+        ),
+    ),
+)
+
 _ALL = (
     *(CAPTURES, SITES, TRUE_ABUNDANCE, ABUNDANCE, CATCH_RATES, HISTORIES, RECAPTURES, AGE_READINGS),
-    *(SALVAGE, EXPANSION, FLOWS, CANALS, COVARIATES, STOCK_RECRUIT, SERIES),
+    *(SALVAGE, EXPANSION, FLOWS, CANALS, COVARIATES, SALVAGE_LENGTHS, CANAL_SURVEYS, RESIDENCE),
+    *(STOCK_RECRUIT, SERIES),
 )
 KINDS = {kind.name: kind for kind in _ALL}

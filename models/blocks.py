@@ -19,7 +19,7 @@ def pooled_normal(
 
     `guess` and `information` (1 / variance) say roughly what each effect's own data say of it.
     They steer the sampler and leave the posterior as it is. With no information this is the
-    non-centred form; with much, the centred one. `sd` is one number, and `dims` one dimension.
+    non-centred form; with much, the centred one. `dims` is one dimension.
     """
     offset = pm.Flat(f"{name}_offset", dims=dims)
     value, logp = Pooling()(offset, mean, sd, guess, information)

@@ -6,12 +6,14 @@ from thalweg.data.problems import InputError, listed
 from thalweg.models.abundance.analysis import ABUNDANCE
 from thalweg.models.analysis import Analysis
 from thalweg.models.entrainment.analysis import ENTRAINMENT
+from thalweg.models.entrainment.auc import CANAL_AUC
 from thalweg.models.stock_recruit.analysis import STOCK_RECRUIT
 from thalweg.models.trend.analysis import TREND
 
 # Quickest first, which is the order in which they are fitted together.
 _ALL: tuple[Analysis[Any, Any], ...] = (
     STOCK_RECRUIT,
+    CANAL_AUC,
     ABUNDANCE,
     TREND,
     ENTRAINMENT,

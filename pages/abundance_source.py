@@ -17,7 +17,7 @@ def species_with_abundance(page: Page) -> list[str]:
 
 
 def choose_abundance(
-    page: Page, species: str, size_class: str
+    page: Page, species: str, size_class: str, show_size: bool = True
 ) -> tuple[dict[str, object], list[int]]:
     """The settings that name it, and the years that it covers. `size_class` is the default."""
     species_with_abundance(page)
@@ -31,6 +31,7 @@ def choose_abundance(
         "table": "Published estimates" if published else "Abundance table",
     }
     source = page.select("abundance_source", "Abundance from", {s: names[s] for s in sources})
+    shown = len(page.controls)
     if source == "survey":
         survey = page.settings("abundance", species=species)
         size_class = page.size_class(all_labels(survey.size_edges)[::-1], size_class)
@@ -39,4 +40,6 @@ def choose_abundance(
         table = page.tables.table("abundance")
         size_class = page.size_class(table_size_classes(table, species), size_class)
         years = table_years(table, species, size_class)
+    if not show_size:
+        del page.controls[shown:]
     return {"species": species, "size_class": size_class, "abundance_source": source}, years

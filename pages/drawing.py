@@ -11,6 +11,7 @@ from thalweg.components.links import carried, link
 from thalweg.components.page import Page, Query, Tab
 from thalweg.data.problems import InputError, MissingTablesError
 from thalweg.data.workspaces import Workspace, open_workspace
+from thalweg.pages import scenarios
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ def fill(tab: Tab, query: Query) -> Filled:
     workspace = open_workspace(query.get("workspace"))
     tables = workspace.tables
     view = tab.view(query.get("view"), tables)
-    page = Page(tables, query).fill(view.fill)
+    page = Page(tables, query, scenarios=workspace.manifest.scenarios).fill(view.fill)
     place = f"{workspace.id}{tab.path}/{view.name}"
     if page.waiting_for:
         return Filled(page, outdated.last_shown(place, view, page) or page)
@@ -64,6 +65,10 @@ def body(tab: Tab, workspace: Workspace, query: Query) -> list[Node]:
 
     worst = sorted(shown.fits, key=lambda fit: fit.converged)
     actions = [diagnostics_drawer.badge(fit) for fit in worst[:1]]
+    if (view := tab.view(query.get("view"), asked.tables)).scenarios:
+        actions.append(
+            scenarios.menu(workspace, can_save=view.name != "scenarios" and not asked.error)
+        )
     if asked.requests:
         actions += model_drawer.button(asked.requests[0].name, asked.requests[0].settings)
     elif asked.about:

@@ -22,10 +22,9 @@ def nav_link(label: str, href: str, current: bool) -> Node:
 def view_links(tab: Tab, query: Query, tables: Tables) -> Node:
     if len(tab.views) == 1:
         return None
-    current, shared = tab.view(query.get("view"), tables), carried(query)
-    shared |= {key: query[key] for key in ("canal", "covariate") if key in query}
+    current = tab.view(query.get("view"), tables)
     links = {
-        view.name: nav_link(view.label, link(tab.path, shared, view=view.name), view is current)
+        view.name: nav_link(view.label, link(tab.path, query, view=view.name), view is current)
         for view in tab.views
     }
     shown = [links.pop(view.name) for view in tab.views if view.ready(tables) or view is current]
@@ -77,4 +76,6 @@ class Screen:
         ]
         heading = html.Div([html.H1(self.heading), views], className="heading")
         held = dcc.Store(id="workspace", data=query.get("workspace"))
-        return html.Div([html.Header(header), html.Main([heading, *body]), held])
+        return html.Div(
+            [html.Header(header), html.Main([heading, html.Div(id="data-message"), *body]), held]
+        )

@@ -13,6 +13,7 @@ FIGURES: dict[str, Callable[[Fit], Sequence[Exhibit]]] = {
     "abundance": abundance.figures,
     "trend": trend.figures,
     "entrainment": entrainment.figures,
+    "canal-auc": entrainment.arrivals,
     "stock-recruit": stock_recruit.figures,
 }
 

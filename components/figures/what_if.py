@@ -1,25 +1,80 @@
-"""Figures of what a change in canal flow would do."""
+"""Figures of what a change in canal flow would do, and of studies that would measure it."""
+
+from collections.abc import Mapping
 
 import numpy as np
 
-from thalweg.components.figures.entrainment import SHARE
+from thalweg.components.figures.covariates import SHARE, axis_of
 from thalweg.components.figures.plot import Axis, Plot
-from thalweg.components.figures.theme import RED
-from thalweg.models.arrays import interval
-from thalweg.models.entrainment import published_curve
+from thalweg.components.figures.theme import BLUE, GREY, INK, ORANGE, RED
+from thalweg.models.arrays import Floats, interval
+from thalweg.models.entrainment.covariates import FLOW
+from thalweg.models.entrainment.study_design import tag_study_cv
+from thalweg.models.entrainment.what_if import FlowCurve
+from thalweg.models.trend.projection import projected
 
-FLOW = Axis("Mean canal flow, April to October (m³/s)", from_zero=False)
+
+def flow_curve(curve: FlowCurve, flow: float, baseline: float, limit: float, most: float) -> Plot:
+    guide = (
+        "Medians with 95% intervals."
+        if curve.fitted
+        else "Read from the report's rounded numbers. The 95% bands are a lower bound on its error."
+    )
+    title = f"Share lost against canal flow: the {'fitted' if curve.fitted else 'published'} curve"
+    plot = Plot("flow-curve", title, guide, Axis(axis_of(FLOW).title, limits=(0, most)), SHARE)
+    flows, (low, high) = np.linspace(0, most, 28), curve.observed_m3s
+    plot.shade("Flows not observed", 0, low)
+    plot.shade("Flows not observed", high, most)
+    plot.band("Any one year", flows, curve.share(flows, True), light=True)
+    plot.band("Average year", flows, curve.share(flows, False))
+    plot.level("Limit", limit, colour=ORANGE, light=True)
+    plot.add(
+        "points", "Baseline", [baseline], [np.median(curve.at(baseline))], colour=INK, light=True
+    )
+    plot.add("points", "Chosen", [flow], [np.median(curve.at(flow))], colour=RED)
+    return plot
 
 
-def published_flow_curve(flow_m3s: float, limits: tuple[float, float]) -> Plot:
-    guide = "Read from the report's rounded numbers. The 95% bands are a lower bound on its error."
-    title = "Share of rainbow trout lost to the Carseland canal: the published curve"
-    plot = Plot("flow-curve", title, guide, FLOW, SHARE)
-    flows, (low, high) = np.linspace(*limits, 36), published_curve.QUOTED_RANGE_M3S
-    plot.shade("Beyond the flows reported", limits[0], low)
-    plot.shade("Beyond the flows reported", high, limits[1])
-    plot.band("Any one year", flows, published_curve.share_lost(flows, any_year=True), light=True)
-    plot.band("Average year", flows, published_curve.share_lost(flows))
-    chosen = interval(published_curve.share_lost(np.array([flow_m3s])))
-    plot.add("points", "Chosen flow", [flow_m3s], *chosen, colour=RED)
+def projection(baseline: Floats, scenario: Floats) -> Plot:
+    guide = "A projection under stated assumptions, not a forecast. Medians with 95% intervals."
+    axes = Axis("Years from now"), Axis("Population against today", "percent")
+    plot = Plot("projection", "The trend, with and without the change", guide, *axes)
+    years = np.arange(11)
+    plot.band("As now", years, projected(baseline, years), colour=GREY)
+    plot.band("With the change", years, projected(scenario, years), colour=BLUE)
+    plot.level("Today", 1, light=True, legend=False)
+    return plot
+
+
+def side_by_side(
+    name: str, title: str, among: str, axis: Axis, draws: Mapping[str, Floats]
+) -> Plot:
+    plot = Plot(name, title, "Medians with 95% intervals.", Axis(among, "category"), axis)
+    median, lower, upper = np.transpose([interval(values) for values in draws.values()])
+    plot.add("points", axis.title, list(draws), median, lower, upper)
+    return plot
+
+
+def precision(tags: float, entrained: float, detection: float, survival: float) -> Plot:
+    """Entrainment Figure 15."""
+    guide = "Contours of the report's CV of the share entrained. Lower is more precise."
+    axes = (
+        Axis("Fish tagged", from_zero=False),
+        Axis("Antenna detection", "percent", from_zero=False),
+    )
+    plot = Plot(
+        "tag-study",
+        "Precision of a tag study",
+        guide,
+        *axes,
+        z_title="CV",
+        contours=[i / 10 for i in range(1, 11)],
+    )
+    count = np.linspace(min(500, tags), max(3000, tags), 21)
+    x, y = (
+        v.ravel()
+        for v in np.meshgrid(count, np.linspace(min(0.025, detection), max(0.2, detection), 21))
+    )
+    plot.cells(x, y, tag_study_cv(x, entrained, y, survival))
+    plot.add("points", "Your study", [tags], [detection], colour=RED)
     return plot

@@ -15,15 +15,20 @@ def simulate_salvage(
     sigma: float = 0.5,
     ratio: float = 78.0,
     reach_km: float = 169.0,
+    effect: float = 0.0,
 ) -> Tables:
+    """`effect` is that of the covariate CQ_4-10, per standard deviation."""
     rng, year = np.random.default_rng(seed), np.arange(2024 - years, 2024)
     estimate, cv, ratio_log_sd = rng.lognormal(np.log(883), 0.3, years), 0.25, 0.33
     population = reach_km * rng.lognormal(np.log(estimate), np.sqrt(np.log1p(cv**2)))
-    entrained = population * expit(rng.normal(logit(share), sigma, years))
+    flow = rng.normal(20, 5, years).round(1)
+    mean = logit(share) + effect * (flow - flow.mean()) / flow.std(ddof=1)
+    entrained = population * expit(rng.normal(mean, sigma))
     count = np.round(rng.lognormal(np.log(entrained / ratio), ratio_log_sd))
     frames = {
         "abundance": {"year": year, "density": estimate, "cv": cv},
         "salvage": {"year": year, "canal": "Main", "count": count},
+        "covariates": {"year": year, "CQ_4-10": flow},
         "expansion": {"entrained": [100 * ratio], "salvaged": 100, "log_sd": ratio_log_sd},
     }
     return Tables(simulated(kind, pd.DataFrame(columns)) for kind, columns in frames.items())

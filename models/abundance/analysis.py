@@ -31,7 +31,7 @@ ABUNDANCE = Analysis(
         "mean_mark_loss": "Share that left, average year",
         "between_site_cv": "CV of density between sites",
     },
-    headline=("density", "capture_probability", "previous_capture"),
+    headline=("density", "mean_density", "previous_capture"),
     method=Method(
         "A hierarchical closed-population model estimated capture probability from recaptures, or "
         "from the decline in removal catches, and expanded each site's catch by it. Sites were "

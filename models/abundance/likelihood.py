@@ -40,6 +40,6 @@ def recaptures(survey: Survey, at: Layout, logit_p: Tensor, stayed: Tensor) -> T
     marks, seen = at.by_catch(survey.marks_at_large), at.by_catch(survey.recaptures)
     some = np.flatnonzero(marks)
     chance = pt.sigmoid(logit_p[data(some)]) * stayed[data(at.year[at.cell[some]])]
-    return pt.sum(
-        data(seen[some]) * pt.log(chance) + data((marks - seen)[some]) * pt.log1p(-chance)
-    )
+    again = np.flatnonzero(seen[some])
+    caught = data(seen[some][again]) * pt.log(chance[data(again)])
+    return caught.sum() + pt.sum(data((marks - seen)[some]) * pt.log1p(-chance))

@@ -52,7 +52,7 @@ class AbundanceSettings(Settings):
         0.31, "Previous capture: prior SD", "The report's; a vague one fails", "priors", gt=0
     )
     chains: int = sampler_setting("chains", 2)
-    draws: int = sampler_setting("draws", 1300)
+    draws: int = sampler_setting("draws", 1000)
     tune: int = sampler_setting("tune", 200)
     target_accept: float = sampler_setting("target_accept", 0.8)
 
@@ -60,6 +60,13 @@ class AbundanceSettings(Settings):
 def surveyed_years(tables: Tables, settings: AbundanceSettings) -> list[int]:
     years = tables.table("sites").frame["year"].unique()
     return sorted({int(year) for year in years} - set(settings.exclude_years))
+
+
+def usual_edges(fish: pd.DataFrame, species: str) -> tuple[int, ...]:
+    """The reports' edges, less any with no fish on one side."""
+    shortest, longest = fish["length_mm"].min(), fish["length_mm"].max()
+    usual = WHITEFISH_EDGES if species == WHITEFISH else TROUT_EDGES
+    return tuple(edge for edge in usual if shortest <= edge < longest)
 
 
 def _is_removal(fish: pd.DataFrame) -> bool:
@@ -85,9 +92,7 @@ def resolve(given: Given, settings: AbundanceSettings) -> AbundanceSettings:
         design = "removal" if _is_removal(fish) else "mark-recapture"
     removal, edges = design == "removal", settings.size_edges
     if edges is None:
-        shortest, longest = fish["length_mm"].min(), fish["length_mm"].max()
-        usual = WHITEFISH_EDGES if species == WHITEFISH else TROUT_EDGES
-        edges = tuple(edge for edge in usual if shortest <= edge < longest)
+        edges = usual_edges(fish, species)
     if len(edges) > 20 or min(edges, default=1) <= 0:
         raise InputError('The setting "size_edges" takes at most 20 lengths, all above zero.')
     if removal and (settings.previous_capture or settings.catches == "poisson"):

@@ -82,7 +82,7 @@ def summarise(survey: Survey, draws: xr.Dataset, rng: np.random.Generator) -> Su
         for (year, kind), rows in visits.groupby(["year", "site_type"])
     ]
     by_site = [
-        interval_frame(fish[::2, i] @ totals / km[i], visit=i, size_class=labels)
+        interval_frame(fish[::3, i] @ totals / km[i], visit=i, size_class=labels)
         for i in visits.index
     ]
     tables = {

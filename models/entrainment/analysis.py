@@ -1,27 +1,45 @@
 """The share of a river's fish that a canal takes, from salvage counts and abundance."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
-from thalweg.data.problems import listed
+from thalweg.data.problems import InputError, listed
 from thalweg.data.simulate.entrainment import simulate_salvage
 from thalweg.data.species import of_species, species_name
 from thalweg.models.abundance.annual import UsesAbundance, annual_density, resolve_abundance
 from thalweg.models.analysis import Analysis, Given, Inputs, Method, pick, pick_species
+from thalweg.models.arrays import Floats
+from thalweg.models.entrainment.covariates import covariate_kinds, covariates_for
 from thalweg.models.entrainment.salvage import Expansion, expansion_for, salvage_by_year
-from thalweg.models.settings import setting
+from thalweg.models.settings import sampler_setting, setting
 
-MIN_YEARS = 3
+MIN_YEARS, MIN_YEARS_WITH_COVARIATE = 3, 5
+NONE, ALL = "none", "all"
+# A salvage of zero has no logarithm, so it counts as anything under half a fish.
+CENSORED_BELOW = 0.5
 
 
 class EntrainmentSettings(UsesAbundance):
     canal: str | None = setting(None, "Canal", "As the salvage table names it", "filter")
-    covariate: Literal["none"] = setting("none", "Covariate", "Of the share lost", "filter")
+    covariate: str = setting(NONE, "Covariate", "none, all, or a name such as CQ_4-10", "filter")
     reach_km: float = setting(
         169.0, "River length (km)", "Over which the population lives; 169 on the Bow", gt=0
     )
+    expansion_scale: float = setting(
+        1.0, "Expansion ratio, times", "To see how much hangs on it", gt=0
+    )
+    expansion_error: Literal["independent", "shared"] = setting(
+        "independent", "Error of the expansion ratio", "Shared adds one that does not average out"
+    )
+    effect_prior_sd: float = setting(
+        1.5, "Covariate effect: prior SD", "Logit scale, per SD", "priors", gt=0
+    )
+    draws: int = sampler_setting("draws", 700)
+    tune: int = sampler_setting("tune", 250)
+    target_accept: float = sampler_setting("target_accept", 0.9)
     mean_prior: float = setting(-2.0, "Mean share: prior mean", "On the logit scale", "priors")
     mean_prior_sd: float = setting(2.0, "Mean share: prior SD", "Logit scale", "priors", gt=0)
     sigma_prior_sd: float = setting(
@@ -34,35 +52,100 @@ class Losses:
     # Years with both salvage and abundance, with point estimates `entrained` and `share`.
     years: pd.DataFrame
     expansion: Expansion
+    # Indexed by the same years; no columns without a covariate.
+    covariates: pd.DataFrame
     settings: EntrainmentSettings
     warnings: list[str]
+
+    @property
+    def models(self) -> list[str]:
+        return [*[NONE] * (self.settings.covariate in (NONE, ALL)), *self.covariates]
+
+    @property
+    def shared_sd(self) -> float:
+        return self.expansion.log_sd * (self.settings.expansion_error == "shared")
+
+    def standardised(self, covariate: str) -> Floats:
+        if covariate == NONE:
+            return np.zeros(len(self.years))
+        values = self.covariates[covariate]
+        return np.asarray((values - values.mean()) / values.std())
+
+    def observed(self) -> tuple[Floats, Floats]:
+        """The log of each year's point estimate of the share, and its error.
+
+        Abundance and the expansion ratio both have lognormal errors, so abundance sums out.
+        """
+        entrained = np.maximum(self.years["salvage"], CENSORED_BELOW) * self.expansion.ratio
+        log_share = np.log(entrained / self.settings.reach_km) - self.years["log_mean"]
+        return log_share.to_numpy(), np.hypot(
+            self.years["log_sd"].to_numpy(), self.expansion.log_sd
+        )
 
 
 def resolve(given: Given, settings: EntrainmentSettings) -> EntrainmentSettings:
     table = given.use("salvage", "expansion")
     species = pick_species(table, settings.species)
     canals = sorted(of_species(table.frame, species)["canal"].unique())
-    canal = pick(table, "canal", settings.canal, canals)
-    return resolve_abundance(given, settings.but(species=species, canal=canal), "all")[0]
+    canal, covariate = pick(table, "canal", settings.canal, canals), settings.covariate
+    if covariate.lower() in (NONE, "null"):
+        covariate = NONE
+    else:
+        names = [ALL, *covariates_for(given.tables, canal).values]
+        covariate = pick(given.use(*covariate_kinds(given.tables)), "", covariate, names)
+    return resolve_abundance(
+        given, settings.but(species=species, canal=canal, covariate=covariate), "all"
+    )[0]
+
+
+def _covariates(
+    inputs: Inputs, settings: EntrainmentSettings, years: pd.Series
+) -> tuple[pd.DataFrame, list[str]]:
+    """For the years in which all that are wanted are known, so that their models can be compared."""
+    if settings.covariate == NONE:
+        return pd.DataFrame(index=years), []
+    found = covariates_for(inputs.tables, settings.canal or "")
+    wanted = found.values if settings.covariate == ALL else found.values[[settings.covariate]]
+    values, warnings = wanted.reindex(years).dropna(), []
+    if gaps := [year for year in years if year in found.incomplete]:
+        warnings.append(f"Left out for over 10% of the season's flows missing: {listed(gaps)}.")
+    if absent := [year for year in years if year not in (*values.index, *gaps)]:
+        warnings.append(f"Left out for lack of covariates: {listed(absent)}.")
+    if len(values) >= MIN_YEARS_WITH_COVARIATE and (
+        flat := list(values.columns[values.std() < 1e-9])
+    ):
+        if len(flat) == values.shape[1]:
+            raise InputError(
+                f"{listed(flat)} is the same in every year, so it can explain nothing."
+            )
+        values = values.drop(columns=flat)
+        warnings.append(f"Left out for being the same in every year: {listed(flat)}.")
+    return values, warnings
 
 
 def prepare(inputs: Inputs, settings: EntrainmentSettings) -> Losses:
     canal = settings.canal or ""
     annual, warnings = annual_density(inputs, settings)
     expansion = expansion_for(inputs.tables, settings.species, canal)
+    expansion = replace(expansion, ratio=expansion.ratio * settings.expansion_scale)
     salvage = salvage_by_year(inputs.tables, settings.species, canal)
     years = salvage.join(annual.set_index("year"), on="year", how="inner")
-    if len(years) < MIN_YEARS:
-        raise inputs.tables.table("salvage").error(
-            f"entrainment needs at least three years with both salvage and abundance, and "
-            f"{species_name(settings.species).lower()} at {canal} has {len(years)}.",
-            "year",
-            years.index,
+    covariates, gaps = _covariates(inputs, settings, years["year"])
+    years = years[years["year"].isin(covariates.index)]
+    plain = settings.covariate == NONE
+    if len(years) < (MIN_YEARS if plain else MIN_YEARS_WITH_COVARIATE):
+        needs = (
+            "three years with both salvage and abundance"
+            if plain
+            else "five years with salvage, abundance and covariates"
         )
+        has = f"{species_name(settings.species).lower()} at {canal} has {len(years)}"
+        message = " ".join([f"entrainment needs at least {needs}, and {has}.", *gaps])
+        raise inputs.tables.table("salvage").error(message, "year", years.index)
     years["entrained"] = years["salvage"] * expansion.ratio
     years["share"] = years["entrained"] / (years["density"] * settings.reach_km)
-    warnings += expansion.warnings + _flags(years, settings)
-    return Losses(years, expansion, settings, warnings)
+    warnings += gaps + expansion.warnings + _flags(years, settings)
+    return Losses(years, expansion, covariates, settings, warnings)
 
 
 def _flags(years: pd.DataFrame, settings: EntrainmentSettings) -> list[str]:
@@ -88,7 +171,7 @@ def _flags(years: pd.DataFrame, settings: EntrainmentSettings) -> list[str]:
 ENTRAINMENT = Analysis(
     name="entrainment",
     title="Entrainment",
-    version=1,
+    version=2,
     settings=EntrainmentSettings,
     tables="salvage and expansion, with abundance or with captures and sites",
     resolve=resolve,
@@ -99,22 +182,24 @@ ENTRAINMENT = Analysis(
         "mean_proportion": "The share lost in an average year",
         "mean_entrained": "Fish entrained, mean of the fitted years",
         "sigma": "Variation between years (logit scale)",
+        "effect": "Effect of the covariate (logit, per SD)",
         "proportion": "Share of the population entrained",
         "entrained": "Fish entrained",
         "population": "Fish in the river",
     },
-    headline=("mean_proportion", "sigma", "proportion"),
+    headline=("mean_proportion", "effect", "sigma"),
     method=Method(
         "Each year's salvage count was expanded to fish entrained and set against the river's "
         "population, in a hierarchical model that carries the errors of both.",
         r"""
-$$\text{logit}\,p_y \sim \text{Normal}(\mu, \sigma)$$
+$$\text{logit}\,p_y \sim \text{Normal}(\mu + \beta x_y, \sigma)$$
 
 $$\log (N_y / \text{km}) \sim \text{Normal}(m_y, s_y)$$
 
 $$\log S_y \sim \text{Normal}\left(\log \frac{p_y N_y}{r}, s_r\right)$$
 
-$p_y$ is the share entrained, $N_y$ the population, $S_y$ the salvage and $r$ the expansion ratio.
+$p_y$ is the share entrained, $x_y$ a standardised covariate,
+$N_y$ the population, $S_y$ the salvage and $r$ the expansion ratio.
 """,
         (
             "One expansion ratio holds in every year. On the Bow it was measured once, in 2003.",

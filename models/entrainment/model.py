@@ -1,6 +1,7 @@
-"""Entrainment equations 5 and 7 to 10."""
+"""Entrainment equations 5 to 10."""
 
 import numpy as np
+import pandas as pd
 import pymc as pm
 import pytensor.tensor as pt
 import xarray as xr
@@ -9,51 +10,52 @@ from scipy.special import expit, logit
 
 from thalweg.models.analysis import Summary
 from thalweg.models.arrays import Floats, flat, labelled, predictive_check
-from thalweg.models.blocks import log_logistic, pooled_normal
-from thalweg.models.entrainment.analysis import Losses
+from thalweg.models.blocks import data, log_logistic, pooled_normal
+from thalweg.models.entrainment.analysis import CENSORED_BELOW, NONE, Losses
+from thalweg.models.entrainment.covariates import expected_sign
+from thalweg.models.entrainment.support import Grid
 from thalweg.models.runtime.sampling import Sampler
 
-# A salvage of zero has no logarithm, so it counts as anything under half a fish.
-CENSORED_BELOW = 0.5
 
+def build(losses: Losses) -> pm.Model:
+    """All the models side by side. They share no parameter, and one run samples them all.
 
-def _observed(data: Losses) -> tuple[Floats, Floats]:
-    """The log of each year's point estimate of the share, and its error.
-
-    Abundance and the expansion ratio both have lognormal errors, so abundance sums out.
+    With no covariate, or no shared error, that term is zero, so one compilation serves every case.
     """
-    years = data.years
-    entrained = np.maximum(years["salvage"], CENSORED_BELOW) * data.expansion.ratio
-    log_share = np.log(entrained / data.settings.reach_km) - years["log_mean"]
-    return log_share.to_numpy(), np.hypot(years["log_sd"].to_numpy(), data.expansion.log_sd)
-
-
-def build(data: Losses) -> pm.Model:
-    settings, counted = data.settings, data.years["salvage"].to_numpy() > 0
-    log_share, error = _observed(data)
+    settings, count = losses.settings, len(losses.models)
+    log_share, error, counted = (
+        np.tile(v, count) for v in (*losses.observed(), losses.years["salvage"] > 0)
+    )
     rough = np.minimum(np.exp(log_share), 0.8)
-    with pm.Model(coords={"year": data.years["year"]}) as model:
+    coords = {"covariate": losses.models, "model_year": range(len(error))}
+    with pm.Model(coords=coords, check_bounds=False) as model:
         mu = pm.Normal(
-            "mu", pm.Data("mu_mean", settings.mean_prior), pm.Data("mu_sd", settings.mean_prior_sd)
+            "mu", data(settings.mean_prior), data(settings.mean_prior_sd), dims="covariate"
         )
-        sigma = pm.HalfNormal("sigma", pm.Data("sigma_sd", settings.sigma_prior_sd))
-        guess = pm.Data("guess", logit(rough))
-        information = pm.Data("information", ((1 - rough) / error) ** 2)
-        logit_share = pooled_normal("share", mu, sigma, guess, information, dims="year")
-        pm.Deterministic("logit_share", logit_share, dims="year")
+        effect = pm.Normal("effect", 0, data(settings.effect_prior_sd), dims="covariate")
+        sigma = pm.HalfNormal("sigma", data(settings.sigma_prior_sd), dims="covariate")
+        of_year = data(np.repeat(np.arange(count), len(losses.years)))
+        shared = pm.Normal("shared_error", 0, 1, dims="covariate")[of_year] * data(losses.shared_sd)
 
-        observed = pm.Data("log_share", log_share)
-        expected = log_logistic(logit_share)
-        salvage = pm.Normal.dist(expected, pm.Data("error", error))
-        exact, under = pm.logp(salvage, observed), pm.logcdf(salvage, observed)
-        pm.Potential("salvage", pt.where(pm.Data("counted", counted), exact, under))
+        mean = mu[of_year] + effect[of_year] * data(
+            np.concatenate([losses.standardised(n) for n in losses.models])
+        )
+        guess, information = data(logit(rough)) - shared, data(((1 - rough) / error) ** 2)
+        logit_share = pooled_normal("share", mean, sigma[of_year], guess, information, "model_year")
+        pm.Deterministic("logit_share", logit_share, dims="model_year")
+
+        surprise = (data(log_share) - log_logistic(logit_share) - shared) / data(error)
+        exact = -0.5 * surprise[data(np.flatnonzero(counted))] ** 2
+        under = pt.log(0.5 * pt.erfc(-surprise[data(np.flatnonzero(~counted))] / np.sqrt(2)))
+        constant = data(np.log(error[counted] * np.sqrt(2 * np.pi)).sum())
+        pm.Potential("salvage", exact.sum() + under.sum() - constant)
     return model
 
 
-def _population(data: Losses, share: Floats, rng: np.random.Generator) -> Floats:
-    """Exact draws of the abundance that was summed out, given each draw's share."""
-    years, (log_share, error) = data.years, _observed(data)
-    surprise = log_share - np.log(share)
+def _population(losses: Losses, log_expected: Floats, rng: np.random.Generator) -> Floats:
+    """Exact draws of the abundance that was summed out."""
+    years, (log_share, error) = losses.years, losses.observed()
+    surprise = log_share - log_expected
     zero = years["salvage"].to_numpy() == 0
     if zero.any():
         limit = surprise[:, zero] / error[zero]
@@ -61,35 +63,115 @@ def _population(data: Losses, share: Floats, rng: np.random.Generator) -> Floats
     log_sd = years["log_sd"].to_numpy()
     weight = (log_sd / error) ** 2
     shift = rng.normal(weight * surprise, log_sd * np.sqrt(1 - weight))
-    return np.asarray(data.settings.reach_km * np.exp(years["log_mean"].to_numpy() + shift))
+    return np.asarray(losses.settings.reach_km * np.exp(years["log_mean"].to_numpy() + shift))
 
 
-def estimate(data: Losses, sample: Sampler) -> Summary:
-    draws, rng, years, settings = sample(build(data)), sample.rng, data.years, data.settings
-    share = expit(flat(draws["logit_share"]))
-    population = _population(data, share, rng)
+def _fit_statistics(losses: Losses, log_salvage: Floats) -> dict[str, float]:
+    """The report's r², pD and DIC, from draws of the log of predicted salvage."""
+    count = losses.years["salvage"].to_numpy()
+    observed = np.log(np.maximum(count, CENSORED_BELOW))
+
+    def deviance(predicted: Floats) -> float:
+        given = stats.norm(predicted, losses.expansion.log_sd)
+        return float(
+            -2
+            * np.where(count > 0, given.logpdf(observed), given.logcdf(observed))
+            .sum(axis=-1)
+            .mean()
+        )
+
+    typical = log_salvage.mean(axis=0)
+    effective = deviance(log_salvage) - deviance(typical)
+    r2 = np.corrcoef(observed, typical)[0, 1] ** 2 if observed.std() else np.nan
+    return {"r2": r2, "pd": effective, "dic": deviance(log_salvage) + effective}
+
+
+def _one_model(
+    losses: Losses, covariate: str, every: xr.Dataset, rng: np.random.Generator
+) -> tuple[xr.Dataset, dict[str, float]]:
+    draws, years = every.sel(covariate=covariate, drop=True), losses.years["year"]
+    logits = flat(draws["logit_share"]).reshape(-1, len(losses.models), len(years))
+    share = expit(logits[:, losses.models.index(covariate)])
+    log_expected = np.log(share) + flat(draws["shared_error"])[:, None] * losses.shared_sd
+    population = _population(losses, log_expected, rng)
     by_year = {"proportion": share, "entrained": share * population, "population": population}
     posterior = xr.Dataset(
         {
             "mean_proportion": expit(draws["mu"]),
             "mean_entrained": labelled(by_year["entrained"].mean(axis=1), draws),
             "sigma": draws["sigma"],
+            "effect": draws["effect"] * (np.nan if covariate == NONE else 1),
         }
-        | {name: labelled(values, draws, year=years["year"]) for name, values in by_year.items()}
+        | {name: labelled(values, draws, year=years) for name, values in by_year.items()}
     )
-    # New years, not the fitted ones: each of those has an effect of its own and always fits.
-    new = expit(rng.normal(flat(draws["mu"])[:, None], flat(draws["sigma"])[:, None], share.shape))
-    scale = years["density"].to_numpy() * settings.reach_km / data.expansion.ratio
-    replicated = rng.lognormal(np.log(new * scale), _observed(data)[1])
-    return Summary(
-        posterior,
-        priors={
-            "mean_proportion": expit(rng.normal(settings.mean_prior, settings.mean_prior_sd, 4000)),
-            "sigma": np.abs(rng.normal(0, settings.sigma_prior_sd, 4000)),
-        },
-        tables={
-            "years": years,
-            "check": predictive_check("Fish salvaged", years["year"], years["salvage"], replicated),
-        },
-        warnings=data.warnings,
+    return posterior, _fit_statistics(
+        losses, log_expected + np.log(population / losses.expansion.ratio)
     )
+
+
+def _comparison(
+    losses: Losses, every: xr.Dataset, statistics: list[dict[str, float]]
+) -> pd.DataFrame:
+    grid, rows = Grid(losses), []
+    null = grid.verdict(losses.standardised(NONE))
+    for name, fitted in zip(losses.models, statistics, strict=True):
+        one = every.sel(covariate=name)
+        effect, verdict = flat(one["effect"]), grid.verdict(losses.standardised(name))
+        row = {
+            "covariate": name,
+            "effect": effect.mean(),
+            "effect_cv": effect.std() / abs(effect.mean()),
+        }
+        row |= {"prob_positive": np.nan if name == NONE else np.mean(effect > 0)}
+        row |= {
+            "sigma": float(one["sigma"].mean()),
+            **fitted,
+            "loo": verdict.loo,
+            "loo_gain": verdict.loo - null.loo,
+        }
+        row["excludes_zero"] = name != NONE and abs(verdict.positive - 0.5) > 0.475
+        row["supported"] = name != NONE and verdict.supported(null)
+        rows.append(row | {"plausible": not effect.mean() * expected_sign(name) < 0})
+    return pd.DataFrame(rows)
+
+
+def _check(
+    losses: Losses, posterior: xr.Dataset, covariate: str, rng: np.random.Generator
+) -> pd.DataFrame:
+    """For new years, not the fitted ones: each of those has an effect of its own and always fits."""
+    years, effect = losses.years, np.nan_to_num(flat(posterior["effect"]))[:, None]
+    mean = logit(flat(posterior["mean_proportion"]))[:, None] + effect * losses.standardised(
+        covariate
+    )
+    share = expit(rng.normal(mean, flat(posterior["sigma"])[:, None]))
+    scale = years["density"].to_numpy() * losses.settings.reach_km / losses.expansion.ratio
+    replicated = rng.lognormal(np.log(share * scale), losses.observed()[1])
+    return predictive_check("Fish salvaged", years["year"], years["salvage"], replicated)
+
+
+def estimate(losses: Losses, sample: Sampler) -> Summary:
+    settings, rng, draws = losses.settings, sample.rng, sample(build(losses))
+    posteriors, statistics = zip(
+        *(_one_model(losses, name, draws, rng) for name in losses.models), strict=True
+    )
+    posterior = xr.concat(posteriors, "covariate").assign_coords(covariate=losses.models)
+    posterior = posterior.transpose("chain", "draw", ...)
+    tables = {"years": losses.years, "check": _check(losses, posteriors[0], losses.models[0], rng)}
+    warnings = list(losses.warnings)
+    if settings.covariate != NONE:
+        tables["comparison"] = compared = _comparison(losses, posterior, list(statistics))
+        tables["covariates"] = losses.covariates.reset_index()
+        warnings += [
+            f"The effect of {name} has an implausible sign, and should drive no decision."
+            for name in compared.loc[
+                compared["excludes_zero"] & ~compared["plausible"], "covariate"
+            ]
+        ]
+    if len(losses.models) == 1:
+        effect = {} if settings.covariate == NONE else {"effect": posterior["effect"]}
+        posterior = posteriors[0].drop_vars("effect").assign(effect)
+    priors = {
+        "mean_proportion": expit(rng.normal(settings.mean_prior, settings.mean_prior_sd, 4000)),
+        "sigma": np.abs(rng.normal(0, settings.sigma_prior_sd, 4000)),
+    }
+    return Summary(posterior, priors, tables, warnings)

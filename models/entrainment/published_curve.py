@@ -21,9 +21,9 @@ MEAN_FLOW_M3S = 19.6
 QUOTED_RANGE_M3S = (15.0, 35.0)
 DENSITY_PER_KM, REACH_KM = 883.0, 169.0
 
-_DRAWS = 2001
-_SLOPES = SLOPE * (1 + SLOPE_CV * ndtri((np.arange(_DRAWS) + 0.5) / _DRAWS))
-_YEARS = np.random.default_rng(0).normal(0, SIGMA, _DRAWS)
+DRAWS = 2001
+_SLOPES = SLOPE * (1 + SLOPE_CV * ndtri((np.arange(DRAWS) + 0.5) / DRAWS))
+_YEARS = np.random.default_rng(0).normal(0, SIGMA, DRAWS)
 
 
 def share_lost(flow_m3s: Floats, any_year: bool = False) -> Floats:

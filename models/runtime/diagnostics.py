@@ -49,7 +49,6 @@ def _rows(name: str, draws: xr.DataArray) -> pd.DataFrame:
 def judge(
     estimates: pd.DataFrame, headline: Sequence[str], divergences: int, draws: int, attempts: int
 ) -> Diagnostics:
-    """`divergences` of `draws` is from the worst of the models that the fit sampled."""
     rows = estimates[estimates["quantity"].isin(headline)]
     rhat, ess = rows["rhat"].max(), rows["ess"].min()
     failures = []
@@ -84,9 +83,9 @@ def prior_warnings(
     for name in (name for name in headline if name in priors):
         prior, draws = priors[name], flat(posterior[name])
         # On the scale of the prior's own percentiles, any prior is uniform.
-        ranks = np.searchsorted(np.sort(prior), draws[np.isfinite(draws)]) / len(prior)
+        ranks = np.searchsorted(np.sort(prior), draws) / len(prior)
         label = labels[name][0].lower() + labels[name][1:]
-        if ranks.std() > PRIOR_DRIVEN_SPREAD * 12**-0.5:
+        if np.median(ranks.std(axis=0)) > PRIOR_DRIVEN_SPREAD * 12**-0.5:
             warnings.append(f"The data say little about {label}: the prior drives it.")
         elif np.median(ranks) > 0.995 or (np.median(ranks) < 0.005 and prior.min() < 0):
             warnings.append(f"The data and the prior conflict over {label}. Widen that prior.")

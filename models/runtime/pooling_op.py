@@ -17,16 +17,17 @@ from pytensor.link.numba.dispatch.basic import register_funcify_and_cache_key
 from thalweg.models.arrays import Floats
 
 # Raise it when the arithmetic changes, since compiled models are cached on disk under it.
-VERSION = 1
+VERSION = 2
 
 
 def _forward(
     offset: Floats, mean: Floats, sd: Floats, guess: Floats, information: Floats
 ) -> tuple[Floats, Floats]:
-    """`mean` and `guess` have one value, or one for each offset."""
+    """`mean`, `sd` and `guess` have one value, or one for each offset."""
     value, logp, product = np.empty(len(offset)), np.zeros(1), 1.0
-    m, g, s = int(len(mean) > 1), int(len(guess) > 1), sd[0]
+    m, g, d = int(len(mean) > 1), int(len(guess) > 1), int(len(sd) > 1)
     for i in range(len(offset)):
+        s = sd[i * d]
         kept = 1 / (1 + information[i] * s * s)
         deviate = (
             information[i] * s * kept * (guess[i * g] - mean[i * m]) + np.sqrt(kept) * offset[i]
@@ -51,10 +52,11 @@ def _backward(
     by_value: Floats,
     by_logp: Floats,
 ) -> tuple[Floats, Floats, Floats, Floats]:
-    by_offset, by_sd = np.empty(len(offset)), np.zeros(1)
+    by_offset, by_sd = np.empty(len(offset)), np.zeros(len(sd))
     by_mean, by_guess = np.zeros(len(mean)), np.zeros(len(guess))
-    m, g, s = int(len(mean) > 1), int(len(guess) > 1), sd[0]
+    m, g, d = int(len(mean) > 1), int(len(guess) > 1), int(len(sd) > 1)
     for i in range(len(offset)):
+        s = sd[i * d]
         kept = 1 / (1 + information[i] * s * s)
         pull, root, gap = information[i] * s * kept, np.sqrt(kept), guess[i * g] - mean[i * m]
         deviate = pull * gap + root * offset[i]
@@ -63,7 +65,7 @@ def _backward(
         by_guess[i * g] += by_deviate * pull
         by_mean[i * m] += by_value[i] - by_deviate * pull
         slope = gap * (information[i] * kept - 2 * pull * pull) - offset[i] * root * pull
-        by_sd[0] += by_value[i] * deviate + by_deviate * slope - by_logp[0] * pull
+        by_sd[i * d] += by_value[i] * deviate + by_deviate * slope - by_logp[0] * pull
     return by_offset, by_mean, by_sd, by_guess
 
 
@@ -75,7 +77,7 @@ class Pooling(Op):  # type: ignore[misc]
 
     def make_node(self, *inputs: Any) -> Apply:
         vectors = [pt.atleast_1d(pt.as_tensor(value, dtype="float64")) for value in inputs]
-        like = vectors[:4] if self.backward else [vectors[0], vectors[2]]
+        like = vectors[:4] if self.backward else [vectors[0], pt.zeros(1, dtype="float64")]
         return Apply(self, vectors, [vector.type() for vector in like])
 
     def perform(self, node: Apply, inputs: list[Floats], outputs: list[list[Any]]) -> None:
@@ -85,7 +87,7 @@ class Pooling(Op):  # type: ignore[misc]
 
     def infer_shape(self, *arguments: Any) -> list[Any]:
         shapes = arguments[-1]
-        return list(shapes[:4]) if self.backward else [shapes[0], shapes[2]]
+        return list(shapes[:4]) if self.backward else [shapes[0], (1,)]
 
     def connection_pattern(self, node: Apply) -> list[list[bool]]:
         return [[i < 4] * len(node.outputs) for i in range(len(node.inputs))]

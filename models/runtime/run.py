@@ -60,7 +60,7 @@ def run(request: Request, progress: Progress = lambda stage, share: None) -> Fit
         summary: Summary = model.estimate(prepared, samplers[-1])
         samplers[-1].progress("Summarising", 1.0)
         estimates = estimates_table(summary.posterior)
-        diverging = samplers[-1].worst_diverging()
+        diverging = samplers[-1].diverging
         diagnostics = judge(
             estimates,
             request.analysis.headline,

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,25 +15,23 @@ from thalweg.models.runtime.compiling import compiled
 from thalweg.models.settings import Settings
 
 # Smaller models that are called through Python spend longer swapping threads than computing.
-THREADED_FROM = 150
+THREADED_FROM = 1000
 
 
 @dataclass
 class Sampler:
-    """One attempt at a fit. An analysis calls it once for each model that it needs."""
+    """One attempt at a fit. Calling it samples a model."""
 
     settings: Settings
     seed: int
     # Told the stage and the share done. It may raise to stop the fit.
     progress: Callable[[str, float], None]
-    # An analysis that samples several models says how many, so that progress runs once.
-    models: int = 1
     compile_seconds: float = 0.0
     sample_seconds: float = 0.0
-    diverging: list[xr.DataArray] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.rng = np.random.default_rng(self.seed)
+        self.diverging = xr.DataArray(False, coords=self.empty().coords)
 
     def __call__(self, model: pm.Model, **options: Any) -> xr.Dataset:
         started = time.perf_counter()
@@ -43,7 +41,7 @@ class Sampler:
         trace = self._sample(ready, {"cores": None if threaded else 1} | options)
         self.compile_seconds += sampling - started
         self.sample_seconds += time.perf_counter() - sampling
-        self.diverging.append(trace["sample_stats"]["diverging"].copy())
+        self.diverging = trace["sample_stats"]["diverging"].copy()
         draws: xr.Dataset = trace["posterior"].to_dataset()
         labels = {name: list(values) for name, values in model.coords.items() if name in draws.dims}
         return draws.assign_coords(labels)
@@ -69,7 +67,7 @@ class Sampler:
         )
         try:
             while True:
-                self.progress("Sampling", min(1.0, (len(self.diverging) + done[0]) / self.models))
+                self.progress("Sampling", done[0])
                 with suppress(TimeoutError):
                     return run.wait(timeout=0.2)
         except BaseException:
@@ -82,7 +80,3 @@ class Sampler:
         """Chains and draws with nothing in them, for results that are drawn exactly."""
         sizes = {"chain": self.settings.chains, "draw": self.settings.draws}
         return xr.Dataset(coords={name: np.arange(size) for name, size in sizes.items()})
-
-    def worst_diverging(self) -> xr.DataArray:
-        none = xr.DataArray(False, coords=self.empty().coords)
-        return max(self.diverging, key=lambda flags: int(flags.sum()), default=none)

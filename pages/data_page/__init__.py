@@ -1,7 +1,5 @@
 """The Data page: workspaces, uploads, and what the tables allow."""
 
-from dash import html
-
 from thalweg.components.controls import Node
 from thalweg.components.page import Query
 from thalweg.data.workspaces import Workspace
@@ -10,7 +8,6 @@ from thalweg.pages.data_page import holdings, manage, upload
 
 def body(workspace: Workspace, query: Query) -> list[Node]:
     return [
-        html.Div(id="data-message"),
         manage.card(workspace),
         upload.card(),
         *holdings.cards(workspace, query),

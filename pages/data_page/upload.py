@@ -27,7 +27,7 @@ def card() -> Node:
         html.B("Drop files here, or click to choose"),
         html.Small(
             f"CSV, TSV, text or Excel, several at once, up to {MAX_FILE_BYTES // 2**20} MB each. "
-"Nothing is stored until you accept."
+            "Nothing is stored until you accept."
         ),
     ]
     drop = dcc.Upload(
@@ -72,10 +72,10 @@ def drop(workspace: Workspace, contents: list[str], names: list[str], held: Any)
         content = base64.b64decode(url.partition(",")[2])
         if name.lower().endswith(WORKSPACE_SUFFIX):
             return go_to(workspace=workspaces.import_workspace(name, content).id)
-        state.files = [
-            *(file for file in state.files if file.name != name),
-            pending.hold(name, content),
-        ]
+        # A file that is dropped again, mended, keeps the corrections made so far.
+        dropped = pending.hold(name, content)
+        dropped.corrections = next((f.corrections for f in state.files if f.name == name), {})
+        state.files = [*(file for file in state.files if file.name != name), dropped]
     _keep(state)
 
 

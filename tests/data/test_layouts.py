@@ -93,7 +93,7 @@ def test_an_older_load_form_has_its_header_in_the_first_row():
     "saved",
     [
         "Station,PARAM,Day,Flow\n05BM015,1,2/28/2004,1.5\n05BM015,1,2/29/2004,2\n"
-"05BM015,2,2/29/2004,9\n\nDISCLAIMER\nUse with care",
+        "05BM015,2,2/29/2004,9\n\nDISCLAIMER\nUse with care",
         f"ID,PARAM,TYPE,YEAR,DD,{MONTHS}\n05BM015,1,4,2004,28,,,1.5,B\n05BM015,1,4,2004,29,,,2,\n05BM015,1,4,2004,30",
         "STATION_NUMBER,DATE,LEVEL,DISCHARGE\n05BM015,2004-02-27,1,\n05BM015,2004-02-28,1,1.5\n05BM015,2004-02-29,,2",
         workbook(
@@ -109,7 +109,7 @@ def test_other_flow_layouts(saved):
     "saved",
     [
         "Table 1. Fish rescued\n,East,,West\nYear,Rainbow Trout,Brown Trout,Rainbow Trout\n"
-"2002,6,,\n2001,4,5,0\nMean,5,5,0",
+        "2002,6,,\n2001,4,5,0\nMean,5,5,0",
         "Year,East RNTR,East BNTR,West RNTR\n2001,4,5,0\n2002,6,-,-",
         "Canal,Species,2001,2002\nEast,RNTR,4,6\n,BNTR,5,\nWest,RNTR,0,",
         "year,canal,species,count,,species,total\n2001,East,RNTR,4,,RNTR,10\n2001,East,BNTR,5\n2001,West,RNTR,0\n2002,East,RNTR,6",

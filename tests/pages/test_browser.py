@@ -76,11 +76,11 @@ def test_the_slider_moves_the_answer(page, server):
     expect(page.locator("#answer")).to_contain_text("5.3%")
     page.get_by_role("slider").first.focus()
     page.keyboard.press("End")
-    expect(page.locator("#answer")).to_contain_text("At 40 m³/s")
+    expect(page.locator("#answer")).to_contain_text("At 41 m³/s")
     page.keyboard.press("ArrowLeft")
-    expect(page.locator("#answer")).to_contain_text("At 39.9 m³/s")
+    expect(page.locator("#answer")).to_contain_text("At 40.9 m³/s")
     page.locator(".exhibit").first.get_by_role("button", name="Table").click()
-    expect(page.locator("dialog")).to_contain_text("Chosen flow")
+    expect(page.locator("dialog")).to_contain_text("Chosen")
 
 
 def test_cancel_keeps_the_old_result_and_stores_nothing(page, server):
@@ -142,3 +142,23 @@ def test_fits_outlive_the_server_and_the_worker_does_not(page, tmp_path):
         expect(page.locator("#answer")).to_have_text(answer)
         assert second.worker_pid() == worker.pid
         page.goto("about:blank")
+
+
+def test_scenarios_are_saved_compared_linked_and_exported(page, server):
+    for name, flow in (("Low <b>", 15), ("High", 25)):
+        page.goto(
+            f"{server.url}/entrainment?workspace=published&view=what-if&flow_carseland={flow}"
+        )
+        page.once("dialog", lambda prompt, name=name: prompt.accept(name))
+        page.locator("summary", has_text="Saved").click()
+        page.get_by_role("button", name="Save this scenario").click()
+        expect(page.locator(".filter-bar .menu")).to_contain_text(name)
+    page.get_by_role("link", name="Scenarios").click()
+    expect(page.locator("#answer")).to_contain_text('"Low <b>" loses the fewest fish: about 4,500')
+    assert pd.read_csv(io.BytesIO(download(page, "CSV")))["Scenario"].tolist() == [
+        "Low <b>",
+        "High",
+    ]
+    page.locator("summary", has_text="Saved").click()
+    page.get_by_role("link", name="High", exact=True).click()
+    expect(page.locator("#answer")).to_contain_text("At 25 m³/s")

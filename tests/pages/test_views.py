@@ -18,7 +18,13 @@ def filled(path, **query):
 
 
 @pytest.mark.parametrize(
-    ("path", "view"), [(path, view.name) for path, tab in TABS.items() for view in tab.views]
+    ("path", "view"),
+    [
+        (path, view.name)
+        for path, tab in TABS.items()
+        for view in tab.views
+        if view.name != "scenarios"
+    ],
 )
 def test_a_view_has_an_answer_and_valid_figures(path, view):
     page = filled(path, view=view)
@@ -45,7 +51,7 @@ def test_entrainment_says_why_it_exceeds_the_report():
 
 
 def test_values_in_a_link_that_are_not_on_offer_fall_back():
-    page = filled("/entrainment", view="what-if", flow="nan", species="<b>")
+    page = filled("/entrainment", view="what-if", flow_carseland="nan", species="<b>")
     assert "19.6 m³/s" in page.answer
 
 

@@ -1,0 +1,66 @@
+"""The 13-model job's speed, the calibration of two intervals, and how often noise is "supported"."""
+
+import os
+import tempfile
+from dataclasses import replace
+
+import numpy as np
+from harness import report
+
+from thalweg.data import read_tables
+from thalweg.data.simulate.canals import simulate_canal_study
+from thalweg.data.simulate.entrainment import simulate_salvage
+from thalweg.models import fit
+from thalweg.models.entrainment.covariates import covariates_for, expected_sign
+from thalweg.models.entrainment.support import Grid
+from thalweg.models.runtime.request import make_request
+
+
+def false_support(trials: int) -> None:
+    """14 years of the example's 12 covariates, with the report's sigma and no effect at all."""
+    covariates, supported, plausible = (
+        covariates_for(read_tables(), "Carseland").values.tail(14),
+        0,
+        0,
+    )
+    for seed in range(trials):
+        losses = make_request("entrainment", simulate_salvage(seed, 14, sigma=0.78), {}).prepare({})
+        losses = replace(losses, covariates=covariates)
+        grid = Grid(losses)
+        null = grid.verdict(losses.standardised("none"))
+        verdicts = {name: grid.verdict(losses.standardised(name)) for name in covariates}
+        found = {name: verdict for name, verdict in verdicts.items() if verdict.supported(null)}
+        supported += bool(found)
+        plausible += any((v.positive - 0.5) * expected_sign(name) > 0 for name, v in found.items())
+    print(f"any of 12 supported: {supported} of {trials}; with a plausible sign too: {plausible}")
+
+
+def main() -> None:
+    os.environ["THALWEG_HOME"] = tempfile.mkdtemp()
+    fit("entrainment")
+    fits = [fit("entrainment", covariate="all", reach_km=km) for km in (169, 170, 171)]
+    report("13 models on a warm worker", [result.record.seconds.total for result in fits], 15)
+    effects = [
+        fit(
+            "entrainment", simulate_salvage(seed, 14, sigma=0.22, effect=0.75), covariate="CQ_4-10"
+        ).value("effect")
+        for seed in range(60)
+    ]
+    totals = [
+        fit("canal-auc", simulate_canal_study(seed), draws=400, tune=300).value("total")
+        for seed in range(60)
+    ]
+    for name, truth, estimates in (
+        ("flow effect", 0.75, effects),
+        ("canal-auc total", 4000, totals),
+    ):
+        median, lower, upper = np.transpose(estimates)
+        print(
+            f"{name}: median / truth {median.mean() / truth:.2f}, covered "
+            f"{np.sum((lower < truth) & (truth < upper))} of 60"
+        )
+    false_support(200)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,25 @@
+"""How many are lost to canals, and what if flows change?"""
+
+from thalweg.components.page import Tab, View
+from thalweg.pages.entrainment import losses, studies, what_if
+
+SALVAGE = ("salvage", "expansion")
+
+TAB = Tab(
+    "/entrainment",
+    "Entrainment",
+    "How many fish are lost to canals?",
+    (
+        View("losses", "Losses", losses.by_year, SALVAGE, ["entrainment"]),
+        View("what-if", "What if?", what_if.what_if, SALVAGE, scenarios=True),
+        View("matter", "Does it matter?", what_if.does_it_matter, SALVAGE, scenarios=True),
+        View("scenarios", "Scenarios", what_if.compare, SALVAGE, scenarios=True),
+        View("covariates", "Covariates", losses.covariates, SALVAGE),
+        View("flows", "Flows", losses.flows, ("flows", "canals")),
+        View("lengths", "Lengths", losses.lengths, ("salvage_lengths",)),
+        View("design", "Study design", studies.design),
+        View(
+            "within-canal", "Within canal", studies.within_canal, ("canal_surveys",), ["canal-auc"]
+        ),
+    ),
+)

@@ -1,0 +1,199 @@
+"""Losses year by year, and the flows and lengths behind them."""
+
+from thalweg.components.figures import covariates as covariate_figures
+from thalweg.components.figures import entrainment as figures
+from thalweg.components.page import Page
+from thalweg.components.words import about, chance, percent, span, whole
+from thalweg.data.example import PUBLISHED, published_comparison
+from thalweg.data.problems import InputError, listed
+from thalweg.data.species import of_species, species_in, species_name
+from thalweg.models.entrainment import length_frequencies, published_curve
+from thalweg.models.entrainment.analysis import ALL, NONE
+from thalweg.models.entrainment.covariates import (
+    DESCRIPTIONS,
+    FLOW,
+    covariate_kinds,
+    covariates_for,
+    daily_flows,
+)
+from thalweg.models.entrainment.salvage import expansion_for, salvage_by_year
+from thalweg.models.entrainment.what_if import model_draws, why_unsupported
+from thalweg.models.runtime.result import Estimate, Fit
+from thalweg.pages.abundance_source import choose_abundance
+
+
+def choose_canal(page: Page, kind: str = "salvage") -> tuple[str, str]:
+    frame = page.tables.table(kind).frame
+    species = page.species(species_in(frame))
+    return species, page.select(
+        "canal", "Canal", {n: n for n in sorted(of_species(frame, species)["canal"].unique())}
+    )
+
+
+def warn_of_simulated_flows(page: Page, fit: Fit) -> None:
+    if any(source.table == "flows" and source.kind == "simulated" for source in fit.record.sources):
+        page.notes.append(
+            "These flows were simulated to follow the published curve. An effect fitted to them shows "
+            "how the tool works, and is no evidence about the Bow."
+        )
+
+
+def _covariate_names(page: Page, canal: str) -> list[str]:
+    try:
+        return list(covariates_for(page.tables, canal).values)
+    except InputError:
+        return []
+
+
+def by_year(page: Page) -> None:
+    page.tables.require("salvage", "expansion")
+    species, canal = choose_canal(page)
+    page.table("salvage")
+    page.table("expansion")
+    name, expansion = species_name(species).lower(), expansion_for(page.tables, species, canal)
+    salvage = salvage_by_year(page.tables, species, canal)
+    page.answer = (
+        f"The {canal} canal takes about {about(salvage['salvage'].mean() * expansion.ratio)} {name} a "
+        "year, going by salvage alone. Their share of the population needs an abundance estimate."
+    )
+    page.show(figures.expanded_salvage(salvage, expansion.ratio, expansion.log_sd, canal))
+
+    source, names = choose_abundance(page, species, "all")[0], _covariate_names(page, canal)
+    covariate = (
+        page.select("covariate", "Covariate", {NONE: "None"} | {n: n for n in names})
+        if names
+        else NONE
+    )
+    fit = page.fit(
+        "entrainment", **source, canal=canal, covariate=NONE if covariate == NONE else ALL
+    )
+    if covariate != NONE and covariate not in fit.table("covariates"):
+        raise InputError(f"{covariate} does not vary over the years fitted.")
+    share, lost, sigma = (
+        Estimate.of(model_draws(fit, q, covariate))
+        for q in ("mean_proportion", "mean_entrained", "sigma")
+    )
+    page.answer = (
+        f"In an average year the {canal} canal takes about {percent(share.median)} of the river's "
+        f"{name} (95% interval {span(share, percent)})."
+    )
+    page.number("Share lost, average year", share, percent)
+    page.number("Fish lost a year", lost)
+    page.number("Unexplained variation (logit SD)", sigma)
+    page.fact("Years fitted", str(len(fit.table("years"))), f"of {len(salvage)} with a rescue")
+    if PUBLISHED["abundance"] in fit.sources and canal == published_curve.CANAL:
+        page.notes.append(
+            f"The report gives {percent(published_curve.MEAN_SHARE)}. Cahill's adults, used here, are a "
+            "smaller population than the report's fish of all sizes, so the share comes out higher."
+        )
+    warn_of_simulated_flows(page, fit)
+    page.show(
+        figures.share_by_year(fit, covariate), figures.numbers_by_year(fit, covariate), first=True
+    )
+
+
+def covariates(page: Page) -> None:
+    species, canal = choose_canal(page)
+    source = choose_abundance(page, species, "all")[0]
+    names = {name: name for name in covariates_for(page.tables, canal).values}
+    name = page.select("covariate", "Covariate", names, FLOW)
+    fit = page.fit("entrainment", **source, canal=canal, covariate=ALL)
+    compared = fit.table("comparison").set_index("covariate")
+    if name not in compared.index:
+        raise InputError(f"{name} does not vary over the years fitted.")
+    doubt, effect = why_unsupported(fit, name), fit.value("effect", covariate=name)
+    what = DESCRIPTIONS.get(name, name).split(" (m")[0]
+    verdict = (
+        f"No effect is supported: {doubt}."
+        if doubt
+        else f"Higher values go with {'more' if effect.median > 0 else 'fewer'} fish lost."
+    )
+    page.answer = f"{what}. {verdict}"
+    page.number("Effect per SD (logit)", effect)
+    page.fact("Chance that it is positive", chance(compared.loc[name, "prob_positive"]))
+    page.fact(
+        "Unexplained variation",
+        about(compared.loc[name, "sigma"]),
+        f"{about(compared.loc[NONE, 'sigma'])} without it",
+    )
+    supported = [n for n in compared.index[1:] if not why_unsupported(fit, n)]
+    page.fact(
+        "Covariates supported", f"{len(supported)} of {len(compared) - 1}", listed(supported, 2)
+    )
+    warn_of_simulated_flows(page, fit)
+    page.notes.append(
+        f"Picking the best of {len(compared) - 1} covariates on {len(fit.table('years'))} years overstates the winner."
+    )
+    page.show(covariate_figures.share_against(fit, name), covariate_figures.effects(fit))
+    page.show(covariate_figures.against_null(fit, name), covariate_figures.comparison(fit))
+    if PUBLISHED["salvage"] in fit.sources:
+        page.show(covariate_figures.published_comparison(published_comparison(canal, species)))
+
+
+def flows(page: Page) -> None:
+    page.tables.require("flows", "canals")
+    gauges, canals = page.table("flows"), page.table("canals")
+    canal = page.select("canal", "Canal", {name: name for name in canals.frame["canal"]})
+    found = covariates_for(page.tables.only(["flows", "canals"]), canal)
+    first, last = page.years(found.values.index)
+    values, names = found.values.loc[first:last], {name: name for name in DESCRIPTIONS}
+    name, other = (
+        page.select("covariate", "Covariate", names, FLOW),
+        page.select("other", "Against", names),
+    )
+    page.answer = (
+        f"While it operates, the {canal} canal carries {values[FLOW].mean():.1f} m³/s in an average "
+        f"year: {percent(values['CBQ_4-10'].mean())} of the river."
+    )
+    page.fact(
+        "Mean canal flow (m³/s)",
+        f"{values[FLOW].mean():.1f}",
+        f"{values[FLOW].min():.1f} to {values[FLOW].max():.1f}",
+    )
+    page.fact("Mean river flow (m³/s)", about(values["BQ_4-10"].mean()))
+    page.fact("Days of diversion", whole(values["DoD_Tot"].mean()), "in an average year")
+    if found.incomplete:
+        page.notes.append(f"Left out for over 10% of days missing: {listed(found.incomplete)}.")
+    if covariate_kinds(page.tables) == ["covariates"]:
+        page.notes.append("The models use the covariates table, not these flows.")
+    page.show(
+        covariate_figures.by_year(values, name),
+        covariate_figures.correlations(values),
+        covariate_figures.pair(values, name, other),
+    )
+    page.show(
+        covariate_figures.hydrographs(daily_flows(gauges, canals, canal), values.tail(24), canal)
+    )
+
+
+def lengths(page: Page) -> None:
+    page.tables.require("salvage_lengths", "salvage", "captures")
+    species, canal = choose_canal(page, "salvage_lengths")
+    rescued = of_species(page.table("salvage_lengths").frame, species).query("canal == @canal")
+    river = of_species(page.table("captures").frame, species).dropna(subset="length_mm")
+    both = set(rescued["year"]) & set(river["year"])
+    first, last = page.years(both)
+    rescued, river = (
+        rows[rows["year"].isin(both) & rows["year"].between(first, last)]
+        for rows in (rescued, river)
+    )
+    page.table("salvage")
+    weights = length_frequencies.corrected_counts(
+        rescued, salvage_by_year(page.tables, species, canal)
+    )
+    in_canal = length_frequencies.frequencies(rescued["length_mm"], weights)
+    in_river = length_frequencies.frequencies(
+        river["length_mm"], river["count"].fillna(1).astype(float)
+    )
+    small = [percent(shares[shares.index < 200].sum()) for shares in (in_canal, in_river)]
+    page.answer = f"Fish up to 200 mm make up {small[0]} of the salvage, and {small[1]} of the river survey's catch."
+    page.fact(
+        "Measured in the canal",
+        whole(rescued["count"].fillna(1).sum()),
+        f"standing for {whole(weights.sum())}",
+    )
+    page.fact("Measured in the river", whole(len(river)))
+    page.notes.append(
+        "Electrofishing catches few small fish, so the river's catch is not its population."
+    )
+    page.show(figures.length_frequencies(in_river, in_canal))

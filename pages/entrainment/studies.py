@@ -1,0 +1,99 @@
+"""Two ways to measure entrainment directly: tags in the river, or surveys within the canal."""
+
+import datetime as dt
+
+import pandas as pd
+
+from thalweg.components.figures import entrainment, what_if
+from thalweg.components.figures.plot import Listing
+from thalweg.components.page import Page
+from thalweg.components.words import about, percent, span, whole
+from thalweg.data.example import published_table
+from thalweg.data.species import of_species, species_in, species_name
+from thalweg.data.tables import Source
+from thalweg.models.entrainment.study_design import SCENARIOS, Effort, tag_study_cv, tags_needed
+from thalweg.pages.entrainment.losses import choose_canal
+
+
+def _effort(page: Page) -> Listing:
+    """Appendix A3, from the workspace's catch rates or else the Bow's."""
+    table = (
+        page.table("catch_rates")
+        if "catch_rates" in page.tables
+        else published_table("catch_rates")
+    )
+    page.sources.append(table.source)
+    rates = table.frame
+    reaches = list(rates["reach"].unique())
+    own = Effort(
+        "Your plan",
+        page.select("reach", "Reach", {name: name for name in reaches}),
+        page.slider("km_per_day", "Km a boat-day", 3, (0, 50, 0.5), kind="number"),
+        whitefish=True,
+        boat_days=page.slider("boat_days", "Boat-days", 20, (0, 1000, 1), kind="number"),
+        angler_hours=page.slider("angler_hours", "Angler hours", 0, (0, 1e5, 50), kind="number"),
+    )
+    rows = [
+        {"Plan": plan.name, "Km fished": plan.boat_days * plan.km_per_boat_day}
+        | {
+            species_name(code): whole(
+                plan.tagged(
+                    code,
+                    of_species(rates, code).query("reach == @plan.reach")["fish_per_km"].mean(),
+                )
+            )
+            for code in species_in(rates) or [""]
+        }
+        for plan in (*SCENARIOS, own)
+        if plan.reach in reaches
+    ]
+    guide = "Length fished times the mean first-pass catch. Anglers add 1 rainbow and 0.25 brown trout an hour."
+    return Listing("effort", "How many fish could be tagged", guide, pd.DataFrame(rows), wide=True)
+
+
+def design(page: Page) -> None:
+    tags = page.slider("tags", "Fish tagged", 1000, (100, 5000, 50))
+    entrained = page.slider("entrained", "Share entrained", 10, (0.5, 40, 0.5), "%") / 100
+    detection = page.slider("detection", "Antenna detection", 10, (1, 90, 0.5), "%") / 100
+    survival = page.slider("survival", "Survival until the season", 100, (50, 100, 1), "%") / 100
+    target = page.slider("target", "Target CV (%)", 20, (1, 100, 5), kind="number") / 100
+    cv, full = (
+        float(tag_study_cv(tags, entrained, detection, survival, every)) for every in (False, True)
+    )
+    needed = [tags_needed(target, entrained, detection, survival, every) for every in (False, True)]
+    page.answer = (
+        f"Tagging {whole(tags)} fish would measure the share entrained with a CV of {percent(full)}. "
+        f"A CV of {percent(target)} takes about {about(needed[1])} tags."
+    )
+    page.fact("CV, all chance counted", percent(full))
+    page.fact("CV as in the report", percent(cv), "detection alone")
+    page.fact(
+        f"Tags for a CV of {percent(target)}",
+        whole(needed[1]),
+        f"{whole(needed[0])} as in the report",
+    )
+    page.fact("Tags detected", about(tags * survival * entrained * detection), "expected")
+    page.notes.append("Both take the antenna's detection as known. Measuring it adds error.")
+    page.sources.append(Source("published", "Korman 2024, section 5.1"))
+    page.show(what_if.precision(tags, entrained, detection, survival), _effort(page))
+
+
+def within_canal(page: Page) -> None:
+    page.tables.require("canal_surveys", "residence")
+    species, canal = choose_canal(page, "canal_surveys")
+    years = sorted(page.tables["canal_surveys"]["date"].dt.year.unique(), reverse=True)
+    year = int(page.select("year", "Year", {str(year): str(year) for year in years}))
+    fit = page.fit("canal-auc", species=species, canal=canal, year=year)
+    total = fit.value("total")
+    page.answer = (
+        f"About {about(total.median)} {species_name(species).lower()} entered the canal in {year} "
+        f"(95% interval {span(total)})."
+    )
+    page.number("Fish entrained", total)
+    page.number("Residence (days)", fit.value("residence_days"))
+    page.number(
+        "Peak of arrival",
+        fit.value("peak_day"),
+        lambda day: f"{dt.date(year, 1, 1) + dt.timedelta(day - 1):%b %d}",
+    )
+    page.show(*entrainment.arrivals(fit))
