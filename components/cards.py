@@ -5,12 +5,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import html
+from dash import dcc, html
 
 from thalweg.components.controls import Node
 from thalweg.components.figures import render
 from thalweg.components.figures.export import Caption
 from thalweg.components.figures.plot import Exhibit, Listing
+from thalweg.components.links import carried, link
 from thalweg.components.page import KeyNumber, Page
 from thalweg.models.runtime.run import NOT_CONVERGED, SIMULATED
 
@@ -53,6 +54,10 @@ def answer_panel(page: Page) -> Node:
     ]
     notes = [html.Li(note) for note in page.notes]
     notes += [html.Li(caution, className="caution") for caution in cautions]
+    notes += [
+        html.Li(dcc.Link(label, href=link(path, {**carried(page.query), **changes})))
+        for label, path, changes in page.links
+    ]
     return html.Section(
         [
             html.P(page.answer, id="answer"),

@@ -66,6 +66,8 @@ class Page:
     answer: str = ""
     numbers: list[KeyNumber] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    # Label, path, and what to change in the link.
+    links: list[tuple[str, str, Query]] = field(default_factory=list)
     # The first one is the main figure.
     exhibits: list[Exhibit] = field(default_factory=list)
     sources: list[Source] = field(default_factory=list)

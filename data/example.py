@@ -9,7 +9,7 @@ import pandas as pd
 
 from thalweg.data.reading.choices import Choices
 from thalweg.data.reading.reader import read_file
-from thalweg.data.simulate import canals
+from thalweg.data.simulate import canals, growth
 from thalweg.data.simulate.bow import bow_survey
 from thalweg.data.tables import Source, Table, Tables
 
@@ -63,7 +63,9 @@ def example_tables() -> Tables:
         canals.salvage_lengths(salvage),
         *canals.simulate_canal_study().all(),
     ]
-    return Tables([*map(published_table, PUBLISHED), *survey.all(), *simulated], SETTINGS)
+    simulated += [*growth.simulate_recaptures().all(), *growth.simulate_readings().all()]
+    settings = SETTINGS | {"length-mixture.first_age": "1"}
+    return Tables([*map(published_table, PUBLISHED), *survey.all(), *simulated], settings)
 
 
 @cache

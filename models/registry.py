@@ -7,6 +7,12 @@ from thalweg.models.abundance.analysis import ABUNDANCE
 from thalweg.models.analysis import Analysis
 from thalweg.models.entrainment.analysis import ENTRAINMENT
 from thalweg.models.entrainment.auc import CANAL_AUC
+from thalweg.models.growth.ageing import AGEING_ERROR
+from thalweg.models.growth.composition import AGE_COMPOSITION
+from thalweg.models.growth.condition import CONDITION
+from thalweg.models.growth.increments import TAG_GROWTH
+from thalweg.models.growth.length_at_age import GROWTH
+from thalweg.models.growth.mixture import LENGTH_MIXTURE
 from thalweg.models.stock_recruit.analysis import STOCK_RECRUIT
 from thalweg.models.trend.analysis import TREND
 
@@ -14,9 +20,15 @@ from thalweg.models.trend.analysis import TREND
 _ALL: tuple[Analysis[Any, Any], ...] = (
     STOCK_RECRUIT,
     CANAL_AUC,
+    GROWTH,
+    CONDITION,
+    TAG_GROWTH,
+    AGEING_ERROR,
+    LENGTH_MIXTURE,
     ABUNDANCE,
     TREND,
     ENTRAINMENT,
+    AGE_COMPOSITION,
 )
 ANALYSES = {analysis.name: analysis for analysis in _ALL}
 

@@ -1,8 +1,11 @@
 """The tabs that answer a question, in the order of the header."""
 
-from thalweg.pages import abundance, entrainment, stock_recruitment, trend
+from thalweg.pages import abundance, entrainment, growth, stock_recruitment, trend
 
-TABS = {tab.path: tab for tab in (abundance.TAB, trend.TAB, entrainment.TAB, stock_recruitment.TAB)}
+TABS = {
+    tab.path: tab
+    for tab in (abundance.TAB, trend.TAB, growth.TAB, entrainment.TAB, stock_recruitment.TAB)
+}
 
 
 def where_shown(analysis: str) -> tuple[str, str]:

@@ -2,7 +2,15 @@
 
 from collections.abc import Callable, Sequence
 
-from thalweg.components.figures import abundance, diagnostics, entrainment, stock_recruit, trend
+from thalweg.components.figures import (
+    abundance,
+    ages,
+    diagnostics,
+    entrainment,
+    sizes,
+    stock_recruit,
+    trend,
+)
 from thalweg.components.figures.export import Caption
 from thalweg.components.figures.plot import Exhibit
 from thalweg.models.registry import ANALYSES
@@ -14,6 +22,12 @@ FIGURES: dict[str, Callable[[Fit], Sequence[Exhibit]]] = {
     "trend": trend.figures,
     "entrainment": entrainment.figures,
     "canal-auc": entrainment.arrivals,
+    "growth": ages.growth_figures,
+    "age-composition": ages.composition_figures,
+    "ageing-error": ages.ageing_figures,
+    "condition": sizes.condition_figures,
+    "tag-growth": sizes.tag_figures,
+    "length-mixture": sizes.mixture_figures,
     "stock-recruit": stock_recruit.figures,
 }
 

@@ -23,9 +23,8 @@ def build(losses: Losses) -> pm.Model:
     With no covariate, or no shared error, that term is zero, so one compilation serves every case.
     """
     settings, count = losses.settings, len(losses.models)
-    log_share, error, counted = (
-        np.tile(v, count) for v in (*losses.observed(), losses.years["salvage"] > 0)
-    )
+    log_share, error = (np.tile(values, count) for values in losses.observed())
+    counted = np.tile(losses.years["salvage"].to_numpy(int), count) > 0
     rough = np.minimum(np.exp(log_share), 0.8)
     coords = {"covariate": losses.models, "model_year": range(len(error))}
     with pm.Model(coords=coords, check_bounds=False) as model:

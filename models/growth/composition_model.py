@@ -1,0 +1,131 @@
+"""Age composition by exact draws: it needs no sampler."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy.special import ndtr
+
+from thalweg.models.abundance.sizes import class_index, class_labels
+from thalweg.models.analysis import Summary
+from thalweg.models.arrays import Floats, labelled
+from thalweg.models.growth.composition import AGES_WANTED, Composition
+from thalweg.models.growth.length_at_age import length_at
+from thalweg.models.runtime.sampling import Sampler
+
+BINS, ROUNDS = 30, 25
+
+
+def chance_of_size(mean: Floats, sd: Floats, edges: Floats) -> Floats:
+    """Draws by size by age."""
+    below = ndtr((np.r_[-np.inf, edges, np.inf][:, None] - mean[:, None, :]) / sd[:, None, None])
+    return np.asarray(np.maximum(np.diff(below, axis=1), 1e-30))
+
+
+def age_weights(
+    fish: pd.DataFrame,
+    stands_for: Floats,
+    mean: Floats,
+    sd: Floats,
+    ages: Floats,
+    rng: np.random.Generator,
+) -> Floats:
+    """How common each age is, from aged fish and the lengths of the rest: EM on a Bayesian bootstrap.
+
+    `stands_for` undoes the gear's preference for some sizes.
+    """
+    edges = np.linspace(fish["length_mm"].min(), fish["length_mm"].max(), BINS + 1)[1:-1]
+    size, known = np.searchsorted(edges, fish["length_mm"]), fish["age"].notna().to_numpy()
+    age = np.where(known, np.searchsorted(ages, fish["age"].fillna(0)), len(ages))
+    counts, weighted = np.zeros((2, BINS, len(ages) + 1))
+    np.add.at(counts, (size, age), fish["count"].to_numpy())
+    np.add.at(weighted, (size, age), fish["count"].to_numpy() * stands_for / stands_for.mean())
+    resampled = (
+        rng.standard_gamma(counts, (len(mean), *counts.shape)) * weighted / np.maximum(counts, 1)
+    )
+    # A fraction of a fish of every age, so that none is ruled out.
+    aged, unaged = resampled[:, :, :-1].sum(axis=1) + 0.1, resampled[:, :, -1:]
+    chance, weights = chance_of_size(mean, sd, edges), aged
+    for _ in range(ROUNDS):
+        weights = (
+            aged
+            + weights
+            * (chance.transpose(0, 2, 1) @ (unaged / (chance @ weights[:, :, None])))[:, :, 0]
+        )
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+
+
+def estimate(data: Composition, sample: Sampler) -> Summary:
+    settings, rng, like = data.settings, sample.rng, sample.empty()
+    edges, count = np.array(settings.size_edges or (), float), settings.chains * settings.draws
+    classes, ages = (
+        class_labels(settings.size_edges or ()),
+        np.arange(data.fish["age"].min(), data.fish["age"].max() + 1),
+    )
+    surveyed = set(data.abundance.posterior["year"].to_numpy()) if data.abundance else set()
+    years, shares, densities, tallies = sorted(set(data.fish["year"])), [], [], []
+    for year, fish in data.fish.groupby("year"):
+        picks = rng.integers(len(data.growth.draws("sigma")), size=count)
+        mean, sd = length_at(data.growth, year, ages)[picks], data.growth.draws("sigma")[picks]
+        size = class_index(fish["length_mm"], settings.size_edges or ())
+        by_class, stands_for = np.full((count, len(classes)), np.nan), np.ones(len(fish))
+        if data.abundance and year in surveyed:
+            by_class = rng.choice(
+                data.abundance.draws("density", year=year, size_class=classes), count
+            )
+            stands_for = (np.median(by_class, axis=0) + 1e-9)[size] / np.bincount(
+                size, fish["count"]
+            )[size]
+        weights = (
+            np.ones_like(mean)
+            if settings.weights == "equal"
+            else age_weights(fish, stands_for, mean, sd, ages, rng)
+        )
+        by_curve = chance_of_size(mean, sd, edges) * weights[:, None, :]
+        aged, tally = fish["age"].notna().to_numpy(), np.zeros((len(classes), len(ages)))
+        np.add.at(
+            tally,
+            (size[aged], np.searchsorted(ages, fish["age"][aged])),
+            fish["count"][aged].to_numpy(),
+        )
+        by_count = rng.standard_gamma(tally + 1 / len(ages), by_curve.shape) + 1e-300
+        by_count[:, tally.sum(axis=1) == 0] = np.nan
+        both = np.stack([by_curve, by_count], axis=1)
+        shares.append(both / both.sum(axis=-1, keepdims=True))
+        densities.append(np.einsum("dl,dla->da", by_class, shares[-1][:, 0]))
+        tallies.append(
+            pd.DataFrame(
+                {"year": year, "size_class": classes, "aged": tally.sum(axis=1).astype(int)}
+            )
+        )
+
+    whole_ages, density = ages.astype(int), np.stack(densities, axis=1)
+    dims: dict[str, Any] = {
+        "year": years,
+        "method": ["growth curve", "multinomial"],
+        "size_class": classes,
+        "age": whole_ages,
+    }
+    posterior = xr.Dataset(
+        {"proportion": labelled(np.stack(shares, axis=1).round(6), like, **dims)}
+    )
+    if surveyed & set(years):
+        posterior["density"] = labelled(density, like, year=years, age=whole_ages)
+        if 1 in whole_ages:
+            posterior["recruitment"] = posterior["density"].sel(age=1, drop=True)
+        if (older := ages >= settings.survival_from_age).sum() > 1:
+            # Chapman and Robson's estimator, from the mean age beyond the first.
+            beyond = (
+                density[:, :, older]
+                @ (ages[older] - ages[older][0])
+                / density[:, :, older].sum(axis=2)
+            )
+            posterior["survival"] = labelled(beyond / (1 + beyond), like, year=years)
+    aged_by_class = pd.concat(tallies)
+    return Summary(
+        posterior,
+        tables={
+            "aged": aged_by_class.assign(more=(AGES_WANTED - aged_by_class["aged"]).clip(lower=0))
+        },
+    )

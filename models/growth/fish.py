@@ -1,0 +1,40 @@
+"""The measured fish that the growth analyses start from."""
+
+import pandas as pd
+
+from thalweg.data.species import of_species
+from thalweg.data.tables import Table
+from thalweg.models.analysis import Given, pick_species
+from thalweg.models.settings import Integers, Settings, Species, setting
+
+
+class FishSettings(Settings):
+    species: Species | None = setting(None, "Species", "Code or name", "filter")
+    exclude_months: Integers = setting((), "Months left out", "By number, such as 4, 5")
+
+
+def resolve_species[S: FishSettings](given: Given, settings: S) -> S:
+    return settings.but(species=pick_species(given.use("captures"), settings.species))
+
+
+def measured_fish(table: Table, settings: FishSettings) -> pd.DataFrame:
+    """Fish with a length, each once a year. `age` is the otolith's, else the plain one, else the scale's."""
+    fish = of_species(table.frame, settings.species).dropna(subset="length_mm")
+    fish = fish[~fish["date"].dt.month.isin(settings.exclude_months)]
+    fish = fish.assign(
+        year=fish["year"].astype(int),
+        count=fish["count"].fillna(1).astype(float),
+        age=fish["otolith_age"].fillna(fish["age"]).fillna(fish["scale_age"]),
+    )
+    # Of a fish's captures in a year, keep one that was aged.
+    tagged = fish[fish["tag"] != ""].sort_values("age", kind="stable")
+    again = tagged.index[tagged.duplicated(["year", "tag"])]
+    return fish[fish["count"] > 0].drop(again, errors="ignore")
+
+
+def standard_day(dates: pd.Series) -> pd.Series:
+    """Day of the year in standard deviations from its mean. Zero where unknown or all but constant."""
+    day = dates.dt.day_of_year
+    return (
+        ((day - day.mean()) / day.std()).fillna(0) if day.std() > 3 else pd.Series(0.0, dates.index)
+    )
