@@ -42,7 +42,7 @@ def last_shown(place: str, view: View, page: Page) -> Page | None:
     if not fits or len(fits) < len(keys):
         return None
     try:
-        old = Page(page.tables, query, {fit.analysis: fit for fit in fits}).fill(view.fill)
+        old = Page(page.tables, query, fits).fill(view.fill)
     except (KeyError, ValueError, IndexError):
         return None  # the tables have changed too much for the old fit to be drawn against them
     return None if old.error or old.waiting_for else old

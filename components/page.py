@@ -58,8 +58,8 @@ class NotFittedError(Exception):
 class Page:
     tables: Tables
     query: Query
-    # Fits to use whatever is asked for, by analysis. That is how an outdated result is shown.
-    pinned: Mapping[str, Fit] = field(default_factory=dict)
+    # Fits to hand out in turn, whatever is asked for. That is how an outdated result is shown.
+    pinned: Sequence[Fit] = ()
     scenarios: Sequence[Saved] = ()
 
     controls: list[Control] = field(default_factory=list)
@@ -170,9 +170,7 @@ class Page:
     def settings(self, analysis: str, **filters: object) -> Any:
         """Those of the fit that `fit` will give, for filters that depend on them."""
         fits = [
-            record
-            for fit in self.pinned.values()
-            for record in (fit.record, *fit.record.built_on.values())
+            record for fit in self.pinned for record in (fit.record, *fit.record.built_on.values())
         ]
         for record in fits:
             if record.analysis == analysis:
@@ -187,7 +185,8 @@ class Page:
         return cached_prepare(request)
 
     def fit(self, analysis: str, **filters: object) -> Fit:
-        if (fit := self.pinned.get(analysis)) is None:
+        fit = next((old for old in self.pinned[len(self.fits) :] if old.analysis == analysis), None)
+        if fit is None:
             self.about = self.about or analysis
             self.requests.append(request := self.request(analysis, **filters))
             if (fit := store.stored(request.key)) is None:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from thalweg.data.reading.choices import Choices
 from thalweg.data.reading.reader import read_file
-from thalweg.data.simulate import canals, growth
+from thalweg.data.simulate import canals, growth, stock_recruit
 from thalweg.data.simulate.bow import bow_survey
 from thalweg.data.tables import Source, Table, Tables
 
@@ -21,6 +21,7 @@ PUBLISHED = {
     "salvage": Source("published", "Korman 2024, Table 1"),
     "expansion": Source("published", "Post et al. 2006, in Korman 2024"),
     "canals": Source("published", "Korman 2024, section 2.1"),
+    "spawners": Source("published", "Andrusak 2016, appendix 2"),
     "stock_recruit": Source("published", "Andrusak 2016, Table 7 and appendix 2"),
 }
 BOW_KM = 169
@@ -64,6 +65,7 @@ def example_tables() -> Tables:
         *canals.simulate_canal_study().all(),
     ]
     simulated += [*growth.simulate_recaptures().all(), *growth.simulate_readings().all()]
+    simulated += stock_recruit.simulate_age_counts().all()
     settings = SETTINGS | {"length-mixture.first_age": "1"}
     return Tables([*map(published_table, PUBLISHED), *survey.all(), *simulated], settings)
 

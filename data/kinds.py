@@ -435,9 +435,47 @@ RESIDENCE = Kind(
     ),
 )
 
+SPAWNERS = Kind(
+    "spawners",
+    "year of spawner counts",
+    (
+        YEAR,
+        Column("spawners", "number", "Where they are known", "escapement"),
+        Column("fish_days", "number", "The sum of daily counts"),
+        Column("peak_count", "number", "The highest daily count", "peak"),
+    ),
+    aliases="escapement",
+    key=("year",),
+    one_of=("spawners", "fish_days", "peak_count"),
+)
+
+AGE_COUNTS = Kind(
+    "age_counts",
+    "spawn year",
+    (
+        Column("spawn_year", "year", "Of the age-1 fish", "year, brood year", True),
+        SPECIES,
+        Column(
+            "age1", "whole", "Fish of that brood, aged at 1", required=True, blank_is_unsampled=True
+        ),
+        Column(
+            "age2", "whole", "Age-2 fish in the same sample", required=True, blank_is_unsampled=True
+        ),
+        Column(
+            "egg_loss",
+            "number",
+            "Percent of that brood's eggs",
+            "loss",
+            True,
+            blank_is_unsampled=True,
+        ),
+    ),
+    key=("spawn_year", "species"),
+)
+
 _ALL = (
     *(CAPTURES, SITES, TRUE_ABUNDANCE, ABUNDANCE, CATCH_RATES, HISTORIES, RECAPTURES, AGE_READINGS),
     *(SALVAGE, EXPANSION, FLOWS, CANALS, COVARIATES, SALVAGE_LENGTHS, CANAL_SURVEYS, RESIDENCE),
-    *(STOCK_RECRUIT, SERIES),
+    *(STOCK_RECRUIT, SPAWNERS, AGE_COUNTS, SERIES),
 )
 KINDS = {kind.name: kind for kind in _ALL}

@@ -35,3 +35,12 @@ def log_logistic(x: Tensor) -> Tensor:
 def data(values: Any) -> Tensor:
     """`pm.Data` that needs no name: a compiled model takes new values without compiling again."""
     return pm.Data(f"data_{len(pm.modelcontext(None).data_vars)}", np.asarray(values))
+
+
+def binomial(successes: Any, trials: Any, chance: Tensor) -> Tensor:
+    """The log-likelihood of counts, without the terms that hold no parameter."""
+    hits, misses = (
+        np.asarray(successes, float),
+        np.asarray(trials, float) - np.asarray(successes, float),
+    )
+    return pt.sum(data(hits) * pt.log(chance) + data(misses) * pt.log1p(-chance))

@@ -4,6 +4,7 @@ from typing import Any
 
 from thalweg.data.problems import InputError, listed
 from thalweg.models.abundance.analysis import ABUNDANCE
+from thalweg.models.abundance.multisession import MULTISESSION
 from thalweg.models.analysis import Analysis
 from thalweg.models.entrainment.analysis import ENTRAINMENT
 from thalweg.models.entrainment.auc import CANAL_AUC
@@ -13,13 +14,16 @@ from thalweg.models.growth.condition import CONDITION
 from thalweg.models.growth.increments import TAG_GROWTH
 from thalweg.models.growth.length_at_age import GROWTH
 from thalweg.models.growth.mixture import LENGTH_MIXTURE
+from thalweg.models.stock_recruit.age_ratio import AGE_RATIO
 from thalweg.models.stock_recruit.analysis import STOCK_RECRUIT
 from thalweg.models.trend.analysis import TREND
 
 # Quickest first, which is the order in which they are fitted together.
 _ALL: tuple[Analysis[Any, Any], ...] = (
     STOCK_RECRUIT,
+    AGE_RATIO,
     CANAL_AUC,
+    MULTISESSION,
     GROWTH,
     CONDITION,
     TAG_GROWTH,

@@ -13,7 +13,7 @@ from thalweg.models.abundance.sizes import all_labels, class_labels
 from thalweg.models.abundance.survey import ONE_PASS, Survey
 from thalweg.models.abundance.truth import true_density
 from thalweg.models.runtime.result import Estimate
-from thalweg.pages import abundance_tables
+from thalweg.pages import abundance_tables, multisession
 
 SURVEY = ("captures", "sites")
 
@@ -179,11 +179,14 @@ TAB = Tab(
     "How many fish are there?",
     (
         View("estimates", "Estimates", estimates, SURVEY, ["abundance"]),
-        View("capture", "Capture probability", capture_probability, SURVEY),
+        View("capture", "Capture", capture_probability, SURVEY),
         View("sites", "Sites", sites, SURVEY),
         View("catches", "Catches", raw_catches, SURVEY),
-        View("planner", "Survey planner", planner, SURVEY),
-        View("table", "Reported estimates", abundance_tables.table_estimates, ("abundance",)),
+        View("planner", "Planner", planner, SURVEY),
+        View(
+            "multisession", "Multi-session", multisession.beside_the_survey, shows=["multisession"]
+        ),
+        View("table", "Reported", abundance_tables.table_estimates, ("abundance",)),
         View("catch-rates", "Catch rates", abundance_tables.catch_rates, ("catch_rates",)),
     ),
 )

@@ -58,7 +58,7 @@ def body(tab: Tab, workspace: Workspace, query: Query) -> list[Node]:
     if asked.error:
         status.append(error_banner(asked.error, tab.path, query))
     elif asked.waiting_for and shown.pinned:
-        old = shown.pinned.get(asked.waiting_for.name, shown.fits[0])
+        old = shown.pinned[min(len(asked.fits), len(shown.pinned) - 1)]
         status.append(
             banner("outdated", "Outdated.", outdated.reason(old.record, asked.waiting_for))
         )

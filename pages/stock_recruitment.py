@@ -1,36 +1,251 @@
 """How many spawners are enough?"""
 
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
 from thalweg.components.figures import stock_recruit as figures
+from thalweg.components.figures.plot import Listing
+from thalweg.components.figures.theme import RED
 from thalweg.components.page import Page, Tab, View
-from thalweg.components.words import about, precise, span
-from thalweg.models.stock_recruit.analysis import stock_rows
-from thalweg.models.stock_recruit.curves import CURVE_NAMES
+from thalweg.components.words import (
+    about,
+    chance,
+    percent,
+    precise,
+    signed_percent,
+    span,
+    with_span,
+)
+from thalweg.data.problems import MissingTablesError, listed
+from thalweg.data.species import species_in
+from thalweg.models.runtime.result import Estimate, Fit
+from thalweg.models.stock_recruit import curves
+from thalweg.models.stock_recruit.age_ratio import change_in_recruits
+from thalweg.models.stock_recruit.analysis import (
+    NONE,
+    SOURCES,
+    covariate_names,
+    recruit_sources,
+    stock_rows,
+)
+from thalweg.models.stock_recruit.broods import spawner_series
+
+
+def choose_model(page: Page, show_curve: bool = True) -> dict[str, Any]:
+    if not (sources := recruit_sources(page.tables)):
+        raise MissingTablesError("stock_recruit")
+    with page.hidden(len(sources) == 1):
+        source = page.select("source", "Data", {name: SOURCES[name] for name in sources})
+    with page.hidden(not show_curve):
+        chosen: dict[str, Any] = {
+            "source": source,
+            "curve": page.select("curve", "Curve", curves.CURVE_NAMES),
+        }
+    if source == "table":
+        table = page.tables.table("stock_recruit")
+        names = {name: name for name in table.frame["stock"].unique()}
+        with page.hidden(len(names) == 1):
+            chosen["stock"] = page.select("stock", "Stock", names)
+        rows = stock_rows(table, chosen["stock"]).sort_values("brood_year")
+        years = rows["brood_year"].astype(str)
+        marked = years[rows["exclude"].fillna(False)]
+        chosen["exclude_years"] = page.several(
+            "exclude_years", "Brood years left out", {y: y for y in years}, marked
+        )
+        if covariates := covariate_names(table):
+            chosen["covariate"] = page.select(
+                "covariate", "Covariate", {NONE: "None"} | {n: n for n in covariates}
+            )
+    else:
+        if source == "ages":
+            chosen["species"] = page.species(species_in(page.tables.table("captures").frame))
+        chosen["lag"] = int(
+            page.select("lag", "Lag (years)", {str(n): str(n) for n in range(1, 7)})
+        )
+        # A preset's priors belong to the table that it was chosen for.
+        chosen["priors"] = page.query.get("stock-recruit.priors", "scaled")
+    return chosen
+
+
+def _fit_at_covariate(page: Page) -> tuple[Fit, float]:
+    """The fit, and the covariate's chosen value in standard deviations."""
+    chosen = choose_model(page)
+    page.switch(
+        "stock-recruit.recruit_error",
+        "Recruits' own error",
+        page.settings("stock-recruit", **chosen).recruit_error,
+    )
+    fit = page.fit("stock-recruit", **chosen)
+    if not fit.has("effect"):
+        return fit, 0
+    values = fit.table("broods").query("used")["covariate"]
+    step = float(10 ** np.floor(np.log10(np.ptp(values) / 30)))
+    low, mean, high = (
+        round(round(v / step) * step, 9) for v in (values.min(), values.mean(), values.max())
+    )
+    value = page.slider("covariate_value", fit.settings["covariate"], mean, (low, high, step))
+    return fit, (value - values.mean()) / values.std()
 
 
 def curve(page: Page) -> None:
-    table = page.tables.table("stock_recruit")
-    stock = page.select("stock", "Stock", {name: name for name in table.frame["stock"].unique()})
-    shape = page.select("curve", "Curve", CURVE_NAMES)
-    rows = stock_rows(table, stock).sort_values("brood_year")
-    years = rows["brood_year"].astype(str)
-    marked = years[rows["exclude"].fillna(False)]
-    left_out = page.several("exclude_years", "Brood years left out", {y: y for y in years}, marked)
-    fit = page.fit("stock-recruit", stock=stock, curve=shape, exclude_years=left_out)
-    enough, capacity = fit.value("spawners_80"), fit.value("capacity")
+    fit, standardised = _fit_at_covariate(page)
+    a, b = figures.parameters(fit, standardised)
+    points = curves.reference_points(fit.settings["curve"], a, b)
+    enough, capacity = Estimate.of(points["spawners_80"]), Estimate.of(points["capacity"])
+    unit = " per km" * (fit.settings["source"] == "ages")
     page.answer = (
-        f"About {about(enough.median)} spawners (95% interval {span(enough)}) fill 80% of the "
-        f"river's capacity of about {about(capacity.median)} recruits."
+        f"{fit.settings['stock'] + ': about' if fit.settings['stock'] else 'About'} "
+        f"{about(enough.median)} spawners{unit} "
+        f"(95% interval {span(enough)}) fill 80% of the river's capacity "
+        f"of about {about(capacity.median)} recruits{unit}."
     )
     page.number("Spawners for 80% of capacity", enough)
     page.number("Carrying capacity (recruits)", capacity, precise)
-    page.number("Recruits per spawner when few", fit.value("a"))
-    page.number("Variation between years (log SD)", fit.value("sigma"))
-    page.show(*figures.figures(fit))
+    page.number("Recruits per spawner when few", Estimate.of(a))
+    if fit.has("effect"):
+        page.number(f"Effect on {fit.settings['covariate_on']} (log, per SD)", fit.value("effect"))
+    else:
+        page.number("Variation between years (log SD)", fit.value("sigma"))
+    page.show(
+        figures.curve(fit, standardised),
+        figures.recruits_per_spawner(fit, standardised),
+        figures.recruits_by_year(fit),
+    )
+
+
+def reference_points(page: Page) -> None:
+    fit, standardised = _fit_at_covariate(page)
+    shape, (a, b), broods = (
+        fit.settings["curve"],
+        figures.parameters(fit, standardised),
+        fit.table("broods"),
+    )
+    given = 100 * (fit.settings["recruit_survival"] or 0)
+    survival = (
+        page.slider("survival", "Survive to spawn (%)", given, (0, 100, 0.1), kind="number") / 100
+    )
+    points = curves.reference_points(shape, a, b, survival or None)
+    half = float(f"{np.median(points['capacity']) / 2:.2g}")
+    limit = page.slider("limit", "Limit on recruits", half, (0, 1e12, half / 10), kind="number")
+    step = float(10 ** np.floor(np.log10(broods["spawners"].max() / 50)))
+    most, last = np.ceil(broods["spawners"].max() * 1.08 / step) * step, broods["spawners"].iloc[-1]
+    spawners = page.slider("spawners", "Spawners", round(last / step) * step, (step, most, step))
+    median = curves.recruits(shape, a, b, np.array(spawners))
+    under = float(
+        np.mean(np.random.default_rng(0).lognormal(np.log(median), fit.draws("sigma")) < limit)
+    )
+    expected = Estimate.of(median)
+    page.answer = (
+        f"{about(spawners, 3)} spawners give about {about(expected.median)} recruits in a median year. The chance "
+        f"of a year under {about(limit, 3)} is {chance(under)}."
+    )
+    page.number("Recruits, median year", expected)
+    page.fact(f"Chance of under {about(limit, 3)}", chance(under), "in any one year")
+    page.number("Share of capacity", Estimate.of(median / points["capacity"]), percent)
+    page.number("Spawners for 50% of capacity", Estimate.of(points["spawners_50"]))
+    if not survival:
+        page.notes.append(
+            "Give the share of recruits that survive to spawn for replacement and maximum sustained yield."
+        )
+    plot = figures.curve(fit, standardised)
+    plot.add("points", "Chosen", [spawners], [expected.median], colour=RED)
+    plot.level("Limit", limit, colour=RED, light=True)
+    own = broods.rename(columns={"brood_year": "year"}).assign(basis="As given")
+    counted = "spawners" in page.tables and fit.settings["source"] != "ages"
+    series = spawner_series(page.table("spawners").frame) if counted else own
+    page.show(plot, figures.spawners_through_time(series, points), figures.reference_table(points))
+
+
+def comparison(page: Page) -> None:
+    chosen = choose_model(page, show_curve=False)
+    fits = {
+        name: page.fit("stock-recruit", **chosen | {"curve": shape})
+        for shape, name in curves.CURVE_NAMES.items()
+    }
+    first, second = (fit.table("loo") for fit in fits.values())
+    gaps = first["elpd"] - second["elpd"]
+    gap, error = gaps.sum(), gaps.std() * np.sqrt(len(gaps))
+    better = list(fits)[int(gap < 0)]
+    clear = abs(gap) > max(2 * error, 2)
+    page.answer = (
+        f"{better} predicts left-out years clearly better."
+        if clear
+        else "The data cannot tell Beverton-Holt from Ricker."
+    )
+    page.fact(f"Leave-one-out lead of {better}", about(abs(gap)), f"standard error {about(error)}")
+    for name, fit in fits.items():
+        page.number(f"{name}: spawners for 80%", fit.value("spawners_80"))
+    if doubtful := sorted(
+        {*first.query("k > 0.7")["brood_year"], *second.query("k > 0.7")["brood_year"]}
+    ):
+        page.notes.append(
+            f"Leaving out {listed(doubtful)} changes the fit so much that this comparison is rough."
+        )
+    page.show(figures.compared("curves", "The two curves", fits))
+
+    left_out, base = chosen.get("exclude_years", []), chosen | {"curve": "beverton-holt"}
+    if fits["Beverton-Holt"].table("broods")["recruits_sd"].notna().any():
+        cases = (
+            {f"Without {listed(left_out)}": {}, f"With {listed(left_out)}": {"exclude_years": []}}
+            if left_out
+            else {"All years": {}}
+        )
+        variants = {
+            f"{name}{', own errors' * errors}": page.fit(
+                "stock-recruit", **base | change | {"recruit_error": errors}
+            )
+            for name, change in cases.items()
+            for errors in (False, True)
+        }
+        rows = [
+            (name, *(with_span(fit.value(q)) for q in ("a", "capacity", "spawners_80", "sigma")))
+            for name, fit in variants.items()
+        ]
+        frame = pd.DataFrame(
+            rows,
+            columns=[
+                "Beverton-Holt",
+                "Recruits per spawner",
+                "Capacity",
+                "Spawners for 80%",
+                "Sigma",
+            ],
+        )
+        guide = (
+            "Medians with 95% intervals. With own errors, a poorly measured year counts for less."
+        )
+        title = "Doubtful years and the recruits' own errors"
+        page.show(
+            Listing("error-table", title, guide, frame, wide=True),
+            figures.compared("errors", title, variants),
+        )
+
+
+def age_ratio(page: Page) -> None:
+    species = page.species(species_in(page.tables.table("age_counts").frame))
+    loss = page.slider("loss", "Egg loss", 30, (1, 60, 1), "%")
+    fit = page.fit("age-ratio", species=species)
+    change = Estimate.of(change_in_recruits(fit.draws("effect"), np.array([loss]))[:, 0])
+    page.answer = (
+        f"An egg loss of {loss:g}% instead of 10% goes with about {percent(abs(change.median))} "
+        f"{'fewer' if change.median < 0 else 'more'} age-1 fish (95% interval {span(change, signed_percent)})."
+    )
+    page.number("Change in age-1 fish", change, signed_percent)
+    page.fact("Chance that egg loss costs fish", chance(float(np.mean(fit.draws("effect") < 0))))
+    page.fact("Spawn years", str(len(fit.table("years"))))
+    page.show(*figures.age_ratio_figures(fit))
 
 
 TAB = Tab(
     "/stock-recruitment",
     "Stock-recruitment",
     "How many spawners are enough?",
-    (View("curve", "Curve", curve, shows=["stock-recruit"]),),
+    (
+        View("curve", "Curve", curve, shows=["stock-recruit"]),
+        View("reference", "Reference points", reference_points),
+        View("compare", "Compare models", comparison),
+        View("age-ratio", "Age ratios", age_ratio, ("age_counts",), ["age-ratio"]),
+    ),
 )

@@ -7,6 +7,7 @@ from thalweg.components.figures import (
     ages,
     diagnostics,
     entrainment,
+    multisession,
     sizes,
     stock_recruit,
     trend,
@@ -28,6 +29,8 @@ FIGURES: dict[str, Callable[[Fit], Sequence[Exhibit]]] = {
     "condition": sizes.condition_figures,
     "tag-growth": sizes.tag_figures,
     "length-mixture": sizes.mixture_figures,
+    "multisession": multisession.figures,
+    "age-ratio": stock_recruit.age_ratio_figures,
     "stock-recruit": stock_recruit.figures,
 }
 

@@ -1,60 +1,203 @@
 """Figures of stock and recruitment."""
 
+from collections.abc import Mapping
+
 import numpy as np
+import pandas as pd
 
-from thalweg.components.figures.plot import Axis, Exhibit, Plot
-from thalweg.components.figures.theme import GREY, INK, ORANGE
+from thalweg.components.figures.plot import YEAR, Axis, Exhibit, Listing, Plot
+from thalweg.components.figures.theme import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PURPLE,
+    RED,
+    SKY,
+    series_colour,
+)
+from thalweg.components.words import precise, span
 from thalweg.models.arrays import Floats
-from thalweg.models.runtime.result import Fit
+from thalweg.models.runtime.result import Estimate, Fit
 from thalweg.models.stock_recruit import curves
+from thalweg.models.stock_recruit.age_ratio import change_in_recruits
+from thalweg.models.stock_recruit.analysis import STOCK_RECRUIT
 
-SPAWNERS = Axis("Spawners")
+SPAWNERS, RECRUITS = Axis("Spawners"), Axis("Recruits")
+THIN = 4
 
 
 def figures(fit: Fit) -> list[Exhibit]:
-    return [curve(fit), recruits_per_spawner(fit)]
+    return [curve(fit), recruits_per_spawner(fit), recruits_by_year(fit)]
 
 
-def _curve_draws(fit: Fit) -> tuple[Floats, Floats]:
-    most = fit.table("broods")["spawners"].max()
-    spawners = most * 1.08 * np.linspace(0.03, 1, 45) ** 1.7
-    a, b = fit.draws("a")[::3, None], fit.draws("b")[::3, None]
-    return spawners, curves.recruits(fit.settings["curve"], a, b, spawners)
+def parameters(fit: Fit, standardised: float = 0) -> tuple[Floats, Floats]:
+    """Draws of a and b, at this value of the covariate."""
+    effect = fit.draws("effect") * standardised if fit.has("effect") else 0
+    return curves.shifted(fit.draws("a"), fit.draws("b"), effect, fit.settings["covariate_on"])
 
 
-def _add_broods(plot: Plot, fit: Fit, per_spawner: bool) -> None:
+def _curve_draws(fit: Fit, standardised: float = 0) -> tuple[Floats, Floats]:
+    spawners = fit.table("broods")["spawners"].max() * 1.08 * np.linspace(0.03, 1, 36) ** 1.7
+    a, b = parameters(fit, standardised)
+    return spawners, curves.recruits(
+        fit.settings["curve"], a[::THIN, None], b[::THIN, None], spawners
+    )
+
+
+def _add_broods(plot: Plot, fit: Fit, per_spawner: bool = False) -> None:
     for used, rows in fit.table("broods").groupby("used"):
+        value = rows["recruits"] / (rows["spawners"] if per_spawner else 1)
+        reach = np.exp(1.96 * rows["log_sd"])
+        lower, upper = (value / reach, value * reach) if rows["log_sd"].any() else (None, None)
+        labels, series = rows["brood_year"].tolist(), "Brood year" if used else "Left out"
         plot.add(
             "points",
-            "Brood year" if used else "Left out",
+            series,
             rows["spawners"],
-            rows["recruits"] / (rows["spawners"] if per_spawner else 1),
-            labels=rows["brood_year"].tolist(),
+            value,
+            lower,
+            upper,
+            labels=labels,
             colour=INK if used else GREY,
             light=not used,
         )
 
 
-def curve(fit: Fit) -> Plot:
+def curve(fit: Fit, standardised: float = 0) -> Plot:
     """Gerrard Figure 9."""
     title = f"Recruits against spawners: {curves.CURVE_NAMES[fit.settings['curve']]} curve"
     guide = "The curve is median recruitment, with its 95% interval. The pale band is any one year."
-    plot = Plot("stock-recruitment", title, guide, SPAWNERS, Axis("Recruits"))
-    spawners, recruits = _curve_draws(fit)
-    noise = np.random.default_rng(0).lognormal(0, fit.draws("sigma")[::3])[:, None]
+    plot = Plot("stock-recruitment", title, guide, SPAWNERS, RECRUITS)
+    spawners, recruits = _curve_draws(fit, standardised)
+    noise = np.random.default_rng(0).lognormal(0, fit.draws("sigma")[::THIN])[:, None]
     plot.band("Any one year", spawners, recruits * noise, light=True)
     plot.band("Median recruits", spawners, recruits)
-    plot.level("Capacity", fit.value("capacity").median, colour=ORANGE, light=True)
-    _add_broods(plot, fit, per_spawner=False)
+    capacity = curves.capacity(fit.settings["curve"], *parameters(fit, standardised))
+    plot.level("Capacity", float(np.median(capacity)), colour=ORANGE, light=True)
+    _add_broods(plot, fit)
     return plot
 
 
-def recruits_per_spawner(fit: Fit) -> Plot:
+def recruits_per_spawner(fit: Fit, standardised: float = 0) -> Plot:
     """Gerrard Figure 10."""
     guide = "Median and 95% interval. Each spawner yields fewer recruits as the river fills."
-    axis = Axis("Recruits per spawner")
-    plot = Plot("recruits-per-spawner", "Recruits per spawner", guide, SPAWNERS, axis)
-    spawners, recruits = _curve_draws(fit)
+    plot = Plot(
+        "recruits-per-spawner",
+        "Recruits per spawner",
+        guide,
+        SPAWNERS,
+        Axis("Recruits per spawner"),
+    )
+    spawners, recruits = _curve_draws(fit, standardised)
     plot.band("Median", spawners, recruits / spawners)
     _add_broods(plot, fit, per_spawner=True)
     return plot
+
+
+def recruits_by_year(fit: Fit) -> Plot:
+    """Gerrard Figure 7, by brood year."""
+    plot = Plot(
+        "recruits",
+        "Recruits by brood year",
+        "With 95% intervals where an SD is given.",
+        Axis("Brood year", "year"),
+        RECRUITS,
+    )
+    rows = fit.table("broods")
+    reach = np.exp(
+        1.96 * np.sqrt(np.log1p((rows["recruits_sd"].astype(float) / rows["recruits"]) ** 2))
+    )
+    plot.add(
+        "points",
+        "Recruits",
+        rows["brood_year"],
+        rows["recruits"],
+        rows["recruits"] / reach,
+        rows["recruits"] * reach,
+    )
+    return plot
+
+
+def reference_table(points: Mapping[str, Floats]) -> Listing:
+    estimates = {
+        STOCK_RECRUIT.quantities[name]: Estimate.of(draws) for name, draws in points.items()
+    }
+    rows = [
+        (name, precise(estimate.median), span(estimate, precise))
+        for name, estimate in estimates.items()
+    ]
+    frame = pd.DataFrame(rows, columns=["Reference point", "Median", "95% interval"])
+    return Listing(
+        "reference-points",
+        "Reference points",
+        "Worked out draw by draw, on the median curve.",
+        frame,
+    )
+
+
+def spawners_through_time(series: pd.DataFrame, points: Mapping[str, Floats]) -> Plot:
+    """Gerrard Figure 8."""
+    plot = Plot(
+        "spawners",
+        "Spawners through time",
+        "Lines are the medians of the reference points.",
+        YEAR,
+        SPAWNERS,
+        wide=True,
+    )
+    for (basis, rows), colour in zip(series.groupby("basis"), (SKY, BLUE, GREY), strict=False):
+        plot.add("bars", basis, rows["year"], rows["spawners"], colour=colour)
+    lines = {
+        "spawners_50": ("50% of capacity", RED),
+        "spawners_80": ("80% of capacity", GREEN),
+        "spawners_msy": ("Most yield", PURPLE),
+    }
+    for name, (label, colour) in lines.items():
+        if name in points:
+            plot.level(label, float(np.median(points[name])), colour=colour, light=True)
+    return plot
+
+
+def compared(name: str, title: str, fits: Mapping[str, Fit]) -> Plot:
+    plot = Plot(name, title, "Each fit's median curve.", SPAWNERS, RECRUITS)
+    for i, (label, fit) in enumerate(fits.items()):
+        spawners, recruits = _curve_draws(fit)
+        plot.add("line", label, spawners, np.median(recruits, axis=0), colour=series_colour(i))
+    _add_broods(plot, next(iter(fits.values())))
+    return plot
+
+
+def age_ratio_figures(fit: Fit) -> list[Exhibit]:
+    guide = "Median and 95% interval, with the year before held at a 10% loss."
+    axes = Axis("Egg loss (%)"), Axis("Change in age-1 fish", "percent", from_zero=False)
+    change, losses = (
+        Plot("egg-loss", "Age-1 fish against egg loss", guide, *axes),
+        np.linspace(3, 50, 32),
+    )
+    change.band("Change from a 10% loss", losses, change_in_recruits(fit.draws("effect"), losses))
+    change.level("No change", 0, light=True, legend=False)
+    axes = (
+        Axis("Log ratio of this brood's egg loss to the last", from_zero=False),
+        Axis("Age-1 share", "percent"),
+    )
+    shares, years = (
+        Plot("age-ratios", "The share of age-1 fish", "Each point is a spawn year.", *axes),
+        fit.table("years"),
+    )
+    grid = np.linspace(years["log_ratio"].min(), years["log_ratio"].max(), 20)
+    shares.band(
+        "Fitted",
+        grid,
+        1 / (1 + np.exp(-fit.draws("intercept")[:, None] - np.outer(fit.draws("effect"), grid))),
+    )
+    shares.add(
+        "points",
+        "Observed",
+        years["log_ratio"],
+        years["age1"] / years["total"],
+        colour=INK,
+        labels=years["spawn_year"].tolist(),
+    )
+    return [change, shares]

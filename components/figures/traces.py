@@ -143,5 +143,12 @@ def _cells(plot: Plot, layer: Layer, x: NDArray[Any]) -> Trace:
         return trace | {"type": "contour", "contours": shown, "colorscale": scale}
     scale = [[0, faded(RED, 0.75)], [0.5, "#FFFFFF"], [1, faded(BLUE, 0.75)]]
     words = {"texttemplate": "%{z:.2~r}", "textfont": {"size": 10, "color": INK}}
+    # A few extreme cells should not wash out the rest.
+    reach = float(np.nanquantile(np.abs(layer.z), 0.9))
     gaps = {"xgap": 1, "ygap": 1, "hoverongaps": False}
-    return trace | words | gaps | {"type": "heatmap", "colorscale": scale, "zmid": 0}
+    return (
+        trace
+        | words
+        | gaps
+        | {"type": "heatmap", "colorscale": scale, "zmin": -reach, "zmax": reach}
+    )

@@ -63,9 +63,7 @@ def resolve_abundance[S: UsesAbundance](
         or [*abundance_sources(given.tables, settings.species), fallback][0]
     )
     if source == "survey":
-        survey = given.need(
-            "abundance", **({"species": settings.species} if settings.species else {})
-        )
+        survey = given.need("abundance", species=settings.species)
         species, sizes = survey.species, all_labels(survey.size_edges)
         size_class = settings.size_class or (preferred_size if preferred_size in sizes else "all")
         if size_class not in sizes:

@@ -46,9 +46,7 @@ def resolve(given: Given, settings: CompositionSettings) -> CompositionSettings:
     species, edges = pick_species(table, settings.species), settings.size_edges
     given.need("growth", species=species)
     if "sites" in given.tables:
-        edges = given.need(
-            "abundance", species=species, **({} if edges is None else {"size_edges": edges})
-        ).size_edges
+        edges = given.need("abundance", species=species, size_edges=edges).size_edges
     return settings.but(
         species=species,
         size_edges=usual_edges(of_species(table.frame, species), species)

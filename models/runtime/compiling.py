@@ -41,7 +41,7 @@ def fingerprint(model: pm.Model) -> str:
             value = variable.data if isinstance(variable, Constant) else variable.get_value()
             parts.append(value.tobytes() if isinstance(value, np.ndarray) else type(value))
         digest.update(str([str(part) for part in parts]).encode())
-    return digest.hexdigest()
+    return digest.hexdigest() + str(list(model.rvs_to_initial_values.values()))
 
 
 def _interpreted() -> Any:

@@ -81,7 +81,8 @@ class _Given:
         return self.tables.table(kinds[0])
 
     def need(self, analysis: str, **settings: object) -> Any:
-        request = make_request(analysis, self.tables, {**self.dotted, **settings}, self.seed)
+        dictated = {name: value for name, value in settings.items() if value is not None}
+        request = make_request(analysis, self.tables, {**self.dotted, **dictated}, self.seed)
         self.needs[analysis] = request
         return request.settings
 

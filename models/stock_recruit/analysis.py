@@ -3,15 +3,20 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
-from thalweg.data.problems import listed
+from thalweg.data.kinds import KINDS
+from thalweg.data.problems import InputError, listed
 from thalweg.data.simulate.stock_recruit import simulate_broods
-from thalweg.data.tables import Table
+from thalweg.data.tables import Table, Tables
 from thalweg.models.analysis import Analysis, Given, Inputs, Method, pick
-from thalweg.models.settings import Integers, Settings, sampler_setting, setting
+from thalweg.models.settings import Integers, Settings, Species, sampler_setting, setting
+from thalweg.models.stock_recruit.broods import from_ages
 
 MIN_YEARS = 3
+NONE = "none"
+SOURCES = {"table": "Stock-recruit table", "ages": "Abundance by age"}
 
 
 class StockRecruitSettings(Settings):
@@ -22,11 +27,53 @@ class StockRecruitSettings(Settings):
     exclude_years: Integers | None = setting(
         None, "Brood years left out", "By default those that the table marks", "filter"
     )
-    priors: Literal["scaled", "gerrard"] = setting(
-        "scaled", "Priors", "Scaled to the data, or as in the Gerrard report", "priors"
+    covariate: str = setting(NONE, "Covariate", "A numeric column of the table", "filter")
+    source: Literal["table", "ages"] | None = setting(
+        None, "Data", "The table, or this workspace's own fits", "filter"
+    )
+    species: Species | None = setting(None, "Species", "For abundance by age", "filter")
+    lag: int = setting(
+        1, "Lag (years)", "From spawning to the recruits' survey", "filter", ge=0, le=20
+    )
+    covariate_on: Literal["density", "productivity"] = setting(
+        "density", "The covariate acts on", "Density dependence, as in Columbia, or productivity"
+    )
+    recruit_error: bool = setting(
+        False, "Recruits' own error", "From recruits_sd; a doubtful year counts for less"
+    )
+    recruit_survival: float | None = setting(
+        None, "Survival to spawning", "Gives replacement and maximum yield", gt=0, le=1
+    )
+    spawner_age: int = setting(3, "Youngest spawners", "For abundance by age", ge=0)
+    recruit_age: int = setting(1, "Age of recruits", "For abundance by age", ge=0)
+    priors: Literal["scaled", "gerrard", "columbia"] = setting(
+        "scaled",
+        "Priors",
+        "Scaled to the data, or a report's. Gerrard's builds on the next six",
+        "priors",
+    )
+    eggs: float = setting(8000.0, "Eggs per female", "Gerrard priors", "priors", gt=0)
+    female_share: float = setting(0.5, "Share of females", "Gerrard priors", "priors", gt=0, le=1)
+    egg_survival: float = setting(0.5, "Survival of eggs", "Gerrard priors", "priors", gt=0, le=1)
+    fry_survival: float = setting(0.5, "Survival to autumn", "Gerrard priors", "priors", gt=0, le=1)
+    winter_survival: float = setting(
+        0.5, "Survival over winter", "Gerrard priors", "priors", gt=0, le=1
+    )
+    productivity_sd: float = setting(
+        250.0, "Recruits per spawner: prior SD", "Around the product of those five", "priors", gt=0
     )
     draws: int = sampler_setting("draws", 2500)
     target_accept: float = sampler_setting("target_accept", 0.95)
+
+    @property
+    def productivity(self) -> float:
+        return (
+            self.eggs
+            * self.female_share
+            * self.egg_survival
+            * self.fry_survival
+            * self.winter_survival
+        )
 
 
 @dataclass(frozen=True)
@@ -46,41 +93,87 @@ def stock_rows(table: Table, stock: str | None) -> pd.DataFrame:
     return frame[frame["stock"] == stock] if (frame["stock"] != "").any() else frame
 
 
+def covariate_names(table: Table) -> list[str]:
+    return [name for name in table.frame if name not in KINDS[table.kind].names]
+
+
+def recruit_sources(tables: Tables) -> list[str]:
+    """Those that the tables allow, the default first."""
+    aged = "captures" in tables and tables.table("captures").frame[
+        ["age", "scale_age", "otolith_age"]
+    ].notna().any(axis=None)
+    allowed = {"table": "stock_recruit" in tables, "ages": aged and "sites" in tables}
+    return [source for source, there in allowed.items() if there]
+
+
 def resolve(given: Given, settings: StockRecruitSettings) -> StockRecruitSettings:
+    source = settings.source or [*recruit_sources(given.tables), "table"][0]
+    if source != "table" and settings.covariate != NONE:
+        raise InputError("A covariate needs the stock_recruit table.")
+    if source == "ages":
+        given.tables.require("captures", "sites")
+        species = given.need("age-composition", species=settings.species).species
+        return settings.but(
+            source=source, species=species, stock="", exclude_years=settings.exclude_years or ()
+        )
     table = given.use("stock_recruit")
     stock = pick(table, "stock", settings.stock, table.frame["stock"].unique())
-    rows = stock_rows(table, stock)
-    left_out = settings.exclude_years
+    rows, left_out = stock_rows(table, stock), settings.exclude_years
     if left_out is None:
         left_out = tuple(sorted(map(int, rows.loc[rows["exclude"].fillna(False), "brood_year"])))
     if unknown := sorted(set(left_out) - set(rows["brood_year"])):
         raise table.error(f"there is no {listed(unknown)} to leave out.", "brood_year")
-    return settings.but(stock=stock, exclude_years=left_out)
+    covariate = pick(table, "", settings.covariate, [NONE, *covariate_names(table)])
+    return settings.but(source=source, stock=stock, exclude_years=left_out, covariate=covariate)
+
+
+def _rows(inputs: Inputs, settings: StockRecruitSettings) -> pd.DataFrame:
+    if settings.source == "ages":
+        return from_ages(
+            inputs.fits["age-composition"], settings.spawner_age, settings.recruit_age, settings.lag
+        )
+    return stock_rows(inputs.tables.table("stock_recruit"), settings.stock).sort_values(
+        "brood_year"
+    )
 
 
 def prepare(inputs: Inputs, settings: StockRecruitSettings) -> Broods:
-    table = inputs.tables.table("stock_recruit")
-    rows = stock_rows(table, settings.stock).sort_values("brood_year")
-    complete = rows[["spawners", "recruits"]].notna().all(axis=1)
-    warnings = []
+    rows, warnings = _rows(inputs, settings), []
+    broods = rows[["brood_year", "spawners", "recruits", "recruits_sd"]]
+    broods["covariate"] = 0.0 if settings.covariate == NONE else rows[settings.covariate]
+    complete = broods.drop(columns="recruits_sd").notna().all(axis=1)
     if not complete.all():
-        years = listed(rows.loc[~complete, "brood_year"])
-        warnings.append(f"Brood years without both spawners and recruits are left out: {years}.")
-    broods = rows.loc[complete, ["brood_year", "spawners", "recruits", "recruits_sd"]]
-    broods["used"] = ~broods["brood_year"].isin(settings.exclude_years).astype(bool)
-    data = Broods(broods, settings, warnings)
-    if len(data.used) < MIN_YEARS:
-        message = f"a curve needs at least three brood years, and there are {len(data.used)}."
-        raise table.error(message, "brood_year", data.used.index)
-    return data
+        warnings.append(
+            f"Brood years that lack a value are left out: {listed(broods.loc[~complete, 'brood_year'])}."
+        )
+    broods = broods[complete]
+    broods["used"] = used = ~broods["brood_year"].isin(settings.exclude_years).astype(bool)
+    if used.sum() < MIN_YEARS:
+        message = f"a curve needs at least three brood years, and there are {used.sum()}."
+        if settings.source != "table":
+            raise InputError(f"With a lag of {settings.lag}, {message}")
+        raise inputs.tables.table("stock_recruit").error(message, "brood_year", broods.index[used])
+    spread = broods["covariate"][used].std()
+    if settings.covariate != NONE and not spread > 0:
+        raise InputError(
+            f"{settings.covariate} is the same in every year, so it can explain nothing."
+        )
+    broods["standardised"] = (broods["covariate"] - broods["covariate"][used].mean()) / (
+        spread or 1
+    )
+    log_sd = np.sqrt(np.log1p((broods["recruits_sd"] / broods["recruits"]) ** 2))
+    if settings.recruit_error and log_sd.isna().all():
+        raise InputError("The recruits' own error needs a recruits_sd column.")
+    broods["log_sd"] = log_sd.fillna(log_sd.median()) if settings.recruit_error else 0.0
+    return Broods(broods, settings, warnings)
 
 
 STOCK_RECRUIT = Analysis(
     name="stock-recruit",
     title="Stock-recruitment",
-    version=1,
+    version=2,
     settings=StockRecruitSettings,
-    tables="stock_recruit",
+    tables="stock_recruit, or aged captures and sites",
     resolve=resolve,
     prepare=prepare,
     model="thalweg.models.stock_recruit.model",
@@ -92,8 +185,12 @@ STOCK_RECRUIT = Analysis(
         "capacity": "Carrying capacity (recruits)",
         "spawners_50": "Spawners for 50% of capacity",
         "spawners_80": "Spawners for 80% of capacity",
+        "replacement": "Spawners at which the stock just replaces itself",
+        "spawners_msy": "Spawners for maximum sustained yield",
+        "msy": "Maximum sustained yield (spawners)",
+        "effect": "Effect of the covariate (log, per SD)",
     },
-    headline=("a", "b", "sigma", "capacity"),
+    headline=("a", "b", "sigma", "capacity", "effect"),
     method=Method(
         "A stock-recruitment curve was fitted to recruits against spawners, with lognormal "
         "variation between brood years. The curve is the median of recruitment, not its mean.",
@@ -102,7 +199,9 @@ Beverton-Holt, with capacity $a/b$, or Ricker, with its peak at $a/(b\,e)$:
 
 $$\mu = \frac{aS}{1 + bS} \qquad \text{or} \qquad \mu = aS\,e^{-bS}$$
 
-$$\log R \sim \text{Normal}(\log \mu, \sigma)$$
+$$\log R \sim \text{Normal}\left(\log \mu, \sqrt{\sigma^2 + s^2}\right)$$
+
+$s$ is a year's own error, if that is on. A standardised covariate $x$ multiplies $b$, or $a$, by $e^{\beta x}$.
 """,
         (
             "Spawners are counted without error.",

@@ -29,3 +29,28 @@ def spawners_for(curve: str, b: Floats, share: float) -> Floats:
     if curve == "ricker":
         return -float(lambertw(-share / np.e).real) / b
     return share / (1 - share) / b
+
+
+def shifted(a: Floats, b: Floats, effect: Floats | float, on: str) -> tuple[Floats, Floats]:
+    """a and b with a covariate's effect, on the log scale, applied to one of them."""
+    return (a * np.exp(effect), b) if on == "productivity" else (a, b * np.exp(effect))
+
+
+def reference_points(
+    curve: str, a: Floats, b: Floats, survival: float | None = None
+) -> dict[str, Floats]:
+    """`survival` is from recruit to spawner. A stock that cannot replace itself gets zeros."""
+    points = {"capacity": capacity(curve, a, b)}
+    points |= {f"spawners_{share}": spawners_for(curve, b, share / 100) for share in (50, 80)}
+    if survival is None:
+        return points
+    returning = np.maximum(a * survival, 1)
+    if curve == "ricker":
+        replacement, best = np.log(returning) / b, (1 - lambertw(np.e / returning).real) / b
+    else:
+        replacement, best = (returning - 1) / b, (np.sqrt(returning) - 1) / b
+    return points | {
+        "replacement": replacement,
+        "spawners_msy": best,
+        "msy": recruits(curve, returning, b, best) - best,
+    }

@@ -1,80 +1,133 @@
-"""The Gerrard report's stock-recruitment model, and its Ricker twin."""
+"""The Gerrard and Columbia stock-recruitment models, and their Ricker twins."""
 
 import numpy as np
+import pandas as pd
 import pymc as pm
+from arviz_stats.base import array_stats
 from scipy import stats
+from scipy.special import logsumexp
 
 from thalweg.models.analysis import Summary
 from thalweg.models.arrays import Floats, flat, labelled, predictive_check
+from thalweg.models.blocks import data
 from thalweg.models.runtime.sampling import Sampler
 from thalweg.models.stock_recruit import curves
-from thalweg.models.stock_recruit.analysis import Broods
+from thalweg.models.stock_recruit.analysis import NONE, Broods
 
-GERRARD_A = (500.0, 250.0)
-GERRARD_MAX_B = 0.1
-GERRARD_MAX_SIGMA = 5.0
+# The upper bounds of the presets' uniform priors.
+MOST_B = {"gerrard": 0.1, "columbia": 1.0}
+COLUMBIA_MOST_A = MOST_SIGMA = 5.0
 SCALED_LOG_SD = 1.5
+EFFECT_PRIOR_SD = {"scaled": 1.0, "gerrard": 1.0, "columbia": 2.0}
 
 
-def _scales(data: Broods) -> tuple[float, float]:
+def _scales(broods: Broods) -> tuple[float, float]:
     """Log centres of the scaled priors: the curve bends within the spawners seen."""
-    used = data.used
+    used = broods.used
     per_spawner = np.log(used["recruits"] / used["spawners"]).mean()
     return float(per_spawner + np.log(2)), float(-np.log(used["spawners"].mean()))
 
 
-def build(data: Broods) -> pm.Model:
+def build(broods: Broods) -> pm.Model:
+    settings, used = broods.settings, broods.used
     with pm.Model() as model:
-        spawners = pm.Data("spawners", data.used["spawners"].to_numpy(float))
-        observed = pm.Data("observed", np.log(data.used["recruits"].to_numpy(float)))
-        if data.settings.priors == "gerrard":
-            a = pm.TruncatedNormal("a", *GERRARD_A, lower=0)
-            b = pm.Uniform("b", 0, GERRARD_MAX_B)
-            sigma = pm.Uniform("sigma", 0, GERRARD_MAX_SIGMA)
-        else:
-            log_a, log_b = _scales(data)
-            a = pm.LogNormal("a", pm.Data("log_a", log_a), SCALED_LOG_SD)
-            b = pm.LogNormal("b", pm.Data("log_b", log_b), SCALED_LOG_SD)
+        if settings.priors == "scaled":
+            log_a, log_b = _scales(broods)
+            a, b = (
+                pm.LogNormal("a", data(log_a), SCALED_LOG_SD),
+                pm.LogNormal("b", data(log_b), SCALED_LOG_SD),
+            )
             sigma = pm.HalfNormal("sigma", 1)
-        crowding = b * spawners if data.settings.curve == "ricker" else pm.math.log1p(b * spawners)
-        pm.Normal("log_recruits", pm.math.log(a * spawners) - crowding, sigma, observed=observed)
+        else:
+            if settings.priors == "gerrard":
+                a = pm.TruncatedNormal(
+                    "a", settings.productivity, settings.productivity_sd, lower=0
+                )
+            else:
+                a = pm.Uniform("a", 0, COLUMBIA_MOST_A)
+            # Chains start where the curve bends, not in the middle of the prior.
+            start = min(np.exp(np.round(_scales(broods)[1])), MOST_B[settings.priors] / 2)
+            b = pm.Uniform("b", 0, MOST_B[settings.priors], initval=start)
+            sigma = pm.Uniform("sigma", 0, MOST_SIGMA)
+        if settings.covariate != NONE:
+            factor = pm.math.exp(
+                pm.Normal("effect", 0, EFFECT_PRIOR_SD[settings.priors])
+                * data(used["standardised"])
+            )
+            a, b = (a * factor, b) if settings.covariate_on == "productivity" else (a, b * factor)
+        spawners = data(used["spawners"])
+        crowding = b * spawners if settings.curve == "ricker" else pm.math.log1p(b * spawners)
+        spread = pm.math.sqrt(sigma**2 + data(used["log_sd"] ** 2))
+        pm.Normal(
+            "log_recruits",
+            pm.math.log(a * spawners) - crowding,
+            spread,
+            observed=data(np.log(used["recruits"])),
+        )
     return model
 
 
-def _prior_draws(data: Broods, rng: np.random.Generator, n: int = 4000) -> dict[str, Floats]:
-    if data.settings.priors == "gerrard":
-        mean, sd = GERRARD_A
-        return {
-            "a": stats.truncnorm.rvs(-mean / sd, np.inf, mean, sd, n, random_state=rng),
-            "b": rng.uniform(0, GERRARD_MAX_B, n),
-            "sigma": rng.uniform(0, GERRARD_MAX_SIGMA, n),
+def _prior_draws(broods: Broods, rng: np.random.Generator, n: int = 4000) -> dict[str, Floats]:
+    settings, (log_a, log_b) = broods.settings, _scales(broods)
+    if settings.priors == "scaled":
+        a, b = (rng.lognormal(centre, SCALED_LOG_SD, n) for centre in (log_a, log_b))
+        priors = {"a": a, "b": b, "sigma": np.abs(rng.normal(0, 1, n))}
+    else:
+        mean, sd = settings.productivity, settings.productivity_sd
+        gerrard = stats.truncnorm.rvs(-mean / sd, np.inf, mean, sd, n, random_state=rng)
+        a = gerrard if settings.priors == "gerrard" else rng.uniform(0, COLUMBIA_MOST_A, n)
+        priors = {
+            "a": a,
+            "b": rng.uniform(0, MOST_B[settings.priors], n),
+            "sigma": rng.uniform(0, MOST_SIGMA, n),
         }
-    log_a, log_b = _scales(data)
-    return {
-        "a": rng.lognormal(log_a, SCALED_LOG_SD, n),
-        "b": rng.lognormal(log_b, SCALED_LOG_SD, n),
-        "sigma": np.abs(rng.normal(0, 1, n)),
-    }
+    return priors | (
+        {}
+        if settings.covariate == NONE
+        else {"effect": rng.normal(0, EFFECT_PRIOR_SD[settings.priors], n)}
+    )
 
 
-def estimate(data: Broods, sample: Sampler) -> Summary:
-    draws, curve, used = sample(build(data)), data.settings.curve, data.used
+def _leave_one_out(used: pd.DataFrame, log_likelihood: Floats) -> pd.DataFrame:
+    """By Pareto-smoothed importance sampling, which is doubtful where k is over 0.7."""
+    log_weights, k = array_stats.psislw(log_likelihood.T.copy())
+    log_weights = log_weights - logsumexp(log_weights, axis=1, keepdims=True)
+    return pd.DataFrame(
+        {
+            "brood_year": used["brood_year"].to_numpy(),
+            "elpd": logsumexp(log_weights + log_likelihood.T, axis=1),
+            "k": k,
+        }
+    )
+
+
+def estimate(broods: Broods, sample: Sampler) -> Summary:
+    draws, settings, used = sample(build(broods)), broods.settings, broods.used
+    posterior = draws[[name for name in ("a", "b", "sigma", "effect") if name in draws]]
     a, b, sigma = (flat(draws[name]) for name in ("a", "b", "sigma"))
-    derived = {
-        "capacity": curves.capacity(curve, a, b),
-        "spawners_50": curves.spawners_for(curve, b, 0.5),
-        "spawners_80": curves.spawners_for(curve, b, 0.8),
-    }
-    posterior = draws[["a", "b", "sigma"]]
+    derived = curves.reference_points(settings.curve, a, b, settings.recruit_survival)
     posterior.update({name: labelled(values, draws) for name, values in derived.items()})
-    warnings = list(data.warnings)
+    warnings = list(broods.warnings)
     if np.mean(derived["spawners_50"] > used["spawners"].max()) > 0.5:
         warnings.append(
-            "Capacity is not identified: recruits are still rising at the most spawners seen, "
-            "so the prior sets where the curve levels off."
+            "Capacity is not identified: recruits are still rising at the most "
+            "spawners seen, so the prior sets where the curve levels off."
         )
-    expected = curves.recruits(curve, a[:, None], b[:, None], used["spawners"].to_numpy())
-    replicated = sample.rng.lognormal(np.log(expected), sigma[:, None])
-    check = predictive_check("Recruits", used["brood_year"], used["recruits"], replicated)
-    tables = {"broods": data.broods, "check": check}
-    return Summary(posterior, _prior_draws(data, sample.rng), tables, warnings)
+    effect = (
+        flat(draws["effect"])[:, None] * used["standardised"].to_numpy() if "effect" in draws else 0
+    )
+    yearly = curves.shifted(a[:, None], b[:, None], effect, settings.covariate_on)
+    expected = np.log(
+        np.maximum(curves.recruits(settings.curve, *yearly, used["spawners"].to_numpy()), 1e-300)
+    )
+    spread = np.hypot(sigma[:, None], used["log_sd"].to_numpy())
+    tables = {
+        "broods": broods.broods,
+        "loo": _leave_one_out(
+            used, stats.norm.logpdf(np.log(used["recruits"].to_numpy()), expected, spread)
+        ),
+        "check": predictive_check(
+            "Recruits", used["brood_year"], used["recruits"], sample.rng.lognormal(expected, spread)
+        ),
+    }
+    return Summary(posterior, _prior_draws(broods, sample.rng), tables, warnings)

@@ -13,8 +13,7 @@ from thalweg.models.abundance.annual import (
 )
 from thalweg.models.analysis import Analysis, Given, Inputs, Method
 from thalweg.models.settings import sampler_setting, setting
-
-MIN_YEARS = 3
+from thalweg.models.trend.sensitivity import MIN_YEARS
 
 
 class TrendSettings(UsesAbundance):
@@ -67,7 +66,7 @@ def prepare(inputs: Inputs, settings: TrendSettings) -> TrendData:
 TREND = Analysis(
     name="trend",
     title="Trend",
-    version=1,
+    version=2,
     settings=TrendSettings,
     tables="abundance, or captures and sites",
     resolve=resolve,
@@ -79,6 +78,8 @@ TREND = Analysis(
         "percent_per_year": "Change per year (%)",
         "sigma": "Variation between years (log scale)",
         "expected_density": "Density on the trend line (fish/km)",
+        "projection": "The trend line, as a share of its last year",
+        "projection_any_year": "The same, with variation between years",
     },
     headline=("slope", "sigma"),
     method=Method(

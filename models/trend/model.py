@@ -8,8 +8,11 @@ from thalweg.models.analysis import Summary
 from thalweg.models.arrays import flat, labelled, predictive_check
 from thalweg.models.runtime.sampling import Sampler
 from thalweg.models.trend.analysis import TrendData
+from thalweg.models.trend.projection import projected
+from thalweg.models.trend.sensitivity import each_left_out, every_window
 
 LEVEL_PRIOR_SD = 10.0
+AHEAD = [5, 10]
 
 
 def build(data: TrendData) -> pm.Model:
@@ -39,10 +42,15 @@ def estimate(data: TrendData, sample: Sampler) -> Summary:
             "percent_per_year": 100 * np.expm1(draws["slope"]),
             "sigma": draws["sigma"],
             "expected_density": labelled(np.exp(line), draws, year=years),
+            "projection": labelled(projected(slope[:, 0], AHEAD), draws, years_ahead=AHEAD),
+            "projection_any_year": labelled(
+                projected(slope[:, 0], AHEAD, sigma[:, 0]), draws, years_ahead=AHEAD
+            ),
         }
     )
     surveyed = line[:, np.isin(years, used["year"])]
     replicated = np.exp(rng.normal(surveyed, np.hypot(sigma, used["log_sd"].to_numpy())))
+    priors = data.settings.slope_prior_sd, data.settings.sigma_prior_sd
     return Summary(
         posterior,
         priors={
@@ -51,6 +59,8 @@ def estimate(data: TrendData, sample: Sampler) -> Summary:
         },
         tables={
             "annual": data.annual,
+            "windows": every_window(data.annual, *priors),
+            "left_out": each_left_out(used, *priors),
             "check": predictive_check("Fish per km", used["year"], used["density"], replicated),
         },
         warnings=data.warnings,

@@ -1,10 +1,12 @@
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import at_a_point, built, near, prepared, read
 from scipy import stats
 
 from thalweg.data.simulate.trend import simulate_abundance
 from thalweg.models import fit
+from thalweg.models.trend.sensitivity import power
 
 
 def test_likelihood_equals_scipy_and_keeps_gaps_between_years():
@@ -50,3 +52,33 @@ def test_limits_sd_and_cv_give_the_same_error():
 def test_estimates_without_errors_are_flagged():
     data = prepared("trend", read("year,density\n2001,9\n2002,8\n2003,7"))
     assert "taken as exact" in data.warnings[0]
+
+
+def test_the_published_slope_projects_to_86_and_73_percent():
+    result = fit("trend", simulate_abundance(sigma=0.005, log_sd=0.01))
+    assert result.rows("projection")["median"].tolist() == pytest.approx([0.86, 0.73], abs=0.006)
+
+
+def test_every_window_agrees_with_numerical_integration():
+    windows = (
+        fit("trend", abundance_source="table")
+        .table("windows")
+        .set_index(["first_year", "last_year"])
+    )
+    slopes = np.log1p(windows[["median", "lower", "upper"]])
+    assert slopes.loc[2003, 2013].tolist() == pytest.approx([-0.123, -0.263, 0.018], abs=0.003)
+    assert slopes.loc[2003, 2008].tolist() == pytest.approx([-0.061, -0.287, 0.175], abs=0.01)
+    assert len(windows) == 15
+
+
+def test_leaving_out_the_last_year_is_the_window_without_it():
+    result = fit("trend", abundance_source="table")
+    window = result.table("windows").query("first_year == 2003 and last_year == 2012")
+    assert result.table("left_out")["median"].iloc[-1] == pytest.approx(window["median"].item())
+
+
+def test_the_chance_of_detection_agrees_with_simulated_regressions():
+    none, years = pd.DataFrame({"year": [], "log_sd": []}), np.arange(1, 21)
+    logs = np.log(0.97) * years + np.random.default_rng(0).normal(0, 0.5, (20_000, 20))
+    detected = np.polyfit(years, logs.T, 1)[0] < -1.96 * 0.5 / np.sqrt(20 * years.var())
+    assert power(none, 0.3, np.array([0.4]), 0.03)[20] == pytest.approx(detected.mean(), abs=0.01)

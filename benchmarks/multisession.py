@@ -1,0 +1,47 @@
+"""Seven years of Cahill's model on a warm worker, beside the data-augmented model in JAGS."""
+
+import os
+import tempfile
+
+import numpy as np
+from harness import report
+from jags import mixing, run_jags
+
+from thalweg.data.simulate.histories import simulate_histories
+from thalweg.models import fit
+
+# The paper's number of pseudo-fish, and as many iterations as take a minute or two.
+AUGMENTED, ITERATIONS = 8000, 150
+
+
+def main() -> None:
+    os.environ["THALWEG_HOME"] = tempfile.mkdtemp()
+    tables = simulate_histories(1)
+    fits = [fit("multisession", tables, seed=seed) for seed in range(4)][1:]
+    report("seven years", [result.record.seconds.total for result in fits], 5)
+    caught = np.zeros((7, AUGMENTED, 4), int)
+    for t, (_, rows) in enumerate(tables["histories"].groupby("year")):
+        seen = [
+            list(map(int, history)) for history in rows["history"].repeat(rows["count"].astype(int))
+        ]
+        caught[t, : len(seen)] = seen
+    start = fits[0].rows("abundance")["median"].to_numpy()
+    inits = {"present": 1 * (np.arange(AUGMENTED) < start[:, None]), "log_fish": np.log(start)}
+    inits |= {"sigma": np.full(7, 0.4), "p": np.full((7, 4), 0.06)}
+    data = {"years": 7, "occasions": 4, "M": AUGMENTED, "caught": caught}
+    runs = {
+        "JAGS": run_jags(
+            "multisession.jags", data, inits, "abundance", ITERATIONS // 5, ITERATIONS
+        ),
+        "Thalweg": (fits[0].posterior["abundance"].to_numpy(), fits[0].record.seconds.total),
+    }
+    for name, (draws, seconds) in runs.items():
+        ess, rhat = mixing(draws)
+        print(
+            f"  {name}: {seconds:.1f} s, R-hat {rhat.max():.2f}, "
+            f"{ess.min() / seconds:.3g} effective draws a second, worst year"
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,90 @@
+"""The trend for other choices of years, and how long a decline takes to show.
+
+Given sigma the line is a weighted regression, so these need a grid over sigma and no sampler.
+"""
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from thalweg.models.arrays import Floats
+
+MIN_YEARS = 3
+MOST_FUTURE_YEARS = 60
+POWER, Z = 0.8, 1.96
+
+
+def slopes(annual: pd.DataFrame, chosen: Floats, slope_sd: float, sigma_sd: float) -> pd.DataFrame:
+    """The change per year, for each row of `chosen` (1 for a year that is in)."""
+    edges = np.linspace(0, 1, 61) ** 2 * max(4 * sigma_sd, 2 * annual["log_mean"].std())
+    sigma = (edges[1:] + edges[:-1]) / 2
+    time, value = (
+        annual[name].to_numpy(float) - annual[name].mean() for name in ("year", "log_mean")
+    )
+    weight = 1 / (sigma**2 + annual[["log_sd"]].to_numpy() ** 2)
+    total, t, v, tt, tv, vv = (
+        (chosen * x) @ weight for x in (1, time, value, time**2, time * value, value**2)
+    )
+    precision, cross = tt - t**2 / total + slope_sd**-2, tv - t * v / total
+    misfit = vv - v**2 / total - cross**2 / precision
+    log_chance = 0.5 * (
+        chosen @ np.log(weight) - np.log(total * precision) - misfit - (sigma / sigma_sd) ** 2
+    )
+    chance = np.exp(log_chance - log_chance.max(axis=1, keepdims=True)) * np.diff(edges)
+    chance /= chance.sum(axis=1, keepdims=True)
+
+    def below(slope: Floats) -> Floats:
+        return np.asarray(
+            (chance * ndtr((slope[:, None] - cross / precision) * np.sqrt(precision))).sum(axis=1)
+        )
+
+    found = {"declining": below(np.zeros(len(chosen)))}
+    for name, level in (("median", 0.5), ("lower", 0.025), ("upper", 0.975)):
+        low, high = np.full(len(chosen), -4.0), np.full(len(chosen), 4.0)
+        for _ in range(17):
+            middle = (low + high) / 2
+            under = below(middle) < level
+            low, high = np.where(under, middle, low), np.where(under, high, middle)
+        found[name] = np.expm1((low + high) / 2)
+    return pd.DataFrame(found)
+
+
+def every_window(annual: pd.DataFrame, slope_sd: float, sigma_sd: float) -> pd.DataFrame:
+    first, last = np.triu_indices(len(annual), MIN_YEARS - 1)
+    place, years = np.arange(len(annual)), annual["year"].to_numpy()
+    chosen = ((place >= first[:, None]) & (place <= last[:, None])).astype(float)
+    return slopes(annual, chosen, slope_sd, sigma_sd).assign(
+        first_year=years[first], last_year=years[last]
+    )
+
+
+def each_left_out(annual: pd.DataFrame, slope_sd: float, sigma_sd: float) -> pd.DataFrame:
+    return slopes(annual, 1 - np.eye(len(annual)), slope_sd, sigma_sd).assign(
+        year=annual["year"].to_numpy()
+    )
+
+
+def power(
+    past: pd.DataFrame, log_sd: float, sigma: Floats, decline: float, every: int = 1
+) -> pd.Series:
+    """By further years of surveys: the chance that the 95% interval of a steady decline excludes zero.
+
+    `past` holds the years already surveyed, with their log_sd. It may be empty.
+    """
+    start = past["year"].max() if len(past) else 0
+    future = np.arange(every, MOST_FUTURE_YEARS + 1, every)
+    time = np.r_[past["year"].to_numpy(float) - start, future]
+    weight = 1 / (
+        sigma[:, None] ** 2
+        + np.r_[past["log_sd"].to_numpy(float), np.full(len(future), log_sd)] ** 2
+    )
+    total, t, tt = (np.cumsum(weight * x, axis=1) for x in (1, time, time**2))
+    chance = ndtr(-np.log1p(-decline) * np.sqrt(np.maximum(tt - t**2 / total, 0)) - Z).mean(axis=0)
+    return pd.Series(
+        chance[max(len(past) - 1, 0) :], np.r_[[0] * bool(len(past)), future].astype(int)
+    )
+
+
+def years_needed(chances: pd.Series) -> int | None:
+    enough = chances.index[chances >= POWER]
+    return int(enough[0]) if len(enough) else None

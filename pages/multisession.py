@@ -1,0 +1,94 @@
+"""Cahill's models: the trend on the Trend tab, and its yearly estimates on the Abundance tab."""
+
+import numpy as np
+
+from thalweg.components.figures import multisession as figures
+from thalweg.components.page import Page
+from thalweg.components.words import about, chance, percent, signed_percent, span
+from thalweg.data.species import of_species, species_in
+from thalweg.models.abundance.histories import history_kind
+from thalweg.models.abundance.sizes import all_labels
+from thalweg.models.runtime.result import Estimate, Fit
+
+MODELS = {
+    "length": "Trend, allowing for length fished",
+    "trend": "Trend",
+    "none": "Independent years",
+}
+
+
+def _choose(page: Page) -> dict[str, object]:
+    frame = page.tables.table(history_kind(page.tables)).frame
+    species = page.species(species_in(frame))
+    years = of_species(frame, species)["year"].dropna()
+    chosen: dict[str, object] = {"species": species}
+    if len(years):
+        first, last = page.years(years)
+        chosen |= {"first_year": first} if first > years.min() else {}
+        chosen |= {"last_year": last} if last < years.max() else {}
+    return chosen
+
+
+def _latest(page: Page, fit: Fit) -> None:
+    quantity, unit = ("density", "fish per km") if fit.has("density") else ("abundance", "fish")
+    row = fit.rows(quantity).iloc[-1]
+    latest, when = (
+        Estimate(row["median"], row["lower"], row["upper"]),
+        f"In {row['year']} there" if "year" in row else "There",
+    )
+    large = f" of {fit.settings['min_length_mm']:g} mm and over" * bool(
+        fit.settings["min_length_mm"]
+    )
+    page.answer = (
+        f"{when} were about {about(latest.median)} {unit}{large} (95% interval {span(latest)})."
+    )
+    page.number(f"Latest estimate ({unit})", latest)
+    page.fact(
+        "Heterogeneity (logit SD)", about(fit.rows("sigma")["median"].mean()), "mean of the years"
+    )
+    page.fact("Posterior predictive p", f"{figures.p_value(fit):.2f}", "0.05 to 0.95 passes")
+
+
+def trend(page: Page) -> None:
+    chosen = _choose(page)
+    km = page.prepared("multisession", **chosen).km
+    page.requests.clear()
+    usable = {name: label for name, label in MODELS.items() if name != "length" or np.ptp(km) > 0}
+    fit = page.fit(
+        "multisession",
+        **chosen,
+        trend=page.select("model", "Model", usable, "none" if len(km) < 3 else None),
+    )
+    _latest(page, fit)
+    if fit.has("percent_per_year"):
+        change = Estimate(*(value / 100 for value in fit.value("percent_per_year")))
+        declining = chance(float(np.mean(fit.draws("percent_per_year") < 0)))
+        page.answer = (
+            f"By Cahill's model, abundance {'fell' if change.median < 0 else 'rose'} "
+            f"by about {percent(abs(change.median))} a year "
+            f"(95% interval {span(change, signed_percent)}). The chance of a decline is {declining}."
+        )
+        page.number("Change per year", change, signed_percent)
+        page.notes.append(
+            "This model leaves no room for good and bad years, so it is surer than the two-stage trend."
+        )
+    page.show(*figures.figures(fit))
+
+
+def beside_the_survey(page: Page) -> None:
+    chosen = _choose(page)
+    fit, survey = page.fit("multisession", **chosen), None
+    _latest(page, fit)
+    page.show(figures.by_year(fit), figures.discrepancy(fit))
+    if {"captures", "sites"} <= set(page.tables) and fit.has("density"):
+        size_class = f">{shortest:g}" if (shortest := fit.settings["min_length_mm"]) else "all"
+        if size_class in all_labels(
+            page.settings("abundance", species=chosen["species"]).size_edges
+        ):
+            survey = page.fit("abundance", species=chosen["species"]).rows(
+                "density", size_class=size_class
+            )
+            page.exhibits[0] = figures.by_year(fit, survey)
+            page.notes.append(
+                "This model pools the sites with tagged fish. The site-level one uses every site."
+            )
