@@ -8,6 +8,7 @@ import dash
 import multiprocess
 
 from thalweg.components import fit_status, shell
+from thalweg.components.callback_manager import CallbackManager
 from thalweg.data.home import home_folder
 from thalweg.models.runtime.queue import open_cache
 from thalweg.pages import data_page, downloads, drawing, model_settings, overview, scenarios
@@ -28,6 +29,7 @@ def create_app() -> dash.Dash:
         # A fork of a threaded server can inherit another thread's database lock, and hang.
         multiprocess.set_start_method("forkserver", force=True)
         multiprocess.set_forkserver_preload(["thalweg.components.fit_status"])
+    manager = CallbackManager(open_cache(home_folder("callbacks")))  # type: ignore[no-untyped-call]
     app = dash.Dash(
         __name__,
         title="Thalweg",
@@ -37,7 +39,7 @@ def create_app() -> dash.Dash:
         assets_folder=str(Path(__file__).resolve().parent / "assets"),
         suppress_callback_exceptions=True,
         routing_callback_inputs=dict(fit_status.ROUTING_INPUTS),
-        background_callback_manager=dash.DiskcacheManager(open_cache(home_folder("callbacks"))),
+        background_callback_manager=manager,
         health_endpoint="healthz",
     )
     app.index_string = INDEX.replace("LOGO", app.get_asset_url("logo.svg"))

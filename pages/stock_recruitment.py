@@ -187,7 +187,7 @@ def comparison(page: Page) -> None:
 
     left_out, base = chosen.get("exclude_years", []), chosen | {"curve": "beverton-holt"}
     if fits["Beverton-Holt"].table("broods")["recruits_sd"].notna().any():
-        cases = (
+        cases: dict[str, dict[str, list[int]]] = (
             {f"Without {listed(left_out)}": {}, f"With {listed(left_out)}": {"exclude_years": []}}
             if left_out
             else {"All years": {}}

@@ -255,7 +255,7 @@ def stacked_ages(fit: Fit) -> Plot:
         "Ages within size classes in every year",
         "Medians, from the growth curves.",
         *axes,
-        columns=4,
+        columns=3,
         wide=True,
         stacked=True,
     )

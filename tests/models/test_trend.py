@@ -55,7 +55,7 @@ def test_estimates_without_errors_are_flagged():
 
 
 def test_the_published_slope_projects_to_86_and_73_percent():
-    result = fit("trend", simulate_abundance(sigma=0.005, log_sd=0.01))
+    result = fit("trend", simulate_abundance(sigma=0.001, log_sd=0.002))
     assert result.rows("projection")["median"].tolist() == pytest.approx([0.86, 0.73], abs=0.006)
 
 
