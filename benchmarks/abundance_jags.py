@@ -71,7 +71,7 @@ def main() -> None:
     print(f"  medians differ by {disagreement(ours(small, settings)[0], theirs)} standard errors")
 
     print("A Bow-sized survey:")
-    bow, settings = bow_survey(species=("RNTR",)), {"method": "published"}
+    bow, settings = bow_survey(4, species=("RNTR",)), {"method": "published"}
     given = jags_input(bow, settings)
     short, longer = (run_jags("abundance.jags", *given, "density", n, n)[1] for n in (10, 110))
     iterations = int(CAP_SECONDS * 200 / (longer - short))

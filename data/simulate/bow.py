@@ -10,7 +10,8 @@ from thalweg.data.simulate.survey import Population, Year, fish_survey, survey_t
 from thalweg.data.tables import Tables
 
 PUBLISHED = Path(__file__).parents[1] / "examples"
-SEED = 4
+# A survey whose catches and recaptures both fall near the published ones.
+SEED = 11
 SIGMA_YEAR = 0.4
 
 # Logit capture probability by year, chosen so that recaptures come out near the published ones.

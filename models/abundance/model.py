@@ -193,4 +193,7 @@ def build(survey: Survey) -> pm.Model:
 
 
 def estimate(survey: Survey, sample: Sampler) -> Summary:
-    return summarise(survey, sample(build(survey), maxdepth=MAX_DEPTH), sample.rng)
+    # A previous-capture effect adds a ridge of its own, which a diagonal metric cannot follow.
+    adaptation = "low_rank" if survey.settings.previous_capture else "diag"
+    draws = sample(build(survey), maxdepth=MAX_DEPTH, adaptation=adaptation)
+    return summarise(survey, draws, sample.rng)
