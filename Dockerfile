@@ -1,0 +1,21 @@
+FROM python:3.13-slim
+
+# PyTensor looks for a C++ compiler.
+RUN apt-get update && apt-get install -y --no-install-recommends g++ \
+    && rm -rf /var/lib/apt/lists/*
+
+WORKDIR /opt/thalweg
+COPY requirements.txt .
+RUN pip install --no-cache-dir --compile -r requirements.txt
+COPY . .
+RUN pip install --no-cache-dir --compile --no-deps . \
+    && useradd --create-home thalweg \
+    && install -d -o thalweg -g thalweg /var/lib/thalweg
+
+USER thalweg
+WORKDIR /home/thalweg
+ENV THALWEG_HOME=/var/lib/thalweg
+VOLUME /var/lib/thalweg
+EXPOSE 8050
+HEALTHCHECK CMD ["python", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:8050/healthz')"]
+CMD ["thalweg", "serve", "--host", "0.0.0.0", "--port", "8050"]
