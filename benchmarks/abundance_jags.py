@@ -64,7 +64,7 @@ def main() -> None:
     small = simulate_survey(1, 3, 3, 1, edges=(300,), capture=(0.12, 0.25), sigma_process=0.3)
     settings: dict[str, object] = {"method": "published", "size_edges": "300", "draws": 5000}
     theirs, _ = run_jags(
-        "abundance.jags", *jags_input(small, settings), "density", 5000, 100_000, 20
+        "abundance.jags", *jags_input(small, settings), "density", 5000, 400_000, 20
     )
     ess, rhat = mixing(theirs)
     print(f"  JAGS: fewest effective draws {ess.min():.0f}, highest R-hat {rhat.max():.3f}")
