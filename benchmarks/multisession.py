@@ -11,7 +11,7 @@ from thalweg.data.simulate.histories import simulate_histories
 from thalweg.models import fit
 
 # The paper's number of pseudo-fish, and as many iterations as take a minute or two.
-AUGMENTED, ITERATIONS = 8000, 150
+AUGMENTED, ITERATIONS = 8000, 60
 
 
 def main() -> None:

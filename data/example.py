@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
+from threading import Lock
 
 import pandas as pd
 
@@ -26,6 +27,7 @@ PUBLISHED = {
 }
 BOW_KM = 169
 SETTINGS = {"stock-recruit.priors": "gerrard"}
+_simulating = Lock()
 
 
 @cache
@@ -50,8 +52,14 @@ def credited(table: Table) -> Table:
     return table
 
 
-@cache
 def example_tables() -> Tables:
+    # Simulating takes a second, so threads that ask at once share one run.
+    with _simulating:
+        return _example_tables()
+
+
+@cache
+def _example_tables() -> Tables:
     survey, salvage = bow_survey(), published_table("salvage").frame
     trout = (
         survey["true_abundance"].query("species == 'RNTR'").groupby("year")["true_density"].sum()

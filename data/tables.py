@@ -74,6 +74,9 @@ class Tables(Mapping[str, pd.DataFrame]):
         table = self._tables[kind]
         return table.frame.assign(**table.label)
 
+    def __contains__(self, kind: object) -> bool:
+        return kind in self._tables
+
     def __iter__(self) -> Iterator[str]:
         return iter(self._tables)
 

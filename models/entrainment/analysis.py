@@ -37,7 +37,8 @@ class EntrainmentSettings(UsesAbundance):
     effect_prior_sd: float = setting(
         1.5, "Covariate effect: prior SD", "Logit scale, per SD", "priors", gt=0
     )
-    draws: int = sampler_setting("draws", 700)
+    chains: int = sampler_setting("chains", 2)
+    draws: int = sampler_setting("draws", 1100)
     tune: int = sampler_setting("tune", 250)
     target_accept: float = sampler_setting("target_accept", 0.9)
     mean_prior: float = setting(-2.0, "Mean share: prior mean", "On the logit scale", "priors")
