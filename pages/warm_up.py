@@ -8,7 +8,6 @@ from thalweg.models.registry import ANALYSES
 from thalweg.models.runtime import jobs
 from thalweg.pages.tabs import TABS
 
-
 # The first page gets the processor before the rest of the warm-up does.
 HEAD_START_SECONDS = 3
 
