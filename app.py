@@ -3,6 +3,7 @@
 import sys
 from functools import partial
 from pathlib import Path
+from urllib.parse import quote
 
 import dash
 import multiprocess
@@ -15,6 +16,7 @@ from thalweg.pages import data_page, downloads, drawing, model_settings, overvie
 from thalweg.pages.frame import Screen
 from thalweg.pages.tabs import TABS
 
+ASSETS = Path(__file__).resolve().parent / "assets"
 INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title><link rel="icon" href="LOGO">{%css%}</head>
@@ -36,13 +38,15 @@ def create_app() -> dash.Dash:
         update_title="",
         use_pages=True,
         pages_folder="",
-        assets_folder=str(Path(__file__).resolve().parent / "assets"),
+        assets_folder=str(ASSETS),
         suppress_callback_exceptions=True,
         routing_callback_inputs=dict(fit_status.ROUTING_INPUTS),
         background_callback_manager=manager,
         health_endpoint="healthz",
     )
-    app.index_string = INDEX.replace("LOGO", app.get_asset_url("logo.svg"))
+    # Inline, because a browser asks for the icon again whenever the link changes.
+    icon = "data:image/svg+xml," + quote((ASSETS / "logo.svg").read_text(encoding="utf-8"))
+    app.index_string = INDEX.replace("LOGO", icon)
     screens = [
         Screen("/", "Overview", "How is the river doing?", overview.body),
         *(Screen(t.path, t.name, t.question, partial(drawing.body, t), t) for t in TABS.values()),

@@ -1,9 +1,9 @@
 """Runs the dashboard under gunicorn, or waitress on Windows."""
 
+import gc
 import os
 import socket
 import sys
-import threading
 from typing import Any
 
 from thalweg.data.problems import InputError
@@ -35,11 +35,15 @@ def serve(host: str, port: int, warm_up: bool) -> None:
 
 
 def _load(warm_up: bool) -> Any:
+    # What importing makes lives for good, so the garbage collector need never look through it.
+    gc.disable()
     from thalweg.app import server
     from thalweg.pages import warm_up as example
 
+    gc.freeze()
+    gc.enable()
     if warm_up:
-        threading.Thread(target=example.warm_up, daemon=True).start()
+        example.start(server)
     return server
 
 

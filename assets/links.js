@@ -3,30 +3,76 @@
   const send = (id, data) =>
     window.dash_clientside.set_props(id, { data: { ...data, at: Date.now() } });
   const fitting = () => document.querySelector("[data-fitting]")?.dataset.fitting;
-  let lastSlider = null;
 
-  // Dash's router draws the page again whenever the link changes.
-  function changeLink(changes, replace) {
+  function linkWith(changes) {
     const url = new URL(window.location);
     for (const [name, value] of Object.entries(changes)) {
       if (value === null || value === "") url.searchParams.delete(name);
       else url.searchParams.set(name, Array.isArray(value) ? value.join(",") || "none" : value);
     }
+    return url;
+  }
+
+  // Dash's router draws the page again whenever the link changes.
+  function changeLink(changes, replace) {
+    const url = linkWith(changes);
     if (url.href === window.location.href) return false;
     window.history[replace ? "replaceState" : "pushState"]({}, "", url);
     window.dispatchEvent(new PopStateEvent("popstate"));
     return true;
   }
 
+  // While a slider moves, only the answer and the main figure follow it. The link, and with it
+  // the rest of the page, catches up when the hand pauses.
+  const PAUSE_MS = 250;
+  let moved = null, asking = false, timer, lastSlider = null;
+
+  async function preview() {
+    if (asking || !moved) return;
+    const { name, value, route } = moved;
+    asking = true;
+    try {
+      const response = await fetch(`${route}&${linkWith({ [name]: value }).searchParams}`);
+      const { lead, said } = response.status === 200 ? await response.json() : {};
+      if (lead && moved?.name === name) {
+        window.dash_clientside.set_props("lead", { children: lead });
+        window.dash_clientside.set_props({ type: "said", name }, { children: said[name] });
+      }
+    } finally {
+      asking = false;
+    }
+    if (moved && moved.value !== value) preview();
+  }
+
+  function settle() {
+    clearTimeout(timer);
+    if (!moved) return;
+    const { name, value, from } = moved;
+    moved = null;
+    if (from !== window.location.href) return;
+    // One drag of a slider is one step for Back.
+    if (!changeLink({ [name]: value }, name === lastSlider)) send("draw-again");
+    lastSlider = name;
+  }
+
+  function slide(name, value) {
+    if (moved && moved.name !== name) settle();
+    const route = document.querySelector("[data-preview]")?.dataset.preview;
+    moved = { name, value, route, from: window.location.href };
+    clearTimeout(timer);
+    timer = setTimeout(settle, route ? PAUSE_MS : 0);
+    if (route) preview();
+  }
+
   const thalweg = {
     filterChanged() {
       const { triggered, triggered_id: id } = window.dash_clientside.callback_context;
       // A person changes one control at a time; several at once is a page being drawn.
-      if (triggered.length === 1 && id) {
-        // One drag of a slider is one step for Back.
-        const slider = id.type === "slider" ? id.name : null;
-        changeLink({ [id.name]: triggered[0].value }, slider !== null && slider === lastSlider);
-        lastSlider = slider;
+      if (triggered.length === 1 && id?.type === "slider") slide(id.name, triggered[0].value);
+      else if (triggered.length === 1 && id) {
+        settle();
+        lastSlider = null;
+        changeLink({ [id.name]: triggered[0].value }, false);
       }
       return window.dash_clientside.no_update;
     },

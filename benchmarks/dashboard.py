@@ -2,21 +2,27 @@
 
 import tempfile
 import time
+from collections.abc import Iterable
 from pathlib import Path
 
-from harness import chromium, report, serve, settled
+from harness import chromium, report, serve, settled, yardstick
 from playwright.sync_api import Browser, Page
 
-# From a change of the link, which is what every control does, to the new answer and main figure.
+# From a change to the new answer and main figure. A filter changes the link; a slider gets a key.
 TIME_A_CHANGE = """async ([name, value]) => {
   const answer = () => document.querySelector("#results:not(.stale) #answer")?.textContent;
   const main = () => document.querySelector("[data-figure]");
   const waiting = () =>
     document.querySelector("[data-fitting]") || !main().drawn?.endsWith(main().dataset.figure);
   const before = answer(), url = new URL(location), started = performance.now();
-  url.searchParams.set(name, value);
-  history.pushState({}, "", url);
-  dispatchEvent(new PopStateEvent("popstate"));
+  if (name === "slider") {
+    const press = new KeyboardEvent("keydown", { key: value, bubbles: true });
+    document.querySelector("[role=slider]").dispatchEvent(press);
+  } else {
+    url.searchParams.set(name, value);
+    history.pushState({}, "", url);
+    dispatchEvent(new PopStateEvent("popstate"));
+  }
   while (!answer() || answer() === before || waiting()) {
     if (performance.now() - started > 120000) throw new Error("no new answer");
     await new Promise(requestAnimationFrame);
@@ -35,7 +41,7 @@ REFITS = {
     ),
 }
 NO_FIT = {
-    "flow slider": ("/entrainment?view=what-if", "flow_carseland", range(10, 35), 0.1),
+    "flow slider": ("/entrainment?view=what-if", "slider", ["ArrowRight"] * 25, 0.1),
     "filter, stored fit": (f"/trend?{TABLE}", "last_year", (2007, 2008, 2011, 2012) * 5, 0.15),
 }
 
@@ -54,27 +60,29 @@ def first_page(browser: Browser) -> list[float]:
     return times
 
 
-def changes(page: Page, url: str, name: str, values: list[int]) -> list[float]:
+def changes(page: Page, url: str, name: str, values: Iterable[object]) -> list[float]:
     page.goto(url)
     settled(page)
     page.wait_for_selector(".js-plotly-plot")
     times = []
     for value in values:
-        page.wait_for_timeout(400)
+        page.wait_for_timeout(800)
         times.append(page.evaluate(TIME_A_CHANGE, [name, str(value)]))
     return times
 
 
 def main() -> None:
+    yardstick()
     with chromium() as browser, tempfile.TemporaryDirectory() as home:
         report("first page after `thalweg serve`", first_page(browser), 5)
         with serve(Path(home), "--no-warm-up") as server:
             page = browser.new_page(viewport={"width": 1366, "height": 768})
             for what, (path, name, values) in REFITS.items():
-                report(f"refit, {what}", changes(page, server.url + path, name, list(values)), 2)
-            for what, (path, name, values, target) in NO_FIT.items():
-                report(what, changes(page, server.url + path, name, list(values)), target)
+                report(f"refit, {what}", changes(page, server.url + path, name, values), 2)
+            for what, (path, name, steps, target) in NO_FIT.items():
+                report(what, changes(page, server.url + path, name, steps), target)
             page.close()
+    yardstick()
 
 
 if __name__ == "__main__":

@@ -90,3 +90,10 @@ def report(what: str, seconds: Sequence[float], target: float) -> None:
         f"target {target:g} s, {verdict}",
         flush=True,
     )
+
+
+def yardstick() -> None:
+    """A fixed piece of work, to tell a slow machine from slow code."""
+    started = time.perf_counter()
+    sum(i * i for i in range(10**7))
+    print(f"yardstick: {time.perf_counter() - started:.1f} s", flush=True)

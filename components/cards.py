@@ -12,7 +12,7 @@ from thalweg.components.figures import render
 from thalweg.components.figures.export import Caption
 from thalweg.components.figures.plot import Exhibit, Listing
 from thalweg.components.links import carried, link
-from thalweg.components.page import KeyNumber, Page
+from thalweg.components.page import KeyNumber, Page, Query
 from thalweg.models.runtime.run import NOT_CONVERGED, SIMULATED
 
 MOST_ROWS_SHOWN = 300
@@ -120,12 +120,19 @@ def exhibit_cards(exhibits: Sequence[Exhibit], caption: Caption, url: str) -> li
     return [exhibit_card(exhibit, caption, url) for exhibit in exhibits]
 
 
-def results(page: Page, url: str) -> Node:
-    cards = exhibit_cards(page.exhibits, page.caption, url)
-    lead = [answer_panel(page), *cards[:1]] if page.answer else []
-    rest = cards[1:] if page.answer else cards
+def lead(page: Page, url: str) -> list[Node]:
+    """The answer and the main figure."""
+    if not page.answer:
+        return []
+    return [answer_panel(page), *exhibit_cards(page.exhibits[:1], page.caption, url)]
+
+
+def results(page: Page, path: str, query: Query) -> Node:
+    url = link("/_export", query, tab=path)
+    rest = exhibit_cards(page.exhibits[bool(page.answer) :], page.caption, url)
     return html.Div(
-        [html.Div(lead, className="lead"), html.Div(rest, className="grid")],
+        [html.Div(lead(page, url), className="lead", id="lead"), html.Div(rest, className="grid")],
         id="results",
         className="stale" if page.pinned else "",
+        **attributes(data_preview=link("/_preview", tab=path)),
     )

@@ -57,7 +57,8 @@ def _slider(control: Control) -> Node:
         thumbLabel=control.label,
         updatemode="mouseup" if control.refits else "drag",
     )
-    return html.Div([html.Span(control.label), html.B(control.said), slider], className="slider")
+    said = html.B(control.said, id={"type": "said", "name": control.name})
+    return html.Div([html.Span(control.label), said, slider], className="slider")
 
 
 def filter_bar(controls: Sequence[Control], actions: Node) -> Node:

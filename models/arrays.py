@@ -44,3 +44,8 @@ def predictive_check(
     """Observations beside the range that the fitted model gives for new ones."""
     names = [str(label) for label in labels]
     return interval_frame(replicated, what=what, label=names, observed=list(observed))
+
+
+def normal_density(x: Any, mean: Any, sd: Any) -> Floats:
+    """For code that pages import: `scipy.stats` would add half a second to the server's start."""
+    return np.asarray(np.exp(-0.5 * ((x - mean) / sd) ** 2) / (sd * np.sqrt(2 * np.pi)))

@@ -14,7 +14,7 @@ from thalweg.data.kinds import KINDS
 from thalweg.data.problems import InputError
 from thalweg.data.templates import template_csv
 from thalweg.models.runtime import store
-from thalweg.pages.drawing import fill
+from thalweg.pages.drawing import fill, preview
 from thalweg.pages.tabs import TABS
 
 
@@ -74,7 +74,7 @@ def plotly_js() -> Response:
 
 
 def register(server: Flask, prefix: str) -> None:
-    for route in (export, table, template, workspace):
+    for route in (export, preview, table, template, workspace):
         server.add_url_rule(f"{prefix}_{route.__name__}", view_func=route)
     server.add_url_rule(f"{prefix}_plotly.js", view_func=plotly_js)
     server.register_error_handler(

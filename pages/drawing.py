@@ -3,15 +3,18 @@
 from dataclasses import dataclass
 
 from dash import dcc, html
+from flask import Response, abort, request
+from plotly.io.json import to_json_plotly
 
 from thalweg.components import diagnostics_drawer, fit_status, model_drawer, outdated
-from thalweg.components.cards import banner, results, trust_banners
+from thalweg.components.cards import banner, lead, results, trust_banners
 from thalweg.components.controls import Node, filter_bar
 from thalweg.components.links import carried, link
 from thalweg.components.page import Page, Query, Tab
 from thalweg.data.problems import InputError, MissingTablesError
 from thalweg.data.workspaces import Workspace, open_workspace
 from thalweg.pages import scenarios
+from thalweg.pages.tabs import TABS
 
 
 @dataclass(frozen=True)
@@ -76,5 +79,19 @@ def body(tab: Tab, workspace: Workspace, query: Query) -> list[Node]:
     return [
         filter_bar(asked.controls, actions),
         html.Div(status + trust_banners(shown.caption), className="stack", id="status"),
-        results(shown, link("/_export", query, tab=tab.path)),
+        results(shown, tab.path, query),
     ]
+
+
+def preview() -> Response:
+    """The answer and main figure alone, for a slider on the move. It starts no fit."""
+    query = request.args.to_dict()
+    tab = TABS.get(query.pop("tab", "")) or abort(404)
+    page = fill(tab, query).asked
+    if page.waiting_for or page.error:
+        return Response(status=204)
+    parts = {
+        "lead": lead(page, link("/_export", query, tab=tab.path)),
+        "said": {control.name: control.said for control in page.controls},
+    }
+    return Response(to_json_plotly(parts), mimetype="application/json")

@@ -1,12 +1,12 @@
 """Figures of condition, tag growth and length modes."""
 
 import numpy as np
-from scipy import stats
 
 from thalweg.components.figures.ages import FISH, LENGTH, MEDIANS, by_year
 from thalweg.components.figures.plot import YEAR, Axis, Exhibit, Listing, Plot
 from thalweg.components.figures.theme import BLUE, GREEN, GREY, INK, ORANGE, RED, ordered_colour
 from thalweg.components.words import capital, sizes
+from thalweg.models.arrays import normal_density
 from thalweg.models.growth.condition import BOW_CURVE
 from thalweg.models.runtime.result import Fit
 
@@ -228,7 +228,7 @@ def mixture_figures(fit: Fit, span: tuple[int, int] = ALL_YEARS) -> list[Exhibit
                 share
                 * own["count"].sum()
                 * own["width_mm"].iloc[0]
-                * stats.norm.pdf(length, mean.median, sds[mean.age])
+                * normal_density(length, mean.median, sds[mean.age])
             )
             modes.add(
                 "line", f"Age {mean.age}", length, height, colour=colours[mean.age], panel=str(year)

@@ -76,8 +76,9 @@ def _passes(
         caught = rng.random(len(fish)) < expit(chance[at, size] + stock.previous_capture * marked)
         caught &= (p < passes[at]) & ~(marked & stock.removal)
         tagged = (passes[at] > 1) & year.tagged & (not stock.removal)
-        columns = {"at": at, "pass": p + 1, "recapture": marked, "tagged": tagged}
-        caught_rows.append(fish.assign(**columns)[caught])
+        columns = {"at": at, "pass": np.full(len(at), p + 1), "recapture": marked, "tagged": tagged}
+        rows = np.flatnonzero(caught)
+        caught_rows.append({"fish": rows} | {name: v[rows] for name, v in columns.items()})
         new = caught & ~marked & (tagged | stock.removal)
         marked = marked | new
         if len(repeated) > 1 and not stock.removal:
@@ -86,7 +87,8 @@ def _passes(
                 1, len(repeated), len(moving)
             )
             at[moving] = repeated[hop % len(repeated)]
-    return pd.concat(caught_rows)
+    every = {name: np.concatenate([rows[name] for rows in caught_rows]) for name in caught_rows[0]}
+    return fish.iloc[every.pop("fish")].assign(**every)
 
 
 def fish_survey(

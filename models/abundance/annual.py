@@ -1,5 +1,6 @@
 """Annual density with its error, as the trend and entrainment models take it."""
 
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -46,6 +47,7 @@ def table_years(table: Table, species: str | None, size_class: str | None) -> li
     return [int(year) for year in _table_rows(table, species, size_class)["year"]]
 
 
+@lru_cache(maxsize=32)
 def _table_rows(table: Table, species: str | None, size_class: str | None) -> pd.DataFrame:
     rows = of_species(table.frame, species).dropna(subset="density")
     return rows[rows["size_class"].replace("", "all") == size_class].sort_values("year")

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from thalweg.data.simulate.growth import simulate_cohorts
 from thalweg.models.analysis import Analysis, Inputs, Method
-from thalweg.models.arrays import Floats
+from thalweg.models.arrays import Floats, normal_density
 from thalweg.models.growth.fish import FishSettings, measured_fish, resolve_species, standard_day
 from thalweg.models.settings import sampler_setting, setting
 
@@ -57,7 +56,7 @@ def _first_guess(counts: pd.Series, classes: int) -> tuple[Floats, Floats, Float
     for mean in starts:
         cv, share = 0.12, np.full(classes, 1 / classes)
         for _ in range(120):
-            density = share * stats.norm.pdf(length[:, None], mean, cv * mean) + 1e-300
+            density = share * normal_density(length[:, None], mean, cv * mean) + 1e-300
             belongs = density / density.sum(axis=1, keepdims=True) * weight[:, None] + 1e-9
             mean, share = length @ belongs / belongs.sum(axis=0), belongs.sum(axis=0) / weight.sum()
             cv = max(

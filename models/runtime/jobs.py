@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 
+import psutil
 from filelock import BaseFileLock, FileLock, Timeout
 
 from thalweg.data.home import home, home_folder
@@ -16,6 +17,10 @@ SERVER_PID = "THALWEG_SERVER_PID"
 START_SECONDS = 30
 
 _started: list[subprocess.Popen[bytes]] = []
+
+
+def _server_pid() -> int:
+    return int(os.environ.get(SERVER_PID, os.getpid()))
 
 
 def worker_lock() -> BaseFileLock:
@@ -36,10 +41,9 @@ def ensure_worker() -> None:
     if _started or worker_alive():
         return
     queue.fail_running()
-    server = os.environ.get(SERVER_PID, str(os.getpid()))
     # Chains run in threads of their own, so linear algebra should not add more.
     environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "THALWEG_HOME": str(home())}
-    command = [sys.executable, "-P", "-m", "thalweg.models.runtime.worker", server]
+    command = [sys.executable, "-P", "-m", "thalweg.models.runtime.worker", str(_server_pid())]
     _started.append(subprocess.Popen(command, env=environment, stdin=subprocess.DEVNULL))
 
 
@@ -61,7 +65,8 @@ def status(key: str, waiting_since: float) -> tuple[str, float] | None:
     if job is None or store.stored(key):
         return None
     if not worker_alive():
-        if job.state == "queued" and time.time() - waiting_since < START_SECONDS:
+        starting = job.state == "queued" and time.time() - waiting_since < START_SECONDS
+        if starting and psutil.pid_exists(_server_pid()):
             return "Starting the fit worker", 0.0
         queue.end(key, "failed", queue.WORKER_DIED)
         return None
