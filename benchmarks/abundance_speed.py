@@ -7,6 +7,8 @@ import sys
 import tempfile
 import time
 
+from harness import yardstick
+
 FIT = """
 import json, resource, sys
 from thalweg.data.simulate.bow import bow_survey
@@ -24,6 +26,7 @@ def main() -> None:
         empty = {"THALWEG_HOME": folder, "PYTENSOR_FLAGS": f"base_compiledir={folder}/compiled"}
         runs = {"nothing compiled": (1, 1), "compiled": (1, 2), "ten times the sites": (10, 1)}
         for what, arguments in runs.items():
+            yardstick()
             started = time.perf_counter()
             command = [sys.executable, "-c", FIT, *map(str, arguments)]
             measured = json.loads(subprocess.check_output(command, env=os.environ | empty))

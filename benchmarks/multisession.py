@@ -10,8 +10,8 @@ from jags import mixing, run_jags
 from thalweg.data.simulate.histories import simulate_histories
 from thalweg.models import fit
 
-# The paper's number of pseudo-fish, and as many iterations as take a minute or two.
-AUGMENTED, ITERATIONS = 8000, 60
+# The paper's number of pseudo-fish, and as many iterations as take a few minutes.
+AUGMENTED, ITERATIONS = 8000, 200
 
 
 def main() -> None:
