@@ -223,9 +223,14 @@ class View:
     shows: Sequence[str] = ()
     # Whether it offers the saved scenarios.
     scenarios: bool = False
+    # Even when ready, it stays in the More menu without this table, and with None always.
+    prominent_with: str | None = ""
 
     def ready(self, tables: Tables) -> bool:
         return all(kind in tables for kind in self.needs)
+
+    def prominent(self, tables: Tables) -> bool:
+        return self.ready(tables) and self.prominent_with in ("", *tables)
 
 
 @dataclass(frozen=True)
@@ -238,4 +243,8 @@ class Tab:
     def view(self, name: str | None, tables: Tables) -> View:
         """The one named, or else the first that has its tables."""
         named = [view for view in self.views if view.name == name]
-        return [*named, *(view for view in self.views if view.ready(tables)), *self.views][0]
+        return [
+            *named,
+            *(view for view in self.views if view.prominent(tables)),
+            *(view for view in self.views if view.prominent_with == ""),
+        ][0]

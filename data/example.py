@@ -10,7 +10,7 @@ import pandas as pd
 
 from thalweg.data.reading.choices import Choices
 from thalweg.data.reading.reader import read_file
-from thalweg.data.simulate import canals, growth, stock_recruit
+from thalweg.data.simulate import canals, columbia, growth, lardeau, series, stock_recruit
 from thalweg.data.simulate.bow import bow_survey
 from thalweg.data.tables import Source, Table, Tables
 
@@ -83,6 +83,14 @@ def published_tables() -> Tables:
     return Tables(map(published_table, PUBLISHED), SETTINGS)
 
 
+@cache
+def indexing_tables() -> Tables:
+    parts = (columbia.simulate_index(), lardeau.simulate_snorkel(), series.simulate_series())
+    tables = [table for part in parts for table in part.all()]
+    settings = {"survival.by_year": "true", "common-trends.results": "count-abundance,snorkel"}
+    return Tables([*tables, series.simulate_readings(), lardeau.spawners()], settings)
+
+
 @dataclass(frozen=True)
 class Example:
     name: str
@@ -92,6 +100,7 @@ class Example:
 EXAMPLES = {
     "example": Example("Example: published and simulated", example_tables),
     "published": Example("Example: published tables only", published_tables),
+    "indexing": Example("Example: simulated index and snorkel surveys", indexing_tables),
 }
 
 

@@ -39,6 +39,8 @@ class Kind:
     one_of: tuple[str, ...] = ()
     # Further numeric columns are kept, under the user's own headings.
     keeps_other_numbers: bool = False
+    # Its columns could pass for another kind's. Unless it is named, a heading must hold one of these.
+    telltales: str = ""
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)
@@ -46,6 +48,9 @@ class Kind:
     @property
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
+
+    def suggested_by(self, headings: list[str]) -> bool:
+        return any(word.strip() in " ".join(headings).lower() for word in self.telltales.split(","))
 
     def lacking(self, present: set[str]) -> list[str]:
         """The needed columns that are not among `present`."""

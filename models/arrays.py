@@ -49,3 +49,7 @@ def predictive_check(
 def normal_density(x: Any, mean: Any, sd: Any) -> Floats:
     """For code that pages import: `scipy.stats` would add half a second to the server's start."""
     return np.asarray(np.exp(-0.5 * ((x - mean) / sd) ** 2) / (sd * np.sqrt(2 * np.pi)))
+
+
+def overdispersed_poisson(mean: Floats, cv: Floats, rng: np.random.Generator) -> Floats:
+    return np.asarray(rng.poisson(np.minimum(mean * rng.gamma(cv**-2, cv**2), 1e15)), float)

@@ -44,3 +44,19 @@ def binomial(successes: Any, trials: Any, chance: Tensor) -> Tensor:
         np.asarray(trials, float) - np.asarray(successes, float),
     )
     return pt.sum(data(hits) * pt.log(chance) + data(misses) * pt.log1p(-chance))
+
+
+def negative_binomial(counts: Any, log_mean: Tensor, cv: Tensor, group: Any) -> Tensor:
+    """The log-likelihood of Poisson counts with a gamma multiplier, without constant terms.
+
+    `cv` is the multiplier's, for each group. The costly gamma functions are worked out once for
+    each distinct count in a group.
+    """
+    counts, shape = np.asarray(counts, float), cv**-2
+    (distinct, of_group), often = np.unique([counts, group], axis=1, return_counts=True)
+    own = shape[data(of_group.astype(int))]
+    ways = pt.sum(data(1.0 * often) * pt.gammaln(data(distinct) + own))
+    ways -= pt.sum(data(1.0 * np.bincount(group)) * pt.gammaln(shape))
+    at, seen = data(group), data(counts)
+    log_odds = log_mean - pt.log(shape)[at]
+    return ways + pt.sum(seen * log_odds - (seen + shape[at]) * pt.softplus(log_odds))

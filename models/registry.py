@@ -14,9 +14,16 @@ from thalweg.models.growth.condition import CONDITION
 from thalweg.models.growth.increments import TAG_GROWTH
 from thalweg.models.growth.length_at_age import GROWTH
 from thalweg.models.growth.mixture import LENGTH_MIXTURE
+from thalweg.models.indexing.counts import COUNT_ABUNDANCE
+from thalweg.models.indexing.efficiency import EFFICIENCY
+from thalweg.models.indexing.fidelity import SITE_FIDELITY
+from thalweg.models.indexing.observers import OBSERVER_BIAS
+from thalweg.models.indexing.snorkel import SNORKEL
 from thalweg.models.stock_recruit.age_ratio import AGE_RATIO
 from thalweg.models.stock_recruit.analysis import STOCK_RECRUIT
 from thalweg.models.trend.analysis import TREND
+from thalweg.models.trend.common import COMMON_TRENDS
+from thalweg.models.trend.survival import SURVIVAL
 
 # Quickest first, which is the order in which they are fitted together.
 _ALL: tuple[Analysis[Any, Any], ...] = (
@@ -33,6 +40,13 @@ _ALL: tuple[Analysis[Any, Any], ...] = (
     TREND,
     ENTRAINMENT,
     AGE_COMPOSITION,
+    SURVIVAL,
+    SITE_FIDELITY,
+    EFFICIENCY,
+    OBSERVER_BIAS,
+    COUNT_ABUNDANCE,
+    SNORKEL,
+    COMMON_TRENDS,
 )
 ANALYSES = {analysis.name: analysis for analysis in _ALL}
 

@@ -13,7 +13,7 @@ from thalweg.models.abundance.sizes import all_labels, class_labels
 from thalweg.models.abundance.survey import ONE_PASS, Survey
 from thalweg.models.abundance.truth import true_density
 from thalweg.models.runtime.result import Estimate
-from thalweg.pages import abundance_tables, multisession
+from thalweg.pages import abundance_tables, indexing, multisession
 
 SURVEY = ("captures", "sites")
 
@@ -178,6 +178,7 @@ TAB = Tab(
     "Abundance",
     "How many fish are there?",
     (
+        *indexing.LEADING,
         View("estimates", "Estimates", estimates, SURVEY, ["abundance"]),
         View("capture", "Capture", capture_probability, SURVEY),
         View("sites", "Sites", sites, SURVEY),
@@ -188,5 +189,6 @@ TAB = Tab(
         ),
         View("table", "Reported", abundance_tables.table_estimates, ("abundance",)),
         View("catch-rates", "Catch rates", abundance_tables.catch_rates, ("catch_rates",)),
+        *indexing.STEP_VIEWS,
     ),
 )

@@ -27,10 +27,12 @@ def view_links(tab: Tab, query: Query, tables: Tables) -> Node:
         view.name: nav_link(view.label, link(tab.path, query, view=view.name), view is current)
         for view in tab.views
     }
-    shown = [links.pop(view.name) for view in tab.views if view.ready(tables) or view is current]
+    shown = [links.pop(v.name) for v in tab.views if v.prominent(tables) or v is current]
+    menu = [links.pop(v.name) for v in tab.views if v.name in links and v.ready(tables)]
     if links:
-        menu = html.Div([html.Small("These need more tables"), *links.values()])
-        shown.append(html.Details([html.Summary("More"), menu], className="menu"))
+        menu += [html.Small("These need more tables"), *links.values()]
+    if menu:
+        shown.append(html.Details([html.Summary("More"), html.Div(menu)], className="menu"))
     return html.Nav(shown, **attributes(aria_label="Views"))
 
 

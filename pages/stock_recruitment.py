@@ -59,8 +59,8 @@ def choose_model(page: Page, show_curve: bool = True) -> dict[str, Any]:
                 "covariate", "Covariate", {NONE: "None"} | {n: n for n in covariates}
             )
     else:
-        if source == "ages":
-            chosen["species"] = page.species(species_in(page.tables.table("captures").frame))
+        kind = "captures" if source == "ages" else "snorkel_counts"
+        chosen["species"] = page.species(species_in(page.tables.table(kind).frame))
         chosen["lag"] = int(
             page.select("lag", "Lag (years)", {str(n): str(n) for n in range(1, 7)})
         )

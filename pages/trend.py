@@ -9,7 +9,7 @@ from thalweg.data.species import species_name
 from thalweg.models.runtime.result import Estimate, Fit
 from thalweg.models.trend.published import PUBLISHED_TRENDS, is_about_the_bow
 from thalweg.models.trend.sensitivity import MOST_FUTURE_YEARS, power, years_needed
-from thalweg.pages import multisession
+from thalweg.pages import drivers, multisession
 from thalweg.pages.abundance_source import choose_abundance, species_with_abundance
 
 
@@ -140,5 +140,7 @@ TAB = Tab(
         View("years", "Choice of years", choice_of_years),
         View("detection", "Detection", detection),
         View("multisession", "Multi-session", multisession.trend),
+        View("survival", "Survival", drivers.survival, shows=["survival"]),
+        View("common", "Common trends", drivers.common_trends, shows=["common-trends"]),
     ),
 )

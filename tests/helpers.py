@@ -10,10 +10,11 @@ import pytensor
 import pytest
 
 from thalweg import cli
-from thalweg.data.inputs import tables_from
+from thalweg.data.inputs import as_tables, tables_from
 from thalweg.data.reading.choices import Choices
 from thalweg.data.reading.reader import read_file
 from thalweg.models.runtime.request import make_request
+from thalweg.models.runtime.run import run
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
@@ -51,13 +52,17 @@ def command(*arguments):
     return stopped.value.code
 
 
+def _prepared(analysis, tables, settings):
+    request = make_request(analysis, as_tables(tables), settings)
+    return request, request.prepare({name: run(need) for name, need in request.needs.items()})
+
+
 def prepared(analysis, tables, **settings):
-    return make_request(analysis, tables, settings).prepare({})
+    return _prepared(analysis, tables, settings)[1]
 
 
 def built(analysis, tables, **settings):
-    request = make_request(analysis, tables, settings)
-    data = request.prepare({})
+    request, data = _prepared(analysis, tables, settings)
     return data, import_module(request.analysis.model).build(data)
 
 

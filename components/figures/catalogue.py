@@ -5,11 +5,15 @@ from collections.abc import Callable, Sequence
 from thalweg.components.figures import (
     abundance,
     ages,
+    common_trends,
     diagnostics,
     entrainment,
+    indexing,
     multisession,
     sizes,
+    snorkel,
     stock_recruit,
+    survival,
     trend,
 )
 from thalweg.components.figures.export import Caption
@@ -32,6 +36,13 @@ FIGURES: dict[str, Callable[[Fit], Sequence[Exhibit]]] = {
     "multisession": multisession.figures,
     "age-ratio": stock_recruit.age_ratio_figures,
     "stock-recruit": stock_recruit.figures,
+    "site-fidelity": indexing.fidelity_figures,
+    "efficiency": indexing.efficiency_figures,
+    "observer-bias": indexing.observer_figures,
+    "count-abundance": indexing.count_figures,
+    "snorkel": snorkel.figures,
+    "survival": survival.figures,
+    "common-trends": common_trends.figures,
 }
 
 

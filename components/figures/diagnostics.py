@@ -1,22 +1,25 @@
 """The checks of any fit."""
 
+from functools import lru_cache
+
 import numpy as np
 import pandas as pd
 
 from thalweg.components.figures.plot import Axis, Exhibit, Listing, Plot
 from thalweg.components.figures.theme import BLUE, GREY, INK, series_colour
-from thalweg.components.words import precise, whole
+from thalweg.components.words import about, precise, whole
 from thalweg.models.arrays import Floats
 from thalweg.models.registry import ANALYSES
 from thalweg.models.runtime.result import Fit
 
 MOST_TRACES = 6
 MOST_CHECKED = 60
+MOST_PARAMETERS = 10
 
 
 def figures(fit: Fit) -> list[Exhibit]:
     plots = [traces(fit), prior_and_posterior(fit), predictive_check(fit)]
-    return [convergence(fit), *(plot for plot in plots if plot.layers)]
+    return [convergence(fit), *(plot for plot in plots if plot.layers), parameters(fit)]
 
 
 def label(fit: Fit, quantity: str) -> str:
@@ -38,6 +41,34 @@ def convergence(fit: Fit) -> Listing:
     ]
     guide = "A sound fit has R-hat of at most 1.01 and 400 effective draws wherever it is judged."
     return Listing("convergence", "Convergence", guide, pd.DataFrame(rows), wide=True)
+
+
+@lru_cache(maxsize=32)
+def parameters(fit: Fit) -> Listing:
+    """The columns that the Columbia and Gerrard programs publish, for quantities with few values."""
+    rows = []
+    for name, group in fit.estimates.groupby("quantity", sort=False):
+        dimensions = list(map(str, fit.posterior[name].dims[2:]))
+        for _, row in group.iterrows() if len(group) <= MOST_PARAMETERS else ():
+            draws = fit.draws(name, **row[dimensions])
+            rarer = max(min(np.mean(draws > 0), np.mean(draws < 0)), 0.5 / len(draws))
+            error = (row["upper"] - row["lower"]) / 2 / abs(row["mean"]) if row["mean"] else np.nan
+            rows.append(
+                [
+                    ": ".join([label(fit, name), *map(str, row[dimensions])]),
+                    *map(precise, row[["mean", "lower", "upper", "sd"]]),
+                    about(100 * error),
+                    f"{2 * rarer:.3f}" if rarer >= 0.0005 else "<0.001",
+                ]
+            )
+    guide = (
+        "Means with 95% limits. Error is half the interval, as a percentage of the "
+        "estimate. Significance is twice the chance of the other sign."
+    )
+    columns = ["Parameter", "Estimate", "Lower", "Upper", "SD", "Error (%)", "Significance"]
+    return Listing(
+        "parameters", "Parameters", guide, pd.DataFrame(rows, columns=columns), wide=True
+    )
 
 
 def traces(fit: Fit) -> Plot:

@@ -5,7 +5,13 @@ from collections.abc import Callable
 import pandas as pd
 
 from thalweg.data.problems import listed
-from thalweg.data.reading.capture_checks import Matches, ask_unit, check_captures
+from thalweg.data.reading.capture_checks import (
+    MIN_PLAUSIBLE_LONGEST_MM,
+    Matches,
+    ask_unit,
+    check_captures,
+)
+from thalweg.data.reading.dates import parse_time
 from thalweg.data.reading.header import Block
 from thalweg.data.reading.values import without_blanks
 from thalweg.data.schema import Kind
@@ -81,10 +87,52 @@ def _histories(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFr
     return frame.assign(history=history)
 
 
+def _boat_counts(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
+    match, longest = matches.get("length_mm"), frame["length_mm"].max()
+    if match and match.unit is None and longest < MIN_PLAUSIBLE_LONGEST_MM:
+        ask_unit(block, match, f"the longest fish would be only {longest:g} mm", "cm")
+    return frame
+
+
+def _snorkel_counts(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
+    wrong = {
+        "share_surveyed": (
+            frame["share_surveyed"] > 1,
+            "a share is at most 1, such as 0.5 for half.",
+        ),
+        "resighted": (
+            frame["resighted"] > frame["marked"].fillna(0),
+            "more resighted than marked.",
+        ),
+    }
+    for name, (rows, message) in wrong.items():
+        if rows.any():
+            block.report(message, matches[name].heading, frame.index[rows.fillna(False)])
+    return frame
+
+
+def _river_readings(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
+    if (odd := (frame["month"] > 12).fillna(False)).any():
+        block.report("a month is 1 to 12.", matches["month"].heading, frame.index[odd])
+    undated = frame["date"].isna() & (frame["year"].isna() | frame["month"].isna())
+    if undated.any() and not any(problem.severity == "error" for problem in block.problems):
+        block.report("a date, or a year and a month, is needed here.", rows=frame.index[undated])
+    if (clock := matches.get("time") or matches.get("date")) is None:
+        return frame
+    text = without_blanks(block.rows[clock.position])
+    time = text.map({value: parse_time(value) for value in text.unique()})
+    if "time" in matches and time.isna().any():
+        block.report("write times as 13:05.", clock.heading, frame.index[time.isna()])
+    return frame.assign(time=time.astype("str") if (time != "00:00:00").any() else "")
+
+
 _BY_KIND: dict[str, Callable[[Block, pd.DataFrame, Matches], pd.DataFrame]] = {
     "abundance": _abundance,
+    "boat_counts": _boat_counts,
     "captures": check_captures,
     "flows": _flows,
     "histories": _histories,
+    "river_readings": _river_readings,
     "sites": _sites,
+    "snorkel_counts": _snorkel_counts,
 }

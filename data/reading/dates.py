@@ -45,6 +45,19 @@ def parse_date(text: str, order: str) -> dt.date | None:
     return None
 
 
+def parse_time(text: str) -> str | None:
+    """The time of day as `13:05:00`, from a time, or a date that has one. A plain date is midnight."""
+    seconds = 0
+    if found := re.search(r"(?i)(\d\d?):(\d\d)(?::(\d\d))?(?:\.\d+)?\s*([ap]m)?", text):
+        hour = int(found[1]) % 12 + 12 * (found[4].lower() == "pm") if found[4] else int(found[1])
+        seconds = 3600 * hour + 60 * int(found[2]) + int(found[3] or 0)
+    elif found := re.fullmatch(r"(?:0|\d{5})[.,](\d+)", text):
+        seconds = round(86400 * float(f"0.{found[1]}"))
+    elif text and not (parse_date(text, "dmy") or parse_date(text, "mdy")):
+        return None
+    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+
+
 def possible_orders(texts: Iterable[str]) -> list[str]:
     """The orders of day and month that the whole column allows: two if it is ambiguous."""
     pairs = [(int(m[1]), int(m[2])) for text in texts if (m := _NUMERIC.fullmatch(_bare(text)))]

@@ -174,5 +174,5 @@ def _text(value: object) -> str:
         # A spreadsheet keeps 15 digits, so anything longer has already lost some.
         return f"{value:.15g}"
     if isinstance(value, dt.datetime):
-        return value.date().isoformat()
+        return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
     return _INVISIBLE.sub("", str(value))

@@ -9,6 +9,7 @@ from pathlib import PurePath
 import pandas as pd
 
 from thalweg.data.kinds import KINDS
+from thalweg.data.kinds.fish import HISTORIES
 from thalweg.data.problems import Problem, Severity, listed
 from thalweg.data.reading.choices import Choices, plain
 from thalweg.data.reading.columns import Match, match_headings, matched_names
@@ -82,6 +83,8 @@ def find_block(grid: Grid, choices: Choices) -> Block:
     best: dict[Kind, tuple[Score, int, list[str]]] = {}
     for kind in [named] if named and choices.kind else KINDS.values():
         for used, headings in candidates:
+            if kind is not named and not kind.suggested_by(headings):
+                continue
             matches = match_headings(headings, kind, choices)
             names = matched_names(matches)
             score = (not kind.lacking(names), len(names), sum(bool(m.unit) for m in matches))
@@ -101,6 +104,8 @@ def find_block(grid: Grid, choices: Choices) -> Block:
 def _choose_kind(scores: dict[Kind, Score], named: Kind | None, insist: bool) -> Kind | None:
     """The name decides, unless the columns fit another kind clearly better, or fit it not at all."""
     worth = {kind: matched + 1.5 * complete for kind, (complete, matched, _) in scores.items()}
+    if scores.get(HISTORIES, (False,))[0]:
+        worth[HISTORIES] += 0.5  # a column of histories is enough by itself
     ranked = sorted(worth, key=lambda kind: (worth[kind], scores[kind][2]), reverse=True)
     best = next((kind for kind in ranked if worth[kind] >= 3), None)
     if named and (insist or worth.get(named, 0) >= 2):
@@ -157,7 +162,9 @@ def drop_notes(block: Block, numeric: list[int]) -> None:
 def _is_footnote(row: pd.Series, numeric: list[int]) -> bool:
     """Words at the left, and no number or date where the table has them."""
     filled = row[row != ""]
-    has_value = any(re.match(r"[-+]?\d|\w{3,9}\.? \d+,? \d+", row.get(p, "")) for p in numeric)
+    has_value = any(
+        re.match(r"[-+]?\d|\w{3,9}\.? \d+,? \d+", row.get(p, "")) for p in numeric or row.index
+    )
     return not has_value and len(filled) <= max(1, len(row) // 2) and filled.index[0] <= 1
 
 

@@ -26,6 +26,9 @@ MARK_LOSS_PRIOR = (-1.5, 1.5)
 NO_DECLINE_SD = 2.0
 # Tuned trajectories take about 32 steps. Longer ones only waste the start of warm-up.
 MAX_DEPTH = 6
+# With more cells than this, their many quick turns would end trajectories before the few slow
+# directions, such as the year effects, have moved. So trajectories get their full length.
+MANY_CELLS = 5000
 
 
 class _Builder:
@@ -195,5 +198,6 @@ def build(survey: Survey) -> pm.Model:
 def estimate(survey: Survey, sample: Sampler) -> Summary:
     # A previous-capture effect adds a ridge of its own, which a diagonal metric cannot follow.
     adaptation = "low_rank" if survey.settings.previous_capture else "diag"
-    draws = sample(build(survey), maxdepth=MAX_DEPTH, adaptation=adaptation)
+    least = MAX_DEPTH if survey.handled.size > MANY_CELLS else 0
+    draws = sample(build(survey), mindepth=least, maxdepth=MAX_DEPTH, adaptation=adaptation)
     return summarise(survey, draws, sample.rng)

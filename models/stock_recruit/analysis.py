@@ -12,11 +12,12 @@ from thalweg.data.simulate.stock_recruit import simulate_broods
 from thalweg.data.tables import Table, Tables
 from thalweg.models.analysis import Analysis, Given, Inputs, Method, pick
 from thalweg.models.settings import Integers, Settings, Species, sampler_setting, setting
-from thalweg.models.stock_recruit.broods import from_ages
+from thalweg.models.stock_recruit.broods import from_ages, paired, spawner_series
 
 MIN_YEARS = 3
 NONE = "none"
-SOURCES = {"table": "Stock-recruit table", "ages": "Abundance by age"}
+SNORKEL_TABLES = ("spawners", "snorkel_counts", "banks")
+SOURCES = {"table": "Stock-recruit table", "ages": "Abundance by age", "snorkel": "Snorkel totals"}
 
 
 class StockRecruitSettings(Settings):
@@ -28,10 +29,10 @@ class StockRecruitSettings(Settings):
         None, "Brood years left out", "By default those that the table marks", "filter"
     )
     covariate: str = setting(NONE, "Covariate", "A numeric column of the table", "filter")
-    source: Literal["table", "ages"] | None = setting(
+    source: Literal["table", "ages", "snorkel"] | None = setting(
         None, "Data", "The table, or this workspace's own fits", "filter"
     )
-    species: Species | None = setting(None, "Species", "For abundance by age", "filter")
+    species: Species | None = setting(None, "Species", "For this workspace's own fits", "filter")
     lag: int = setting(
         1, "Lag (years)", "From spawning to the recruits' survey", "filter", ge=0, le=20
     )
@@ -102,7 +103,11 @@ def recruit_sources(tables: Tables) -> list[str]:
     aged = "captures" in tables and tables.table("captures").frame[
         ["age", "scale_age", "otolith_age"]
     ].notna().any(axis=None)
-    allowed = {"table": "stock_recruit" in tables, "ages": aged and "sites" in tables}
+    allowed = {
+        "table": "stock_recruit" in tables,
+        "snorkel": all(kind in tables for kind in SNORKEL_TABLES),
+        "ages": aged and "sites" in tables,
+    }
     return [source for source, there in allowed.items() if there]
 
 
@@ -110,9 +115,13 @@ def resolve(given: Given, settings: StockRecruitSettings) -> StockRecruitSetting
     source = settings.source or [*recruit_sources(given.tables), "table"][0]
     if source != "table" and settings.covariate != NONE:
         raise InputError("A covariate needs the stock_recruit table.")
-    if source == "ages":
-        given.tables.require("captures", "sites")
-        species = given.need("age-composition", species=settings.species).species
+    if source != "table":
+        if source == "snorkel":
+            given.use(*SNORKEL_TABLES)
+        else:
+            given.tables.require("captures", "sites")
+        earlier = "snorkel" if source == "snorkel" else "age-composition"
+        species = given.need(earlier, species=settings.species).species
         return settings.but(
             source=source, species=species, stock="", exclude_years=settings.exclude_years or ()
         )
@@ -128,6 +137,9 @@ def resolve(given: Given, settings: StockRecruitSettings) -> StockRecruitSetting
 
 
 def _rows(inputs: Inputs, settings: StockRecruitSettings) -> pd.DataFrame:
+    if settings.source == "snorkel":
+        spawners = spawner_series(inputs.tables["spawners"]).set_index("year")["spawners"]
+        return paired(spawners, inputs.fits["snorkel"].rows("abundance", river="all"), settings.lag)
     if settings.source == "ages":
         return from_ages(
             inputs.fits["age-composition"], settings.spawner_age, settings.recruit_age, settings.lag

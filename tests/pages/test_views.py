@@ -10,6 +10,8 @@ from thalweg.models.runtime.run import run
 from thalweg.pages.drawing import fill
 from thalweg.pages.tabs import TABS
 
+INDEXING = ("index", "snorkel", "fidelity", "efficiency", "observers", "survival", "common")
+
 
 def filled(path, **query):
     while waiting := (page := fill(TABS[path], query).asked).waiting_for:
@@ -27,7 +29,7 @@ def filled(path, **query):
     ],
 )
 def test_a_view_has_an_answer_and_valid_figures(path, view):
-    page = filled(path, view=view)
+    page = filled(path, view=view, workspace="indexing" if view in INDEXING else "example")
     assert page.error is None
     assert page.answer.endswith(".")
     assert page.sources

@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from thalweg.data.kinds import FLOWS
+from thalweg.data.kinds.canals import FLOWS
 from thalweg.data.reading.choices import Choices, plain
 from thalweg.data.reading.columns import match_headings, matched_names
 from thalweg.data.reading.dates import MONTHS

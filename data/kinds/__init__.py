@@ -1,0 +1,5 @@
+"""Every kind of table that Thalweg reads. Column names here are public."""
+
+from thalweg.data.kinds import annual, canals, fish, indexing
+
+KINDS = {kind.name: kind for kind in (*fish.ALL, *canals.ALL, *annual.ALL, *indexing.ALL)}

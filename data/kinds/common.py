@@ -1,0 +1,29 @@
+"""Units and columns that several kinds of table share."""
+
+from thalweg.data.schema import Column
+
+PER_KM = {"fish/km": 1.0, "per km": 1.0, "/km": 1.0, "fish per km": 1.0, "fish/100m": 10.0}
+MM = {"mm": 1.0, "cm": 10.0, "in": 25.4, "inch": 25.4, "inches": 25.4}
+GRAMS = {"g": 1.0, "grams": 1.0, "kg": 1000.0, "lb": 453.59237, "lbs": 453.59237, "oz": 28.349523}
+KM = {"km": 1.0, "m": 0.001, "ft": 0.0003048, "mi": 1.609344, "miles": 1.609344}
+CFS = 0.028316846592
+M3S = {"m3/s": 1.0, "cms": 1.0, "cumecs": 1.0, "cfs": CFS, "ft3/s": CFS, "L/s": 0.001}
+
+YEAR = Column("year", "year", "Calendar year", "yr, survey year, sample year, annee", True)
+SPECIES = Column(
+    "species",
+    "species",
+    "Code or name; may be left out where there is one species",
+    "species code, species name, spp, sp, common name, species common name, fish species",
+)
+CANAL = Column("canal", "text", "Name of the canal", "canal name, diversion, headworks", True)
+SITE = Column(
+    "site", "text", "Name of the site", "site id, site code, site name, location, station"
+)
+DATE = Column(
+    "date",
+    "date",
+    "Day",
+    "sample date, survey date, capture date, activity date, date time, day, timestamp",
+)
+FORK_LENGTH, TOTAL_LENGTH = "fork length, fl, fork", "total length, tl"

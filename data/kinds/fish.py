@@ -1,0 +1,253 @@
+"""Tables of fish caught, and of estimates made from them."""
+
+from dataclasses import replace
+
+from thalweg.data.kinds.common import (
+    DATE,
+    FORK_LENGTH,
+    GRAMS,
+    KM,
+    MM,
+    PER_KM,
+    SITE,
+    SPECIES,
+    TOTAL_LENGTH,
+    YEAR,
+)
+from thalweg.data.schema import Column, Kind
+
+CAPTURES = Kind(
+    "captures",
+    "fish caught, or batch",
+    (
+        DATE,
+        replace(YEAR, required=False),
+        SITE,
+        Column(
+            "pass",
+            "whole",
+            "From 1",
+            "pass number, pass no, run, session, occasion",
+            sign="positive",
+        ),
+        SPECIES,
+        Column(
+            "length_mm",
+            "number",
+            "Fork or total length",
+            f"{FORK_LENGTH}, {TOTAL_LENGTH}, len, fish length, length 1",
+            sign="positive",
+            units=MM,
+        ),
+        Column(
+            "weight_g",
+            "number",
+            "Weight",
+            "wt, mass, wgt, fish weight",
+            sign="positive",
+            units=GRAMS,
+        ),
+        Column(
+            "tag",
+            "tag",
+            "The tag that it carried or was given",
+            "tag number, tag no, tag id, tag code, pit, pit tag, pit number, pit tag number, floy, floy tag",
+        ),
+        Column("recapture", "flag", "Yes if it was marked already", "recap, recaptured"),
+        Column("released", "flag", "No if it was kept out of the site until the survey ended"),
+        Column(
+            "count",
+            "whole",
+            "Fish in the batch; blank is 1",
+            "number, n, no of fish, catch, number caught",
+        ),
+        Column("age", "number", "Years", "age years, age yr"),
+        Column("scale_age", "number", "Years, read from scales", "scale, scales, age scale"),
+        Column(
+            "otolith_age",
+            "number",
+            "Years, read from otoliths",
+            "otolith, otoliths, oto age, otoage, age otolith",
+        ),
+        Column("sex", "text", "Sex", "gender"),
+    ),
+    aliases="capture, fish, fish data, catch, catches, electrofishing",
+    one_of=("date", "year"),
+)
+
+SITES = Kind(
+    "sites",
+    "site fished in a year",
+    (
+        YEAR,
+        replace(SITE, required=True),
+        Column(
+            "length_km",
+            "number",
+            "Length of river fished",
+            "site length, distance, reach length, km, length fished",
+            required=True,
+            sign="positive",
+            units=KM,
+        ),
+        Column(
+            "passes",
+            "whole",
+            "Passes fished",
+            "number of passes, no of passes, n passes",
+            sign="positive",
+        ),
+    ),
+    aliases="site, effort",
+    key=("year", "site"),
+)
+
+TRUE_ABUNDANCE = Kind(
+    "true_abundance",
+    "50 mm length bin and year of a simulated survey",
+    (
+        YEAR,
+        SPECIES,
+        Column("up_to_mm", "whole", "Upper end of the bin", required=True),
+        Column("true_density", "number", "Fish per km at the sites", required=True),
+    ),
+    key=("year", "species", "up_to_mm"),
+)
+
+ABUNDANCE = Kind(
+    "abundance",
+    "annual estimate",
+    (
+        YEAR,
+        SPECIES,
+        Column("size_class", "size_class", "Such as >250 or all", "size, sizes, length class"),
+        Column(
+            "density",
+            "number",
+            "Fish per km (the median)",
+            "fish per km, fish/km, estimate, median, abundance",
+            required=True,
+            blank_is_unsampled=True,
+            sign="positive",
+            units=PER_KM,
+        ),
+        Column(
+            "lower",
+            "number",
+            "Lower 95% limit",
+            "lower 95, lower ci, lower 95 ci, lcl, lci, low, 2.5%",
+            sign="positive",
+            units=PER_KM,
+        ),
+        Column(
+            "upper",
+            "number",
+            "Upper 95% limit",
+            "upper 95, upper ci, upper 95 ci, ucl, uci, high, 97.5%",
+            sign="positive",
+            units=PER_KM,
+        ),
+        Column("sd", "number", "Standard deviation, instead of limits", "se", units=PER_KM),
+        Column(
+            "cv",
+            "number",
+            "Coefficient of variation, instead of limits",
+            units={"fraction": 1.0, "%": 0.01},
+        ),
+    ),
+    aliases="estimates, annual estimates, density, densities",
+    key=("year", "species", "size_class"),
+)
+
+CATCH_RATES = Kind(
+    "catch_rates",
+    "reach, species and year",
+    (
+        YEAR,
+        Column("reach", "text", "Stretch of river", "section"),
+        SPECIES,
+        Column(
+            "fish_per_km",
+            "number",
+            "First-pass catch per km",
+            "cpue, cue, catch rate, catch per km",
+            required=True,
+            blank_is_unsampled=True,
+            units=PER_KM,
+        ),
+    ),
+    aliases="cpue, catch rate",
+    key=("year", "reach", "species"),
+)
+
+HISTORIES = Kind(
+    "histories",
+    "capture history",
+    (
+        replace(YEAR, required=False),
+        SPECIES,
+        Column("history", "tag", "Such as 0110", "ch, capture history, encounter history", True),
+        Column(
+            "count", "whole", "Fish with that history; blank is 1", "freq, frequency, n, number"
+        ),
+        Column(
+            "length_km", "number", "Length fished", "length fished, km", sign="positive", units=KM
+        ),
+    ),
+    aliases="history, capture histories",
+)
+
+RECAPTURES = Kind(
+    "recaptures",
+    "growth increment",
+    (
+        SPECIES,
+        Column("release_year", "year", "Year of release", "year, year tagged, tag year"),
+        Column(
+            "release_length_mm",
+            "number",
+            "At release",
+            "length at release, l1, lm",
+            True,
+            sign="positive",
+            units=MM,
+        ),
+        Column(
+            "recapture_length_mm",
+            "number",
+            "At recapture",
+            "length at recapture, l2, lr",
+            True,
+            sign="positive",
+            units=MM,
+        ),
+        Column(
+            "years_at_large",
+            "number",
+            "Whole or fractional",
+            "time at large, at large, dt",
+            required=True,
+            units={"years": 1.0, "days": 1 / 365.25},
+        ),
+    ),
+    aliases="increments, tag growth",
+)
+
+AGE_READINGS = Kind(
+    "age_readings",
+    "reading",
+    (
+        replace(YEAR, required=False),
+        SPECIES,
+        Column("fish", "text", "Which fish", "fish id, id, sample, specimen", True),
+        Column("reader", "text", "Who read it", "ager, observer", True),
+        Column("replicate", "whole", "Which of that reader's readings", "reading, rep"),
+        Column(
+            "age", "number", "As read", "read age, estimated age", True, blank_is_unsampled=True
+        ),
+        Column("known_age", "number", "Where it is known", "true age"),
+    ),
+    aliases="readings, ageing",
+)
+
+ALL = (CAPTURES, SITES, TRUE_ABUNDANCE, ABUNDANCE, CATCH_RATES, HISTORIES, RECAPTURES, AGE_READINGS)

@@ -1,0 +1,1 @@
+"""Index and snorkel surveys: the models of the Columbia and Gerrard reports."""

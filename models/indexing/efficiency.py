@@ -1,0 +1,151 @@
+"""The share of a site's fish that one session catches (Columbia's Capture Efficiency)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from thalweg.data.problems import listed
+from thalweg.data.simulate.columbia import simulate_index
+from thalweg.data.tables import Tables
+from thalweg.models.analysis import Analysis, Given, Inputs, Method
+from thalweg.models.arrays import Floats
+from thalweg.models.indexing.encounters import encounters, with_sessions
+from thalweg.models.indexing.fidelity import standardised
+from thalweg.models.indexing.settings import (
+    COLUMBIA,
+    StageSettings,
+    Uncertainty,
+    resolve_stages,
+    uncertainty_setting,
+)
+from thalweg.models.settings import setting
+
+
+class EfficiencySettings(StageSettings):
+    uncertainty: Uncertainty = uncertainty_setting("an error of its own for each visit")
+    sigma_prior_sd: float = setting(
+        0.7, "Between sessions: prior SD", "Of the half-normal on sigma", "priors", gt=0
+    )
+
+
+@dataclass(frozen=True)
+class Marks:
+    # life_stage, year, pass, site, tagged, recaptured, and the tagged fish's standardised length
+    visits: pd.DataFrame
+    # life_stage, year and pass, for every session fished
+    sessions: pd.DataFrame
+    stages: list[str]
+    # Draws of the fidelity fit's intercept and slope.
+    fidelity: Floats
+    settings: EfficiencySettings
+    warnings: list[str]
+
+
+def resolve(given: Given, settings: EfficiencySettings) -> EfficiencySettings:
+    settings = resolve_stages(given.use("captures"), settings)
+    if "sites" in given.tables:
+        given.use("sites")
+    given.need("site-fidelity", species=settings.species)
+    return settings
+
+
+def _fished(tables: Tables) -> pd.DataFrame:
+    """Visits that caught any fish, and those that `sites` says were made."""
+    seen = with_sessions(tables.table("captures").frame)[["year", "site", "pass"]]
+    if "sites" in tables:
+        sites = tables.table("sites").frame.dropna(subset="passes")
+        stated = sites.loc[sites.index.repeat(sites["passes"]), ["year", "site"]]
+        spelling = {name.casefold(): name for name in seen["site"].unique()}
+        stated["site"] = stated["site"].str.casefold().map(spelling)
+        stated["pass"] = stated.groupby(level=0).cumcount() + 1
+        seen = pd.concat([seen, stated.dropna().astype({"year": int})])
+    return seen.drop_duplicates()
+
+
+def marks_by_visit(fish: pd.DataFrame, fished: pd.DataFrame) -> pd.DataFrame:
+    """A tagged fish belongs to the site of its last capture until it is caught again."""
+    released = fish[fish["released"].fillna(True)].rename(columns={"pass": "last_pass"})
+    columns = ["life_stage", "year", "site", "length_mm", "last_pass", "next_pass", "next_site"]
+    at_large = released[columns].merge(fished, on=["year", "site"])
+    at_large = at_large[
+        (at_large["pass"] > at_large["last_pass"]) & ~(at_large["pass"] > at_large["next_pass"])
+    ]
+    at_large["recaptured"] = (at_large["pass"] == at_large["next_pass"]) & (
+        at_large["site"] == at_large["next_site"]
+    )
+    return (
+        at_large.groupby(["life_stage", "year", "pass", "site"])
+        .agg(
+            tagged=("recaptured", "size"),
+            recaptured=("recaptured", "sum"),
+            length_mm=("length_mm", "mean"),
+        )
+        .reset_index()
+    )
+
+
+def prepare(inputs: Inputs, settings: EfficiencySettings) -> Marks:
+    table, fidelity, warnings = inputs.tables.table("captures"), inputs.fits["site-fidelity"], []
+    fish, fished = encounters(table, settings.species), _fished(inputs.tables)
+    visits = marks_by_visit(fish.assign(life_stage=settings.stage_of(fish["length_mm"])), fished)
+    recaptured = visits.groupby("life_stage")["recaptured"].sum()
+    stages = [stage for stage in settings.stages if recaptured.get(stage, 0)]
+    if not stages:
+        raise table.error("no measured fish was recaptured at the site of its last capture.")
+    if without := [s for s in settings.stages if s in recaptured and s not in stages]:
+        warnings.append(
+            f"There is no recapture of {listed(without)}, so that life stage is left out."
+        )
+    if unmeasured := fish.loc[fish["length_mm"].isna() & (stages != ["all"]), "id"].nunique():
+        warnings.append(f"{unmeasured:,} tagged fish have no length, and are left out.")
+    visits = visits[visits["life_stage"].isin(stages)]
+    if empty := sorted(set(fished["year"]) - set(visits.query("recaptured > 0")["year"])):
+        warnings.append(
+            f"There is no recapture in {listed(empty)}, where efficiency leans on the other years."
+        )
+    each = fished[["year", "pass"]].drop_duplicates().sort_values(["year", "pass"])
+    return Marks(
+        visits.assign(length=standardised(visits["length_mm"], fidelity.table("fish"))),
+        pd.DataFrame({"life_stage": stages}).merge(each, how="cross"),
+        stages,
+        np.column_stack([fidelity.draws("intercept"), fidelity.draws("length_effect")]),
+        settings,
+        warnings,
+    )
+
+
+EFFICIENCY = Analysis(
+    name="efficiency",
+    title="Capture efficiency",
+    version=1,
+    settings=EfficiencySettings,
+    tables="captures with tags, sites and passes",
+    resolve=resolve,
+    prepare=prepare,
+    model="thalweg.models.indexing.efficiency_model",
+    simulate=simulate_index,
+    quantities={
+        "mean_efficiency": "Efficiency of a typical session",
+        "intercept": "Its log odds",
+        "sigma_session": "Between sessions (logit SD)",
+        "efficiency": "Efficiency",
+    },
+    headline=("mean_efficiency", "efficiency"),
+    method=Method(
+        "Capture efficiency was estimated from recaptures within each year, by life stage, with a "
+        "random effect of session and allowing for tagged fish that left their site.",
+        r"""
+$$\text{recaptured}_{i} \sim \text{Binomial}(\text{tagged}_i,\ e_{sy}\,f_i)$$
+
+$$\text{logit}\,e_{sy} \sim \text{Normal}(\alpha, \sigma)$$
+
+$f_i$ is site fidelity at the mean length of the tagged fish.
+""",
+        (
+            "No tag is lost and no tagged fish dies within a year.",
+            "Tagged and untagged fish are equally catchable.",
+        ),
+        f"{COLUMBIA}, Capture Efficiency",
+    ),
+)

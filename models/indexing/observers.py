@@ -1,0 +1,119 @@
+"""How far each observer's estimates of length are out (Columbia's Observer Length Correction)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from thalweg.data.problems import listed
+from thalweg.data.simulate.columbia import simulate_index
+from thalweg.data.species import of_species
+from thalweg.data.tables import Table
+from thalweg.models.analysis import Analysis, Given, Inputs, Method, pick_species
+from thalweg.models.arrays import Floats
+from thalweg.models.indexing.settings import COLUMBIA, IndexSettings
+from thalweg.models.settings import setting
+
+UNNAMED = "Unnamed"
+CLASSES = 24
+ROUNDED_TO_MM = 10
+FEW_FISH = 30
+
+
+class ObserverSettings(IndexSettings):
+    bias_prior_sd: float = setting(
+        0.2, "Bias: prior SD", "Log scale, around no bias", "priors", gt=0
+    )
+
+
+@dataclass(frozen=True)
+class Lengths:
+    # year, observer, length_mm and count of the estimates
+    estimated: pd.DataFrame
+    # Year by class: the fish measured.
+    measured: Floats
+    centres_mm: Floats
+    years: list[int]
+    observers: list[str]
+    settings: ObserverSettings
+    warnings: list[str]
+
+
+def seen_fish(table: Table, species: str | None) -> pd.DataFrame:
+    fish = of_species(table.frame, species).fillna({"count": 1, "pass": 1})
+    fish = fish.assign(observer=fish["observer"].replace("", UNNAMED))
+    return fish[fish["count"] > 0].astype({"year": int, "count": float, "pass": int})
+
+
+def resolve(given: Given, settings: ObserverSettings) -> ObserverSettings:
+    return settings.but(
+        species=pick_species(given.use("boat_counts", "captures"), settings.species)
+    )
+
+
+def prepare(inputs: Inputs, settings: ObserverSettings) -> Lengths:
+    table, warnings = inputs.tables.table("boat_counts"), []
+    seen = seen_fish(table, settings.species).dropna(subset="length_mm")
+    caught = of_species(inputs.tables.table("captures").frame, settings.species)
+    caught = caught.dropna(subset="length_mm").fillna({"count": 1})
+    years = sorted(map(int, set(seen["year"]) & set(caught["year"])))
+    if not years:
+        raise table.error("no year has both estimated lengths and measured ones.", "length_mm")
+    if unmatched := sorted(set(seen["year"]) - set(years)):
+        warnings.append(
+            f"No fish was measured in {listed(unmatched)}, so those estimates say nothing of bias."
+        )
+    observers = sorted(seen["observer"].unique())
+    seen, caught = (fish[fish["year"].isin(years)] for fish in (seen, caught))
+    totals = seen.groupby("observer")["count"].sum().reindex(observers, fill_value=0)
+    if few := list(totals.index[totals < FEW_FISH]):
+        warnings.append(
+            f"{listed(few)} estimated under {FEW_FISH} lengths, so that bias is poorly known."
+        )
+    edges = np.linspace(caught["length_mm"].min() - 5, caught["length_mm"].max() + 5, CLASSES + 1)
+    measured = [
+        np.histogram(own["length_mm"], edges, weights=own["count"].to_numpy(float))[0]
+        for _, own in caught.groupby("year")
+    ]
+    seen["length_mm"] = (seen["length_mm"] / ROUNDED_TO_MM).round() * ROUNDED_TO_MM
+    estimated = seen.groupby(["year", "observer", "length_mm"])["count"].sum().reset_index()
+    return Lengths(
+        estimated,
+        np.array(measured),
+        (edges[1:] + edges[:-1]) / 2,
+        years,
+        observers,
+        settings,
+        warnings,
+    )
+
+
+OBSERVER_BIAS = Analysis(
+    name="observer-bias",
+    title="Observer bias",
+    version=1,
+    settings=ObserverSettings,
+    tables="boat_counts and captures",
+    resolve=resolve,
+    prepare=prepare,
+    model="thalweg.models.indexing.observers_model",
+    simulate=simulate_index,
+    quantities={"bias": "Estimated over true length", "error_mm": "Error of one estimate (mm)"},
+    headline=("bias", "error_mm"),
+    method=Method(
+        "Each observer's bias and error in estimating lengths came from comparing their "
+        "length frequencies with those of the fish measured in the same years.",
+        r"""
+$$\text{class}_i \sim \text{Categorical}(\pi_y)$$
+
+$$\text{estimate}_i \sim \text{Normal}(b_o\,\text{length of class}_i,\ \sigma_o)$$
+
+$\pi_y$ has a flat Dirichlet prior and is shared with the measured fish. The class is summed out.
+""",
+        (
+            "Fish seen and fish caught in a year have the same lengths.",
+            "An observer's bias is the same in every year and at every length.",
+        ),
+        f"{COLUMBIA}, Observer Length Correction",
+    ),
+)

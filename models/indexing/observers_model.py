@@ -1,0 +1,83 @@
+"""Columbia's mixture over true length classes."""
+
+import numpy as np
+import pandas as pd
+import pymc as pm
+import pytensor.tensor as pt
+
+from thalweg.models.analysis import Summary
+from thalweg.models.arrays import flat, predictive_check
+from thalweg.models.blocks import data
+from thalweg.models.indexing.observers import Lengths
+from thalweg.models.runtime.sampling import Sampler
+
+# The error's prior is lognormal: its median as a share of mean length, and its log SD.
+ERROR_SHARE, ERROR_LOG_SD = 0.08, 0.7
+
+
+def _typical_error(lengths: Lengths) -> float:
+    return ERROR_SHARE * float(np.average(lengths.centres_mm, weights=lengths.measured.sum(axis=0)))
+
+
+def build(lengths: Lengths) -> pm.Model:
+    rows, centres = lengths.estimated, lengths.centres_mm
+    # The kernel is worked out once for each estimate that an observer ever made.
+    pair, pairs = pd.factorize(pd.MultiIndex.from_frame(rows[["observer", "length_mm"]]))
+    coords = {"observer": lengths.observers, "year": lengths.years, "length_mm": centres}
+    with pm.Model(coords=coords, check_bounds=False) as model:
+        bias = pm.LogNormal("bias", 0, data(lengths.settings.bias_prior_sd), dims="observer")
+        error = pm.LogNormal(
+            "error_mm", data(np.log(_typical_error(lengths))), ERROR_LOG_SD, dims="observer"
+        )
+        # Gammas over their sum are the Dirichlet prior, updated by the measured fish.
+        weight = pm.Gamma("weight", data(1 + lengths.measured), 1, dims=("year", "length_mm"))
+        share = weight / weight.sum(axis=1, keepdims=True)
+
+        who = data(pd.Index(lengths.observers).get_indexer(pairs.get_level_values(0)))
+        # True lengths spread evenly within a class, which adds to the observer's error.
+        sd = pt.sqrt(error**2 + bias**2 * data((centres[1] - centres[0]) ** 2 / 12))[who]
+        estimate_mm = data(pairs.get_level_values(1).to_numpy(float))
+        surprise = (estimate_mm - data(centres)[:, None] * bias[who]) / sd
+        density = pt.dot(share, pt.exp(-0.5 * surprise**2)) / sd
+        cell = data(pd.Index(lengths.years).get_indexer(rows["year"]) * len(pairs) + pair)
+        pm.Potential(
+            "estimates", pt.sum(data(rows["count"]) * pt.log(density.ravel()[cell] + 1e-12))
+        )
+    return model
+
+
+def estimate(lengths: Lengths, sample: Sampler) -> Summary:
+    draws, rows, rng = sample(build(lengths)), lengths.estimated, sample.rng
+    weight, bias, error = (flat(draws[name]) for name in ("weight", "bias", "error_mm"))
+    share = weight / weight.sum(axis=2, keepdims=True)
+    mean = share @ lengths.centres_mm
+    variance = share @ lengths.centres_mm**2 - mean**2
+    groups = (
+        rows.assign(total=rows["length_mm"] * rows["count"]).groupby(["year", "observer"]).sum()
+    )
+    year = pd.Index(lengths.years).get_indexer(groups.index.get_level_values("year"))
+    who = pd.Index(lengths.observers).get_indexer(groups.index.get_level_values("observer"))
+    spread = np.sqrt(
+        (bias[:, who] ** 2 * variance[:, year] + error[:, who] ** 2) / groups["count"].to_numpy()
+    )
+    check = predictive_check(
+        "Mean estimated length (mm)",
+        (f"{name}, {when}" for when, name in groups.index),
+        groups["total"] / groups["count"],
+        rng.normal(bias[:, who] * mean[:, year], spread),
+    )
+    measured = pd.DataFrame(
+        lengths.measured,
+        pd.Index(lengths.years, name="year"),
+        pd.Index(lengths.centres_mm, name="length_mm"),
+    )
+    priors = {
+        "bias": rng.lognormal(0, lengths.settings.bias_prior_sd, 4000),
+        "error_mm": rng.lognormal(np.log(_typical_error(lengths)), ERROR_LOG_SD, 4000),
+    }
+    tables = {
+        "estimated": rows,
+        "measured": measured.stack().rename("count").reset_index(),
+        "check": check,
+    }
+    return Summary(draws[["bias", "error_mm"]], priors, tables, lengths.warnings)

@@ -1,0 +1,166 @@
+"""Age-1 fish from night snorkel counts (Gerrard's Snorkel Efficiency, Density and Abundance)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from thalweg.data.problems import listed
+from thalweg.data.simulate.lardeau import simulate_snorkel
+from thalweg.data.species import of_species
+from thalweg.data.tables import Table
+from thalweg.models.analysis import Analysis, Given, Inputs, Method, pick_species
+from thalweg.models.arrays import Floats
+from thalweg.models.indexing.settings import IndexSettings, Uncertainty, uncertainty_setting
+from thalweg.models.settings import setting
+
+MAX_DEGREE = 4
+# Distinct river kilometres that each power of them needs.
+POSITIONS_PER_DEGREE = 3
+ALL_RIVERS = "all"
+
+
+class SnorkelSettings(IndexSettings):
+    uncertainty: Uncertainty = uncertainty_setting("cut off at its 95% limits")
+    river_km_degree: int = setting(
+        MAX_DEGREE,
+        "River kilometre: highest power",
+        "Fewer where sites are few",
+        ge=0,
+        le=MAX_DEGREE,
+    )
+    effect_prior_sd: float = setting(
+        2.0, "Fixed effects: prior SD", "Log or logit scale", "priors", gt=0
+    )
+    sigma_prior_sd: float = setting(
+        1.0, "Random effects: prior SD", "Of the half-normal on each sigma", "priors", gt=0
+    )
+
+
+@dataclass(frozen=True)
+class Swims:
+    # The table's rows, with `standard` (no marked fish present) and `marking` (a marking site).
+    visits: pd.DataFrame
+    # By design: marked and resighted.
+    marks: pd.DataFrame
+    banks: pd.DataFrame | None
+    degree: int
+    settings: SnorkelSettings
+    warnings: list[str]
+
+    def habitat(self, rows: pd.DataFrame) -> Floats:
+        """Rows by log width and the powers of standardised river kilometre. Unknown is average."""
+        width, km = np.log(self.visits["width_m"]), self.visits["river_km"]
+        # A polynomial is not to be trusted beyond the sites.
+        position = ((rows["river_km"].clip(km.min(), km.max()) - km.mean()) / km.std()).fillna(0)
+        powers = [position**power * (power <= self.degree) for power in range(1, MAX_DEGREE + 1)]
+        log_width = (
+            np.log(rows["width_m"]).fillna(width.mean()) if width.std() > 0 else 0 * position
+        )
+        return np.column_stack([log_width, *powers])
+
+
+def resolve(given: Given, settings: SnorkelSettings) -> SnorkelSettings:
+    table = given.use("snorkel_counts", *["banks"] * ("banks" in given.tables))
+    return settings.but(species=pick_species(table, settings.species))
+
+
+def _place(rows: pd.DataFrame, with_river: bool) -> pd.Series:
+    """Two rivers may each have a site of one name."""
+    return ((rows["river"] + "/" if with_river else "") + rows["site"]).str.casefold()
+
+
+def _marks(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
+    searched = rows.assign(marked=rows["marked"].where(rows["resighted"].notna()))
+    marks = searched.groupby("design", sort=False)[["marked", "resighted"]].sum().astype(float)
+    if blind := list(marks.index[marks["resighted"] == 0]):
+        under = f" under the design {listed(blind)}" * (len(marks) > 1)
+        raise table.error(
+            f"no marked fish was resighted{under}, so efficiency cannot be estimated.", "resighted"
+        )
+    return marks
+
+
+def prepare(inputs: Inputs, settings: SnorkelSettings) -> Swims:
+    table, warnings = inputs.tables.table("snorkel_counts"), []
+    banks = inputs.tables.table("banks").frame if "banks" in inputs.tables else None
+    rows = of_species(table.frame, settings.species).fillna({"share_surveyed": 1, "marked": 0})
+    with_river = rows["river"].any() and (banks is None or banks["river"].any())
+    rows = rows.assign(place=_place(rows, with_river), design=rows["design"].replace("", "all"))
+    marks = _marks(table, rows)
+    rows["standard"] = (rows["marked"] == 0).astype(bool)
+    rows["marking"] = ~rows.groupby(["design", "place"])["standard"].transform("all")
+    visits = rows.dropna(subset="count").astype({"year": int, "count": float})
+    if not visits["count"].sum():
+        raise table.error("no fish was counted.", "count")
+    revisited = visits[visits["standard"] & visits["marking"]]["design"]
+    if lacking := [name for name in marks.index if name not in set(revisited)]:
+        under = f" ({listed(lacking)})" * (len(marks) > 1)
+        warnings.append(
+            f"No marking site was also counted without marked fish{under}, "
+            "so crews are taken to search as well either way."
+        )
+    for name in ("width_m", "river_km"):
+        if 0 < (unknown := int(visits[name].isna().sum())) < len(visits):
+            warnings.append(f"{unknown:,} counts have no {name}, and are taken as average in it.")
+    if banks is None:
+        warnings.append("There is no banks table, so densities are not expanded to totals.")
+    else:
+        banks = banks.assign(place=_place(banks, with_river))
+    degree = min(settings.river_km_degree, visits["river_km"].nunique() // POSITIONS_PER_DEGREE)
+    return Swims(
+        visits.sort_values("year", kind="stable"), marks, banks, degree, settings, warnings
+    )
+
+
+SNORKEL = Analysis(
+    name="snorkel",
+    title="Snorkel abundance",
+    version=1,
+    settings=SnorkelSettings,
+    tables="snorkel_counts, and banks for totals",
+    resolve=resolve,
+    prepare=prepare,
+    model="thalweg.models.indexing.snorkel_model",
+    simulate=simulate_snorkel,
+    quantities={
+        "abundance": "Age-1 fish",
+        "density": "Fish per m of bank",
+        "log_density": "Log fish per m at a width of 1 m and the mean river km",
+        "efficiency": "Efficiency with marked fish present",
+        "standard_efficiency": "Efficiency of a standard count",
+        "standard_effect": "Effect of a standard count (logit)",
+        "marking_effect": "Effect of being a marking site (log)",
+        "width_effect": "Effect of log useable width",
+        "river_km_effect": "Effect of river kilometre, by power",
+        "sigma_site": "Between sites (log SD)",
+        "sigma_swimmer": "Between swimmers (logit SD)",
+        "dispersion": "Log overdispersion at one fish per m",
+        "dispersion_effect": "Effect of log density on it",
+    },
+    headline=("abundance", "density"),
+    method=Method(
+        "Snorkel counts were modelled as overdispersed Poisson, with density "
+        "by year, useable width, river kilometre and site, "
+        "and efficiency from resightings of marked fish. Density was expanded to the whole length of bank.",
+        r"""
+$$\text{resighted}_d \sim \text{Binomial}(\text{marked}_d,\ e_d)$$
+
+$$\text{logit}\,e_i = \text{logit}\,e_d + \text{standard}_d + \text{swimmer}$$
+
+$$\log D_i = \text{year}_y + \beta \log \text{width} + \sum_{k=1}^4 \gamma_k\,\text{rkm}^k +
+\text{site} + \text{marking}_d$$
+
+$$\text{count}_i \sim \text{NegativeBinomial}(D_i\ \text{length}_i\ \text{share}_i\ e_i,\
+\text{shape} = \sigma_y^{-2})$$
+
+$$\log \sigma_y = a + b\,\text{year}_y$$
+""",
+        (
+            "Marked fish stay at the site, keep their marks and are as easy to see as others.",
+            "Banks that were not snorkelled are like those that were, given width and position.",
+            "Totals rest on the efficiency of standard counts, which only the marking sites reveal.",
+        ),
+        "Andrusak 2016, Determination of Gerrard Rainbow Trout Stock Productivity at Low Abundance",
+    ),
+)

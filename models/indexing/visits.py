@@ -1,0 +1,81 @@
+"""Catches and boat counts as one list of visits, by life stage, with the empty ones as zeros."""
+
+import numpy as np
+import pandas as pd
+
+from thalweg.data.problems import quoted
+from thalweg.data.tables import Tables
+from thalweg.models.abundance.fish import Placer
+from thalweg.models.abundance.settings import AbundanceSettings
+from thalweg.models.indexing.observers import seen_fish
+from thalweg.models.indexing.settings import StageSettings
+from thalweg.models.runtime.result import Fit
+
+VISIT = ["year", "site", "pass"]
+BIAS_DRAWS = 100
+
+
+def _tallied(visits: pd.DataFrame, fish: pd.DataFrame, stages: list[str]) -> pd.DataFrame:
+    totals = fish.groupby([*VISIT, "life_stage"])["count"].sum().rename("fish").reset_index()
+    every = visits.merge(pd.DataFrame({"life_stage": stages}), how="cross")
+    return every.merge(totals, how="left").fillna({"fish": 0}).astype({"fish": float})
+
+
+def catches(
+    tables: Tables, settings: StageSettings, stages: list[str]
+) -> tuple[pd.DataFrame, list[str]]:
+    """year, site, pass, km, life_stage and fish. Then warnings."""
+    # As a removal, every fish caught is placed, and none is followed by its tag.
+    placed = Placer(tables, AbundanceSettings(species=settings.species, design="removal"))
+    sites, fish, warnings = placed.visits, placed.fish, placed.warnings
+    visits = sites.loc[sites.index.repeat(sites["passes"]), ["year", "site", "km"]]
+    visits["pass"] = visits.groupby(level=0).cumcount() + 1
+    fish = fish.astype({"year": int}).assign(
+        site=sites["site"].to_numpy()[fish["visit"]],
+        life_stage=settings.stage_of(fish["length_mm"]),
+    )
+    if unmeasured := int(fish.loc[fish["life_stage"] == "", "count"].sum()):
+        warnings.append(f"{unmeasured:,} fish caught have no length, and are left out.")
+    return _tallied(visits, fish, stages), warnings
+
+
+def boat_counts(
+    tables: Tables, settings: StageSettings, stages: list[str], bias: Fit | None
+) -> tuple[pd.DataFrame, list[str]]:
+    """As `catches`, with `split_sd`: the log SD that doubt about the biases gives a year's count."""
+    table, sites = tables.table("boat_counts"), tables.table("sites").frame
+    spelling = {name.casefold(): name for name in sites["site"].unique()}
+    site = table.frame["site"].str.casefold().map(spelling)
+    if site.isna().any():
+        names = quoted(table.frame.loc[site.isna(), "site"].unique())
+        raise table.error(f"the sites table has no {names}.", "site", site.index[site.isna()])
+    rows = table.frame.assign(site=site).fillna({"pass": 1}).astype({"year": int, "pass": int})
+    visits = (
+        rows.groupby(VISIT)["counted_km"]
+        .first()
+        .reset_index()
+        .merge(sites[["year", "site", "length_km"]], how="left")
+    )
+    whole = visits["site"].map(sites.groupby("site")["length_km"].max())
+    visits = visits[VISIT].assign(km=visits["counted_km"].fillna(visits["length_km"]).fillna(whole))
+    fish = seen_fish(table, settings.species).assign(site=site)
+
+    def split(by_observer: pd.Series | None) -> pd.DataFrame:
+        factor = 1 if by_observer is None else fish["observer"].map(by_observer)
+        return fish.assign(life_stage=settings.stage_of(fish["length_mm"] / factor))
+
+    draws = bias.posterior["bias"].stack(sample=("chain", "draw")).to_pandas() if bias else None
+    staged = split(None if draws is None else draws.median(axis=1))
+    counted = _tallied(visits, staged, stages).assign(split_sd=0.0)
+    if draws is not None:
+        some = draws.iloc[:, :: max(1, draws.shape[1] // BIAS_DRAWS)]
+        totals = pd.concat(
+            [split(one).groupby(["year", "life_stage"])["count"].sum() for _, one in some.items()],
+            axis=1,
+        )
+        spread = np.log1p(totals.fillna(0)).std(axis=1)
+        counted["split_sd"] = spread.reindex(
+            pd.MultiIndex.from_frame(counted[["year", "life_stage"]]), fill_value=0
+        ).to_numpy()
+    unsized = int(staged.loc[staged["life_stage"] == "", "count"].sum())
+    return counted, [f"{unsized:,} fish counted have no length, and are left out."] * bool(unsized)

@@ -1,0 +1,172 @@
+"""Trends that several annual series share (Columbia's Long-Term Trends)."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+from thalweg.data.problems import InputError, MissingTablesError, listed
+from thalweg.data.simulate.series import simulate_series
+from thalweg.models.analysis import Analysis, Given, Inputs, Method
+from thalweg.models.indexing.settings import COLUMBIA
+from thalweg.models.runtime.result import Fit
+from thalweg.models.settings import Names, Settings, Species, sampler_setting, setting
+from thalweg.models.trend.readings import summaries
+
+MIN_SERIES, MAX_SERIES, MIN_VALUES = 3, 60, 4
+REPORTED_TRENDS, SERIES_PER_TREND = 6, 6
+TABLES = ("series", "river_readings")
+
+
+@dataclass(frozen=True)
+class Result:
+    """An annual quantity of another analysis that can stand as a series."""
+
+    label: str
+    quantity: str
+    tables: tuple[str, ...]
+
+
+RESULTS = {
+    "abundance": Result("Density", "density", ("captures", "sites")),
+    "count-abundance": Result("Index abundance", "abundance", ("captures", "sites")),
+    "snorkel": Result("Snorkel density", "density", ("snorkel_counts",)),
+    "survival": Result("Survival", "survival", ("captures",)),
+    "condition": Result("Condition", "condition", ("captures",)),
+    "growth": Result("Growth rate", "k", ("captures",)),
+}
+
+
+class CommonTrendsSettings(Settings):
+    results: Names = setting((), "Results included", f"Any of {', '.join(RESULTS)}", "filter")
+    species: Species | None = setting(None, "Species", "Of those results", "filter")
+    trends: int | None = setting(
+        None, "Trends", "One for six series, up to the report's six", ge=1, le=10
+    )
+    readings_by: Literal["quarter", "year"] = setting(
+        "quarter", "Summarise readings by", "Quarters are the report's"
+    )
+    standardise: bool = setting(
+        True, "Standardise the series", "No only if they are on one scale near 1 already"
+    )
+    chains: int = sampler_setting("chains", 2)
+    draws: int = sampler_setting("draws", 1800)
+    tune: int = sampler_setting("tune", 300)
+    target_accept: float = sampler_setting("target_accept", 0.85)
+
+
+@dataclass(frozen=True)
+class Series:
+    # Every year from the first to the last, by variable.
+    values: pd.DataFrame
+    trends: int
+    warnings: list[str]
+
+
+def resolve(given: Given, settings: CommonTrendsSettings) -> CommonTrendsSettings:
+    if unknown := [name for name in settings.results if name not in RESULTS]:
+        raise InputError(
+            f'The setting "results" cannot hold "{unknown[0]}". Use {listed(RESULTS, 10, "or")}.'
+        )
+    kinds = [kind for kind in TABLES if kind in given.tables]
+    if not kinds and not settings.results:
+        raise MissingTablesError("series")
+    for kind in kinds:
+        given.use(kind)
+    results = tuple(name for name in RESULTS if name in settings.results)
+    for name in results:
+        given.need(
+            name, species=settings.species, **({"by_year": True} if name == "survival" else {})
+        )
+    return settings.but(results=results)
+
+
+def _as_series(fit: Fit) -> pd.DataFrame:
+    """The total of a dimension that has one, and otherwise a series for each of its values."""
+    result = RESULTS[fit.analysis]
+    rows = fit.rows(result.quantity)
+    if "year" not in rows or rows["year"].isna().all():
+        raise InputError(f"{result.label} is not estimated by year here, so it cannot be a series.")
+    label = pd.Series(result.label, rows.index)
+    for name in set(map(str, fit.posterior[result.quantity].dims[2:])) - {"year"}:
+        whole = rows[name] == "all"
+        label = label[whole] if whole.any() else label + ", " + rows[name].astype(str)
+    return (
+        rows.assign(label=label)
+        .dropna(subset=["label", "year"])
+        .pivot(index="year", columns="label", values="median")
+    )
+
+
+def prepare(inputs: Inputs, settings: CommonTrendsSettings) -> Series:
+    parts, warnings = [_as_series(fit) for fit in inputs.fits.values()], []
+    if "series" in inputs.tables:
+        parts.append(inputs.tables.table("series").frame.set_index("year"))
+    if "river_readings" in inputs.tables:
+        parts.append(
+            summaries(inputs.tables.table("river_readings"), settings.readings_by == "quarter")
+        )
+    values = pd.concat([part.set_axis(part.index.astype(int)) for part in parts], axis=1)
+    if twice := list(values.columns[values.columns.duplicated()]):
+        raise InputError(
+            f"Two series are named {listed(twice)}. Rename the one in the series table."
+        )
+    reasons = {f"Fewer than {MIN_VALUES} years": values.count() < MIN_VALUES}
+    reasons["The same value in every year"] = (values.nunique() <= 1) & (
+        values.count() >= MIN_VALUES
+    )
+    for reason, unusable in reasons.items():
+        if unusable.any():
+            warnings.append(f"{reason}, so left out: {listed(unusable.index[unusable])}.")
+            values = values.drop(columns=unusable.index[unusable])
+    if not MIN_SERIES <= values.shape[1] <= MAX_SERIES:
+        advice = " Summarise the readings by year, or remove some." * (values.shape[1] > MAX_SERIES)
+        raise InputError(
+            f"Common trends take {MIN_SERIES} to {MAX_SERIES} series that vary over "
+            f"{MIN_VALUES} years or more, and there are {values.shape[1]}.{advice}"
+        )
+    known = values.dropna(how="all").index
+    values = values.reindex(range(known.min(), known.max() + 1))
+    if settings.standardise:
+        values = (values - values.mean()) / values.std()
+    trends = settings.trends or min(REPORTED_TRENDS, -(-values.shape[1] // SERIES_PER_TREND))
+    return Series(values, trends, warnings)
+
+
+COMMON_TRENDS = Analysis(
+    name="common-trends",
+    title="Common trends",
+    version=1,
+    settings=CommonTrendsSettings,
+    tables="series or river_readings",
+    resolve=resolve,
+    prepare=prepare,
+    model="thalweg.models.trend.common_model",
+    simulate=simulate_series,
+    quantities={
+        "fitted": "Long-term course (SD)",
+        "distance": "Distance between two long-term courses (SD)",
+        "sigma_trend": "Yearly step of a trend (SD)",
+        "sigma": "Scatter about the long-term course (SD)",
+    },
+    headline=("fitted", "distance", "sigma"),
+    method=Method(
+        "Dynamic factor analysis described the standardised series as "
+        "weighted sums of a few random walks. Series were mapped "
+        "by non-metric multidimensional scaling of their long-term distances and short-term correlations.",
+        r"""
+$$x_{k,y} \sim \text{Normal}(x_{k,y-1}, \sigma_x)$$
+
+$$\text{value}_{v,y} \sim \text{Normal}\left(\sum_k Z_{vk}\,x_{k,y},\ \sigma\right)$$
+
+Long-term distance is the root mean square gap between two fitted series, with one turned over if
+that is closer. Short-term distance is $1 - |\rho|$ of their residuals.
+""",
+        (
+            "Series that move together need not affect each other, and with many series some will by chance.",
+            "Every series has the same scatter, and estimates are taken without their errors.",
+            "The trends and weights themselves are not identified, and are not shown.",
+        ),
+        f"{COLUMBIA}, Long-Term Trends",
+    ),
+)

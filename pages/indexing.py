@@ -1,0 +1,176 @@
+"""Index and snorkel programs, as views of the Abundance tab."""
+
+import pandas as pd
+
+from thalweg.components.figures import indexing as figures
+from thalweg.components.figures import snorkel as snorkel_figures
+from thalweg.components.figures.diagnostics import parameters
+from thalweg.components.page import Page, View
+from thalweg.components.words import about, percent, precise, signed_percent, span
+from thalweg.data.species import species_in, species_name
+from thalweg.models.indexing.snorkel import ALL_RIVERS
+from thalweg.models.runtime.result import Estimate, Fit
+
+STEPS = {
+    "site-fidelity": ("fidelity", "Site fidelity"),
+    "efficiency": ("efficiency", "Capture efficiency"),
+    "observer-bias": ("observers", "Observer bias"),
+}
+
+
+def _fit(page: Page, analysis: str, kind: str) -> Fit:
+    return page.fit(analysis, species=page.species(species_in(page.tables.table(kind).frame)))
+
+
+def _stage(page: Page, fit: Fit) -> tuple[str, str]:
+    """The chosen life stage, and those fish in words."""
+    options = {stage: figures.stage_name(stage) for stage in figures.stages(fit)}
+    stage = page.select("life_stage", "Life stage", options, "adult")
+    return stage, f"{stage} " * (stage != "all") + species_name(fit.settings["species"]).lower()
+
+
+def _latest(page: Page, fit: Fit, quantity: str, last: int, what: str, **where: str) -> None:
+    latest = fit.value(quantity, year=last, **where)
+    page.answer = (
+        f"In {last} there were about {about(latest.median)} {what} (95% interval {span(latest)})."
+    )
+    page.number(f"In {last}", latest)
+    earlier = fit.posterior[quantity].sel(where).sel(year=slice(None, last - 1))
+    if earlier.sizes["year"]:
+        usual = earlier.mean("year").to_numpy().ravel()
+        change = fit.draws(quantity, year=last, **where) / usual - 1
+        page.number("Against the earlier years' mean", Estimate.of(change), signed_percent)
+
+
+def totals(page: Page) -> None:
+    fit = _fit(page, "count-abundance", "captures")
+    (stage, fish), years = _stage(page, fit), page.years(fit.rows("abundance")["year"])
+    _latest(page, fit, "abundance", years[1], f"{fish} at the index sites", life_stage=stage)
+    page.number("Fish per km", fit.value("density", year=years[1], life_stage=stage))
+    if fit.has("count_multiplier"):
+        page.number("Counted per fish caught", fit.value("count_multiplier", life_stage=stage))
+    steps = {*fit.record.built_on, "site-fidelity"}
+    page.links += [
+        (f"Rests on: {label.lower()}", "/abundance", {"view": view})
+        for name, (view, label) in STEPS.items()
+        if name in steps
+    ]
+    page.show(*figures.count_figures(fit, years), parameters(fit))
+
+
+def fidelity(page: Page) -> None:
+    fit = _fit(page, "site-fidelity", "captures")
+    stayed, effect = fit.value("fidelity"), fit.value("length_effect")
+    by_length = (
+        "Longer fish move more."
+        if effect.upper < 0
+        else "Shorter fish move more."
+        if effect.lower > 0
+        else "Length makes no clear difference."
+    )
+    page.answer = (
+        f"About {percent(stayed.median)} of recaptured fish were at the site of their "
+        f"last capture (95% interval {span(stayed, percent)}). {by_length}"
+    )
+    page.number("At the mean length", stayed, percent)
+    page.number("Effect of length (logit, per SD)", effect)
+    page.fact("Recaptures", f"{len(fit.table('fish')):,}", "within a year")
+    page.show(*figures.fidelity_figures(fit), parameters(fit))
+
+
+def efficiency(page: Page) -> None:
+    fit = _fit(page, "efficiency", "captures")
+    stage, fish = _stage(page, fit)
+    typical, sessions = fit.value("mean_efficiency", life_stage=stage), fit.table("sessions")
+    page.answer = (
+        f"A typical session catches about {percent(typical.median)} of the "
+        f"{fish} at a site (95% interval {span(typical, percent)})."
+    )
+    page.number("Typical efficiency", typical, percent)
+    page.number("Between sessions (logit SD)", fit.value("sigma_session", life_stage=stage))
+    page.fact(
+        "Recaptures",
+        f"{sessions.loc[sessions['life_stage'] == stage, 'recaptured'].sum():,}",
+        "at the same site",
+    )
+    page.show(*figures.efficiency_figures(fit), parameters(fit))
+
+
+def observers(page: Page) -> None:
+    fit = _fit(page, "observer-bias", "boat_counts")
+    rows = fit.rows("bias")
+    worst: pd.Series = rows.loc[(rows["median"] - 1).abs().idxmax()]
+    page.answer = (
+        f"Observers' estimates run at {percent(rows['median'].min())} to {percent(rows['median'].max())} of "
+        "true length. Counts are corrected for that before they are split into life stages."
+    )
+    page.number(
+        f"Furthest out: {worst['observer']}", fit.value("bias", observer=worst["observer"]), percent
+    )
+    page.fact(
+        "Typical error (mm)", about(fit.rows("error_mm")["median"].median()), "of one estimate"
+    )
+    page.fact("Lengths estimated", f"{fit.table('estimated')['count'].sum():,.0f}")
+    page.show(*figures.observer_figures(fit), parameters(fit))
+
+
+def snorkel(page: Page) -> None:
+    fit, river = _fit(page, "snorkel", "snorkel_counts"), ALL_RIVERS
+    fish, years = (
+        f"age-1 {species_name(fit.settings['species']).lower()}",
+        page.years(fit.rows("density")["year"]),
+    )
+    if fit.has("abundance"):
+        rivers = {ALL_RIVERS: "All"} | {
+            name: name for name in fit.rows("abundance")["river"] if name != ALL_RIVERS
+        }
+        river = page.select("river", "River", rivers)
+        _latest(
+            page,
+            fit,
+            "abundance",
+            years[1],
+            fish + f" in {river}" * (river != ALL_RIVERS),
+            river=river,
+        )
+        page.number("Fish per m, all banks", fit.value("density", year=years[1]), precise)
+    else:
+        _latest(page, fit, "density", years[1], f"{fish} per m of bank")
+    design = fit.table("marks")["design"].iloc[-1]
+    page.number(
+        "Share that a standard count sees", fit.value("standard_efficiency", design=design), percent
+    )
+    if fit.has("abundance") and "spawners" in page.tables:
+        page.links.append(
+            ("Use these totals as recruits", "/stock-recruitment", {"source": "snorkel"})
+        )
+    page.show(*snorkel_figures.figures(fit, river, years), parameters(fit))
+
+
+# A program that has these tables opens on them.
+LEADING = (
+    View(
+        "index",
+        "Index",
+        totals,
+        ("captures", "sites"),
+        ["count-abundance"],
+        prominent_with="boat_counts",
+    ),
+    View(
+        "snorkel",
+        "Snorkel",
+        snorkel,
+        ("snorkel_counts",),
+        ["snorkel"],
+        prominent_with="snorkel_counts",
+    ),
+)
+STEP_VIEWS = tuple(
+    View(*STEPS[name], fill, needs, [name], prominent_with=None)
+    for name, fill, needs in (
+        ("site-fidelity", fidelity, ("captures",)),
+        ("efficiency", efficiency, ("captures",)),
+        ("observer-bias", observers, ("boat_counts", "captures")),
+    )
+)
