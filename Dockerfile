@@ -5,8 +5,8 @@ RUN apt-get update && apt-get install -y --no-install-recommends g++ \
     && rm -rf /var/lib/apt/lists/*
 
 WORKDIR /opt/thalweg
-COPY requirements.txt .
-RUN pip install --no-cache-dir --compile -r requirements.txt
+COPY requirements-celery.txt .
+RUN pip install --no-cache-dir --compile -r requirements-celery.txt
 COPY . .
 RUN pip install --no-cache-dir --compile --no-deps . \
     && useradd --create-home thalweg \
@@ -15,7 +15,9 @@ RUN pip install --no-cache-dir --compile --no-deps . \
 USER thalweg
 WORKDIR /home/thalweg
 ENV THALWEG_HOME=/var/lib/thalweg
+# A new named volume starts with what the image has there, so the examples open at once.
+RUN python -m thalweg.pages.warm_up
 VOLUME /var/lib/thalweg
 EXPOSE 8050
-HEALTHCHECK CMD ["python", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:8050/healthz')"]
+HEALTHCHECK --start-period=30s CMD ["python", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:8050/healthz')"]
 CMD ["thalweg", "serve", "--host", "0.0.0.0", "--port", "8050"]

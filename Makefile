@@ -23,7 +23,8 @@ format: .venv/installed-dev
 # Run this after changing the dependencies in pyproject.toml.
 pins: .venv/installed-dev
 	$(BIN)/uv pip compile $(PIN) pyproject.toml -o requirements.txt
-	$(BIN)/uv pip compile $(PIN) pyproject.toml --extra dev -c requirements.txt -o requirements-dev.txt
+	$(BIN)/uv pip compile $(PIN) pyproject.toml --extra celery -c requirements.txt -o requirements-celery.txt
+	$(BIN)/uv pip compile $(PIN) pyproject.toml --extra dev -c requirements-celery.txt -o requirements-dev.txt
 PIN := --quiet --universal --python-version 3.12 --no-header --no-annotate
 
 $(BIN)/python:

@@ -8,14 +8,19 @@ from urllib.parse import quote
 import dash
 import multiprocess
 
+from thalweg import access, serving
 from thalweg.components import fit_status, shell
 from thalweg.components.callback_manager import CallbackManager
 from thalweg.data.home import home_folder
-from thalweg.models.runtime.queue import open_cache
+from thalweg.models.runtime.boards import open_cache
 from thalweg.pages import data_page, downloads, drawing, model_settings, overview, scenarios
+from thalweg.pages.briefing import routes as briefing_routes
+from thalweg.pages.briefing import screen as briefing
 from thalweg.pages.frame import Screen
 from thalweg.pages.tabs import TABS
 
+# Several files of the greatest size, dropped at once.
+MAX_REQUEST_BYTES = 2**29
 ASSETS = Path(__file__).resolve().parent / "assets"
 INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -36,6 +41,7 @@ def create_app() -> dash.Dash:
         __name__,
         title="Thalweg",
         update_title="",
+        url_base_pathname=serving.url_prefix(),
         use_pages=True,
         pages_folder="",
         assets_folder=str(ASSETS),
@@ -51,6 +57,7 @@ def create_app() -> dash.Dash:
         Screen("/", "Overview", "How is the river doing?", overview.body),
         *(Screen(t.path, t.name, t.question, partial(drawing.body, t), t) for t in TABS.values()),
         Screen("/data", "Data", "Bring your own data", data_page.body),
+        Screen("/briefing", "Briefing", "Take the answers to a meeting", briefing.body),
     ]
     for order, screen in enumerate(screens):
         names = {"name": screen.name, "title": f"{screen.name} · Thalweg"}
@@ -61,6 +68,9 @@ def create_app() -> dash.Dash:
     model_settings.register()
     scenarios.register()
     downloads.register(app.server, app.config.routes_pathname_prefix)
+    briefing_routes.register(app.server, app.config.routes_pathname_prefix)
+    app.server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
+    access.protect(app)
     return app
 
 

@@ -19,8 +19,10 @@ from thalweg.data.problems import InputError, listed
 from thalweg.data.reading.choices import Choices
 from thalweg.data.reading.reader import Reading
 from thalweg.data.tables import Tables
+from thalweg.data.workspaces import Workspace, find_workspace
 from thalweg.models.registry import ANALYSES, find_analysis
-from thalweg.models.runtime.request import DEFAULT_SEED, make_request
+from thalweg.models.runtime.request import DEFAULT_SEED, Request, make_request
+from thalweg.models.runtime.result import Fit
 from thalweg.models.runtime.run import run
 from thalweg.models.settings import as_text
 
@@ -68,17 +70,40 @@ def _accepted(readings: list[Reading]) -> Tables:
     return tables_from(readings, lambda problem: say(f"Warning: {problem}"))
 
 
+def _run(request: Request) -> Fit:
+    with Progress(
+        console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
+    ) as bar:
+        task = bar.add_task("Starting", total=1)
+        return run(
+            request, lambda stage, share: bar.update(task, description=stage, completed=share)
+        )
+
+
+def _tables(inputs: list[Path] | None, maps: list[str] | None, encoding: str | None) -> Tables:
+    choices = Choices(encoding=encoding, columns=_pairs(maps, "--map"))
+    return _accepted(read_inputs(inputs, choices)) if inputs else example_tables()
+
+
 @commands.command()
 def serve(
     host: str = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535)] = 8050,
     home: Home = None,
     warm_up: Annotated[bool, typer.Option(help="Fit the example when idle.")] = True,
+    prefix: Annotated[str, typer.Option(help="Serve under this path, such as /thalweg.")] = "",
+    trust_proxy: Annotated[
+        bool, typer.Option("--trust-proxy", help="A proxy in front signs people in.")
+    ] = False,
 ) -> None:
     """Run the dashboard."""
     from thalweg import serving
 
     _use_home(home)
+    if prefix:
+        os.environ["THALWEG_PREFIX"] = prefix
+    if trust_proxy:
+        os.environ["THALWEG_TRUST_PROXY"] = "true"
     serving.serve(host, port, warm_up)
 
 
@@ -143,18 +168,12 @@ def fit(
 
     _use_home(home)
     find_analysis(analysis)
-    choices = Choices(encoding=encoding, columns=_pairs(maps, "--map"))
-    tables = _accepted(read_inputs(inputs, choices)) if inputs else example_tables()
-    request = make_request(analysis, tables, _pairs(settings, "--set"), seed)
+    request = make_request(
+        analysis, _tables(inputs, maps, encoding), _pairs(settings, "--set"), seed
+    )
     if out.exists() and not out.is_dir():
         raise InputError(f"--out takes a folder, and {out} is a file.")
-    with Progress(
-        console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
-    ) as bar:
-        task = bar.add_task("Starting", total=1)
-        result = run(
-            request, lambda stage, share: bar.update(task, description=stage, completed=share)
-        )
+    result = _run(request)
     out.mkdir(parents=True, exist_ok=True)
     for path in filter(Path.is_file, result.folder.rglob("*")):
         (target := out / path.relative_to(result.folder)).parent.mkdir(exist_ok=True)
@@ -164,6 +183,68 @@ def fit(
         say(f"Warning: {warning}")
     say(f"Wrote estimates.csv, fit.json, posterior.nc and figures.html to {out}")
     raise typer.Exit(0 if result.converged else NOT_CONVERGED)
+
+
+@commands.command()
+def briefing(
+    out: Annotated[Path, typer.Option(help="A .docx, .html, .xlsx or .zip file.")],
+    inputs: Inputs = None,
+    workspace: Annotated[
+        str | None, typer.Option(help="A workspace's name, instead of files.")
+    ] = None,
+    species: Annotated[str | None, typer.Option(help="For the standard briefing.")] = None,
+    settings: Annotated[list[str] | None, typer.Option("--set", help="ANALYSIS.KEY=VALUE")] = None,
+    maps: Maps = None,
+    encoding: Encoding = None,
+    home: Home = None,
+) -> None:
+    """Write the standard briefing, or the one picked in a workspace."""
+    from thalweg.pages.briefing import command
+
+    _use_home(home)
+    if workspace and inputs:
+        raise InputError("Give files or --workspace, not both.")
+    form, query = command.form_of(out), command.query_of(_pairs(settings, "--set"))
+    if workspace:
+        source: Workspace | command.Files = find_workspace(workspace)
+    else:
+        reading = [word for text in maps or () for word in ("--map", text)] + [
+            "--encoding",
+            encoding or "",
+        ] * bool(encoding)
+        source = command.Files(_tables(inputs, maps, encoding), inputs or [], reading)
+    made = command.fitted_briefing(source, query, species, _run)
+    for warning in command.write(made, form, out):
+        say(f"Warning: {warning}")
+    say(f"Wrote {out}")
+    raise typer.Exit(0 if made.converged else NOT_CONVERGED)
+
+
+@commands.command()
+def worker(home: Home = None) -> None:
+    """Run fits from the queue at THALWEG_BROKER. It needs the server's home folder."""
+    from thalweg.models.runtime import cluster
+
+    _use_home(home)
+    cluster.serve()
+
+
+@commands.command()
+def prune(
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Only list them.")] = False,
+    home: Home = None,
+) -> None:
+    """Remove the stored fits that no workspace uses."""
+    from thalweg.models.runtime import pruning
+
+    _use_home(home)
+    unused = pruning.unused_fits()
+    for found in unused:
+        print(found.folder.name, found.analysis)
+    if not dry_run:
+        pruning.remove(unused)
+    size = sum(found.size_bytes for found in unused) / 2**20
+    say(f"{'Would remove' if dry_run else 'Removed'} {len(unused)} fits, {size:,.1f} MB.")
 
 
 @commands.command()

@@ -2,17 +2,35 @@
 
 import gc
 import os
+import re
 import socket
 import sys
 from typing import Any
 
 from thalweg.data.problems import InputError
 from thalweg.models.runtime import jobs, queue
+from thalweg.models.runtime.boards import broker
 
 THREADS = 8
 
 
+def url_prefix() -> str:
+    prefix = f"/{os.environ.get('THALWEG_PREFIX', '').strip('/')}/".replace("//", "/")
+    if not re.fullmatch(r"[\w/-]+", prefix, re.ASCII):
+        raise InputError(
+            "A URL prefix holds letters, digits, hyphens and slashes, as in /fish/thalweg."
+        )
+    return prefix
+
+
 def serve(host: str, port: int, warm_up: bool) -> None:
+    # What importing makes lives for good, so the garbage collector need never look through it.
+    gc.disable()
+    from thalweg import access
+
+    prefix = url_prefix()
+    if not access.Access.from_environment().guarded and not access.is_loopback(host):
+        raise InputError(access.NEEDS_SIGN_IN)
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         listener = socket.create_server((host, port), family=family)
@@ -22,10 +40,12 @@ def serve(host: str, port: int, warm_up: bool) -> None:
             f"Cannot listen on {host}:{port}: {reason}. Try another --port."
         ) from error
     os.environ[jobs.SERVER_PID] = str(os.getpid())
-    if not jobs.worker_alive():
+    if broker():
+        queue.active_jobs()  # fails now, and clearly, if Redis cannot be reached
+    elif not jobs.worker_alive():
         queue.clear()
     name = f"[{host}]" if ":" in host else host
-    print(f"Thalweg is at http://{name}:{listener.getsockname()[1]}/", flush=True)
+    print(f"Thalweg is at http://{name}:{listener.getsockname()[1]}{prefix}", flush=True)
     if sys.platform == "win32":
         import waitress
 
@@ -35,8 +55,6 @@ def serve(host: str, port: int, warm_up: bool) -> None:
 
 
 def _load(warm_up: bool) -> Any:
-    # What importing makes lives for good, so the garbage collector need never look through it.
-    gc.disable()
     from thalweg.app import server
     from thalweg.pages import warm_up as example
 

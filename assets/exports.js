@@ -1,17 +1,11 @@
 // The PNG, CSV and Table buttons of every card.
 (() => {
+  const { picture, save } = window.thalweg;
+
   function element(tag, parent, words) {
     const made = parent.appendChild(document.createElement(tag));
     if (words !== undefined) made.textContent = words;
     return made;
-  }
-
-  function save(blob, name) {
-    const link = document.createElement("a");
-    link.href = URL.createObjectURL(blob);
-    link.download = name;
-    link.click();
-    setTimeout(() => URL.revokeObjectURL(link.href), 60000);
   }
 
   function dialog(title) {
@@ -37,12 +31,6 @@
       const line = element("tr", body);
       for (const value of row) element("td", line, typeof value === "number" ? short(value) : value);
     }
-  }
-
-  async function picture(figure) {
-    const { width, height } = figure.layout;
-    const url = await (await window.thalwegPlotly()).toImage(figure, { format: "png", width, height, scale: 2 });
-    return (await fetch(url)).blob();
   }
 
   const exports = {

@@ -3,18 +3,7 @@
 (() => {
   const PAUSE_MS = 250;
   const config = { displayModeBar: false };
-  let loading, timer;
-
-  window.thalwegPlotly = () =>
-    (loading ??= new Promise((resolve) => {
-      const script = document.createElement("script");
-      const { requests_pathname_prefix: prefix } = JSON.parse(
-        document.getElementById("_dash-config").textContent,
-      );
-      script.src = `${prefix}_plotly.js`;
-      script.onload = () => resolve(window.Plotly);
-      document.head.append(script);
-    }));
+  let timer;
 
   const wanted = (holder) => `${holder.clientWidth} ${holder.dataset.figure}`;
   const onScreen = (holder) => {
@@ -22,16 +11,30 @@
     return bottom > 0 && top < window.innerHeight - 60;
   };
 
+  // Where only points and lines have moved, as under a slider, the axes and legend are left alone.
+  function draw(Plotly, plot, data, layout) {
+    const MOVING = ["x", "y", "array", "arrayminus"];
+    const frame = JSON.stringify([layout, data], (key, value) =>
+      MOVING.includes(key) && Array.isArray(value) ? value.length : value,
+    );
+    const same = plot.frame === frame && data.every(({ type }) => type === "scatter");
+    plot.frame = frame;
+    if (!same) return Plotly.react(plot, data, layout, config);
+    const atOnce = { transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
+    return Plotly.animate(plot, { data }, atOnce);
+  }
+
   async function drawNext(paused) {
     const all = [...document.querySelectorAll("[data-figure]")];
-    const due = all.filter((holder) => holder.clientWidth && holder.drawn !== wanted(holder));
+    const due = all.filter((holder) => holder.clientWidth && holder.drawing !== wanted(holder));
     const holder = due.find(onScreen) ?? (paused ? due[0] : null);
     if (!holder) return due.length && schedule(PAUSE_MS, true);
-    const Plotly = await window.thalwegPlotly();
-    holder.drawn = wanted(holder);
+    const Plotly = await window.thalweg.plotly();
+    const drawing = (holder.drawing = wanted(holder));
     const { data, layout } = JSON.parse(holder.dataset.figure);
     const plot = holder.firstChild ?? holder.appendChild(document.createElement("div"));
-    await Plotly.react(plot, data, { ...layout, width: holder.clientWidth }, config);
+    await draw(Plotly, plot, data, { ...layout, width: holder.clientWidth });
+    holder.drawn = drawing;
     schedule(0, paused);
   }
 

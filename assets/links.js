@@ -1,7 +1,6 @@
 // Keeps filters and settings in the link, and passes clicks and fit progress on to Dash.
 (() => {
-  const send = (id, data) =>
-    window.dash_clientside.set_props(id, { data: { ...data, at: Date.now() } });
+  const { send } = window.thalweg;
   const fitting = () => document.querySelector("[data-fitting]")?.dataset.fitting;
 
   function linkWith(changes) {

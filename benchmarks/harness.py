@@ -11,6 +11,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
@@ -59,6 +60,40 @@ def chromium() -> Iterator[Browser]:
         browser = playwright.chromium.launch(executable_path=find_chrome(), args=list(QUIET_FLAGS))
         yield browser
         browser.close()
+
+
+def callback_body(
+    output: str, inputs: Mapping[str, object], states: Mapping[str, object] = {}
+) -> dict[str, object]:
+    """What Dash's page posts for a callback. Inputs and states are keyed as `id.property`."""
+
+    def parts(values: Mapping[str, object]) -> list[dict[str, object]]:
+        return [
+            dict(zip(("id", "property"), key.rsplit(".", 1), strict=True)) | {"value": value}
+            for key, value in values.items()
+        ]
+
+    outputs = parts(dict.fromkeys(output.strip(".").split("..."))) if "." in output else []
+    return {
+        "output": output,
+        "outputs": outputs,
+        "inputs": parts(inputs),
+        "state": parts(states),
+        "changedPropIds": list(inputs)[:1],
+    }
+
+
+def page_request(link: str) -> dict[str, Any]:
+    """The callback that draws a page."""
+    path, _, search = link.partition("?")
+    place = {
+        "_pages_location.pathname": path,
+        "_pages_location.search": f"?{search}" * bool(search),
+    }
+    return callback_body(
+        ".._pages_content.children..._pages_store.data..",
+        place | {"fit-ended.data": None, "draw-again.data": None},
+    )
 
 
 def choose(page: Page, label: str, option: str) -> None:

@@ -11,7 +11,7 @@ from thalweg.data.simulate.histories import simulate_histories
 from thalweg.models import fit
 
 # The paper's number of pseudo-fish, and as many iterations as take a few minutes.
-AUGMENTED, ITERATIONS = 8000, 200
+AUGMENTED, ITERATIONS = 8000, 500
 
 
 def main() -> None:
@@ -19,21 +19,25 @@ def main() -> None:
     tables = simulate_histories(1)
     fits = [fit("multisession", tables, seed=seed) for seed in range(4)][1:]
     report("seven years", [result.record.seconds.total for result in fits], 5)
-    caught = np.zeros((7, AUGMENTED, 4), int)
-    for t, (_, rows) in enumerate(tables["histories"].groupby("year")):
-        seen = [
-            list(map(int, history)) for history in rows["history"].repeat(rows["count"].astype(int))
-        ]
-        caught[t, : len(seen)] = seen
-    start = fits[0].rows("abundance")["median"].to_numpy()
-    inits = {"present": 1 * (np.arange(AUGMENTED) < start[:, None]), "log_fish": np.log(start)}
-    inits |= {"sigma": np.full(7, 0.4), "p": np.full((7, 4), 0.06)}
-    data = {"years": 7, "occasions": 4, "M": AUGMENTED, "caught": caught}
+    # The years are independent. JAGS gets only the first, since seven take it many minutes to set up.
+    rows = tables["histories"].query("year == year.min()")
+    seen = [
+        list(map(int, history)) for history in rows["history"].repeat(rows["count"].astype(int))
+    ]
+    caught = np.zeros((AUGMENTED, 4), int)
+    caught[: len(seen)] = seen
+    start = fits[0].rows("abundance")["median"].iloc[0]
+    inits = {"present": 1 * (np.arange(AUGMENTED) < start), "log_fish": np.log(start)}
+    inits |= {"sigma": 0.4, "p": np.full(4, 0.06)}
+    data = {"occasions": 4, "M": AUGMENTED, "caught": caught}
     runs = {
-        "JAGS": run_jags(
+        "JAGS, one year": run_jags(
             "multisession.jags", data, inits, "abundance", ITERATIONS // 5, ITERATIONS
         ),
-        "Thalweg": (fits[0].posterior["abundance"].to_numpy(), fits[0].record.seconds.total),
+        "Thalweg, seven years": (
+            fits[0].posterior["abundance"].to_numpy(),
+            fits[0].record.seconds.total,
+        ),
     }
     for name, (draws, seconds) in runs.items():
         ess, rhat = mixing(draws)

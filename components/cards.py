@@ -10,10 +10,9 @@ from dash import dcc, html
 from thalweg.components.controls import Node
 from thalweg.components.figures import render
 from thalweg.components.figures.export import Caption
-from thalweg.components.figures.plot import Exhibit, Listing
+from thalweg.components.figures.plot import Exhibit, Listing, Plot
 from thalweg.components.links import carried, link
 from thalweg.components.page import KeyNumber, Page, Query
-from thalweg.models.runtime.run import NOT_CONVERGED, SIMULATED
 
 MOST_ROWS_SHOWN = 300
 
@@ -48,12 +47,8 @@ def key_number(number: KeyNumber) -> Node:
 
 
 def answer_panel(page: Page) -> Node:
-    said = [warning for fit in page.fits for warning in fit.warnings]
-    cautions = [
-        w for w in dict.fromkeys(said) if w != SIMULATED and not w.startswith(NOT_CONVERGED)
-    ]
     notes = [html.Li(note) for note in page.notes]
-    notes += [html.Li(caution, className="caution") for caution in cautions]
+    notes += [html.Li(caution, className="caution") for caution in page.cautions]
     notes += [
         html.Li(dcc.Link(label, href=link(path, {**carried(page.query), **changes})))
         for label, path, changes in page.links
@@ -82,19 +77,27 @@ def data_table(listing: Listing) -> Node:
     return html.Div([table, more], className="table", tabIndex=0)
 
 
+def tags(caption: Caption) -> list[Node]:
+    return [html.Span(w.split(":")[0].capitalize(), className="tag") for w in caption.warnings]
+
+
+def drawn(plot: Plot, figure: render.Figure) -> Node:
+    """assets/figures.js draws it."""
+    described = f"{plot.title}. {plot.guide}"
+    return html.Div(
+        style={"height": figure["layout"]["height"]},
+        role="img",
+        **attributes(data_figure=json.dumps(figure, separators=(",", ":")), aria_label=described),
+    )
+
+
 def exhibit_card(exhibit: Exhibit, caption: Caption, url: str) -> Node:
     """`url` is where the export route finds this exhibit again."""
     if isinstance(exhibit, Listing):
         actions, body = ["CSV"], data_table(exhibit)
     else:
         actions = ["PNG", "CSV", "Table"]
-        # assets/figures.js draws it.
-        figure = json.dumps(render.figure(exhibit), separators=(",", ":"))
-        body = html.Div(
-            style={"height": render.height(exhibit)},
-            role="img",
-            **attributes(data_figure=figure, aria_label=f"{exhibit.title}. {exhibit.guide}"),
-        )
+        body = drawn(exhibit, render.figure(exhibit))
     buttons = [
         html.Button(
             action,
@@ -102,10 +105,18 @@ def exhibit_card(exhibit: Exhibit, caption: Caption, url: str) -> Node:
         )
         for action in actions
     ]
-    tags = [warning.split(":")[0].capitalize() for warning in caption.warnings]
+    words = f"Add to the briefing: {exhibit.title}"
+    buttons.append(
+        html.Button(
+            "Brief",
+            className="edits",
+            title="Add to the briefing",
+            **attributes(data_briefing="add", aria_label=words),
+        )
+    )
     return html.Section(
         [
-            html.H2([exhibit.title, *(html.Span(tag, className="tag") for tag in tags)]),
+            html.H2([exhibit.title, *tags(caption)]),
             html.Div(buttons, className="exports"),
             html.P(exhibit.guide, className="guide"),
             body,

@@ -1,7 +1,8 @@
 """Starting a fit, following it in a background callback, cancelling it and trying again."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import dash_mantine_components as dmc
 from dash import (
@@ -20,10 +21,13 @@ from dash import (
 
 from thalweg.components.cards import attributes, banner
 from thalweg.components.controls import Node
+from thalweg.components.roles import can_edit, require_editor
+from thalweg.data.problems import InputError
+from thalweg.models.registry import ANALYSES
 from thalweg.models.runtime import jobs, queue
 from thalweg.models.runtime.request import Request
 
-POLL_SECONDS = 0.1
+POLL_SECONDS = 0.07
 
 # Drawing a page again is asked for through these. Only the second may restart an ended job.
 ROUTING_INPUTS = {"_ended": Input("fit-ended", "data"), "_again": Input("draw-again", "data")}
@@ -37,12 +41,17 @@ def stores() -> list[Node]:
 def start_and_show(request: Request) -> Node:
     """Queue the fit and show its progress, or say how it ended. May raise InputError."""
     job = queue.find(request.key)
+    if not can_edit() and not (job and job.active):
+        return banner(
+            "info", "Not fitted yet.", "Only an editor can start a fit. Send one this link."
+        )
     if job and not job.active and ctx.triggered_id == "fit-ended":
         retry = dmc.Button("Retry", size="xs", **attributes(data_action="retry"))
         if job.state == "cancelled":
             return banner("info", "Fit cancelled.", "Nothing was stored.", retry)
         return banner("error", "The fit failed.", job.message, retry)
-    jobs.start(request)
+    if can_edit():
+        jobs.start(request)
     set_props("fit-wanted", {"data": {"key": request.key, "since": time.time()}})
     return html.Div(
         [
@@ -51,11 +60,12 @@ def start_and_show(request: Request) -> Node:
             dmc.Progress(
                 id={"type": "fit-bar", "key": request.key},
                 value=0,
-                animated=True,
                 flex=1,
                 **attributes(aria_label="Progress of the fit"),
             ),
-            dmc.Button("Cancel", size="xs", variant="default", **attributes(data_action="cancel")),
+            dmc.Button("Cancel", size="xs", variant="default", **attributes(data_action="cancel"))
+            if can_edit()
+            else None,
         ],
         className="banner info",
         role="status",
@@ -63,16 +73,34 @@ def start_and_show(request: Request) -> Node:
     )
 
 
+def start_all(requests: Sequence[Request]) -> Node:
+    """Queue them, quickest first, and show the first one's progress."""
+    ordered = sorted(requests, key=lambda request: list(ANALYSES).index(request.name))
+    shown: list[Node] = []
+    for request in ordered:
+        try:
+            if not shown:
+                shown.append(start_and_show(request))
+            elif can_edit() and not queue.find(request.key):
+                jobs.start(request, check=False)
+        except InputError as error:
+            return banner("error", f"{request.analysis.title} cannot be fitted.", str(error))
+    return shown
+
+
 def follow(set_progress: Callable[[object], None], wanted: dict[str, str]) -> dict[str, object]:
     """Only waits. The worker does the fitting, so closing the tab does not lose the fit."""
     key = wanted["key"]
-    while status := jobs.status(key, float(wanted["since"])):
-        set_progress([{"key": key, "stage": status[0], "share": status[1]}])
-        time.sleep(POLL_SECONDS)
+    # If the queue cannot be reached, drawing the page again says so.
+    with suppress(InputError):
+        while status := jobs.status(key, float(wanted["since"])):
+            set_progress([{"key": key, "stage": status[0], "share": status[1]}])
+            time.sleep(POLL_SECONDS)
     return {"key": key, "at": time.time()}
 
 
 def cancel(wanted: dict[str, str]) -> None:
+    require_editor()
     queue.end(wanted["key"], "cancelled")
 
 
@@ -82,7 +110,7 @@ def register() -> None:
         Input("fit-wanted", "data"),
         background=True,
         progress=[Output("fit-progress", "data")],
-        interval=200,
+        interval=150,
         prevent_initial_call=True,
     )(follow)
     callback(Input("fit-cancel", "data"), prevent_initial_call=True)(cancel)

@@ -43,11 +43,11 @@ def exhibit_html(exhibit: Exhibit, caption: Caption) -> str:
     return f"<figure><h3>{escape(exhibit.title)}</h3>{warnings}{table}{note}</figure>"
 
 
-def document(title: str, parts: Iterable[str]) -> str:
+def document(title: str, parts: Iterable[str], style: str = "", script: str = _DRAW) -> str:
     return (
         f'<!DOCTYPE html><html lang="en"><head><meta charset="utf-8"><title>{escape(title)}</title>'
-        f"<style>{_STYLE}</style></head><body><h1>{escape(title)}</h1>{''.join(parts)}"
-        f"<script>{get_plotlyjs()}</script><script>{_DRAW}</script></body></html>"
+        f"<style>{_STYLE}{style}</style></head><body><h1>{escape(title)}</h1>{''.join(parts)}"
+        f"<script>{get_plotlyjs()}</script><script>{script}</script></body></html>"
     )
 
 

@@ -10,6 +10,7 @@ from dash.exceptions import PreventUpdate
 
 from thalweg.components.cards import attributes, banner
 from thalweg.components.controls import Node
+from thalweg.components.roles import can_edit
 from thalweg.data.problems import InputError
 from thalweg.models.registry import find_analysis
 from thalweg.models.settings import Settings, as_text
@@ -71,7 +72,9 @@ def form(name: str, values: Mapping[str, object]) -> list[Node]:
             parts.append(html.Details(body, open=group != "sampler"))
     buttons = [
         dmc.Button("Fit", id="model-fit"),
-        dmc.Button("Keep for this workspace", id="model-keep", variant="default"),
+        dmc.Button(
+            "Keep for this workspace", id="model-keep", variant="default", disabled=not can_edit()
+        ),
         dmc.Button("Reset", id="model-reset", variant="default"),
     ]
     return [

@@ -7,7 +7,7 @@ from thalweg.components.page import Page, View
 from thalweg.data.home import home_folder
 from thalweg.data.problems import listed
 from thalweg.models.runtime import store
-from thalweg.models.runtime.queue import open_cache
+from thalweg.models.runtime.boards import open_cache
 from thalweg.models.runtime.request import Request
 from thalweg.models.runtime.result import Fit, Record
 

@@ -21,6 +21,7 @@ from thalweg.models.registry import find_analysis
 from thalweg.models.runtime import store
 from thalweg.models.runtime.request import Request, cached_prepare, make_request
 from thalweg.models.runtime.result import Estimate, Fit
+from thalweg.models.runtime.run import NOT_CONVERGED, SIMULATED
 
 type Query = Mapping[str, str]
 
@@ -204,6 +205,16 @@ class Page:
     def show(self, *exhibits: Exhibit, first: bool = False) -> None:
         at = 0 if first else len(self.exhibits)
         self.exhibits[at:at] = exhibits
+
+    @property
+    def cautions(self) -> list[str]:
+        """The fits' warnings, less the two that have banners of their own."""
+        said = dict.fromkeys(warning for fit in self.fits for warning in fit.warnings)
+        return [w for w in said if w != SIMULATED and not w.startswith(NOT_CONVERGED)]
+
+    @property
+    def fits_by_doubt(self) -> list[Fit]:
+        return sorted(self.fits, key=lambda fit: fit.converged)
 
     @property
     def caption(self) -> Caption:

@@ -3,6 +3,7 @@
 import os
 import shutil
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,6 +11,7 @@ from pathlib import Path
 import psutil
 
 _PREFIX = ".partial-"
+_SETTLED_SECONDS = 600
 
 
 def write_file(path: Path, content: bytes) -> None:
@@ -43,8 +45,14 @@ def new_folder(path: Path) -> Iterator[Path]:
         shutil.rmtree(scratch, ignore_errors=True)
 
 
+def remove_folder(path: Path) -> None:
+    """It is renamed first, so that nobody finds half of it."""
+    shutil.rmtree(path.rename(path.with_name(f"{_PREFIX}{os.getpid()}-{path.name}")))
+
+
 def sweep(folder: Path) -> None:
-    """Remove what killed processes left half-written."""
+    """Remove what killed processes left half-written. A recent one may be another machine's."""
     for path in folder.glob(f"{_PREFIX}*"):
-        if not psutil.pid_exists(int(path.name.split("-")[1])):
+        old = time.time() - path.stat().st_mtime > _SETTLED_SECONDS
+        if old and not psutil.pid_exists(int(path.name.split("-")[1])):
             shutil.rmtree(path) if path.is_dir() else path.unlink()

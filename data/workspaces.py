@@ -25,7 +25,7 @@ from thalweg.data.atomic import new_folder, write_file
 from thalweg.data.combine import append
 from thalweg.data.example import EXAMPLES, credited
 from thalweg.data.home import home_folder
-from thalweg.data.problems import InputError
+from thalweg.data.problems import InputError, listed
 from thalweg.data.reading.grids import check_file_size, check_unpacked_size
 from thalweg.data.storage import Manifest, Version
 from thalweg.data.tables import Table, Tables
@@ -74,13 +74,25 @@ def open_workspace(key: str | None = None) -> Workspace:
         raise InputError("There is no such workspace. It may have been deleted.") from None
 
 
-def all_workspaces() -> list[Workspace]:
-    """The user's by name, then the examples. One that cannot be opened does not hide the rest."""
+def all_workspaces(strict: bool = False) -> list[Workspace]:
+    """The user's by name, then the examples. Unless strict, one that cannot be opened is passed over."""
     own = []
-    for folder in home_folder("workspaces").iterdir():
-        with suppress(InputError, NotADirectoryError):
-            own += [] if folder.name in EXAMPLES else [open_workspace(folder.name)]
+    for path in home_folder("workspaces").glob(f"[0-9a-f]*/{_MANIFEST}"):
+        with suppress(*() if strict else (InputError,)):
+            own += [] if path.parent.name in EXAMPLES else [open_workspace(path.parent.name)]
     return sorted(own, key=lambda w: w.name.casefold()) + [open_workspace(key) for key in EXAMPLES]
+
+
+def find_workspace(name: str) -> Workspace:
+    """By its name, or by the id in its links."""
+    every = all_workspaces()
+    found = [w for w in every if name.casefold() in (w.id, w.name.casefold())]
+    if len(found) != 1:
+        known = listed((f'"{w.name}" ({w.id})' for w in found or every), 20)
+        raise InputError(
+            f'There {"are several workspaces" if found else "is no workspace"} "{name}". Choose from {known}.'
+        )
+    return found[0]
 
 
 def clean_name(name: str | None) -> str:

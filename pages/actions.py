@@ -9,6 +9,7 @@ from dash import Input, State, callback, ctx, set_props
 from dash.exceptions import PreventUpdate
 
 from thalweg.components.cards import banner
+from thalweg.components.roles import require_editor
 from thalweg.data.problems import InputError
 from thalweg.data.workspaces import Workspace, open_workspace
 
@@ -33,6 +34,7 @@ def action(
             if not (value := ctx.triggered[0]["value"]):
                 raise PreventUpdate
             try:
+                require_editor()
                 workspace: Workspace = open_workspace(key)
                 change(workspace, value, *values)
             except InputError as error:

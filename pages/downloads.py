@@ -9,6 +9,7 @@ from werkzeug.utils import secure_filename
 from thalweg.components.figures.catalogue import all_figures, caption_of
 from thalweg.components.figures.export import Caption, captioned_csv, captioned_figure
 from thalweg.components.figures.plot import Exhibit, Plot
+from thalweg.components.roles import NotAllowedError
 from thalweg.data import workspaces
 from thalweg.data.kinds import KINDS
 from thalweg.data.problems import InputError
@@ -73,10 +74,21 @@ def plotly_js() -> Response:
     return send_file(str(files("plotly") / "package_data" / "plotly.min.js"), max_age=3600)
 
 
+def _refused(error: InputError) -> Response:
+    return Response(
+        str(error), 403 if isinstance(error, NotAllowedError) else 400, mimetype="text/plain"
+    )
+
+
+def _not_saved(error: OSError) -> Response:
+    return Response(
+        f"The home folder cannot be used: {error.strerror or error}.", 507, mimetype="text/plain"
+    )
+
+
 def register(server: Flask, prefix: str) -> None:
     for route in (export, preview, table, template, workspace):
         server.add_url_rule(f"{prefix}_{route.__name__}", view_func=route)
     server.add_url_rule(f"{prefix}_plotly.js", view_func=plotly_js)
-    server.register_error_handler(
-        InputError, lambda error: Response(str(error), 400, mimetype="text/plain")
-    )
+    server.register_error_handler(InputError, _refused)
+    server.register_error_handler(OSError, _not_saved)

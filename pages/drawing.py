@@ -11,6 +11,7 @@ from thalweg.components.cards import banner, lead, results, trust_banners
 from thalweg.components.controls import Node, filter_bar
 from thalweg.components.links import carried, link
 from thalweg.components.page import Page, Query, Tab
+from thalweg.components.roles import can_edit
 from thalweg.data.problems import InputError, MissingTablesError
 from thalweg.data.workspaces import Workspace, open_workspace
 from thalweg.pages import scenarios
@@ -32,7 +33,7 @@ def fill(tab: Tab, query: Query) -> Filled:
     place = f"{workspace.id}{tab.path}/{view.name}"
     if page.waiting_for:
         return Filled(page, outdated.last_shown(place, view, page) or page)
-    if not page.error:
+    if not page.error and can_edit():
         outdated.remember(workspace.id, place, page)
     return Filled(page, page)
 
@@ -66,8 +67,7 @@ def body(tab: Tab, workspace: Workspace, query: Query) -> list[Node]:
             banner("outdated", "Outdated.", outdated.reason(old.record, asked.waiting_for))
         )
 
-    worst = sorted(shown.fits, key=lambda fit: fit.converged)
-    actions = [diagnostics_drawer.badge(fit) for fit in worst[:1]]
+    actions = [diagnostics_drawer.badge(fit) for fit in shown.fits_by_doubt[:1]]
     if (view := tab.view(query.get("view"), asked.tables)).scenarios:
         actions.append(
             scenarios.menu(workspace, can_save=view.name != "scenarios" and not asked.error)

@@ -45,8 +45,8 @@ def common_trends(page: Page) -> None:
     others = common_figures.partners(fit, name)
     closest = others.iloc[0]
     page.answer = (
-        f"Over the long term, {name} moves most closely "
-        f"{'with' if closest['together'] else 'against'} {closest['other']}."
+        f"Over the long term, “{name}” moves most closely "
+        f"{'with' if closest['together'] else 'against'} “{closest['other']}”."
     )
     pair = fit.table("pairs").loc[closest.name, ["variable", "other"]]
     page.number("Their distance (SD)", fit.value("distance", **pair))
@@ -65,7 +65,7 @@ def common_trends(page: Page) -> None:
     )
     page.show(
         nearest,
+        *common_figures.figures(fit, name),
         common_figures.partner_table(fit, name),
         parameters(fit),
-        *common_figures.figures(fit, name),
     )

@@ -10,6 +10,7 @@ from thalweg.components.cards import attributes, banner
 from thalweg.components.controls import Node
 from thalweg.components.links import carried, link, single_values
 from thalweg.components.page import Query, Tab
+from thalweg.components.roles import can_edit
 from thalweg.data.problems import InputError
 from thalweg.data.tables import Tables
 from thalweg.data.workspaces import Workspace, all_workspaces, open_workspace
@@ -79,5 +80,6 @@ class Screen:
         heading = html.Div([html.H1(self.heading), views], className="heading")
         held = dcc.Store(id="workspace", data=query.get("workspace"))
         return html.Div(
-            [html.Header(header), html.Main([heading, html.Div(id="data-message"), *body]), held]
+            [html.Header(header), html.Main([heading, html.Div(id="data-message"), *body]), held],
+            className="" if can_edit() else "viewer",
         )

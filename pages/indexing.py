@@ -6,7 +6,7 @@ from thalweg.components.figures import indexing as figures
 from thalweg.components.figures import snorkel as snorkel_figures
 from thalweg.components.figures.diagnostics import parameters
 from thalweg.components.page import Page, View
-from thalweg.components.words import about, percent, precise, signed_percent, span
+from thalweg.components.words import about, percent, signed_percent, span
 from thalweg.data.species import species_in, species_name
 from thalweg.models.indexing.snorkel import ALL_RIVERS
 from thalweg.models.runtime.result import Estimate, Fit
@@ -133,7 +133,7 @@ def snorkel(page: Page) -> None:
             fish + f" in {river}" * (river != ALL_RIVERS),
             river=river,
         )
-        page.number("Fish per m, all banks", fit.value("density", year=years[1]), precise)
+        page.number("Fish per m, all banks", fit.value("density", year=years[1]))
     else:
         _latest(page, fit, "density", years[1], f"{fish} per m of bank")
     design = fit.table("marks")["design"].iloc[-1]

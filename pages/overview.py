@@ -1,42 +1,76 @@
 """The home page: each tab's answer on a card."""
 
-from contextlib import suppress
-
 from dash import dcc, html
 
 from thalweg.components import fit_status
-from thalweg.components.cards import key_number
-from thalweg.components.controls import Node
+from thalweg.components.cards import drawn, key_number, tags
+from thalweg.components.controls import Node, filter_bar
+from thalweg.components.figures import render
+from thalweg.components.figures.plot import Plot
 from thalweg.components.links import carried, link
 from thalweg.components.page import Page, Query, Tab
-from thalweg.data.problems import InputError
+from thalweg.components.roles import can_edit
+from thalweg.data.problems import MissingTablesError
 from thalweg.data.workspaces import Workspace
+from thalweg.pages.answers import choose_species, main_answers
 from thalweg.pages.tabs import TABS
 
 
+def _trust(page: Page) -> Node:
+    if page.caption.unconverged:
+        return html.P("⚠ Not converged: do not rely on this.", className="trust poor")
+    checked = "✓ The fit converged." if page.fits else "As reported, not fitted here."
+    doubts = [*page.notes[:1], *page.cautions]
+    more = f" There are {len(doubts) - 1} more notes on its tab." * (len(doubts) > 2)
+    return html.P(
+        [html.B(checked), " ".join(["", *doubts[: 1 if more else 2]]) + more], className="trust"
+    )
+
+
 def _card(tab: Tab, page: Page, query: Query) -> Node:
-    words = str(page.error) if page.error else "Being fitted." if page.waiting_for else page.answer
-    tags = [html.Span(w.split(":")[0].capitalize(), className="tag") for w in page.caption.warnings]
+    onward = dcc.Link(f"Open {tab.name}", href=link(tab.path, carried(query)))
+    if page.waiting_for or page.error:
+        waiting = "Being fitted." if can_edit() else "Not fitted yet."
+        if isinstance(page.error, MissingTablesError):
+            onward = dcc.Link("Add it on the Data page", href=link("/data", carried(query)))
+        return html.Section(
+            [html.H2(tab.question), html.P(str(page.error or waiting)), onward],
+            className="card stack",
+        )
+    plots = [exhibit for exhibit in page.exhibits[:1] if isinstance(exhibit, Plot)]
     return html.Section(
         [
-            html.H2([tab.question, *tags]),
-            html.P(words),
-            html.Div([key_number(number) for number in page.numbers[:2]], className="numbers"),
-            html.Ul([html.Li(note) for note in page.notes], className="notes"),
-            dcc.Link(f"Open {tab.name}", href=link(tab.path, carried(query))),
+            html.H2([tab.question, *tags(page.caption)]),
+            html.P(page.answer, className="said"),
+            *map(key_number, page.numbers[:1]),
+            *(drawn(plot, render.thumbnail(plot)) for plot in plots),
+            _trust(page),
+            html.Small(f"Source: {page.caption.source_text}", className="source"),
+            onward,
         ],
         className="card stack",
     )
 
 
 def body(workspace: Workspace, query: Query) -> list[Node]:
-    pages = {
-        path: Page(workspace.tables, query).fill(tab.view(None, workspace.tables).fill)
-        for path, tab in TABS.items()
-    }
-    status = None
-    if waiting := [page.waiting_for for page in pages.values() if page.waiting_for]:
-        with suppress(InputError):
-            status = fit_status.start_and_show(waiting[0])
+    choose_species(chosen := Page(workspace.tables, query))
+    pages = main_answers(workspace.tables, carried(query))
+    status = fit_status.start_all([page.waiting_for for page in pages.values() if page.waiting_for])
     cards = [_card(TABS[path], page, query) for path, page in pages.items()]
-    return [html.Div(status, id="status"), html.Div(cards, className="grid")]
+    onward = html.Section(
+        [
+            html.H2("Take it further"),
+            dcc.Link("Export these answers as a briefing", href=link("/briefing", carried(query))),
+            dcc.Link(
+                "Ask what less water in a canal would save",
+                href=link("/entrainment", carried(query), view="what-if"),
+            ),
+            dcc.Link("Bring your own data", href=link("/data", carried(query))),
+        ],
+        className="card stack onward",
+    )
+    return [
+        filter_bar(chosen.controls, None),
+        html.Div(status, id="status"),
+        html.Div([*cards, onward], className="overview"),
+    ]

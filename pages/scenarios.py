@@ -26,14 +26,20 @@ def menu(workspace: Workspace, can_save: bool) -> Node:
                 dcc.Link(
                     scenario.name, href=link(scenario.path, scenario.query, workspace=workspace.id)
                 ),
-                html.Button("Remove", id={"type": "forget", "id": scenario.id}, className="button"),
+                html.Button(
+                    "Brief", className="button edits", **attributes(data_briefing="scenario")
+                ),
+                html.Button(
+                    "Remove", id={"type": "forget", "id": scenario.id}, className="button edits"
+                ),
             ],
-            className="heading",
+            className="scenario",
+            **attributes(data_item=scenario.id),
         )
         for scenario in workspace.manifest.scenarios
     ]
     save = html.Button(
-        "Save this scenario", className="button", **attributes(data_action="saveScenario")
+        "Save this scenario", className="button edits", **attributes(data_action="saveScenario")
     )
     content = html.Div([*saved, save if can_save else None], className="stack")
     return html.Details([html.Summary(f"Saved ({len(saved)})"), content], className="menu button")

@@ -1,17 +1,34 @@
-"""Queues the example's fits when the server starts, so that its pages are ready when opened."""
+"""Fits the example ahead of time, so that its pages are ready when opened.
 
+The server queues these fits when it starts. Run as a program, this makes them all and ends.
+"""
+
+import logging
 import threading
 
 from flask import Flask, request
 
 from thalweg.components.page import Page
-from thalweg.data.example import example_tables
+from thalweg.data.example import EXAMPLES, example_tables
+from thalweg.data.problems import InputError
+from thalweg.data.tables import Tables
 from thalweg.models.registry import ANALYSES
 from thalweg.models.runtime import jobs
+from thalweg.models.runtime.request import Request
+from thalweg.models.runtime.run import run
 from thalweg.pages.tabs import TABS
 
 # If nobody opens a page for this long, the warm-up starts anyway.
 WAIT_SECONDS = 6
+
+
+def missing_fits(tables: Tables) -> list[Request]:
+    """The next one that each view waits for, quickest first."""
+    views = [view for tab in TABS.values() for view in tab.views if view.prominent(tables)]
+    wanted = {
+        page.waiting_for for view in views if (page := Page(tables, {}).fill(view.fill)).waiting_for
+    }
+    return sorted(filter(None, wanted), key=lambda fit: list(ANALYSES).index(fit.name))
 
 
 def start(server: Flask) -> None:
@@ -23,15 +40,25 @@ def start(server: Flask) -> None:
         if request.method == "POST":
             drawn.set()
 
-    threading.Thread(target=_warm_up, args=(drawn,), daemon=True).start()
+    threading.Thread(target=_queue, args=(drawn,), daemon=True).start()
 
 
-def _warm_up(drawn: threading.Event) -> None:
-    example_tables()
+def _queue(drawn: threading.Event) -> None:
+    tables = example_tables()
     drawn.wait(WAIT_SECONDS)
-    views = [view for tab in TABS.values() for view in tab.views]
-    pages = [Page(example_tables(), {}).fill(view.fill) for view in views]
-    wanted = [page.waiting_for for page in pages if page.waiting_for]
-    jobs.ensure_worker()
-    for fit in sorted(wanted, key=lambda fit: list(ANALYSES).index(fit.name)):
-        jobs.start(fit, warm_up=True)
+    try:
+        jobs.ensure_worker()
+        for fit in missing_fits(tables):
+            jobs.start(fit, warm_up=True)
+    except (InputError, OSError) as error:
+        logging.getLogger("thalweg").warning("The example was not queued: %s", error)
+
+
+def fit_examples() -> None:
+    for example in EXAMPLES.values():
+        while missing := missing_fits(example.tables()):
+            print(run(missing[0]), flush=True)
+
+
+if __name__ == "__main__":
+    fit_examples()

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Gets Chromium where it can. Without it the browser tests are skipped, and fail in CI.
+# Gets Chromium and Redis where it can. Tests that need a missing one are skipped, and fail in CI.
 set -u
 
 apt_install() {
@@ -11,3 +11,7 @@ apt_install() {
     apt_install chromium ||
     .venv/bin/playwright install chromium ||
     echo "Chromium could not be installed: THE BROWSER TESTS WILL BE SKIPPED." >&2
+
+command -v redis-server >/dev/null ||
+    apt_install redis-server ||
+    echo "Redis could not be installed: THE TEST OF SEVERAL WORKERS WILL BE SKIPPED." >&2

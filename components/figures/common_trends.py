@@ -51,7 +51,7 @@ def fitted(fit: Fit, name: str, title: str, shown: Sequence[str]) -> Plot:
     for variable in shown:
         rows, own = fit.rows("fitted", variable=variable), values[values["variable"] == variable]
         plot.estimates("Long-term course", rows["year"], rows, "band", panel=variable)
-        plot.add("dots", "Value", own["year"], own["value"], colour=INK, panel=variable)
+        plot.add("points", "Value", own["year"], own["value"], colour=INK, panel=variable)
     return plot
 
 
@@ -86,4 +86,5 @@ def partner_table(fit: Fit, name: str) -> Listing:
         f"{name} and each other series",
         "Closest first. A distance of 0 is the same course.",
         frame,
+        wide=True,
     )

@@ -14,6 +14,7 @@ from thalweg.data.csv_text import to_csv
 from thalweg.data.tables import Source
 
 WIDTH = 1100
+SMALL_WIDTH, SMALL_HEIGHT = 450, 235
 _WARNING_COLOUR = "#A33D00"
 
 
@@ -83,4 +84,21 @@ def captioned_figure(plot: Plot, caption: Caption) -> render.Figure:
     ]
     margin = {"l": 90, "r": 30, "t": top, "b": bottom}
     figure["layout"] |= {"width": WIDTH, "height": inner + top + bottom, "margin": margin}
+    return figure
+
+
+def small_figure(plot: Plot, caption: Caption) -> render.Figure:
+    """For beside a paragraph that gives its source. Its title and warnings stay in the picture."""
+    figure = render.thumbnail(plot)
+    alerts = "".join(
+        f' <span style="color:{_WARNING_COLOUR}">{w.split(":")[0]}</span>' for w in caption.warnings
+    )
+    title = {"text": f"<b>{text(plot.title)}{alerts}</b>", "font": {"size": 11}}
+    layout = figure["layout"]
+    layout["margin"]["t"] += 40 if layout["showlegend"] else 20
+    layout |= {
+        "width": SMALL_WIDTH,
+        "height": SMALL_HEIGHT,
+        "title": title | {"x": 0.01, "y": 0.98, "yanchor": "top"},
+    }
     return figure

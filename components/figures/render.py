@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ type Figure = dict[str, Any]
 
 # An upper tail may reach this many times the highest estimate before it is cut off.
 TAIL = 2.2
+THUMBNAIL_HEIGHT, THUMBNAIL_SERIES = 200, 3
 
 
 def height(plot: Plot) -> int:
@@ -57,6 +59,34 @@ def figure(plot: Plot) -> Figure:
         "dragmode": False,
     }
     return {"data": data, "layout": layout}
+
+
+def thumbnail(plot: Plot) -> Figure:
+    """Small: the last panel alone, without labels, and with only its main series if it has many."""
+    layers = [
+        replace(layer, style=layer.style | {"labels": ()})
+        for layer in plot.layers
+        if layer.panel in (plot.panels[-1], "")
+    ]
+    if len({layer.series for layer in layers}) > THUMBNAIL_SERIES:
+        main = [layer for layer in layers if layer.mark in ("points", "band", "line")]
+        layers = [layer for layer in main if not layer.style.get("light")] or layers
+    small = figure(
+        replace(plot, layers=layers, columns=1, stacked=plot.stacked and layers[0].mark == "bars")
+    )
+    layout, font = small["layout"], {"size": 11}
+    top = 8 + 20 * bool(plot.panels[-1])
+    layout |= {
+        "height": THUMBNAIL_HEIGHT,
+        "font": font,
+        "margin": {"l": 56, "r": 8, "t": top, "b": 38},
+    }
+    layout["legend"] = {"font": {"size": 10}, "y": 1 + top / THUMBNAIL_HEIGHT, "itemwidth": 30}
+    for axis in (layout["xaxis"], layout["yaxis"]):
+        axis["title"] |= {"font": font, "standoff": 4}
+        axis.pop("dtick", None)
+        axis["automargin"] = True
+    return small
 
 
 def _histogram(plot: Plot) -> bool:
@@ -122,6 +152,10 @@ def _y_range(plot: Plot, layers: Sequence[Layer]) -> list[float]:
 
 def _axis(axis: Axis, limits: list[Any], categories: Sequence[Any]) -> dict[str, Any]:
     made: dict[str, Any] = {"title": {"text": text(axis.title)}, "range": limits}
+    # Measuring labels takes much of the time to draw, and short numbers always fit the margins.
+    made["automargin"] = axis.kind == "category" or (
+        axis.kind != "date" and abs(float(limits[1])) >= 1e5
+    )
     if axis.kind == "category" and categories:
         ticks = list(range(0, len(categories), math.ceil(len(categories) / 40)))
         return made | {"tickvals": ticks, "ticktext": [text(categories[i]) for i in ticks]}

@@ -17,7 +17,6 @@ _AXIS = {
     "gridcolor": "#E9EDF1",
     "linecolor": "#B9C2CB",
     "zeroline": False,
-    "automargin": True,
     "title": {"standoff": 8, "font": {"size": 13}},
 }
 TEMPLATE: dict[str, Any] = {

@@ -18,7 +18,7 @@ def simulate_series(seed: int = 0, series: int = 8, trends: int = 3) -> Tables:
     walks += rng.uniform(-1, 1, trends) - walks.mean(axis=0)
     values = rng.normal(walks @ rng.uniform(-1, 1, (trends, series)), SIGMA).round(2)
     values[rng.random(values.shape) < 0.1] = np.nan
-    frame = pd.DataFrame(values, columns=[f"Index {i + 1}" for i in range(series)])
+    frame = pd.DataFrame(values, columns=[f"Variable {i + 1}" for i in range(series)])
     return Tables([simulated("series", frame.assign(year=years), "annual series")])
 
 

@@ -127,7 +127,7 @@ EFFICIENCY = Analysis(
     simulate=simulate_index,
     quantities={
         "mean_efficiency": "Efficiency of a typical session",
-        "intercept": "Its log odds",
+        "intercept": "Log odds of capture in a typical session",
         "sigma_session": "Between sessions (logit SD)",
         "efficiency": "Efficiency",
     },

@@ -126,7 +126,7 @@ SNORKEL = Analysis(
     quantities={
         "abundance": "Age-1 fish",
         "density": "Fish per m of bank",
-        "log_density": "Log fish per m at a width of 1 m and the mean river km",
+        "log_density": "Log fish per m (1 m wide, mid-river)",
         "efficiency": "Efficiency with marked fish present",
         "standard_efficiency": "Efficiency of a standard count",
         "standard_effect": "Effect of a standard count (logit)",
@@ -136,7 +136,7 @@ SNORKEL = Analysis(
         "sigma_site": "Between sites (log SD)",
         "sigma_swimmer": "Between swimmers (logit SD)",
         "dispersion": "Log overdispersion at one fish per m",
-        "dispersion_effect": "Effect of log density on it",
+        "dispersion_effect": "Effect of log density on log overdispersion",
     },
     headline=("abundance", "density"),
     method=Method(

@@ -9,7 +9,8 @@ import psutil
 from filelock import BaseFileLock, FileLock, Timeout
 
 from thalweg.data.home import home, home_folder
-from thalweg.models.runtime import queue, store
+from thalweg.models.runtime import cluster, queue, store
+from thalweg.models.runtime.boards import broker
 from thalweg.models.runtime.request import Request
 
 SERVER_PID = "THALWEG_SERVER_PID"
@@ -38,7 +39,7 @@ def worker_alive() -> bool:
 
 def ensure_worker() -> None:
     _started[:] = [process for process in _started if process.poll() is None]
-    if _started or worker_alive():
+    if broker() or _started or worker_alive():
         return
     queue.fail_running()
     # Chains run in threads of their own, so linear algebra should not add more.
@@ -55,7 +56,8 @@ def start(request: Request, warm_up: bool = False, check: bool = True) -> None:
     if check and not warm_up and len(earlier) == len(request.needs):
         request.prepare(earlier)
     ensure_worker()
-    queue.submit(request, warm_up)
+    if queue.submit(request, warm_up) and broker():
+        cluster.call_a_worker()
 
 
 def status(key: str, waiting_since: float) -> tuple[str, float] | None:
@@ -64,7 +66,12 @@ def status(key: str, waiting_since: float) -> tuple[str, float] | None:
     job = next((job for job in jobs if job.key == key), None)
     if job is None or store.stored(key):
         return None
-    if not worker_alive():
+    if broker():
+        if not psutil.pid_exists(_server_pid()):
+            return None
+        if not cluster.any_worker():
+            return "Waiting for a worker: none is running", 0.0
+    elif not worker_alive():
         starting = job.state == "queued" and time.time() - waiting_since < START_SECONDS
         if starting and psutil.pid_exists(_server_pid()):
             return "Starting the fit worker", 0.0

@@ -1,19 +1,25 @@
-"""The queue of fits and their progress, shared by all processes through diskcache."""
+"""The queue of fits and their progress, shared by all processes.
 
+A request's tables wait in a file under the home folder. Only JSON goes on the board.
+"""
+
+import json
+import pickle
 import time
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Literal
 
-from diskcache import Cache
-
+from thalweg.data.atomic import write_file
 from thalweg.data.home import home_folder
 from thalweg.data.problems import InputError
+from thalweg.models.runtime.boards import board
 from thalweg.models.runtime.request import Request
 
 MAX_WAITING = 100
 WORKER_DIED = "The fit worker stopped unexpectedly. Nothing was stored."
+# A worker that has not renewed its lease on a job for this long is taken to have died.
+LEASE_SECONDS = 15
 _ENDED_KEPT_SECONDS = 24 * 3600
 
 
@@ -29,6 +35,8 @@ class Job:
     # The stage while it runs, or why it failed.
     message: str = ""
     share: float = 0.0
+    # Whether a worker has died on it already.
+    rescued: bool = False
 
     @property
     def active(self) -> bool:
@@ -39,86 +47,115 @@ class StoppedError(Exception):
     """The running job was cancelled, or must make way for a person's."""
 
 
-@cache
-def open_cache(folder: Path) -> Cache:
-    # diskcache unpickles what it finds, so nobody else may write here.
-    folder.chmod(0o700)
-    return Cache(folder, eviction_policy="none")
-
-
-def _cache() -> Cache:
-    return open_cache(home_folder("queue"))
+def _request_file(key: str) -> Path:
+    return home_folder("requests") / key
 
 
 def _active() -> dict[str, Job]:
-    jobs: dict[str, Job] = _cache().get("active", {})
-    return jobs
+    return {job["key"]: Job(**job) for job in json.loads(board().get("jobs") or "[]")}
+
+
+def _keep(jobs: dict[str, Job]) -> None:
+    board().set("jobs", json.dumps([asdict(job) for job in jobs.values()]))
 
 
 def _put(job: Job) -> None:
-    _cache().set("active", _active() | {job.key: job})
+    _keep(_active() | {job.key: job})
 
 
 def active_jobs() -> list[Job]:
-    """In the order of their turn: the running one, people's, then warm-up work."""
+    """In the order of their turn: the running ones, people's, then warm-up work."""
     return sorted(_active().values(), key=lambda j: (j.state != "running", j.warm_up, j.submitted))
 
 
 def find(key: str) -> Job | None:
-    job: Job | None = _active().get(key) or _cache().get(("ended", key))
-    return job
+    if job := _active().get(key):
+        return job
+    ended = board().get(f"ended:{key}")
+    return Job(**json.loads(ended)) if ended else None
 
 
-def submit(request: Request, warm_up: bool = False) -> None:
-    with _cache().transact():
+def submit(request: Request, warm_up: bool = False) -> bool:
+    """Whether it was new to the queue."""
+    with board().transact():
         jobs = _active()
         if job := jobs.get(request.key):
             if job.warm_up and not warm_up:
                 _put(replace(job, warm_up=False, submitted=time.time()))
-            return
+            return False
         if sum(not job.warm_up for job in jobs.values()) >= MAX_WAITING:
             raise InputError(f"{MAX_WAITING} fits are waiting already. Try again when some end.")
-        _cache().delete(("ended", request.key))
-        _cache().set(("request", request.key), request)
+        write_file(_request_file(request.key), pickle.dumps(request))
+        board().delete(f"ended:{request.key}")
         _put(Job(request.key, request.analysis.title, warm_up=warm_up, submitted=time.time()))
+        return True
 
 
 def end(key: str, state: Literal["done", "failed", "cancelled"], message: str = "") -> None:
-    with _cache().transact():
+    with board().transact():
         jobs = _active()
         if job := jobs.pop(key, None):
-            _cache().set("active", jobs)
-            _cache().delete(("request", key))
+            _request_file(key).unlink(missing_ok=True)
             if state != "done":
-                ended = replace(job, state=state, message=message)
-                _cache().set(("ended", key), ended, expire=_ENDED_KEPT_SECONDS)
+                ended = json.dumps(asdict(replace(job, state=state, message=message)))
+                board().set(f"ended:{key}", ended, expire=_ENDED_KEPT_SECONDS)
+            _keep(jobs)
 
 
 def fail_running() -> None:
-    """For when the worker is known to have died."""
+    """For when the only worker is known to have died."""
     for job in active_jobs():
         if job.state == "running":
             end(job.key, "failed", WORKER_DIED)
 
 
-def take() -> tuple[str, Request] | None:
+def renew(key: str) -> None:
+    board().set(f"lease:{key}", "held", expire=LEASE_SECONDS)
+
+
+def rescue_abandoned() -> bool:
+    """Queue again the jobs whose workers died, and say if there were any.
+
+    A job that has outlived two workers may be what kills them, and fails.
+    """
+    with board().transact():
+        running = [job for job in _active().values() if job.state == "running"]
+        abandoned = [job for job in running if not board().get(f"lease:{job.key}")]
+        for job in (job for job in abandoned if not job.rescued):
+            _put(replace(job, state="queued", message="", share=0.0, rescued=True))
+    for job in (job for job in abandoned if job.rescued):
+        end(job.key, "failed", WORKER_DIED)
+    return bool(abandoned)
+
+
+def take() -> str | None:
     """Start the next job, if one is waiting."""
     while waiting := [job for job in active_jobs() if job.state == "queued"]:
-        with _cache().transact():
-            if job := _active().get(waiting[0].key):
+        with board().transact():
+            if (job := _active().get(waiting[0].key)) and job.state == "queued":
+                renew(job.key)
                 _put(replace(job, state="running", message="Starting"))
-                request: Request = _cache()[("request", job.key)]
-                return job.key, request
+                return job.key
     return None
+
+
+def request_of(key: str) -> Request:
+    try:
+        request: Request = pickle.loads(_request_file(key).read_bytes())
+    except FileNotFoundError:
+        raise InputError(
+            "The worker cannot find the request. It needs the server's home folder."
+        ) from None
+    return request
 
 
 def report(key: str, stage: str, share: float) -> None:
     """Record progress. Raises StoppedError when the job should not go on."""
-    with _cache().transact():
+    with board().transact():
         jobs = _active()
         job = jobs.get(key)
-        make_way = job and job.warm_up and any(not other.warm_up for other in jobs.values())
-        if job and make_way and share < 0.8:
+        people_wait = any(other.state == "queued" and not other.warm_up for other in jobs.values())
+        if job and job.warm_up and people_wait and share < 0.8:
             _put(replace(job, state="queued", message="", share=0.0))
         elif job:
             return _put(replace(job, state="running", message=stage, share=share))
@@ -127,4 +164,5 @@ def report(key: str, stage: str, share: float) -> None:
 
 def clear() -> None:
     """Forget what an earlier server, perhaps of another version, left waiting."""
-    _cache().clear()
+    for key in _active():
+        end(key, "done")

@@ -1,5 +1,6 @@
 """Carries out a request in this process, from prepared data to a stored fit."""
 
+import logging
 import time
 from collections.abc import Callable, Mapping
 from importlib import import_module
@@ -17,7 +18,7 @@ from thalweg.models.runtime import store
 from thalweg.models.runtime.diagnostics import estimates_table, judge, prior_warnings
 from thalweg.models.runtime.request import DEFAULT_SEED, Request, make_request
 from thalweg.models.runtime.result import STATISTICS, Diagnostics, Fit, Record, Seconds
-from thalweg.models.settings import Settings
+from thalweg.models.settings import Settings, as_text
 
 type Progress = Callable[[str, float], None]
 
@@ -80,7 +81,32 @@ def run(request: Request, progress: Progress = lambda stage, share: None) -> Fit
     record = _record(request, earlier, summary, estimates, diagnostics, seconds)
     if marks := ["simulated data"] * record.simulated + ["not converged"] * (not record.converged):
         estimates["note"] = "; ".join(marks)
-    return store.save(record, estimates, _draws(summary, diverging, record), summary.tables)
+    saved = store.save(record, estimates, _draws(summary, diverging, record), summary.tables)
+    _log(request, record)
+    return saved
+
+
+def _log(request: Request, record: Record) -> None:
+    filters = {
+        name: as_text(value)
+        for name, value in record.settings.items()
+        if request.settings.group(name) == "filter"
+    }
+    files = sorted({source.text for source in record.sources})
+    seconds, state = record.seconds, "converged" if record.converged else "NOT CONVERGED"
+    logging.getLogger("thalweg.worker").info(
+        "fitted %s %s to %s in %.1f s (compile %.1f, sample %.1f), %s, as %s",
+        *(
+            request.name,
+            filters,
+            files,
+            seconds.total,
+            seconds.compile,
+            seconds.sample,
+            state,
+            record.key,
+        ),
+    )
 
 
 def _prefixed(progress: Progress, prefix: str) -> Progress:

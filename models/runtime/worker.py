@@ -7,6 +7,7 @@ import threading
 import time
 from functools import partial
 from importlib import import_module
+from sqlite3 import OperationalError
 
 import psutil
 from filelock import Timeout
@@ -16,32 +17,40 @@ from thalweg.data.home import home_folder
 from thalweg.data.problems import InputError
 from thalweg.models.runtime import queue
 from thalweg.models.runtime.jobs import worker_lock
-from thalweg.models.runtime.request import Request
 from thalweg.models.runtime.run import run
 
 log = logging.getLogger("thalweg.worker")
 
 
-def work_on(key: str, request: Request) -> None:
+def work_on(key: str) -> None:
     try:
-        fit = run(request, partial(queue.report, key))
+        run(queue.request_of(key), partial(queue.report, key))
     except queue.StoppedError:
-        log.info("stopped %s %s", request.name, key)
+        log.info("stopped %s", key)
     except InputError as error:
+        log.info("refused %s: %s", key, error)
         queue.end(key, "failed", str(error))
-    except OSError as error:
-        log.error("could not store %s %s: %s", request.name, key, error)
-        queue.end(key, "failed", f"The fit could not be stored: {error.strerror or error}.")
+    except (OSError, OperationalError) as error:
+        log.error("could not store %s: %s", key, error)
+        queue.end(
+            key,
+            "failed",
+            f"The fit could not be stored: {getattr(error, 'strerror', '') or error}.",
+        )
     except Exception as error:
-        log.exception("failed %s %s", request.name, key)
-        queue.end(key, "failed", f"The sampler failed: {str(error).splitlines()[0][:300]}")
+        log.exception("failed %s", key)
+        queue.end(key, "failed", f"The sampler failed: {str(error).partition(chr(10))[0][:300]}")
     else:
         queue.end(key, "done")
-        seconds, state = fit.record.seconds, "converged" if fit.converged else "NOT CONVERGED"
-        log.info(
-            "fitted %s %s in %.1f s (compile %.1f, sample %.1f), %s",
-            *(request.name, key, seconds.total, seconds.compile, seconds.sample, state),
-        )
+
+
+def get_ready() -> None:
+    logging.basicConfig(format="[%(asctime)s] %(name)s: %(message)s")
+    log.setLevel(logging.INFO)
+    # Pages come first when the cores are few.
+    if hasattr(os, "nice"):
+        os.nice(5)
+    import_module("thalweg.models.runtime.sampling")
 
 
 def _stop_with(server_pid: int) -> None:
@@ -54,8 +63,6 @@ def _stop_with(server_pid: int) -> None:
 
 
 def main(server_pid: int) -> None:
-    logging.basicConfig(format="[%(asctime)s] %(name)s: %(message)s")
-    log.setLevel(logging.INFO)
     lock = worker_lock()
     try:
         lock.acquire(timeout=1)
@@ -63,15 +70,12 @@ def main(server_pid: int) -> None:
         return
     threading.Thread(target=_stop_with, args=(server_pid,), daemon=True).start()
     (home_folder("queue") / "worker.pid").write_text(str(os.getpid()))
-    # Pages come first when the cores are few.
-    if hasattr(os, "nice"):
-        os.nice(5)
     queue.fail_running()
     sweep(home_folder("fits"))
-    import_module("thalweg.models.runtime.sampling")
+    get_ready()
     while True:
-        if taken := queue.take():
-            work_on(*taken)
+        if key := queue.take():
+            work_on(key)
         else:
             time.sleep(0.05)
 

@@ -2,14 +2,14 @@
 
 from thalweg.components.controls import Node
 from thalweg.components.page import Query
+from thalweg.components.roles import can_edit
 from thalweg.data.workspaces import Workspace
 from thalweg.pages.data_page import holdings, manage, upload
 
 
 def body(workspace: Workspace, query: Query) -> list[Node]:
     return [
-        manage.card(workspace),
-        upload.card(),
+        *([manage.card(workspace), upload.card()] if can_edit() else []),
         *holdings.cards(workspace, query),
     ]
 

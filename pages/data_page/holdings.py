@@ -9,6 +9,7 @@ from thalweg.components import fit_status, outdated
 from thalweg.components.controls import Node, options
 from thalweg.components.links import link
 from thalweg.components.page import Query
+from thalweg.components.roles import can_edit
 from thalweg.data import workspaces
 from thalweg.data.kinds import KINDS
 from thalweg.data.storage import Version
@@ -55,7 +56,7 @@ def _tables(workspace: Workspace) -> Node:
         kind for kind in KINDS if kind in workspace.tables or kind in workspace.manifest.tables
     ):
         history = workspace.manifest.tables.get(kind)
-        versions = _history(kind, history) if history else ""
+        versions = _history(kind, history) if history and can_edit() else ""
         if kind in workspace.tables:
             table = workspace.tables.table(kind)
             name = html.A(kind, href=link("/_table", workspace=workspace.id, kind=kind))
@@ -143,7 +144,7 @@ def _analyses(workspace: Workspace, query: Query) -> Node:
     unfitted = any(not store.stored(request.key) for request in requests)
     top = [
         html.H2("Analyses"),
-        dmc.Button("Fit them all", id="fit-all", size="xs", disabled=not unfitted),
+        dmc.Button("Fit them all", id="fit-all", size="xs", disabled=not (unfitted and can_edit())),
     ]
     progress = fit_status.start_and_show(running[0]) if running else None
     parts = [html.Div(top, className="heading"), progress, _listing(["Analysis", "State"], rows)]
@@ -172,7 +173,9 @@ def _templates() -> Node:
 
 def cards(workspace: Workspace, query: Query) -> list[Node]:
     survey = (
-        _survey(workspace) if "captures" in workspace.tables and not workspace.read_only else None
+        _survey(workspace)
+        if "captures" in workspace.tables and not workspace.read_only and can_edit()
+        else None
     )
     return [
         survey,

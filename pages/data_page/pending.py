@@ -11,7 +11,7 @@ from thalweg.data.home import home_folder
 from thalweg.data.problems import InputError, Problem
 from thalweg.data.reading.choices import Choices
 from thalweg.data.reading.reader import Reading, read_file
-from thalweg.models.runtime.queue import open_cache
+from thalweg.models.runtime.boards import open_cache
 
 KEPT_SECONDS = 6 * 3600
 SKIP = "skip"

@@ -54,13 +54,13 @@ def test_nmds_keeps_the_order_of_distances_that_fit_a_plane():
 
 def test_constant_and_short_series_are_left_out_and_named():
     frame = simulate_series()["series"].assign(
-        Flat=3.0, Short=lambda f: f["Index 1"].where(f["year"] < 2003)
+        Flat=3.0, Short=lambda f: f["Variable 1"].where(f["year"] < 2003)
     )
     series = prepared("common-trends", {"series": frame.query("year != 2008")})
     assert [warning.split(": ")[1] for warning in series.warnings] == ["Short.", "Flat."]
     assert series.values.loc[2008].isna().all()
     with pytest.raises(ValueError, match="there are 1"):
-        prepared("common-trends", {"series": frame[["year", "Index 1", "Flat"]]})
+        prepared("common-trends", {"series": frame[["year", "Variable 1", "Flat"]]})
 
 
 @pytest.mark.parametrize("saved", ["csv", "xlsx"])

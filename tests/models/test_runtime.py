@@ -101,11 +101,11 @@ def test_queue_merges_equal_requests_and_puts_people_first(empty_home):
 def test_running_warm_up_work_makes_way_and_is_not_lost(empty_home):
     warm, asked = (make_request("stock-recruit", read_tables(), {}, seed) for seed in (1, 2))
     queue.submit(warm, warm_up=True)
-    assert queue.take()[0] == warm.key
+    assert queue.take() == warm.key
     queue.submit(asked)
     with pytest.raises(queue.StoppedError):
         queue.report(warm.key, "Sampling", 0.1)
-    assert queue.take()[0] == asked.key
+    assert queue.take() == asked.key
     assert queue.find(warm.key).state == "queued"
 
 

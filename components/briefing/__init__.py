@@ -1,0 +1,1 @@
+"""A briefing, and the files that it is exported as."""

@@ -1,0 +1,126 @@
+"""What every form of a briefing says."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from thalweg.components.briefing.methods import command, method_paragraph, with_earlier
+from thalweg.components.figures import render
+from thalweg.components.figures.export import captioned_figure, small_figure
+from thalweg.components.figures.plot import Exhibit, Plot
+from thalweg.components.page import Page
+from thalweg.data.tables import Tables
+from thalweg.models.runtime.result import Record
+
+TABLES_FOLDER = "tables"
+
+
+@dataclass(frozen=True)
+class Item:
+    title: str
+    page: Page
+    # None where the view has nothing to show, and `problem` says why.
+    exhibit: Exhibit | None
+    note: str = ""
+    problem: str = ""
+
+    @property
+    def answer(self) -> str:
+        return self.problem or self.page.answer
+
+    @property
+    def numbers(self) -> list[str]:
+        shown = [] if self.problem else self.page.numbers
+        return [f"{n.label}: {n.value}" + f" ({n.detail})" * bool(n.detail) for n in shown]
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.page.caption.warnings
+
+    @property
+    def remarks(self) -> list[str]:
+        return [*self.page.notes, *self.page.cautions]
+
+    @property
+    def source(self) -> str:
+        text = self.page.caption.source_text
+        return f"Source: {text}." if text else ""
+
+
+@dataclass(frozen=True)
+class Briefing:
+    title: str
+    items: Sequence[Item]
+    tables: Tables
+    # The standard briefing has small figures beside their words, to fit two pages.
+    compact: bool
+    # What the commands read. With none, they read the tables that the zip export holds.
+    inputs: Sequence[str] = ()
+    date: str = field(default_factory=lambda: dt.date.today().isoformat())
+
+    @property
+    def records(self) -> list[Record]:
+        """Every fit behind the briefing, once, after those that it rests on."""
+        every = (
+            r for item in self.items for fit in item.page.fits for r in with_earlier(fit.record)
+        )
+        return list({record.key: record for record in every}.values())
+
+    @property
+    def lead(self) -> str:
+        return f"Made with Thalweg on {self.date}. Estimates are medians, with 95% intervals."
+
+    @property
+    def warnings(self) -> list[str]:
+        said = {
+            "Some of these results rest on SIMULATED DATA, and are no finding about any real river.": any(
+                item.page.caption.simulated for item in self.items
+            ),
+            "Some of these fits have NOT CONVERGED. Do not rely on them.": not self.converged,
+        }
+        return [warning for warning, applies in said.items() if applies]
+
+    @property
+    def converged(self) -> bool:
+        return all(record.converged for record in self.records)
+
+    @property
+    def sections(self) -> dict[str, list[str]]:
+        """The closing sections, by heading."""
+        sources = (str(source) for item in self.items for source in item.page.sources)
+        sections = {
+            "Methods": [method_paragraph(record) for record in self.records],
+            "Sources": ["; ".join(dict.fromkeys(sources))],
+        }
+        return {heading: lines for heading, lines in sections.items() if any(lines)}
+
+    @property
+    def commands(self) -> list[str]:
+        return [command(record, self.inputs or [TABLES_FOLDER]) for record in self.records]
+
+    @property
+    def commands_heading(self) -> str:
+        return "To reproduce each fit" + ", from the unpacked zip export" * (not self.inputs)
+
+    def as_lines(self) -> list[tuple[str, str]]:
+        """All its words, each line with its style: heading, warning or text."""
+        parts = [(self.title, self.warnings, [self.lead])]
+        for i, item in enumerate(self.items, 1):
+            words = [item.answer, item.note, *item.numbers, *item.remarks, item.source]
+            parts.append((f"{i}. {item.title}", item.warnings, words))
+        closing = self.sections | {self.commands_heading: self.commands}
+        parts += [(heading, [], words) for heading, words in closing.items() if words]
+        lines = []
+        for heading, warnings, words in parts:
+            lines += [(heading, "heading"), *((warning, "warning") for warning in warnings)]
+            lines += [*((line, "text") for line in words if line), ("", "text")]
+        return lines
+
+    def figures(self, small: bool) -> dict[int, render.Figure]:
+        """By position among the items."""
+        draw = small_figure if small else captioned_figure
+        return {
+            i: draw(item.exhibit, item.page.caption)
+            for i, item in enumerate(self.items)
+            if isinstance(item.exhibit, Plot)
+        }

@@ -1,0 +1,77 @@
+"""A briefing as one HTML file that works offline and prints well."""
+
+import json
+from collections.abc import Iterable
+from html import escape
+
+from thalweg.components.briefing.content import Briefing, Item
+from thalweg.components.figures import render
+from thalweg.components.figures.plot import Listing
+from thalweg.components.html_report import document, paragraph
+
+_STYLE = """
+@page { margin: 14mm; }
+body { max-width: 190mm; font: 10pt/1.25 Arial, 'Liberation Sans', sans-serif; }
+@media print { body { margin: 0; } }
+h1 { margin: 0; font-size: 18pt; }
+h2 { margin: 0 0 3pt; color: #0B6A9F; font-size: 12pt; }
+h3 { margin: 7pt 0 2pt; font-size: 10pt; break-after: avoid; }
+p { margin: 0 0 3pt; overflow-wrap: anywhere; white-space: pre-line; }
+section { padding: 7pt 0 4pt; border-top: 1px solid #D5DBE1; break-inside: avoid; }
+.compact { display: grid; grid-template-columns: 1fr 1fr; gap: 10pt; }
+img { display: block; width: 100%; }
+table { font-size: 8pt; }
+.answer { font-weight: 600; }
+.note { padding-left: 6pt; border-left: 2pt solid #A2CBE2; }
+.small { color: #4A5561; font-size: 8pt; }
+.warning { font-size: 8.5pt; }
+.command { font-family: monospace; font-size: 7pt; }
+"""
+# As images, the figures take the width of any paper.
+_DRAW = """
+for (const image of document.querySelectorAll("[data-figure]")) {
+  const figure = JSON.parse(image.dataset.figure), { width, height } = figure.layout;
+  Plotly.toImage(figure, { format: "svg", width, height }).then((url) => (image.src = url));
+}
+"""
+
+
+def _paragraphs(lines: Iterable[str], style: str) -> str:
+    return "".join(paragraph(line, style) for line in lines if line)
+
+
+def _section(item: Item, figure: render.Figure | None, compact: bool) -> str:
+    words = (
+        f"<h2>{escape(item.title)}</h2>"
+        + _paragraphs(item.warnings, "warning")
+        + _paragraphs([item.answer], "answer")
+        + _paragraphs([item.note], "note")
+        + _paragraphs([" · ".join(item.numbers), *item.remarks, item.source], "small")
+    )
+    shown = ""
+    if isinstance(item.exhibit, Listing):
+        shown = item.exhibit.table().to_html(index=False, border=0, na_rep="") + paragraph(
+            item.exhibit.guide, "small"
+        )
+    elif item.exhibit:
+        shown = (
+            f'<img alt="{escape(item.exhibit.title)}" data-figure="{escape(json.dumps(figure))}">'
+        )
+    return f'<section class="{"compact" * compact}"><div>{words}</div><div>{shown}</div></section>'
+
+
+def write(briefing: Briefing) -> bytes:
+    figures = briefing.figures(briefing.compact)
+    parts = [paragraph(briefing.lead, "small"), _paragraphs(briefing.warnings, "warning")]
+    parts += [
+        _section(item, figures.get(i), briefing.compact) for i, item in enumerate(briefing.items)
+    ]
+    parts += [
+        f"<h3>{heading}</h3>{_paragraphs(lines, 'small')}"
+        for heading, lines in briefing.sections.items()
+    ]
+    if briefing.commands:
+        parts.append(
+            f"<h3>{briefing.commands_heading}</h3>{_paragraphs(briefing.commands, 'command')}"
+        )
+    return document(briefing.title, parts, _STYLE, _DRAW).encode()

@@ -1,0 +1,63 @@
+"""Figures as PNGs, drawn by a headless Chrome. The dashboard has the user's browser do this."""
+
+import base64
+import os
+import re
+import subprocess
+import tempfile
+from collections.abc import Mapping
+from html import escape
+from json import dumps
+from pathlib import Path
+
+from thalweg.components.chrome import QUIET_FLAGS, find_chrome
+from thalweg.components.figures import render
+from thalweg.components.html_report import document
+
+TIMEOUT_SECONDS = 180
+LEAST_PIXELS_WIDE = 2000
+_DRAW = f"""
+for (const image of document.querySelectorAll("[data-figure]")) {{
+  const figure = JSON.parse(image.dataset.figure), {{ width, height }} = figure.layout;
+  const scale = Math.ceil({LEAST_PIXELS_WIDE} / width);
+  Plotly.toImage(figure, {{ format: "png", width, height, scale }}).then((url) => (image.src = url));
+}}
+"""
+
+
+class NoPicturesError(Exception):
+    pass
+
+
+def draw(figures: Mapping[int, render.Figure]) -> dict[int, bytes]:
+    if not figures:
+        return {}
+    if (chrome := find_chrome()) is None:
+        raise NoPicturesError(
+            "no Chrome or Chromium was found. Install one, or set THALWEG_CHROME to its path"
+        )
+    images = [f'<img data-figure="{escape(dumps(figure))}">' for figure in figures.values()]
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        page = Path(folder) / "figures.html"
+        page.write_text(document("Figures", images, script=_DRAW), encoding="utf-8")
+        flags = [
+            "--headless",
+            *QUIET_FLAGS,
+            f"--user-data-dir={folder}/profile",
+            "--virtual-time-budget=60000",
+        ]
+        # Chrome's sandbox refuses to run as root.
+        flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+        try:
+            drawn = subprocess.run(
+                [chrome, *flags, "--dump-dom", page.as_uri()],
+                capture_output=True,
+                timeout=TIMEOUT_SECONDS,
+                check=False,
+            ).stdout
+        except subprocess.TimeoutExpired:
+            drawn = b""
+    found = re.findall(rb'<img data-figure="[^"]*" src="data:image/png;base64,([^"]+)"', drawn)
+    if len(found) != len(figures):
+        raise NoPicturesError(f"{chrome} could not draw them")
+    return dict(zip(figures, map(base64.b64decode, found), strict=True))

@@ -1,0 +1,40 @@
+"""Each tab's main answer for one species, as the Overview and the standard briefing give it."""
+
+from thalweg.components.page import Page, Query, Tab
+from thalweg.data.problems import InputError
+from thalweg.data.species import species_in, species_name
+from thalweg.data.tables import Tables
+from thalweg.pages.tabs import TABS
+
+
+def choose_species(page: Page) -> str:
+    kinds = [
+        kind
+        for kind in ("captures", "abundance", "salvage", "snorkel_counts")
+        if kind in page.tables
+    ]
+    return page.species(
+        list(
+            dict.fromkeys(
+                code for kind in kinds for code in species_in(page.tables.table(kind).frame)
+            )
+        )
+    )
+
+
+def _answer(tab: Tab, tables: Tables, query: Query, species: str) -> Page:
+    view = tab.view(None, tables)
+    page = Page(tables, {**query, "species": species, "view": view.name}).fill(view.fill)
+    shown = next((control.value for control in page.controls if control.name == "species"), None)
+    if shown not in (None, species):
+        error = InputError(f"There are no data on this for {species_name(species).lower()}.")
+        return Page(tables, page.query, error=error)
+    if shown is None and species and page.answer:
+        page.notes.insert(0, "The choice of species does not change this answer.")
+    return page
+
+
+def main_answers(tables: Tables, query: Query) -> dict[str, Page]:
+    """By the path of the tab."""
+    species = choose_species(Page(tables, query))
+    return {path: _answer(tab, tables, query, species) for path, tab in TABS.items()}

@@ -1,0 +1,1 @@
+"""The Briefing page, its routes, and how a briefing is put together."""

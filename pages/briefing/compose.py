@@ -1,0 +1,59 @@
+"""From what was picked, or from the five main answers, to a briefing."""
+
+from collections.abc import Sequence
+
+from thalweg.components.briefing.content import Briefing, Item
+from thalweg.components.figures.catalogue import all_figures
+from thalweg.components.page import Page, Query
+from thalweg.data.problems import InputError
+from thalweg.data.species import species_name
+from thalweg.data.storage import Saved
+from thalweg.data.tables import Tables
+from thalweg.data.workspaces import Workspace
+from thalweg.models.runtime.request import Request
+from thalweg.pages.answers import choose_species, main_answers
+from thalweg.pages.tabs import TABS
+
+
+def _item(title: str, page: Page, name: str = "", note: str = "") -> Item:
+    """Without a name, the main figure. A name may also be one of its fits' diagnostics."""
+    if page.error or page.waiting_for:
+        return Item(
+            title,
+            page,
+            None,
+            note,
+            f"No estimate. {page.error}" if page.error else "Not fitted yet.",
+        )
+    found = next((exhibit for exhibit in page.exhibits if name in ("", exhibit.name)), None)
+    for fit in page.fits_by_doubt[: found is None]:
+        found = next((exhibit for exhibit in all_figures(fit) if exhibit.name == name), None)
+    return Item(title, page, found, note, "" if found else "This figure is no longer on its view.")
+
+
+def picked_item(saved: Saved, tables: Tables, scenarios: Sequence[Saved]) -> Item:
+    page = Page(tables, saved.query, scenarios=scenarios)
+    if tab := TABS.get(saved.path):
+        page.fill(tab.view(saved.query.get("view"), tables).fill)
+    else:
+        page.error = InputError("There is no such tab.")
+    return _item(saved.name, page, saved.exhibit, saved.note)
+
+
+def standard(name: str, tables: Tables, query: Query, inputs: Sequence[str] = ()) -> Briefing:
+    species = choose_species(Page(tables, query))
+    items = [_item(TABS[path].question, page) for path, page in main_answers(tables, query).items()]
+    title = f"{species_name(species)} briefing: {name}" if species else f"Briefing: {name}"
+    return Briefing(title, items, tables, compact=True, inputs=inputs)
+
+
+def of_workspace(workspace: Workspace, query: Query) -> Briefing:
+    tables, manifest = workspace.tables, workspace.manifest
+    if not manifest.briefing:
+        return standard(workspace.name, tables, query)
+    items = [picked_item(saved, tables, manifest.scenarios) for saved in manifest.briefing]
+    return Briefing(f"Briefing: {workspace.name}", items, tables, compact=False)
+
+
+def missing_fits(briefing: Briefing) -> list[Request]:
+    return [item.page.waiting_for for item in briefing.items if item.page.waiting_for]

@@ -1,0 +1,108 @@
+"""The Briefing page. `assets/briefing.js` sends its buttons to the routes beside this."""
+
+from dash import dcc, html
+
+from thalweg.components import fit_status
+from thalweg.components.briefing.content import Item
+from thalweg.components.briefing.forms import FORMS
+from thalweg.components.cards import attributes, data_table, drawn, tags
+from thalweg.components.controls import Node, filter_bar
+from thalweg.components.figures import render
+from thalweg.components.figures.plot import Listing
+from thalweg.components.links import carried, link
+from thalweg.components.page import Page, Query
+from thalweg.components.roles import can_edit
+from thalweg.data.storage import Saved
+from thalweg.data.workspaces import Workspace
+from thalweg.pages.answers import choose_species
+from thalweg.pages.briefing.compose import missing_fits, of_workspace
+from thalweg.pages.briefing.routes import MOST_NOTE_CHARACTERS
+
+
+def _tools(saved: Saved, first: bool, last: bool) -> list[Node]:
+    note = dcc.Textarea(
+        id={"type": "note", "id": saved.id}, value=saved.note, maxLength=MOST_NOTE_CHARACTERS
+    )
+    buttons = [
+        html.Button(
+            label,
+            className="button",
+            disabled=off,
+            **attributes(data_briefing=change, aria_label=f"{label}: {saved.name}"),
+        )
+        for change, label, off in (
+            ("up", "Move up", first),
+            ("down", "Move down", last),
+            ("remove", "Remove", False),
+        )
+    ]
+    return [html.Label(["Your note", note]), html.Div(buttons, className="row")]
+
+
+def _card(item: Item, extra: list[Node], key: str) -> Node:
+    words = [
+        html.H2([item.title, *tags(item.page.caption)]),
+        html.P(item.answer, className="said"),
+        html.Small(item.page.caption.filters),
+        *extra,
+    ]
+    shown = None
+    if item.exhibit:
+        shown = (
+            data_table(item.exhibit)
+            if isinstance(item.exhibit, Listing)
+            else drawn(item.exhibit, render.thumbnail(item.exhibit))
+        )
+    return html.Section(
+        [html.Div(words, className="stack"), shown],
+        className="card brief",
+        key=key,
+        **attributes(data_item=key),
+    )
+
+
+def body(workspace: Workspace, query: Query) -> list[Node]:
+    briefing, picked, cards = (
+        of_workspace(workspace, carried(query)),
+        workspace.manifest.briefing,
+        [],
+    )
+    for i, item in enumerate(briefing.items):
+        extra: list[Node] = []
+        if picked:
+            extra.append(
+                dcc.Link(
+                    "Open its view",
+                    href=link(picked[i].path, picked[i].query, workspace=workspace.id),
+                )
+            )
+            extra += (
+                _tools(picked[i], i == 0, i == len(picked) - 1)
+                if can_edit()
+                else [html.P(item.note)]
+            )
+        cards.append(_card(item, extra, picked[i].id if picked else str(i)))
+    chosen, missing = Page(workspace.tables, query), missing_fits(briefing)
+    if not picked:
+        choose_species(chosen)
+    exports = [
+        html.Button(
+            label,
+            className="button",
+            disabled=bool(missing),
+            **attributes(data_briefing="export", data_form=form),
+        )
+        for form, label in FORMS.items()
+    ]
+    about = (
+        "Every export adds the sources, the warnings, the methods and the commands that reproduce each fit."
+        if picked
+        else "Nothing is picked, so this is the standard two-page briefing. "
+        'To make your own, press "Brief" on any figure.'
+    )
+    return [
+        filter_bar(chosen.controls, [html.Span("Export as"), *exports]),
+        html.Div(fit_status.start_all(missing), id="status"),
+        html.Small(about),
+        *cards,
+    ]

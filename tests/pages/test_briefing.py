@@ -1,0 +1,160 @@
+import io
+import shlex
+import zipfile
+
+import docx
+import openpyxl
+import pandas as pd
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from harness import settled
+from helpers import command, read
+from playwright.sync_api import expect
+
+from thalweg.components.briefing.forms import export
+from thalweg.data import workspaces
+from thalweg.data.example import published_tables
+from thalweg.data.storage import Saved
+from thalweg.models import fit, load_fit
+from thalweg.pages.answers import main_answers
+from thalweg.pages.briefing.compose import of_workspace
+
+SERIES = "year,density,cv\n2001,90,0.2\n2002,80,0.2\n2004,85,0.2\n2005,60,0.3\n"
+
+
+def words_of(content):
+    document = docx.Document(io.BytesIO(content))
+    return document, " ".join(document.element.xpath("//w:t/text()"))
+
+
+def test_the_standard_briefing_of_the_example_fits_two_printed_pages(page, tmp_path):
+    out = tmp_path / "briefing.html"
+    assert command("briefing", "--out", out) == 0
+    page.goto(out.as_uri())
+    expect(page.locator("img[src^='data:image/svg']")).to_have_count(5)
+    expect(page.locator("body")).to_contain_text("SIMULATED DATA")
+    expect(page.locator("body")).to_contain_text("thalweg fit abundance tables --set species=RNTR")
+    for paper in ("A4", "Letter"):
+        assert page.pdf(format=paper).count(b"/Type /Page\n") == 2
+
+
+def test_word_has_pictures_and_its_command_reproduces_the_fit(browser, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "my river.csv").write_text(SERIES)
+    assert (
+        command("briefing", "my river.csv", "--set", "trend.slope_prior_sd=0.5", "--out", "b.docx")
+        == 0
+    )
+    document, words = words_of((tmp_path / "b.docx").read_bytes())
+    assert len(document.inline_shapes) == 2
+    assert "slope: prior sd 0.5" in words
+    assert "Your file my river.csv" in words
+    arguments = shlex.split(document.paragraphs[-1].text)
+    assert command(*arguments[1:]) == 0
+    wanted = fit("trend", read(SERIES, "my river.csv"), slope_prior_sd=0.5)
+    assert load_fit(arguments[-1]).record.key == wanted.record.key
+
+
+def test_a_missing_chrome_and_an_unconverged_fit_are_said(tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("THALWEG_CHROME", str(tmp_path / "absent"))
+    (file := tmp_path / "abundance.csv").write_text(SERIES)
+    assert command("briefing", file, "--set", "trend.draws=20", "--out", tmp_path / "b.docx") == 3
+    assert "no Chrome or Chromium was found" in capsys.readouterr().err
+    words = words_of((tmp_path / "b.docx").read_bytes())[1]
+    assert "The picture is missing" in words
+    assert "NOT CONVERGED" in words
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["--out", "b.pdf"], "must end in"),
+        (["--species", "pike"], "no species"),
+        (["--set", "draws=5"], "name the analysis"),
+        (["--workspace", "x"], "no workspace"),
+    ],
+)
+def test_bad_usage(arguments, words, tmp_path, capsys):
+    assert command("briefing", "--out", tmp_path / "b.html", *arguments) == 2
+    assert words in capsys.readouterr().err
+
+
+def test_text_stays_text_in_every_form():
+    risky = "=1+1 <b>x</b>"
+    workspace = workspaces.create(
+        risky,
+        read(f"year,species,fish_per_km\n2001,{risky},5\n2002,{risky},6", "catch_rates.csv").all(),
+    )
+    with workspaces.editing(workspace.id) as manifest:
+        manifest.briefing = [
+            Saved(
+                id="a",
+                name=risky,
+                path="/abundance",
+                query={"view": "catch-rates"},
+                note=risky + "\x07",
+            )
+        ]
+    briefing = of_workspace(workspaces.open_workspace(workspace.id), {})
+    book = openpyxl.load_workbook(io.BytesIO(export(briefing, "xlsx", {})))
+    cells = [cell for sheet in book for row in sheet for cell in row]
+    assert sum(cell.value == risky for cell in cells) >= 2
+    assert all(cell.data_type != "f" for cell in cells)
+    assert b"<b>x</b>" not in export(briefing, "html", {})
+    assert risky in words_of(export(briefing, "docx", {}))[1]
+    archive = zipfile.ZipFile(io.BytesIO(export(briefing, "zip", {})))
+    assert f"'{risky}" in archive.read(archive.namelist()[1]).decode()
+
+
+def test_the_overview_does_not_answer_for_another_species():
+    pages = main_answers(published_tables(), {"species": "BNTR"})
+    assert "no data on this for brown trout" in str(pages["/trend"].error)
+
+
+def exported(page, label):
+    with page.expect_download(timeout=90_000) as started:
+        page.get_by_role("button", name=label, exact=True).click()
+    return started.value.path().read_bytes()
+
+
+def test_picking_reordering_annotating_and_exporting(page, server):
+    there = f"workspace={workspaces.duplicate('published', 'For the board').id}"
+    page.goto(f"{server.url}/entrainment?{there}&view=what-if&flow_carseland=15")
+    page.get_by_role("button", name="Add to the briefing").first.click()
+    expect(page.locator(".toast")).to_contain_text("item 1")
+    page.once("dialog", lambda prompt: prompt.accept("Dry year"))
+    page.locator("summary", has_text="Saved").click()
+    page.get_by_role("button", name="Save this scenario").click()
+    page.locator("summary", has_text="Saved (1)").click()
+    page.get_by_role("button", name="Brief", exact=True).click()
+    expect(page.locator(".toast")).to_contain_text("item 2")
+    page.goto(f"{server.url}/stock-recruitment?{there}&view=reference")
+    settled(page)
+    page.get_by_role("button", name="Add to the briefing").last.click()
+    expect(page.locator(".toast")).to_contain_text("item 3")
+
+    page.get_by_role("link", name="Briefing").click()
+    page.get_by_label("Your note").nth(1).fill("=Ask the district")
+    page.get_by_role("button", name="Move up: Scenario").click()
+    expect(page.locator(".brief h2").first).to_have_text("Scenario: Dry year")
+    expect(page.get_by_label("Your note").first).to_have_value("=Ask the district")
+    document, words = words_of(exported(page, "Word"))
+    assert (len(document.inline_shapes), len(document.tables)) == (2, 1)
+    assert (
+        words.index("Dry year")
+        < words.index("=Ask the district")
+        < words.index("thalweg fit stock-recruit")
+    )
+    assert "At 15 m³/s" in words
+    archive = zipfile.ZipFile(io.BytesIO(exported(page, "PNGs and CSVs")))
+    assert sum(name.endswith(".png") for name in archive.namelist()) == 2
+    assert len(pd.read_csv(archive.open("tables/stock_recruit.csv"))) == 10
+    page.get_by_role("button", name="Remove: Scenario").click()
+    expect(page.locator(".brief")).to_have_count(2)
+
+
+@pytest.mark.parametrize("path", ["/?", "/entrainment?view=what-if&", "/data?", "/briefing?"])
+def test_axe_finds_nothing(page, server, path):
+    page.goto(f"{server.url}{path}workspace=published")
+    settled(page)
+    assert [found["id"] for found in Axe().run(page).response["violations"]] == []
