@@ -1,4 +1,7 @@
-"""Time and peak memory of the abundance fit: from cold, once compiled, and at ten times the sites."""
+"""Time and peak memory of the abundance fit: from cold, once compiled, and at ten times the sites.
+
+`--quick` leaves out the last, which takes minutes.
+"""
 
 import json
 import os
@@ -25,7 +28,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         empty = {"THALWEG_HOME": folder, "PYTENSOR_FLAGS": f"base_compiledir={folder}/compiled"}
         runs = {"nothing compiled": (1, 1), "compiled": (1, 2), "ten times the sites": (10, 1)}
-        for what, arguments in runs.items():
+        for what, arguments in list(runs.items())[: 2 if "--quick" in sys.argv else None]:
             yardstick()
             started = time.perf_counter()
             command = [sys.executable, "-c", FIT, *map(str, arguments)]

@@ -1,7 +1,7 @@
 """Starting a fit, following it in a background callback, cancelling it and trying again."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 
 import dash_mantine_components as dmc
@@ -21,8 +21,10 @@ from dash import (
 
 from thalweg.components.cards import attributes, banner
 from thalweg.components.controls import Node
+from thalweg.components.page import Page
 from thalweg.components.roles import can_edit, require_editor
 from thalweg.data.problems import InputError
+from thalweg.models.readiness import check
 from thalweg.models.registry import ANALYSES
 from thalweg.models.runtime import jobs, queue
 from thalweg.models.runtime.request import Request
@@ -73,18 +75,32 @@ def start_and_show(request: Request) -> Node:
     )
 
 
-def start_all(requests: Sequence[Request]) -> Node:
-    """Queue them, quickest first, and show the first one's progress."""
-    ordered = sorted(requests, key=lambda request: list(ANALYSES).index(request.name))
-    shown: list[Node] = []
-    for request in ordered:
+def note_refusals(pages: Iterable[Page]) -> None:
+    """A page whose fit has failed, or cannot be made, stops waiting and gets the reason as its error."""
+    for page in pages:
+        if (request := page.waiting_for) is None:
+            continue
+        job = queue.find(request.key)
         try:
-            if not shown:
-                shown.append(start_and_show(request))
-            elif can_edit() and not queue.find(request.key):
-                jobs.start(request, check=False)
+            if job and job.state == "failed":
+                raise InputError(job.message)
+            check(request)
         except InputError as error:
-            return banner("error", f"{request.analysis.title} cannot be fitted.", str(error))
+            page.refuse(error)
+
+
+def start_all(pages: Collection[Page]) -> Node:
+    """Queue the fits that they wait for, quickest first, and show the first one's progress."""
+    note_refusals(pages)
+    waiting = [page.waiting_for for page in pages if page.waiting_for]
+    ordered = sorted(waiting, key=lambda request: list(ANALYSES).index(request.name))
+    try:
+        shown = [start_and_show(request) for request in ordered[:1]]
+        for request in ordered[1:]:
+            if can_edit() and not queue.find(request.key):
+                jobs.start(request, check=False)
+    except InputError as error:
+        return banner("error", "Not fitted.", str(error))
     return shown
 
 

@@ -90,6 +90,10 @@ class Page:
             self.error = error
         return self
 
+    def refuse(self, error: InputError) -> None:
+        """The fit that it waits for will not come."""
+        self.waiting_for, self.error = None, error
+
     def select(
         self, name: str, label: str, options: Mapping[str, str], default: str | None = None
     ) -> str:

@@ -18,10 +18,10 @@ class Readiness:
     obstacle: str = ""
 
 
-def _check(request: Request) -> None:
+def check(request: Request) -> None:
     """Raise what preparing would, as far as that can be known before any fit is made."""
     for need in request.needs.values():
-        _check(need)
+        check(need)
     if not request.needs and not store.stored(request.key):
         cached_prepare(request)
 
@@ -30,7 +30,7 @@ def readiness(tables: Tables) -> list[Readiness]:
     found = []
     for name, analysis in ANALYSES.items():
         try:
-            _check(request := make_request(name, tables, {}))
+            check(request := make_request(name, tables, {}))
         except MissingTablesError as error:
             obstacle = f"Needs {analysis.tables}. Missing: {listed(error.kinds)}."
             found.append(Readiness(name, analysis.title, None, obstacle))

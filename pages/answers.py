@@ -2,24 +2,10 @@
 
 from thalweg.components.page import Page, Query, Tab
 from thalweg.data.problems import InputError
-from thalweg.data.species import species_in, species_name
+from thalweg.data.species import species_name
 from thalweg.data.tables import Tables
+from thalweg.pages.species import choose_species
 from thalweg.pages.tabs import TABS
-
-
-def choose_species(page: Page) -> str:
-    kinds = [
-        kind
-        for kind in ("captures", "abundance", "salvage", "snorkel_counts")
-        if kind in page.tables
-    ]
-    return page.species(
-        list(
-            dict.fromkeys(
-                code for kind in kinds for code in species_in(page.tables.table(kind).frame)
-            )
-        )
-    )
 
 
 def _answer(tab: Tab, tables: Tables, query: Query, species: str) -> Page:

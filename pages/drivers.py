@@ -8,6 +8,7 @@ from thalweg.components.words import about, percent, span
 from thalweg.data.species import species_in, species_name
 from thalweg.models.trend.common import RESULTS
 from thalweg.models.trend.survival import survival_kind
+from thalweg.pages.species import choose_species
 
 
 def survival(page: Page) -> None:
@@ -40,7 +41,9 @@ def common_trends(page: Page) -> None:
     usual = page.tables.settings.get("common-trends.results", "").split(",")
     with page.hidden(not offered):
         results = page.several("results", "This workspace's results", offered, usual)
-    fit = page.fit("common-trends", results=results)
+    fit = page.fit(
+        "common-trends", results=results, species=choose_species(page) if results else None
+    )
     name = page.select("series", "Series", {name: name for name in common_figures.names(fit)})
     others = common_figures.partners(fit, name)
     closest = others.iloc[0]

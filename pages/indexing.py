@@ -29,13 +29,16 @@ def _stage(page: Page, fit: Fit) -> tuple[str, str]:
     return stage, f"{stage} " * (stage != "all") + species_name(fit.settings["species"]).lower()
 
 
-def _latest(page: Page, fit: Fit, quantity: str, last: int, what: str, **where: str) -> None:
+def _latest(
+    page: Page, fit: Fit, quantity: str, years: tuple[int, int], what: str, **where: str
+) -> None:
+    first, last = years
     latest = fit.value(quantity, year=last, **where)
     page.answer = (
         f"In {last} there were about {about(latest.median)} {what} (95% interval {span(latest)})."
     )
     page.number(f"In {last}", latest)
-    earlier = fit.posterior[quantity].sel(where).sel(year=slice(None, last - 1))
+    earlier = fit.posterior[quantity].sel(where).sel(year=slice(first, last - 1))
     if earlier.sizes["year"]:
         usual = earlier.mean("year").to_numpy().ravel()
         change = fit.draws(quantity, year=last, **where) / usual - 1
@@ -45,7 +48,7 @@ def _latest(page: Page, fit: Fit, quantity: str, last: int, what: str, **where: 
 def totals(page: Page) -> None:
     fit = _fit(page, "count-abundance", "captures")
     (stage, fish), years = _stage(page, fit), page.years(fit.rows("abundance")["year"])
-    _latest(page, fit, "abundance", years[1], f"{fish} at the index sites", life_stage=stage)
+    _latest(page, fit, "abundance", years, f"{fish} at the index sites", life_stage=stage)
     page.number("Fish per km", fit.value("density", year=years[1], life_stage=stage))
     if fit.has("count_multiplier"):
         page.number("Counted per fish caught", fit.value("count_multiplier", life_stage=stage))
@@ -129,16 +132,18 @@ def snorkel(page: Page) -> None:
             page,
             fit,
             "abundance",
-            years[1],
+            years,
             fish + f" in {river}" * (river != ALL_RIVERS),
             river=river,
         )
         page.number("Fish per m, all banks", fit.value("density", year=years[1]))
     else:
-        _latest(page, fit, "density", years[1], f"{fish} per m of bank")
-    design = fit.table("marks")["design"].iloc[-1]
+        _latest(page, fit, "density", years, f"{fish} per m of bank")
+    design = fit.table("designs").set_index("year").loc[years[1], "design"]
     page.number(
-        "Share that a standard count sees", fit.value("standard_efficiency", design=design), percent
+        f"Seen by a standard count in {years[1]}",
+        fit.value("standard_efficiency", design=design),
+        percent,
     )
     if fit.has("abundance") and "spawners" in page.tables:
         page.links.append(

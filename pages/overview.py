@@ -12,7 +12,8 @@ from thalweg.components.page import Page, Query, Tab
 from thalweg.components.roles import can_edit
 from thalweg.data.problems import MissingTablesError
 from thalweg.data.workspaces import Workspace
-from thalweg.pages.answers import choose_species, main_answers
+from thalweg.pages.answers import main_answers
+from thalweg.pages.species import choose_species
 from thalweg.pages.tabs import TABS
 
 
@@ -55,7 +56,7 @@ def _card(tab: Tab, page: Page, query: Query) -> Node:
 def body(workspace: Workspace, query: Query) -> list[Node]:
     choose_species(chosen := Page(workspace.tables, query))
     pages = main_answers(workspace.tables, carried(query))
-    status = fit_status.start_all([page.waiting_for for page in pages.values() if page.waiting_for])
+    status = fit_status.start_all(pages.values())
     cards = [_card(TABS[path], page, query) for path, page in pages.items()]
     onward = html.Section(
         [

@@ -22,7 +22,14 @@ class Item:
     # None where the view has nothing to show, and `problem` says why.
     exhibit: Exhibit | None
     note: str = ""
-    problem: str = ""
+
+    @property
+    def problem(self) -> str:
+        if self.page.error:
+            return f"No estimate. {self.page.error}"
+        if self.page.waiting_for:
+            return "Not fitted yet."
+        return "" if self.exhibit else "This figure is no longer on its view."
 
     @property
     def answer(self) -> str:
@@ -57,6 +64,14 @@ class Briefing:
     # What the commands read. With none, they read the tables that the zip export holds.
     inputs: Sequence[str] = ()
     date: str = field(default_factory=lambda: dt.date.today().isoformat())
+
+    @property
+    def pages(self) -> list[Page]:
+        return [item.page for item in self.items]
+
+    @property
+    def waiting(self) -> list[Page]:
+        return [page for page in self.pages if page.waiting_for]
 
     @property
     def records(self) -> list[Record]:

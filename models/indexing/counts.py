@@ -9,7 +9,7 @@ from thalweg.data.problems import listed
 from thalweg.data.simulate.columbia import simulate_index
 from thalweg.models.analysis import Analysis, Given, Inputs, Method
 from thalweg.models.arrays import Floats
-from thalweg.models.indexing.observers import seen_fish
+from thalweg.models.indexing.observers import lengths_to_compare, seen_fish, shared_species
 from thalweg.models.indexing.settings import (
     COLUMBIA,
     StageSettings,
@@ -49,6 +49,8 @@ class Index:
 
 
 def resolve(given: Given, settings: CountSettings) -> CountSettings:
+    if "boat_counts" in given.tables and "captures" in given.tables:
+        settings = settings.but(species=shared_species(given.tables, settings.species))
     settings = resolve_stages(given.use("captures", "sites"), settings)
     given.need(
         "efficiency",
@@ -60,7 +62,7 @@ def resolve(given: Given, settings: CountSettings) -> CountSettings:
         seen_fish(given.tables.table("boat_counts"), settings.species)
     ):
         given.use("boat_counts")
-        if settings.stage_edges:
+        if settings.stage_edges and lengths_to_compare(given.tables, settings.species)[2]:
             given.need("observer-bias", species=settings.species)
     return settings
 
@@ -113,6 +115,10 @@ def prepare(inputs: Inputs, settings: CountSettings) -> Index:
             pd.concat([visits, counts.assign(counted=True, **{"pass": 1})], ignore_index=True),
             warnings + said,
         )
+        if settings.stage_edges and "observer-bias" not in inputs.fits and len(counts):
+            warnings.append(
+                "No year has both estimated and measured lengths, so estimates are not corrected for bias."
+            )
     visited = visits.groupby("site")["year"].nunique()
     if (once := list(visited.index[visited == 1])) and visited.max() > 1:
         warnings.append(
@@ -129,13 +135,8 @@ def prepare(inputs: Inputs, settings: CountSettings) -> Index:
         years,
         site_km,
         settings,
-        [*efficiency_warnings(efficiency), *warnings],
+        [*(said for said in efficiency.warnings if "no recapture" in said), *warnings],
     )
-
-
-def efficiency_warnings(efficiency: Fit) -> list[str]:
-    """Those that bear on the totals too."""
-    return [warning for warning in efficiency.warnings if "no recapture" in warning]
 
 
 COUNT_ABUNDANCE = Analysis(

@@ -7,6 +7,7 @@ import pandas as pd
 
 from thalweg.data.problems import listed
 from thalweg.data.simulate.columbia import simulate_index
+from thalweg.data.species import of_species
 from thalweg.data.tables import Tables
 from thalweg.models.analysis import Analysis, Given, Inputs, Method
 from thalweg.models.arrays import Floats
@@ -51,27 +52,40 @@ def resolve(given: Given, settings: EfficiencySettings) -> EfficiencySettings:
 
 
 def _fished(tables: Tables) -> pd.DataFrame:
-    """Visits that caught any fish, and those that `sites` says were made."""
-    seen = with_sessions(tables.table("captures").frame)[["year", "site", "pass"]]
+    """Every pass of a site, up to the number in `sites` or else the last that caught any fish."""
+    seen = with_sessions(tables.table("captures").frame)
+    last = (
+        seen.groupby(["year", "site"])
+        .agg(passes=("pass", "max"), by_date=("by_date", "any"))
+        .reset_index()
+    )
     if "sites" in tables:
         sites = tables.table("sites").frame.dropna(subset="passes")
-        stated = sites.loc[sites.index.repeat(sites["passes"]), ["year", "site"]]
-        spelling = {name.casefold(): name for name in seen["site"].unique()}
-        stated["site"] = stated["site"].str.casefold().map(spelling)
-        stated["pass"] = stated.groupby(level=0).cumcount() + 1
-        seen = pd.concat([seen, stated.dropna().astype({"year": int})])
-    return seen.drop_duplicates()
+        stated = dict(
+            zip(
+                zip(sites["year"], sites["site"].str.casefold(), strict=True),
+                sites["passes"],
+                strict=True,
+            )
+        )
+        last["passes"] = [
+            max(n, stated.get((year, site.casefold()), 0)) for year, site, n, _ in last.to_numpy()
+        ]
+    visits = last.loc[last.index.repeat(last["passes"])]
+    visits["pass"] = visits.groupby(level=0).cumcount() + 1
+    visits = visits.merge(seen[["year", "site", "pass", "moment"]].drop_duplicates(), how="left")
+    # A day without a catch has no known place among the days.
+    visits["moment"] = visits["moment"].where(visits["by_date"], visits["pass"])
+    return visits[["year", "site", "pass", "moment"]].dropna()
 
 
 def marks_by_visit(fish: pd.DataFrame, fished: pd.DataFrame) -> pd.DataFrame:
     """A tagged fish belongs to the site of its last capture until it is caught again."""
-    released = fish[fish["released"].fillna(True)].rename(columns={"pass": "last_pass"})
-    columns = ["life_stage", "year", "site", "length_mm", "last_pass", "next_pass", "next_site"]
+    released = fish[fish["released"].fillna(True)].rename(columns={"moment": "last_moment"})
+    columns = ["life_stage", "year", "site", "length_mm", "last_moment", "next_moment", "next_site"]
     at_large = released[columns].merge(fished, on=["year", "site"])
-    at_large = at_large[
-        (at_large["pass"] > at_large["last_pass"]) & ~(at_large["pass"] > at_large["next_pass"])
-    ]
-    at_large["recaptured"] = (at_large["pass"] == at_large["next_pass"]) & (
+    at_large = at_large.query("moment > last_moment and not moment > next_moment")
+    at_large["recaptured"] = at_large.eval("moment == next_moment") & (
         at_large["site"] == at_large["next_site"]
     )
     return (
@@ -93,7 +107,8 @@ def prepare(inputs: Inputs, settings: EfficiencySettings) -> Marks:
     stages = [stage for stage in settings.stages if recaptured.get(stage, 0)]
     if not stages:
         raise table.error("no measured fish was recaptured at the site of its last capture.")
-    if without := [s for s in settings.stages if s in recaptured and s not in stages]:
+    caught = set(settings.stage_of(of_species(table.frame, settings.species)["length_mm"]))
+    if without := [s for s in settings.stages if s in caught and s not in stages]:
         warnings.append(
             f"There is no recapture of {listed(without)}, so that life stage is left out."
         )

@@ -8,27 +8,39 @@ from thalweg.models.abundance.histories import tagged_fish
 
 
 def with_sessions(captures: pd.DataFrame) -> pd.DataFrame:
-    """Where a site numbers no pass in a year, each of its days is one."""
+    """Where a site numbers no pass in a year, each of its days is one.
+
+    Such passes need not line up between sites, so `moment` orders that year by date instead.
+    """
     visit = [captures["year"], captures["site"]]
     day = captures["date"].groupby(visit).rank(method="dense")
     numbered = captures["pass"].notna().groupby(visit).transform("any")
-    sessions = captures.assign(**{"pass": captures["pass"].astype(float).where(numbered, day)})
+    session = captures["pass"].astype(float).where(numbered, day)
+    by_date = ~numbered.groupby(captures["year"]).transform("all") & captures[
+        "date"
+    ].notna().groupby(captures["year"]).transform("all")
+    moment = session.mask(
+        by_date, captures["date"].dt.day_of_year.groupby([*visit, session]).transform("min")
+    )
+    sessions = captures.assign(moment=moment, by_date=by_date, **{"pass": session})
     return sessions.dropna(subset="pass").astype({"pass": int, "year": int})
 
 
 def encounters(table: Table, species: str | None) -> pd.DataFrame:
-    """A row per fish and session, with the `next_pass` and `next_site` of that year, if any.
+    """A row per fish and visit, with the `next_moment` and `next_site` of that year, if any.
 
     A fish keeps its first length of the year, so that it stays in one life stage.
     """
     fish = in_order_of_capture(tagged_fish(with_sessions(table.frame), species))
-    fish = fish.sort_values(["year", "pass"], kind="stable").drop_duplicates(["year", "id", "pass"])
+    fish = fish.sort_values(["year", "moment"], kind="stable").drop_duplicates(
+        ["year", "id", "site", "pass"]
+    )
     same = fish.groupby(["year", "id"], sort=False)
     fish = fish.assign(
         length_mm=same["length_mm"].transform("first"),
-        next_pass=same["pass"].shift(-1),
+        next_moment=same["moment"].shift(-1),
         next_site=same["site"].shift(-1),
     )
-    if fish["next_pass"].isna().all():
+    if fish["next_moment"].isna().all():
         raise table.error("no tagged fish was caught in two sessions of one year.")
     return fish

@@ -40,7 +40,7 @@ def resolve(given: Given, settings: FidelitySettings) -> FidelitySettings:
 
 def prepare(inputs: Inputs, settings: FidelitySettings) -> Recaptures:
     table = inputs.tables.table("captures")
-    again = encounters(table, settings.species).dropna(subset="next_pass")
+    again = encounters(table, settings.species).dropna(subset="next_moment")
     fish = again[["length_mm"]].assign(stayed=(again["site"] == again["next_site"]).astype(int))
     warnings = []
     if table.frame["site"].nunique() == 1:

@@ -8,7 +8,7 @@ import pandas as pd
 from thalweg.data.problems import listed
 from thalweg.data.simulate.columbia import simulate_index
 from thalweg.data.species import of_species
-from thalweg.data.tables import Table
+from thalweg.data.tables import Table, Tables
 from thalweg.models.analysis import Analysis, Given, Inputs, Method, pick_species
 from thalweg.models.arrays import Floats
 from thalweg.models.indexing.settings import COLUMBIA, IndexSettings
@@ -45,18 +45,34 @@ def seen_fish(table: Table, species: str | None) -> pd.DataFrame:
     return fish[fish["count"] > 0].astype({"year": int, "count": float, "pass": int})
 
 
-def resolve(given: Given, settings: ObserverSettings) -> ObserverSettings:
-    return settings.but(
-        species=pick_species(given.use("boat_counts", "captures"), settings.species)
+def shared_species(tables: Tables, wanted: str | None) -> str:
+    """From whichever of the two tables names any."""
+    return pick_species(tables.table("captures"), wanted) or pick_species(
+        tables.table("boat_counts"), wanted
     )
+
+
+def lengths_to_compare(
+    tables: Tables, species: str | None
+) -> tuple[pd.DataFrame, pd.DataFrame, list[int]]:
+    """The fish seen and the fish caught that have a length, and the years that have both."""
+    seen = seen_fish(tables.table("boat_counts"), species).dropna(subset="length_mm")
+    caught = (
+        of_species(tables.table("captures").frame, species)
+        .dropna(subset="length_mm")
+        .fillna({"count": 1})
+    )
+    return seen, caught, sorted(map(int, set(seen["year"]) & set(caught["year"])))
+
+
+def resolve(given: Given, settings: ObserverSettings) -> ObserverSettings:
+    given.use("boat_counts", "captures")
+    return settings.but(species=shared_species(given.tables, settings.species))
 
 
 def prepare(inputs: Inputs, settings: ObserverSettings) -> Lengths:
     table, warnings = inputs.tables.table("boat_counts"), []
-    seen = seen_fish(table, settings.species).dropna(subset="length_mm")
-    caught = of_species(inputs.tables.table("captures").frame, settings.species)
-    caught = caught.dropna(subset="length_mm").fillna({"count": 1})
-    years = sorted(map(int, set(seen["year"]) & set(caught["year"])))
+    seen, caught, years = lengths_to_compare(inputs.tables, settings.species)
     if not years:
         raise table.error("no year has both estimated lengths and measured ones.", "length_mm")
     if unmatched := sorted(set(seen["year"]) - set(years)):

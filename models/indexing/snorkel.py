@@ -55,7 +55,7 @@ class Swims:
         position = ((rows["river_km"].clip(km.min(), km.max()) - km.mean()) / km.std()).fillna(0)
         powers = [position**power * (power <= self.degree) for power in range(1, MAX_DEGREE + 1)]
         log_width = (
-            np.log(rows["width_m"]).fillna(width.mean()) if width.std() > 0 else 0 * position
+            np.log(rows["width_m"]).fillna(width.mean()) if width.nunique() > 1 else 0 * position
         )
         return np.column_stack([log_width, *powers])
 
@@ -68,6 +68,44 @@ def resolve(given: Given, settings: SnorkelSettings) -> SnorkelSettings:
 def _place(rows: pd.DataFrame, with_river: bool) -> pd.Series:
     """Two rivers may each have a site of one name."""
     return ((rows["river"] + "/" if with_river else "") + rows["site"]).str.casefold()
+
+
+def _with_zeros(frame: pd.DataFrame, species: str | None) -> pd.DataFrame:
+    """A swim that lists no fish of the species saw none."""
+    own, swim = of_species(frame, species), ["year", "river", "site", "swimmer"]
+    listed_already = pd.MultiIndex.from_frame(frame[swim]).isin(pd.MultiIndex.from_frame(own[swim]))
+    empty = (
+        (frame["species"] == "")
+        & (frame["count"] == 0).fillna(False)
+        & ~frame.index.isin(own.index)
+    )
+    others = frame[~listed_already & ~empty].dropna(subset="count").drop_duplicates(swim)
+    others[["count", "marked", "resighted"]] *= 0
+    return pd.concat([own, frame[empty], others]).sort_index()
+
+
+def estimable(visits: pd.DataFrame) -> pd.DataFrame:
+    """By design. One effect needs both types of count at marking sites; the other needs other sites."""
+    seen = {
+        "revisited": visits["standard"] & visits["marking"],
+        "marked": ~visits["standard"],
+        "marking_effect": ~visits["marking"],
+    }
+    found = pd.DataFrame(seen).groupby(visits["design"]).any()
+    return found[["marking_effect"]].assign(standard_effect=found["revisited"] & found["marked"])
+
+
+def _bank_warnings(banks: pd.DataFrame, visits: pd.DataFrame) -> list[str]:
+    warnings = [
+        f"{unknown:,} stretches of bank have no {name}, and are taken as average in it."
+        for name in ("width_m", "river_km")
+        if visits[name].nunique() > 1 and (unknown := int(banks[name].isna().sum()))
+    ]
+    if banks["site"].any() and not banks["place"].isin(visits["place"]).any():
+        warnings.append(
+            "No stretch of bank has the river and site of a count, so totals use no site's own effect."
+        )
+    return warnings
 
 
 def _marks(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
@@ -84,7 +122,7 @@ def _marks(table: Table, rows: pd.DataFrame) -> pd.DataFrame:
 def prepare(inputs: Inputs, settings: SnorkelSettings) -> Swims:
     table, warnings = inputs.tables.table("snorkel_counts"), []
     banks = inputs.tables.table("banks").frame if "banks" in inputs.tables else None
-    rows = of_species(table.frame, settings.species).fillna({"share_surveyed": 1, "marked": 0})
+    rows = _with_zeros(table.frame, settings.species).fillna({"share_surveyed": 1, "marked": 0})
     with_river = rows["river"].any() and (banks is None or banks["river"].any())
     rows = rows.assign(place=_place(rows, with_river), design=rows["design"].replace("", "all"))
     marks = _marks(table, rows)
@@ -93,11 +131,10 @@ def prepare(inputs: Inputs, settings: SnorkelSettings) -> Swims:
     visits = rows.dropna(subset="count").astype({"year": int, "count": float})
     if not visits["count"].sum():
         raise table.error("no fish was counted.", "count")
-    revisited = visits[visits["standard"] & visits["marking"]]["design"]
-    if lacking := [name for name in marks.index if name not in set(revisited)]:
+    if lacking := list(estimable(visits).query("not standard_effect").index):
         under = f" ({listed(lacking)})" * (len(marks) > 1)
         warnings.append(
-            f"No marking site was also counted without marked fish{under}, "
+            f"Marking sites were not counted both with and without marked fish{under}, "
             "so crews are taken to search as well either way."
         )
     for name in ("width_m", "river_km"):
@@ -107,6 +144,7 @@ def prepare(inputs: Inputs, settings: SnorkelSettings) -> Swims:
         warnings.append("There is no banks table, so densities are not expanded to totals.")
     else:
         banks = banks.assign(place=_place(banks, with_river))
+        warnings += _bank_warnings(banks, visits)
     degree = min(settings.river_km_degree, visits["river_km"].nunique() // POSITIONS_PER_DEGREE)
     return Swims(
         visits.sort_values("year", kind="stable"), marks, banks, degree, settings, warnings

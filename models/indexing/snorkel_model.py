@@ -18,23 +18,11 @@ from thalweg.models.arrays import (
     predictive_check,
 )
 from thalweg.models.blocks import Tensor, data, log_logistic, negative_binomial, pooled_normal
-from thalweg.models.indexing.snorkel import ALL_RIVERS, MAX_DEGREE, Swims
+from thalweg.models.indexing.snorkel import ALL_RIVERS, MAX_DEGREE, Swims, estimable
 from thalweg.models.runtime.sampling import Sampler
 
 YEAR_PRIOR_SD = 5.0
 THIN = 5
-
-
-def _estimable(swims: Swims) -> pd.DataFrame:
-    """By design. One effect needs both types of visit at a marking site; the other needs other sites."""
-    visits = swims.visits
-    seen = pd.DataFrame(
-        {
-            "standard_effect": visits["standard"] & visits["marking"],
-            "marking_effect": ~visits["marking"],
-        }
-    )
-    return seen.groupby(visits["design"]).any().reindex(swims.marks.index, fill_value=False)
 
 
 def _efficiency(swims: Swims) -> Tensor:
@@ -70,7 +58,7 @@ def build(swims: Swims) -> pm.Model:
     for name in ("year", "place", "swimmer"):
         at[name], coords[name] = pd.factorize(visits[name])
     design = swims.marks.index.get_indexer(visits["design"])
-    estimable = _estimable(swims).iloc[design].set_axis(visits.index)
+    known = estimable(visits).loc[visits["design"]].set_axis(visits.index)
     metres = (visits["length_m"] * visits["share_surveyed"]).to_numpy()
     fish, searched = (np.bincount(at["year"], values) for values in (visits["count"], metres))
     with pm.Model(coords=coords, check_bounds=False) as model:
@@ -87,12 +75,12 @@ def build(swims: Swims) -> pm.Model:
         )
         log_seen = log_logistic(
             pm.math.logit(efficiency)[of_design]
-            + standard[of_design] * data(1.0 * (visits["standard"] & estimable["standard_effect"]))
+            + standard[of_design] * data(1.0 * (visits["standard"] & known["standard_effect"]))
             + by_swimmer[data(at["swimmer"])]
         )
 
         marking = pm.Normal("marking_effect", 0, effect_sd, dims="design")
-        chosen = data(1.0 * (visits["marking"] & estimable["marking_effect"]))
+        chosen = data(1.0 * (visits["marking"] & known["marking_effect"]))
         by_visit = _habitat(swims, effect_sd) + marking[of_design] * chosen
         # Each year is sampled as its expected count, which does not move with the other effects.
         in_year = np.eye(len(fish))[at["year"]] / np.bincount(at["year"])
@@ -145,7 +133,7 @@ def estimate(swims: Swims, sample: Sampler) -> Summary:
     posterior = draws[
         ["log_density", "efficiency", "sigma_site", "dispersion", "dispersion_effect"]
     ]
-    for name, known in _estimable(swims).items():
+    for name, known in estimable(visits).reindex(swims.marks.index, fill_value=False).items():
         posterior[name] = draws[name].where(xr.DataArray(known.to_numpy(), dims="design"))
     posterior["standard_efficiency"] = expit(
         logit(draws["efficiency"]) + posterior["standard_effect"].fillna(0)
@@ -178,7 +166,7 @@ def estimate(swims: Swims, sample: Sampler) -> Summary:
     tables["check"] = predictive_check(
         "Fish counted", in_year, visits["count"] @ in_year, replicated @ in_year.to_numpy()
     )
-    tables["marks"] = swims.marks.reset_index()
+    tables["designs"] = visits[["year", "design"]].drop_duplicates("year", keep="last")
     spread = np.abs(rng.normal(0, swims.settings.sigma_prior_sd, 4000))
     priors = {name: spread for name in ("sigma_site", "sigma_swimmer") if name in posterior}
     return Summary(posterior, priors, tables, swims.warnings)

@@ -16,9 +16,46 @@ BIAS_DRAWS = 100
 
 
 def _tallied(visits: pd.DataFrame, fish: pd.DataFrame, stages: list[str]) -> pd.DataFrame:
+    """Where only some of a visit's fish have a length, they stand for that share of its km."""
+    counts = (
+        fish.assign(sized=fish["count"] * (fish["life_stage"] != ""))
+        .groupby(VISIT)[["sized", "count"]]
+        .sum()
+    )
+    share = visits.join(
+        (counts["sized"] / counts["count"]).astype(float).rename("share"), on=VISIT
+    )["share"].fillna(1)
     totals = fish.groupby([*VISIT, "life_stage"])["count"].sum().rename("fish").reset_index()
-    every = visits.merge(pd.DataFrame({"life_stage": stages}), how="cross")
+    every = visits.assign(km=visits["km"] * share)[share > 0].merge(
+        pd.DataFrame({"life_stage": stages}), how="cross"
+    )
     return every.merge(totals, how="left").fillna({"fish": 0}).astype({"fish": float})
+
+
+def _unsized(fish: pd.DataFrame, how: str) -> list[str]:
+    count = int(fish.loc[fish["life_stage"] == "", "count"].sum())
+    return [
+        f"{count:,} fish {how} have no length. They are taken to be like the rest "
+        "of their visit, and a visit with no length is left out."
+    ] * bool(count)
+
+
+def _only_counted(tables: Tables, sites: pd.DataFrame) -> pd.Series:
+    """Site-years with a boat count, but with neither a stated number of passes nor any catch."""
+
+    def among(rows: pd.DataFrame) -> pd.Series:
+        places = set(zip(rows["year"], rows["site"].str.casefold(), strict=True))
+        return pd.Series(
+            [
+                (year, site.casefold()) in places
+                for year, site in zip(sites["year"], sites["site"], strict=True)
+            ]
+        )
+
+    if "boat_counts" not in tables:
+        return pd.Series(False, sites.index)
+    unstated = tables["sites"][tables["sites"]["passes"].isna()]
+    return among(unstated) & among(tables["boat_counts"]) & ~among(tables["captures"])
 
 
 def catches(
@@ -28,15 +65,15 @@ def catches(
     # As a removal, every fish caught is placed, and none is followed by its tag.
     placed = Placer(tables, AbundanceSettings(species=settings.species, design="removal"))
     sites, fish, warnings = placed.visits, placed.fish, placed.warnings
-    visits = sites.loc[sites.index.repeat(sites["passes"]), ["year", "site", "km"]]
+    visits = sites.loc[
+        sites.index.repeat(sites["passes"] * ~_only_counted(tables, sites)), ["year", "site", "km"]
+    ]
     visits["pass"] = visits.groupby(level=0).cumcount() + 1
     fish = fish.astype({"year": int}).assign(
         site=sites["site"].to_numpy()[fish["visit"]],
         life_stage=settings.stage_of(fish["length_mm"]),
     )
-    if unmeasured := int(fish.loc[fish["life_stage"] == "", "count"].sum()):
-        warnings.append(f"{unmeasured:,} fish caught have no length, and are left out.")
-    return _tallied(visits, fish, stages), warnings
+    return _tallied(visits, fish, stages), warnings + _unsized(fish, "caught")
 
 
 def boat_counts(
@@ -77,5 +114,4 @@ def boat_counts(
         counted["split_sd"] = spread.reindex(
             pd.MultiIndex.from_frame(counted[["year", "life_stage"]]), fill_value=0
         ).to_numpy()
-    unsized = int(staged.loc[staged["life_stage"] == "", "count"].sum())
-    return counted, [f"{unsized:,} fish counted have no length, and are left out."] * bool(unsized)
+    return counted, _unsized(staged, "counted")

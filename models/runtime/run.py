@@ -1,6 +1,7 @@
 """Carries out a request in this process, from prepared data to a stored fit."""
 
 import logging
+import os
 import time
 from collections.abc import Callable, Mapping
 from importlib import import_module
@@ -53,6 +54,7 @@ def run(request: Request, progress: Progress = lambda stage, share: None) -> Fit
     started = time.perf_counter()
     prepared = request.prepare(earlier)
     progress("Loading PyMC", 0.0)
+    load_sampler()
     from thalweg.models.runtime.sampling import Sampler
 
     model = import_module(request.analysis.model)
@@ -107,6 +109,12 @@ def _log(request: Request, record: Record) -> None:
             record.key,
         ),
     )
+
+
+def load_sampler() -> None:
+    # Numba's fuller optimisation takes a third longer to compile, and these models run no faster.
+    os.environ.setdefault("NUMBA_OPT", "1")
+    import_module("thalweg.models.runtime.sampling")
 
 
 def _prefixed(progress: Progress, prefix: str) -> Progress:

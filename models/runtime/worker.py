@@ -6,7 +6,6 @@ import sys
 import threading
 import time
 from functools import partial
-from importlib import import_module
 from sqlite3 import OperationalError
 
 import psutil
@@ -17,7 +16,7 @@ from thalweg.data.home import home_folder
 from thalweg.data.problems import InputError
 from thalweg.models.runtime import queue
 from thalweg.models.runtime.jobs import worker_lock
-from thalweg.models.runtime.run import run
+from thalweg.models.runtime.run import load_sampler, run
 
 log = logging.getLogger("thalweg.worker")
 
@@ -50,7 +49,7 @@ def get_ready() -> None:
     # Pages come first when the cores are few.
     if hasattr(os, "nice"):
         os.nice(5)
-    import_module("thalweg.models.runtime.sampling")
+    load_sampler()
 
 
 def _stop_with(server_pid: int) -> None:

@@ -87,7 +87,7 @@ def _as_series(fit: Fit) -> pd.DataFrame:
     rows = fit.rows(result.quantity)
     if "year" not in rows or rows["year"].isna().all():
         raise InputError(f"{result.label} is not estimated by year here, so it cannot be a series.")
-    label = pd.Series(result.label, rows.index)
+    label = pd.Series(f"{result.label} {fit.settings['species'] or ''}".strip(), rows.index)
     for name in set(map(str, fit.posterior[result.quantity].dims[2:])) - {"year"}:
         whole = rows[name] == "all"
         label = label[whole] if whole.any() else label + ", " + rows[name].astype(str)
@@ -99,13 +99,14 @@ def _as_series(fit: Fit) -> pd.DataFrame:
 
 
 def prepare(inputs: Inputs, settings: CommonTrendsSettings) -> Series:
-    parts, warnings = [_as_series(fit) for fit in inputs.fits.values()], []
+    parts, warnings = [_as_series(fit) for fit in inputs.fits.values()], list[str]()
     if "series" in inputs.tables:
         parts.append(inputs.tables.table("series").frame.set_index("year"))
     if "river_readings" in inputs.tables:
-        parts.append(
-            summaries(inputs.tables.table("river_readings"), settings.readings_by == "quarter")
+        readings, warnings = summaries(
+            inputs.tables.table("river_readings"), settings.readings_by == "quarter"
         )
+        parts.append(readings)
     values = pd.concat([part.set_axis(part.index.astype(int)) for part in parts], axis=1)
     if twice := list(values.columns[values.columns.duplicated()]):
         raise InputError(

@@ -6,51 +6,62 @@ from thalweg.data.tables import Table
 
 QUARTERS = ("Jan–Mar", "Apr–Jun", "Jul–Sep", "Oct–Dec")
 MOST_MISSING = 0.1
+LONGEST_STEP = pd.Timedelta(days=45)
+# Steps within this ratio of each other count as the same step.
+SAME_STEP = 1.5
 NAMES = {"flow_m3s": "Flow", "temperature": "Temperature"}
 CHANGE = "Flow change"
 
 
-def _on_a_grid(table: Table) -> pd.DataFrame:
-    """A row for every step of whole years, at the table's usual step. Missing ones are blank."""
+def _by_the_hour(table: Table) -> pd.DataFrame:
+    """Finer readings are averaged, as the report does."""
     rows = table.frame
-    month = pd.to_datetime(
-        rows["year"].astype("str") + "-" + rows["month"].astype("str"),
-        format="%Y-%m",
-        errors="coerce",
+    month = rows["year"].astype("str") + "-" + rows["month"].astype("str")
+    day = rows["date"].fillna(pd.to_datetime(month, format="%Y-%m", errors="coerce"))
+    moment = day + pd.to_timedelta(rows["time"].replace("", "00:00:00"))
+    values = rows.drop(columns=["date", "time", "year", "month"]).rename(columns=NAMES)
+    return values.groupby(moment.dt.floor("h")).mean().dropna(axis="columns", how="all")
+
+
+def _periods(readings: pd.Series, unit: str) -> pd.DataFrame:
+    """By period: the mean, the mean absolute change, the usual step, and whether it is whole enough."""
+    period = readings.index.to_period(unit)
+    gaps = readings.index.to_series().groupby(period).diff()
+    step = gaps.groupby(period).median()
+    adjacent = gaps <= SAME_STEP * gaps.groupby(period).transform("median")
+    covered = readings.groupby(period).size() * step / (step.index.end_time - step.index.start_time)
+    return pd.DataFrame(
+        {
+            "mean": readings.groupby(period).mean(),
+            "change": readings.diff().abs().where(adjacent).groupby(period).mean(),
+            "step": step,
+            "whole": (covered > 1 - MOST_MISSING) & (step <= LONGEST_STEP),
+        }
     )
-    moment = rows["date"].fillna(month) + pd.to_timedelta(rows["time"].replace("", "00:00:00"))
-    values = rows.drop(columns=["date", "time", "year", "month"]).set_axis(pd.DatetimeIndex(moment))
-    values = values.dropna(axis="columns", how="all").sort_index()
-    steps = values.index.unique().to_series().diff().dropna()
-    if steps.empty or values.empty:
-        raise table.error("it needs readings from more than one moment.")
-    usual = steps.median()
-    if usual > pd.Timedelta(days=45):
-        raise table.error("readings must be monthly or closer. Annual values go in a series table.")
-    # Finer readings are averaged by the hour, as the report does.
-    step = "MS" if usual >= pd.Timedelta(days=28) else max(usual.round("h"), pd.Timedelta(hours=1))
-    start, end = (
-        pd.Timestamp(values.index[0].year, 1, 1),
-        pd.Timestamp(values.index[-1].year, 12, 31, 23),
-    )
-    ends = pd.DataFrame(index=pd.DatetimeIndex([start, end]))
-    return pd.concat([values, ends]).sort_index().resample(step).mean()
 
 
-def summaries(table: Table, by_quarter: bool) -> pd.DataFrame:
-    """Years by series. A period with a tenth or more of its readings missing is a gap.
-
-    October to December follows the survey, so it stands under the next year.
-    """
-    grid = _on_a_grid(table).rename(columns=NAMES)
-    known = grid.notna()
-    if "Flow" in grid:
-        grid.insert(grid.columns.get_loc("Flow") + 1, CHANGE, grid["Flow"].diff().abs())
-        known[CHANGE] = known["Flow"]
-    year, quarter = grid.index.year, grid.index.quarter
-    period = [year + (quarter == 4), quarter] if by_quarter else [year]
-    means = grid.groupby(period).mean().where((~known).groupby(period).mean() < MOST_MISSING)
+def summaries(table: Table, by_quarter: bool) -> tuple[pd.DataFrame, list[str]]:
+    """Years by series, then warnings. October to December stands under the next year."""
+    series, gaps = {}, 0
+    for name, readings in _by_the_hour(table).items():
+        periods = _periods(readings.dropna(), "Q" if by_quarter else "Y")
+        gaps, whole = gaps + int((~periods["whole"]).sum()), periods[periods["whole"]]
+        series[name] = whole["mean"]
+        if name == "Flow":
+            # Change over an hour cannot be set beside change over a day.
+            ratio = whole["step"] / whole["step"].quantile(0.5, interpolation="lower")
+            series[CHANGE] = whole["change"][ratio.between(1 / SAME_STEP, SAME_STEP)]
+    means = pd.DataFrame(series)
+    if means.empty:
+        raise table.error(
+            "no period has enough readings. They must be monthly or closer, with under a tenth missing."
+        )
     if by_quarter:
-        means = means.unstack()
+        quarter = means.index.quarter
+        means = means.set_index([means.index.year + (quarter == 4), quarter]).unstack()
         means.columns = [f"{name}, {QUARTERS[quarter - 1]}" for name, quarter in means.columns]
-    return means.dropna(how="all")
+    else:
+        means.index = means.index.year
+    return means, [f"Periods that lack a tenth or more of their readings are gaps: {gaps}."] * bool(
+        gaps
+    )

@@ -46,9 +46,15 @@ class Returns:
 
 
 def survival_kind(tables: Tables) -> str:
-    """Histories that are listed under several years run over sessions, not years."""
-    annual = "histories" in tables and tables.table("histories").frame["year"].nunique() <= 1
-    return "captures" if "captures" in tables and not annual else "histories"
+    """Histories may run over sessions, so they are used only where the captures cannot serve."""
+    if "captures" not in tables or "histories" not in tables:
+        return "captures" if "captures" in tables else "histories"
+    captures = tables.table("captures").frame
+    return (
+        "captures"
+        if captures.loc[captures["tag"] != "", "year"].nunique() >= MIN_SURVEYS
+        else "histories"
+    )
 
 
 def _km_fished(tables: Tables) -> pd.Series:
@@ -104,6 +110,10 @@ def _from_histories(table: Table, settings: SurvivalSettings) -> pd.DataFrame:
 def prepare(inputs: Inputs, settings: SurvivalSettings) -> Returns:
     table, warnings = inputs.tables.table(survival_kind(inputs.tables)), []
     seen = (_from_captures if table.kind == "captures" else _from_histories)(table, settings)
+    if table.kind == "histories" and table.frame["year"].notna().any():
+        warnings.append(
+            f"Each digit of a history is taken as a year, from {table.frame['year'].min()} on, not as a session."
+        )
     seen["next"] = seen.groupby("id")["year"].shift(-1)
     if seen["next"].isna().all():
         raise table.error(

@@ -1,7 +1,7 @@
 """`thalweg briefing`: a briefing without the dashboard."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from thalweg.components import pictures
@@ -14,8 +14,8 @@ from thalweg.data.tables import Tables
 from thalweg.data.workspaces import Workspace
 from thalweg.models.registry import find_analysis
 from thalweg.models.runtime.request import Request
-from thalweg.pages.answers import choose_species
-from thalweg.pages.briefing.compose import missing_fits, of_workspace, standard
+from thalweg.pages.briefing.compose import of_workspace, standard
+from thalweg.pages.species import choose_species
 
 
 @dataclass(frozen=True)
@@ -60,21 +60,15 @@ def fitted_briefing(
             briefing = standard(
                 name, source.tables, query, [*map(str, source.paths), *source.options]
             )
-        if not (
-            missing := [request for request in missing_fits(briefing) if request not in refused]
-        ):
+        for page in briefing.pages:
+            if page.waiting_for in refused:
+                page.refuse(refused[page.waiting_for])
+        if (wanted := next((page.waiting_for for page in briefing.waiting), None)) is None:
             break
         try:
-            run(missing[0])
+            run(wanted)
         except InputError as error:
-            refused[missing[0]] = error
-    items = [
-        replace(item, problem=f"No estimate. {refused[wanted]}")
-        if (wanted := item.page.waiting_for)
-        else item
-        for item in briefing.items
-    ]
-    briefing = replace(briefing, items=items)
+            refused[wanted] = error
     if not any(item.exhibit for item in briefing.items):
         raise InputError(*dict.fromkeys(f"{item.title} {item.problem}" for item in briefing.items))
     return briefing

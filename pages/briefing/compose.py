@@ -10,25 +10,19 @@ from thalweg.data.species import species_name
 from thalweg.data.storage import Saved
 from thalweg.data.tables import Tables
 from thalweg.data.workspaces import Workspace
-from thalweg.models.runtime.request import Request
-from thalweg.pages.answers import choose_species, main_answers
+from thalweg.pages.answers import main_answers
+from thalweg.pages.species import choose_species
 from thalweg.pages.tabs import TABS
 
 
 def _item(title: str, page: Page, name: str = "", note: str = "") -> Item:
     """Without a name, the main figure. A name may also be one of its fits' diagnostics."""
     if page.error or page.waiting_for:
-        return Item(
-            title,
-            page,
-            None,
-            note,
-            f"No estimate. {page.error}" if page.error else "Not fitted yet.",
-        )
+        return Item(title, page, None, note)
     found = next((exhibit for exhibit in page.exhibits if name in ("", exhibit.name)), None)
     for fit in page.fits_by_doubt[: found is None]:
         found = next((exhibit for exhibit in all_figures(fit) if exhibit.name == name), None)
-    return Item(title, page, found, note, "" if found else "This figure is no longer on its view.")
+    return Item(title, page, found, note)
 
 
 def picked_item(saved: Saved, tables: Tables, scenarios: Sequence[Saved]) -> Item:
@@ -53,7 +47,3 @@ def of_workspace(workspace: Workspace, query: Query) -> Briefing:
         return standard(workspace.name, tables, query)
     items = [picked_item(saved, tables, manifest.scenarios) for saved in manifest.briefing]
     return Briefing(f"Briefing: {workspace.name}", items, tables, compact=False)
-
-
-def missing_fits(briefing: Briefing) -> list[Request]:
-    return [item.page.waiting_for for item in briefing.items if item.page.waiting_for]

@@ -10,13 +10,14 @@ from flask import Flask, Response, abort, jsonify, request, send_file
 from pydantic import BaseModel, Field, ValidationError
 
 from thalweg.components.briefing.forms import FORMS, export, pictures_needed
+from thalweg.components.fit_status import note_refusals
 from thalweg.components.links import carried
 from thalweg.components.roles import require_editor
 from thalweg.data import workspaces
 from thalweg.data.problems import InputError
 from thalweg.data.storage import Manifest, Saved
 from thalweg.data.workspaces import Workspace
-from thalweg.pages.briefing.compose import missing_fits, of_workspace, picked_item
+from thalweg.pages.briefing.compose import of_workspace, picked_item
 
 MOST_ITEMS, MOST_NOTE_CHARACTERS = 40, 4000
 PNG = b"\x89PNG\r\n\x1a\n"
@@ -92,7 +93,8 @@ def export_briefing() -> Response:
     if (form := query.get("as", "")) not in FORMS:
         abort(404)
     briefing = of_workspace(workspaces.open_workspace(query.get("workspace")), carried(query))
-    if missing_fits(briefing):
+    note_refusals(briefing.pages)
+    if briefing.waiting:
         raise InputError("Some of its fits are not finished. Try again when they are.")
     figures = pictures_needed(briefing, form)
     version = hashlib.sha256(json.dumps(figures).encode()).hexdigest()

@@ -14,9 +14,9 @@ from thalweg.components.page import Page, Query
 from thalweg.components.roles import can_edit
 from thalweg.data.storage import Saved
 from thalweg.data.workspaces import Workspace
-from thalweg.pages.answers import choose_species
-from thalweg.pages.briefing.compose import missing_fits, of_workspace
+from thalweg.pages.briefing.compose import of_workspace
 from thalweg.pages.briefing.routes import MOST_NOTE_CHARACTERS
+from thalweg.pages.species import choose_species
 
 
 def _tools(saved: Saved, first: bool, last: bool) -> list[Node]:
@@ -67,6 +67,7 @@ def body(workspace: Workspace, query: Query) -> list[Node]:
         workspace.manifest.briefing,
         [],
     )
+    status = fit_status.start_all(briefing.pages)
     for i, item in enumerate(briefing.items):
         extra: list[Node] = []
         if picked:
@@ -82,14 +83,14 @@ def body(workspace: Workspace, query: Query) -> list[Node]:
                 else [html.P(item.note)]
             )
         cards.append(_card(item, extra, picked[i].id if picked else str(i)))
-    chosen, missing = Page(workspace.tables, query), missing_fits(briefing)
+    chosen = Page(workspace.tables, query)
     if not picked:
         choose_species(chosen)
     exports = [
         html.Button(
             label,
             className="button",
-            disabled=bool(missing),
+            disabled=bool(briefing.waiting),
             **attributes(data_briefing="export", data_form=form),
         )
         for form, label in FORMS.items()
@@ -102,7 +103,7 @@ def body(workspace: Workspace, query: Query) -> list[Node]:
     )
     return [
         filter_bar(chosen.controls, [html.Span("Export as"), *exports]),
-        html.Div(fit_status.start_all(missing), id="status"),
+        html.Div(status, id="status"),
         html.Small(about),
         *cards,
     ]

@@ -81,7 +81,7 @@ def test_quarterly_summaries_by_hand(saved):
         else workbook(Data=[list(frame), *frame.to_numpy().tolist()])
     )
     series = (
-        summaries(read(content, f"gauge.{saved}").table("river_readings"), True).stack().dropna()
+        summaries(read(content, f"gauge.{saved}").table("river_readings"), True)[0].stack().dropna()
     )
     assert series.to_dict() == {
         (year, f"{name}, {quarter}"): value
@@ -100,3 +100,16 @@ def test_monthly_readings_are_read_as_they_come(shared):
     series = prepared("common-trends", tables, readings_by="year", standardise=False)
     first_year = tables["river_readings"].query("year == 1962")
     assert series.values.loc[1962, "TP"] == pytest.approx(first_year["TP"].mean())
+
+
+def test_readings_whose_step_changes_keep_their_means():
+    days, hours = (
+        pd.date_range("2001", "2003-12-31"),
+        pd.date_range("2004", "2004-12-31 23:00", freq="h"),
+    )
+    frame = pd.DataFrame({"date": days.append(hours).strftime("%Y-%m-%d %H:%M"), "flow_m3s": 5.0})
+    frame["temp"] = np.where(frame["date"].str.endswith("-01 00:00"), 9, np.nan)
+    series = summaries(
+        read(frame.to_csv(index=False), "logger.csv").table("river_readings"), False
+    )[0]
+    assert series.count().to_dict() == {"Flow": 4, "Flow change": 3, "Temperature": 4}

@@ -8,13 +8,14 @@ from scipy import stats
 from scipy.special import expit, gammaln
 
 from thalweg.data.example import indexing_tables
+from thalweg.data.inputs import as_tables
 from thalweg.data.simulate import columbia
 from thalweg.models import fit
 from thalweg.models.indexing.efficiency import marks_by_visit
 from thalweg.models.indexing.encounters import encounters
 from thalweg.models.indexing.fidelity import standardised
 from thalweg.models.indexing.settings import StageSettings
-from thalweg.models.indexing.visits import boat_counts
+from thalweg.models.indexing.visits import boat_counts, catches
 
 TABLES = indexing_tables()
 
@@ -141,6 +142,7 @@ def test_a_tagged_fish_belongs_to_the_site_of_its_last_capture():
         [(2020, site, n) for site in "AB" for n in (1, 2, 3, 4)], columns=["year", "site", "pass"]
     )
     fish = encounters(captures.table("captures"), None).assign(life_stage="all")
+    fished["moment"] = fished["pass"]
     visits = marks_by_visit(fish, fished)[["pass", "site", "tagged", "recaptured"]]
     assert visits.to_numpy().tolist() == [
         [2, "A", 2, 0],
@@ -183,3 +185,24 @@ def test_a_survey_without_recaptures_is_refused():
         prepared(
             "site-fidelity", read("year,site,pass,tag\n2020,A,1,x\n2020,A,2,y", "captures.csv")
         )
+
+
+def test_unmeasured_fish_and_sites_that_were_only_counted_are_no_zero_catches():
+    tables = as_tables(
+        {
+            "captures": pd.DataFrame(
+                {"year": 2020, "site": list("AAB"), "length_mm": [400, None, None]}
+            ),
+            "sites": pd.DataFrame({"year": 2020, "site": list("ABCD"), "length_km": 2}),
+            "boat_counts": pd.DataFrame({"year": [2020], "site": "C", "length_mm": 400}),
+        }
+    )
+    visits, _ = catches(tables, StageSettings(stage_edges=(300,)), ["adult"])
+    assert visits[["site", "km", "fish"]].to_numpy().tolist() == [["A", 1, 1], ["D", 2, 0]]
+
+
+def test_without_passes_moves_follow_the_dates():
+    rows = ["09-01,A,", "09-08,A,", "09-15,A,x", "09-20,B,x"]
+    captures = read("date,site,tag\n" + "\n".join(f"2020-{row}" for row in rows), "captures.csv")
+    moves = encounters(captures.table("captures"), None).dropna(subset="next_site")
+    assert moves[["site", "next_site"]].to_numpy().tolist() == [["A", "B"]]

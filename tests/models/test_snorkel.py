@@ -93,3 +93,14 @@ def test_bad_marks_are_named():
     assert "more resighted than marked" in str(problems(head + "2020,A,50,9,2,3", "snorkel.csv")[0])
     with pytest.raises(ValueError, match="no marked fish was resighted"):
         prepared("snorkel", read(head + "2020,A,50,9,,", "snorkel.csv"))
+
+
+def test_swims_without_the_species_are_zeros_and_a_constant_width_drops_out():
+    rows = ["A,RNTR,9,5,2", "A,BLTR,1,,", "B,BLTR,4,3,1", "C,,0,,"]
+    text = "year,length_m,width_m,site,species,count,marked,resighted\n" + "\n".join(
+        f"2020,50,2.5,{row}" for row in rows
+    )
+    swims = prepared("snorkel", read(text, "snorkel.csv"))
+    assert swims.visits["count"].tolist() == [9, 0, 0]
+    assert swims.marks["marked"].tolist() == [5]
+    assert not swims.habitat(swims.visits.assign(width_m=9.0)).any()

@@ -158,3 +158,15 @@ def test_axe_finds_nothing(page, server, path):
     page.goto(f"{server.url}{path}workspace=published")
     settled(page)
     assert [found["id"] for found in Axe().run(page).response["violations"]] == []
+
+
+def test_a_fit_that_cannot_be_made_does_not_block_the_export():
+    from thalweg.app import server
+
+    workspace = workspaces.create(
+        "Short", read("year,density\n2001,90\n2002,80", "abundance.csv").all()
+    )
+    client, url = server.test_client(), f"/_briefing/export?as=html&workspace={workspace.id}"
+    exported = client.post(url, data={"version": client.get(url).json["version"]}).text
+    assert "No estimate" in exported
+    assert "In 2002" in exported

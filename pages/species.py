@@ -1,0 +1,19 @@
+"""The species filter of pages that draw on several tables."""
+
+from thalweg.components.page import Page
+from thalweg.data.species import species_in
+
+
+def choose_species(page: Page) -> str:
+    kinds = [
+        kind
+        for kind in ("captures", "abundance", "salvage", "snorkel_counts")
+        if kind in page.tables
+    ]
+    return page.species(
+        list(
+            dict.fromkeys(
+                code for kind in kinds for code in species_in(page.tables.table(kind).frame)
+            )
+        )
+    )
