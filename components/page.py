@@ -232,7 +232,7 @@ class View:
     name: str
     label: str
     fill: Callable[[Page], None]
-    # Without these tables the view moves out of the way, to the More menu.
+    # Without these tables the view moves out of the way, to the More menu. `a|b` is either.
     needs: Sequence[str] = ()
     # The analyses for which this is the view to link to.
     shows: Sequence[str] = ()
@@ -242,7 +242,7 @@ class View:
     prominent_with: str | None = ""
 
     def ready(self, tables: Tables) -> bool:
-        return all(kind in tables for kind in self.needs)
+        return all(any(kind in tables for kind in need.split("|")) for need in self.needs)
 
     def prominent(self, tables: Tables) -> bool:
         return self.ready(tables) and self.prominent_with in ("", *tables)

@@ -185,7 +185,11 @@ TAB = Tab(
         View("catches", "Catches", raw_catches, SURVEY),
         View("planner", "Planner", planner, SURVEY),
         View(
-            "multisession", "Multi-session", multisession.beside_the_survey, shows=["multisession"]
+            "multisession",
+            "Multi-session",
+            multisession.beside_the_survey,
+            ("captures|histories",),
+            ["multisession"],
         ),
         View("table", "Reported", abundance_tables.table_estimates, ("abundance",)),
         View("catch-rates", "Catch rates", abundance_tables.catch_rates, ("catch_rates",)),

@@ -139,8 +139,14 @@ TAB = Tab(
         View("risk", "Projection", risk),
         View("years", "Choice of years", choice_of_years),
         View("detection", "Detection", detection),
-        View("multisession", "Multi-session", multisession.trend),
-        View("survival", "Survival", drivers.survival, shows=["survival"]),
-        View("common", "Common trends", drivers.common_trends, shows=["common-trends"]),
+        View("multisession", "Multi-session", multisession.trend, ("captures|histories",)),
+        View("survival", "Survival", drivers.survival, ("captures|histories",), ["survival"]),
+        View(
+            "common",
+            "Common trends",
+            drivers.common_trends,
+            ("series|river_readings|captures|snorkel_counts",),
+            ["common-trends"],
+        ),
     ),
 )

@@ -91,6 +91,10 @@ def _boat_counts(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.Data
     match, longest = matches.get("length_mm"), frame["length_mm"].max()
     if match and match.unit is None and longest < MIN_PLAUSIBLE_LONGEST_MM:
         ask_unit(block, match, f"the longest fish would be only {longest:g} mm", "cm")
+    unnamed = (frame["species"] == "") & (frame["count"].fillna(1) > 0)
+    if frame["species"].any() and unnamed.any():
+        message = "these fish have no species, and are left out of the counts."
+        block.report(message, matches["species"].heading, frame.index[unnamed], "warning")
     return frame
 
 

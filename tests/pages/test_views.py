@@ -6,6 +6,7 @@ import pytest
 from thalweg.components.figures.catalogue import all_figures
 from thalweg.components.figures.export import captioned_csv, captioned_figure
 from thalweg.components.figures.plot import Plot
+from thalweg.data.workspaces import open_workspace
 from thalweg.models.runtime.run import run
 from thalweg.pages.drawing import fill
 from thalweg.pages.tabs import TABS
@@ -63,3 +64,10 @@ def test_the_old_result_stays_up_marked_while_a_new_fit_is_missing():
     assert both.asked.waiting_for.settings.draws == 777
     assert both.shown.fits[0].analysis == old.fits[0].analysis
     assert "OUTDATED" in both.shown.caption.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("workspace", "view"), [("example", "estimates"), ("published", "table"), ("indexing", "index")]
+)
+def test_abundance_opens_on_the_view_that_suits_the_tables(workspace, view):
+    assert TABS["/abundance"].view(None, open_workspace(workspace).tables).name == view
