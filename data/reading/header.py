@@ -19,6 +19,7 @@ from thalweg.data.schema import NUMERIC, Kind
 HEADER_WITHIN_ROWS = 60
 _SUMMARY = r"(?i)(grand |sub-?)?(totals?|sum|average|mean)\s*:?"
 _UNITS = {plain(u) for kind in KINDS.values() for c in kind.columns for u in c.units} | {"years"}
+_NOTHING = ("", "-")
 
 # Whether the needed columns are there, how many columns match, and how many with a unit.
 type Score = tuple[bool, int, int]
@@ -128,18 +129,19 @@ def trim(block: Block, kind: Kind, matches: list[Match]) -> None:
 
 def _join_units_row(block: Block, numeric: list[int]) -> None:
     first = block.rows.iloc[0]
-    written = [first[position] for position in numeric if first[position]]
+    numeric = [position for position in numeric if first[position] not in _NOTHING]
+    written = [first[position] for position in numeric]
     if written and all(
         plain(cell) in _UNITS or re.fullmatch(r"[(\[].*[)\]]", cell) for cell in written
     ):
-        for position in (position for position in numeric if first[position]):
+        for position in numeric:
             block.headings[position] += f" ({first[position].strip('()[]')})"
         block.rows = block.rows.iloc[1:]
 
 
 def drop_notes(block: Block, numeric: list[int]) -> None:
     """Blank rows, repeats of the header, totals, and notes under the table."""
-    rows = block.rows[(block.rows != "").any(axis=1)]
+    rows = block.rows[~block.rows.isin(_NOTHING).all(axis=1)]
     repeated = pd.Series(True, rows.index)
     for position, heading in enumerate(block.headings):
         repeated &= rows[position].str.lower() == heading.lower()

@@ -74,3 +74,11 @@ def test_text_that_looks_like_a_formula_is_guarded_and_reads_back():
     assert "'=1+1" in table.to_csv()
     assert read(table.to_csv())["salvage"]["canal"].item() == "=1+1"
     assert to_csv(pd.DataFrame({"@x": [-1.5]})) == "'@x\n-1.5\n"
+
+
+@pytest.mark.parametrize("units", [",,cm,-", ",,-,-"])
+def test_a_row_of_units_may_have_dashes_for_none(units):
+    counts = read(f"year,site,length,count\n{units}\n2020,A,300,2", "boat_counts.csv")[
+        "boat_counts"
+    ]
+    assert counts["length_mm"].tolist() == [3000 if "cm" in units else 300]
