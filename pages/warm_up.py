@@ -8,6 +8,7 @@ import threading
 
 from flask import Flask, request
 
+from thalweg.components.fit_status import note_refusals
 from thalweg.components.page import Page
 from thalweg.data.example import EXAMPLES, example_tables
 from thalweg.data.problems import InputError
@@ -25,10 +26,10 @@ WAIT_SECONDS = 6
 def missing_fits(tables: Tables) -> list[Request]:
     """The next one that each view waits for, quickest first."""
     views = [view for tab in TABS.values() for view in tab.views if view.prominent(tables)]
-    wanted = {
-        page.waiting_for for view in views if (page := Page(tables, {}).fill(view.fill)).waiting_for
-    }
-    return sorted(filter(None, wanted), key=lambda fit: list(ANALYSES).index(fit.name))
+    pages = [Page(tables, {}).fill(view.fill) for view in views]
+    note_refusals(pages)
+    wanted = {page.waiting_for for page in pages if page.waiting_for}
+    return sorted(wanted, key=lambda fit: list(ANALYSES).index(fit.name))
 
 
 def start(server: Flask) -> None:

@@ -10,6 +10,7 @@ from thalweg.data.workspaces import open_workspace
 from thalweg.models.runtime.run import run
 from thalweg.pages.drawing import fill
 from thalweg.pages.tabs import TABS
+from thalweg.pages.warm_up import missing_fits
 
 INDEXING = ("index", "snorkel", "fidelity", "efficiency", "observers", "survival", "common")
 
@@ -71,3 +72,9 @@ def test_the_old_result_stays_up_marked_while_a_new_fit_is_missing():
 )
 def test_abundance_opens_on_the_view_that_suits_the_tables(workspace, view):
     assert TABS["/abundance"].view(None, open_workspace(workspace).tables).name == view
+
+
+def test_warm_up_passes_over_fits_that_cannot_be_made(empty_home):
+    wanted = {request.name for request in missing_fits(open_workspace().tables)}
+    assert "abundance" in wanted
+    assert "survival" not in wanted
