@@ -88,6 +88,7 @@ def indexing_tables() -> Tables:
     parts = (columbia.simulate_index(), lardeau.simulate_snorkel(), series.simulate_series())
     tables = [table for part in parts for table in part.all()]
     settings = {"survival.by_year": "true", "common-trends.results": "count-abundance,snorkel"}
+    settings |= {"length-mixture.first_age": "1", "length-mixture.ages": "2"}
     return Tables([*tables, series.simulate_readings(), lardeau.spawners()], settings)
 
 
