@@ -54,6 +54,8 @@
     lastSlider = name;
   }
 
+  document.addEventListener("pointerdown", () => (settle(), (lastSlider = null)), true);
+
   function slide(name, value) {
     if (moved && moved.name !== name) settle();
     const route = document.querySelector("[data-preview]")?.dataset.preview;

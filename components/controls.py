@@ -31,7 +31,7 @@ def _control(control: Control) -> Node:
         return dmc.NumberInput(
             value=control.value,
             debounce=400,
-            w=max(80, 6.9 * len(control.label)),
+            w=max(80, 8 + 7.4 * len(control.label)),
             **limits,
             **shared,
         )

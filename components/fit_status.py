@@ -89,19 +89,16 @@ def note_refusals(pages: Iterable[Page]) -> None:
             page.refuse(error)
 
 
-def start_all(pages: Collection[Page]) -> Node:
-    """Queue the fits that they wait for, quickest first, and show the first one's progress."""
+def start_next(pages: Collection[Page]) -> Node:
+    """Start the quickest fit that they wait for. One at a time, so that Cancel stops them all."""
     note_refusals(pages)
     waiting = [page.waiting_for for page in pages if page.waiting_for]
-    ordered = sorted(waiting, key=lambda request: list(ANALYSES).index(request.name))
+    if not waiting:
+        return None
     try:
-        shown = [start_and_show(request) for request in ordered[:1]]
-        for request in ordered[1:]:
-            if can_edit() and not queue.find(request.key):
-                jobs.start(request, check=False)
+        return start_and_show(min(waiting, key=lambda request: list(ANALYSES).index(request.name)))
     except InputError as error:
         return banner("error", "Not fitted.", str(error))
-    return shown
 
 
 def follow(set_progress: Callable[[object], None], wanted: dict[str, str]) -> dict[str, object]:

@@ -16,7 +16,7 @@ def _answer(tab: Tab, tables: Tables, query: Query, species: str) -> Page:
         error = InputError(f"There are no data on this for {species_name(species).lower()}.")
         return Page(tables, page.query, error=error)
     if shown is None and species and page.answer:
-        page.notes.insert(0, "The choice of species does not change this answer.")
+        page.notes.insert(0, "It comes from a table of its own, whichever species is chosen.")
     return page
 
 

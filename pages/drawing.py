@@ -69,9 +69,7 @@ def body(tab: Tab, workspace: Workspace, query: Query) -> list[Node]:
 
     actions = [diagnostics_drawer.badge(fit) for fit in shown.fits_by_doubt[:1]]
     if (view := tab.view(query.get("view"), asked.tables)).scenarios:
-        actions.append(
-            scenarios.menu(workspace, can_save=view.name != "scenarios" and not asked.error)
-        )
+        actions += scenarios.menu(workspace, can_save=view.name != "scenarios" and not asked.error)
     if asked.requests:
         actions += model_drawer.button(asked.requests[0].name, asked.requests[0].settings)
     elif asked.about:

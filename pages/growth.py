@@ -52,7 +52,7 @@ def length_at_age(page: Page) -> None:
             if change.lower > 0
             else "about the same as"
         )
-        page.answer += f" That is {word} in the earlier years."
+        page.answer += f" That is {word} the mean of the earlier years."
         page.number("Against the earlier years", change, signed_percent)
     for quantity, label, form in (("linf", "Asymptotic length (mm)", precise), ("k", "K", about)):
         row = ages.by_year(fit, quantity, [last]).iloc[0]
@@ -204,8 +204,8 @@ TAB = Tab(
         View("length-at-age", "Length at age", length_at_age, FISH, ["growth"]),
         View("ages", "Ages", composition, FISH, ["age-composition"]),
         View("condition", "Condition", condition, FISH, ["condition"]),
-        View("tags", "Tag growth", tag_growth, shows=["tag-growth"]),
+        View("tags", "Tag growth", tag_growth, ("captures|recaptures",), ["tag-growth"]),
         View("modes", "Length modes", length_modes, FISH, ["length-mixture"]),
-        View("ageing", "Ageing error", ageing, shows=["ageing-error"]),
+        View("ageing", "Ageing error", ageing, ("captures|age_readings",), ["ageing-error"]),
     ),
 )

@@ -4,7 +4,7 @@ import numpy as np
 
 from thalweg.components.figures import multisession as figures
 from thalweg.components.page import Page
-from thalweg.components.words import about, chance, percent, signed_percent, span
+from thalweg.components.words import about, chance, signed_percent, span, yearly_change
 from thalweg.data.species import of_species, species_in
 from thalweg.models.abundance.histories import history_kind
 from thalweg.models.abundance.sizes import all_labels
@@ -63,11 +63,7 @@ def trend(page: Page) -> None:
     if fit.has("percent_per_year"):
         change = Estimate(*(value / 100 for value in fit.value("percent_per_year")))
         declining = chance(float(np.mean(fit.draws("percent_per_year") < 0)))
-        page.answer = (
-            f"By Cahill's model, abundance {'fell' if change.median < 0 else 'rose'} "
-            f"by about {percent(abs(change.median))} a year "
-            f"(95% interval {span(change, signed_percent)}). The chance of a decline is {declining}."
-        )
+        page.answer = f"By Cahill's model, abundance {yearly_change(change)}. The chance of a decline is {declining}."
         page.number("Change per year", change, signed_percent)
         page.notes.append(
             "This model leaves no room for good and bad years, so it is surer than the two-stage trend."

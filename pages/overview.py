@@ -9,7 +9,6 @@ from thalweg.components.figures import render
 from thalweg.components.figures.plot import Plot
 from thalweg.components.links import carried, link
 from thalweg.components.page import Page, Query, Tab
-from thalweg.components.roles import can_edit
 from thalweg.data.problems import MissingTablesError
 from thalweg.data.workspaces import Workspace
 from thalweg.pages.answers import main_answers
@@ -31,11 +30,10 @@ def _trust(page: Page) -> Node:
 def _card(tab: Tab, page: Page, query: Query) -> Node:
     onward = dcc.Link(f"Open {tab.name}", href=link(tab.path, carried(query)))
     if page.waiting_for or page.error:
-        waiting = "Being fitted." if can_edit() else "Not fitted yet."
         if isinstance(page.error, MissingTablesError):
             onward = dcc.Link("Add it on the Data page", href=link("/data", carried(query)))
         return html.Section(
-            [html.H2(tab.question), html.P(str(page.error or waiting)), onward],
+            [html.H2(tab.question), html.P(str(page.error or "Not fitted yet.")), onward],
             className="card stack",
         )
     plots = [exhibit for exhibit in page.exhibits[:1] if isinstance(exhibit, Plot)]
@@ -56,7 +54,7 @@ def _card(tab: Tab, page: Page, query: Query) -> Node:
 def body(workspace: Workspace, query: Query) -> list[Node]:
     choose_species(chosen := Page(workspace.tables, query))
     pages = main_answers(workspace.tables, carried(query))
-    status = fit_status.start_all(pages.values())
+    status = fit_status.start_next(pages.values())
     cards = [_card(TABS[path], page, query) for path, page in pages.items()]
     onward = html.Section(
         [
@@ -65,7 +63,9 @@ def body(workspace: Workspace, query: Query) -> list[Node]:
             dcc.Link(
                 "Ask what less water in a canal would save",
                 href=link("/entrainment", carried(query), view="what-if"),
-            ),
+            )
+            if "salvage" in workspace.tables
+            else None,
             dcc.Link("Bring your own data", href=link("/data", carried(query))),
         ],
         className="card stack onward",

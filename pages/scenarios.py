@@ -18,7 +18,7 @@ from thalweg.pages.actions import action, go_to
 MOST_SCENARIOS = 30
 
 
-def menu(workspace: Workspace, can_save: bool) -> Node:
+def menu(workspace: Workspace, can_save: bool) -> list[Node]:
     """Plain HTML, since it is drawn again at every move of a slider."""
     saved = [
         html.Div(
@@ -41,8 +41,11 @@ def menu(workspace: Workspace, can_save: bool) -> Node:
     save = html.Button(
         "Save this scenario", className="button edits", **attributes(data_action="saveScenario")
     )
-    content = html.Div([*saved, save if can_save else None], className="stack")
-    return html.Details([html.Summary(f"Saved ({len(saved)})"), content], className="menu button")
+    listing = html.Details(
+        [html.Summary(f"Saved ({len(saved)})"), html.Div(saved, className="stack")],
+        className="menu button",
+    )
+    return [save] * can_save + [listing] * bool(saved)
 
 
 def save(workspace: Workspace, asked: dict[str, Any]) -> None:

@@ -4,7 +4,15 @@ import numpy as np
 
 from thalweg.components.figures import trend as figures
 from thalweg.components.page import Page, Tab, View
-from thalweg.components.words import about, chance, percent, signed_percent, sizes, span
+from thalweg.components.words import (
+    about,
+    chance,
+    percent,
+    signed_percent,
+    sizes,
+    span,
+    yearly_change,
+)
 from thalweg.data.species import species_name
 from thalweg.models.runtime.result import Estimate, Fit
 from thalweg.models.trend.published import PUBLISHED_TRENDS, is_about_the_bow
@@ -27,8 +35,7 @@ def trend(page: Page) -> None:
     declining = float(np.mean(fit.draws("slope") < 0))
     page.answer = (
         f"From {first} to {last}, {species_name(species).lower()} "
-        f"({sizes(fit.settings['size_class'])}) {'fell' if change.median < 0 else 'rose'} by about "
-        f"{percent(abs(change.median))} a year (95% interval {span(change, signed_percent)}). "
+        f"({sizes(fit.settings['size_class'])}) {yearly_change(change)}. "
         f"The chance of a real decline is {chance(declining)}."
     )
     page.number("Change per year", change, signed_percent)

@@ -121,7 +121,14 @@ class Briefing:
         """All its words, each line with its style: heading, warning or text."""
         parts = [(self.title, self.warnings, [self.lead])]
         for i, item in enumerate(self.items, 1):
-            words = [item.answer, item.note, *item.numbers, *item.remarks, item.source]
+            words = [
+                item.answer,
+                item.note,
+                *item.numbers,
+                *item.remarks,
+                item.page.caption.filters,
+                item.source,
+            ]
             parts.append((f"{i}. {item.title}", item.warnings, words))
         closing = self.sections | {self.commands_heading: self.commands}
         parts += [(heading, [], words) for heading, words in closing.items() if words]

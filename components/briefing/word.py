@@ -79,16 +79,18 @@ def _words(holder: Any, item: Item, keep: bool) -> None:
 def _table(holder: Any, listing: Listing) -> None:
     frame = listing.table()
     table = holder.add_table(0, frame.shape[1])
-    table.style = "Light List"
+    table.style = "Table Grid"
     for values in [list(frame), *frame.astype(object).where(frame.notna(), "").to_numpy()]:
         for cell, value in zip(table.add_row().cells, values, strict=True):
-            cell.paragraphs[0].add_run(_text(value)).font.size = Pt(8)
+            font = cell.paragraphs[0].add_run(_text(value)).font
+            font.size, font.bold = Pt(8), len(table.rows) == 1
     _add(holder, [listing.guide], "Small")
 
 
 def _exhibit(holder: Any, item: Item, picture: bytes | None, width_mm: float) -> None:
     if isinstance(item.exhibit, Listing):
         _table(holder, item.exhibit)
+        _add(holder, [item.page.caption.filters], "Small")
     elif item.exhibit and picture:
         shape = (
             holder.add_paragraph().add_run().add_picture(io.BytesIO(picture), width=Mm(width_mm))

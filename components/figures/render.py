@@ -69,8 +69,14 @@ def thumbnail(plot: Plot) -> Figure:
         if layer.panel in (plot.panels[-1], "")
     ]
     if len({layer.series for layer in layers}) > THUMBNAIL_SERIES:
+        shades = [
+            replace(layer, style=layer.style | {"legend": False})
+            for layer in layers
+            if layer.mark == "shade"
+        ]
         main = [layer for layer in layers if layer.mark in ("points", "band", "line")]
         layers = [layer for layer in main if not layer.style.get("light")] or layers
+        layers = shades + layers
     small = figure(
         replace(plot, layers=layers, columns=1, stacked=plot.stacked and layers[0].mark == "bars")
     )

@@ -6,7 +6,9 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from thalweg.data.problems import InputError
 from thalweg.data.simulate.growth import simulate_aged_fish
+from thalweg.data.species import species_name
 from thalweg.models.analysis import Analysis, Inputs, Method
 from thalweg.models.arrays import Floats
 from thalweg.models.growth.fish import FishSettings, measured_fish, resolve_species
@@ -60,6 +62,11 @@ def prepare(inputs: Inputs, settings: GrowthSettings) -> AgedFish:
     fish = measured_fish(table, settings).dropna(subset="age")[
         ["year", "age", "length_mm", "count"]
     ]
+    if fish.empty:
+        raise InputError(
+            f"No {species_name(settings.species).lower()} has an age, so there is "
+            "no length at age. Condition and length modes need no ages."
+        )
     if fish["count"].sum() < MIN_FISH or fish["age"].nunique() < MIN_AGES:
         found = f"{fish['count'].sum():.0f} fish of {fish['age'].nunique()} ages"
         raise table.error(

@@ -44,6 +44,7 @@ def _card(item: Item, extra: list[Node], key: str) -> Node:
         html.H2([item.title, *tags(item.page.caption)]),
         html.P(item.answer, className="said"),
         html.Small(item.page.caption.filters),
+        html.Ul([html.Li(remark) for remark in item.remarks], className="notes"),
         *extra,
     ]
     shown = None
@@ -67,7 +68,7 @@ def body(workspace: Workspace, query: Query) -> list[Node]:
         workspace.manifest.briefing,
         [],
     )
-    status = fit_status.start_all(briefing.pages)
+    status = fit_status.start_next(briefing.pages)
     for i, item in enumerate(briefing.items):
         extra: list[Node] = []
         if picked:

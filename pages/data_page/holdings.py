@@ -147,7 +147,18 @@ def _analyses(workspace: Workspace, query: Query) -> Node:
         dmc.Button("Fit them all", id="fit-all", size="xs", disabled=not (unfitted and can_edit())),
     ]
     progress = fit_status.start_and_show(running[0]) if running else None
-    parts = [html.Div(top, className="heading"), progress, _listing(["Analysis", "State"], rows)]
+    parts = [
+        html.Div(top, className="heading"),
+        progress,
+        _listing(["Analysis", "State"], rows[: len(requests)]),
+    ]
+    if blocked := rows[len(requests) :]:
+        summary = html.Summary(f"{len(blocked)} analyses need more data")
+        parts.append(
+            html.Details(
+                [summary, _listing(["Analysis", "What it needs"], blocked)], open=not requests
+            )
+        )
     return html.Section(parts, className="card stack", id="analyses")
 
 

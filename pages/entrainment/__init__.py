@@ -17,7 +17,7 @@ TAB = Tab(
         View("covariates", "Covariates", losses.covariates, SALVAGE),
         View("flows", "Flows", losses.flows, ("flows", "canals")),
         View("lengths", "Lengths", losses.lengths, ("salvage_lengths",)),
-        View("design", "Study design", studies.design),
+        View("design", "Study design", studies.design, prominent_with="salvage"),
         View(
             "within-canal", "Within canal", studies.within_canal, ("canal_surveys",), ["canal-auc"]
         ),

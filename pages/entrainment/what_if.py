@@ -24,6 +24,7 @@ from thalweg.models.trend.projection import projected, release_mortality, relief
 from thalweg.pages.abundance_source import choose_abundance
 from thalweg.pages.entrainment.losses import choose_canal, warn_of_simulated_flows
 
+EXTRAPOLATED = "This flow is outside those observed, so the curve is an extrapolation."
 # Cahill's angling: rainbow trout released in 50 km, July to September, and those of 250 mm and over there.
 BOW_RELEASED, BOW_FISHED_POPULATION = 49_700, 20_700
 
@@ -125,9 +126,7 @@ def choose_scenario(page: Page, sensitivity: bool = True) -> Scenario:
         == "any"
     )
     if not curve.observed_m3s[0] <= flow <= curve.observed_m3s[1]:
-        page.notes.insert(
-            0, "This flow is outside those observed, so the curve is an extrapolation."
-        )
+        page.notes.insert(0, EXTRAPOLATED)
     return Scenario(species, canal, curve, flow, baseline, most, any_year)
 
 
@@ -144,7 +143,11 @@ def what_if(page: Page) -> None:
     )
     page.number("Share lost", share, percent)
     page.number("Fish lost", lost)
-    page.number(f"Fish saved against {case.baseline:g} m³/s", Estimate.of(case.saved))
+    if case.flow == case.baseline:
+        page.fact("Fish saved", "None yet", "Move the flow from its baseline")
+    else:
+        label, sign = ("Fish saved", 1) if np.median(case.saved) >= 0 else ("Extra fish lost", -1)
+        page.number(f"{label} against {case.baseline:g} m³/s", Estimate.of(sign * case.saved))
     under = float(np.mean(case.share < limit))
     if case.curve.fitted:
         page.fact(f"Chance of staying under {percent(limit)}", chance(under))
@@ -152,8 +155,20 @@ def what_if(page: Page) -> None:
         said = "No flow keeps" if highest is None else f"Up to {highest:.1f} m³/s keeps"
         page.answer += f" {said} under {percent(limit)} with 90% confidence."
     else:
-        page.fact(f"Chance of staying under {percent(limit)}", chance(under), "rough: too sure")
-    page.notes.append("Flow is a season's mean. Schedules with the same mean cannot be ranked.")
+        page.fact(
+            f"Chance of staying under {percent(limit)}",
+            chance(under),
+            "Overstated: the curve lacks part of its error",
+        )
+    if not case.curve.fitted:
+        page.notes.append(
+            "The Losses view and the fitted curve use this workspace's own years "
+            "and abundance, so their share can be far from the report's."
+        )
+    page.notes.append(
+        "Flow is a season's mean, and the baseline starts at its long-run "
+        "mean. Schedules with the same mean cannot be ranked."
+    )
     page.show(figures.flow_curve(case.curve, case.flow, case.baseline, limit, case.most))
 
 
@@ -229,6 +244,10 @@ def compare(page: Page) -> None:
             page.requests += own.requests
         page.sources += own.sources
         page.fits += own.fits
+        page.notes += [
+            note for note in own.notes if note not in page.notes and note != EXTRAPOLATED
+        ]
+        page.notes += [f"{saved.name}: {EXTRAPOLATED}"] * (EXTRAPOLATED in own.notes)
         limit = _limit(own)
         rows.append(
             {
@@ -250,9 +269,11 @@ def compare(page: Page) -> None:
         )
         return
     best = min(cases, key=lambda name: np.median(cases[name].lost))
+    lost = about(float(np.median(cases[best].lost)))
     page.answer = (
-        f'Of {len(cases)} saved, "{best}" loses the fewest fish: about '
-        f"{about(float(np.median(cases[best].lost)))} a year."
+        f'Of {len(cases)} saved, "{best}" loses the fewest fish: about {lost} a year.'
+        if len(cases) > 1
+        else f'"{best}" loses about {lost} fish a year. Save another to compare.'
     )
     page.show(
         figures.side_by_side(

@@ -111,6 +111,12 @@ def test_the_overview_does_not_answer_for_another_species():
     assert "no data on this for brown trout" in str(pages["/trend"].error)
 
 
+def test_the_overview_asks_for_the_tables_that_a_question_needs():
+    pages = main_answers(read(SERIES, "abundance.csv"), {})
+    assert "salvage" in pages["/entrainment"].error.kinds
+    assert "captures" in pages["/growth"].error.kinds
+
+
 def exported(page, label):
     with page.expect_download(timeout=90_000) as started:
         page.get_by_role("button", name=label, exact=True).click()
@@ -123,7 +129,6 @@ def test_picking_reordering_annotating_and_exporting(page, server):
     page.get_by_role("button", name="Add to the briefing").first.click()
     expect(page.locator(".toast")).to_contain_text("item 1")
     page.once("dialog", lambda prompt: prompt.accept("Dry year"))
-    page.locator("summary", has_text="Saved").click()
     page.get_by_role("button", name="Save this scenario").click()
     page.locator("summary", has_text="Saved (1)").click()
     page.get_by_role("button", name="Brief", exact=True).click()

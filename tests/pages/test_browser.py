@@ -150,7 +150,6 @@ def test_scenarios_are_saved_compared_linked_and_exported(page, server):
             f"{server.url}/entrainment?workspace=published&view=what-if&flow_carseland={flow}"
         )
         page.once("dialog", lambda prompt, name=name: prompt.accept(name))
-        page.locator("summary", has_text="Saved").click()
         page.get_by_role("button", name="Save this scenario").click()
         expect(page.locator(".filter-bar .menu")).to_contain_text(name)
     page.get_by_role("link", name="Scenarios").click()
