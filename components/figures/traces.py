@@ -74,7 +74,7 @@ def traces(
         ring = {"color": colour, "width": 1.5 if light else 0}
         marker = {"color": "white" if light else colour, "size": size, "line": ring}
         base |= {"mode": "markers", "marker": marker}
-    return [base, *_labels(layer, x), *_clipped(plot, layer, x, y_range[1])]
+    return [base, *_labels(plot, layer, x, x_range, y_range), *_clipped(plot, layer, x, y_range[1])]
 
 
 def _values(plot: Plot, layer: Layer, x: NDArray[Any]) -> Trace:
@@ -90,24 +90,41 @@ def _values(plot: Plot, layer: Layer, x: NDArray[Any]) -> Trace:
     return trace | {"customdata": list(zip(*details, strict=True)), "hovertemplate": hover}
 
 
-def _labels(layer: Layer, x: NDArray[Any]) -> list[Trace]:
-    """Words above the points, leaving out any that would run into an earlier one."""
+def _labels(
+    plot: Plot, layer: Layer, x: NDArray[Any], x_range: list[Any], y_range: list[float]
+) -> list[Trace]:
+    """Words beside the points. One that would run into another wherever it stood shows on hover."""
     labels = [text(label) for label in layer.style.get("labels", ())]
     if not labels:
         return []
     y = layer.y if layer.upper is None else layer.upper
-    across = (x - x.min()) / (np.ptp(x) or 1)
-    up = y / (np.nanmax(np.abs(y)) or 1)
-    places = [""] * len(labels)
+    # Roughly in pixels.
+    across = x / (x_range[1] - x_range[0]) * (1050 if plot.wide else 600) / plot.columns
+    up = y / (y_range[1] - y_range[0]) * 290
+    boxes = [(a, b, 3.0, 3.0) for a, b in zip(across, up, strict=True)]
+    shown, places = [""] * len(labels), ["top center"] * len(labels)
     for i in np.argsort(-up):
-        near = (abs(across - across[i]) < 0.011 * len(labels[i])) & (abs(up - up[i]) < 0.07)
-        taken = {places[j] for j in np.flatnonzero(near)}
-        free = [p for p in ("top center", "bottom center", "middle right") if p not in taken]
-        places[i], labels[i] = (free[0], labels[i]) if free else ("top center", "")
+        half = 3.1 * len(labels[i])
+        sides = {
+            "top center": (0, 12),
+            "bottom center": (0, -12),
+            "middle right": (half + 7, 0),
+            "middle left": (-half - 7, 0),
+        }
+        for place, (right, above) in sides.items():
+            a, b = across[i] + right, up[i] + above
+            if not any(
+                abs(a - c) < half + wide and abs(b - d) < 6 + tall for c, d, wide, tall in boxes
+            ):
+                shown[i], places[i] = labels[i], place
+                boxes.append((a, b, half, 6))
+                break
     trace = {"type": "scatter", "x": _list(x), "y": _list(y), "hoverinfo": "skip"}
+    if shown != labels:
+        trace |= {"hoverinfo": "text", "hovertext": labels}
     # The invisible marker pushes the words clear of the real one.
     spacer = {"mode": "markers+text", "marker": {"size": 8, "opacity": 0}, "cliponaxis": False}
-    return [trace | spacer | {"text": labels, "textposition": places, "textfont": {"size": 11}}]
+    return [trace | spacer | {"text": shown, "textposition": places, "textfont": {"size": 11}}]
 
 
 def _clipped(plot: Plot, layer: Layer, x: NDArray[Any], top: float) -> list[Trace]:

@@ -17,7 +17,7 @@ from thalweg.models.indexing.settings import (
     resolve_stages,
     uncertainty_setting,
 )
-from thalweg.models.indexing.visits import boat_counts, catches
+from thalweg.models.indexing.visits import blurring, boat_counts, catches
 from thalweg.models.runtime.result import Fit
 from thalweg.models.settings import sampler_setting, setting
 
@@ -111,6 +111,12 @@ def prepare(inputs: Inputs, settings: CountSettings) -> Index:
         counts, said = boat_counts(
             inputs.tables, settings, stages, inputs.fits.get("observer-bias")
         )
+        if "observer-bias" in inputs.fits and settings.uncertainty == "carried":
+            factors = blurring(inputs.tables, settings, inputs.fits["observer-bias"])
+            counts["km"] *= [
+                factors.get(key, 1)
+                for key in zip(counts["year"], counts["life_stage"], strict=True)
+            ]
         visits, warnings = (
             pd.concat([visits, counts.assign(counted=True, **{"pass": 1})], ignore_index=True),
             warnings + said,
@@ -142,7 +148,7 @@ def prepare(inputs: Inputs, settings: CountSettings) -> Index:
 COUNT_ABUNDANCE = Analysis(
     name="count-abundance",
     title="Index abundance",
-    version=1,
+    version=2,
     settings=CountSettings,
     tables="captures with tags and passes, and sites; boat_counts if there are any",
     resolve=resolve,

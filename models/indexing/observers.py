@@ -107,7 +107,7 @@ def prepare(inputs: Inputs, settings: ObserverSettings) -> Lengths:
 OBSERVER_BIAS = Analysis(
     name="observer-bias",
     title="Observer bias",
-    version=1,
+    version=2,
     settings=ObserverSettings,
     tables="boat_counts and captures",
     resolve=resolve,
@@ -124,7 +124,7 @@ $$\text{class}_i \sim \text{Categorical}(\pi_y)$$
 
 $$\text{estimate}_i \sim \text{Normal}(b_o\,\text{length of class}_i,\ \sigma_o)$$
 
-$\pi_y$ has a flat Dirichlet prior and is shared with the measured fish. The class is summed out.
+$\pi_y$ has a weak Dirichlet prior and is shared with the measured fish. The class is summed out.
 """,
         (
             "Fish seen and fish caught in a year have the same lengths.",

@@ -8,11 +8,13 @@ import pytensor.tensor as pt
 from thalweg.models.analysis import Summary
 from thalweg.models.arrays import flat, predictive_check
 from thalweg.models.blocks import data
-from thalweg.models.indexing.observers import Lengths
+from thalweg.models.indexing.observers import ROUNDED_TO_MM, Lengths
 from thalweg.models.runtime.sampling import Sampler
 
 # The error's prior is lognormal: its median as a share of mean length, and its log SD.
 ERROR_SHARE, ERROR_LOG_SD = 0.08, 0.7
+# In each class. The report's one fish fills the gaps between modes, and so hides part of the error.
+PRIOR_FISH = 0.3
 
 
 def _typical_error(lengths: Lengths) -> float:
@@ -26,16 +28,21 @@ def build(lengths: Lengths) -> pm.Model:
     coords = {"observer": lengths.observers, "year": lengths.years, "length_mm": centres}
     with pm.Model(coords=coords, check_bounds=False) as model:
         bias = pm.LogNormal("bias", 0, data(lengths.settings.bias_prior_sd), dims="observer")
-        error = pm.LogNormal(
-            "error_mm", data(np.log(_typical_error(lengths))), ERROR_LOG_SD, dims="observer"
+        spread = pm.LogNormal(
+            "spread", data(np.log(_typical_error(lengths))), ERROR_LOG_SD, dims="observer"
         )
+        # Sheppard's corrections: classes make the true lengths look wider spread than they are,
+        # and rounding does that to the estimates.
+        grouping = (bias**2 * data((centres[1] - centres[0]) ** 2) - ROUNDED_TO_MM**2) / 12
+        pm.Deterministic("error_mm", pt.sqrt(spread**2 + pt.maximum(grouping, 0)), dims="observer")
         # Gammas over their sum are the Dirichlet prior, updated by the measured fish.
-        weight = pm.Gamma("weight", data(1 + lengths.measured), 1, dims=("year", "length_mm"))
+        weight = pm.Gamma(
+            "weight", data(PRIOR_FISH + lengths.measured), 1, dims=("year", "length_mm")
+        )
         share = weight / weight.sum(axis=1, keepdims=True)
 
         who = data(pd.Index(lengths.observers).get_indexer(pairs.get_level_values(0)))
-        # True lengths spread evenly within a class, which adds to the observer's error.
-        sd = pt.sqrt(error**2 + bias**2 * data((centres[1] - centres[0]) ** 2 / 12))[who]
+        sd = spread[who]
         estimate_mm = data(pairs.get_level_values(1).to_numpy(float))
         surprise = (estimate_mm - data(centres)[:, None] * bias[who]) / sd
         density = pt.dot(share, pt.exp(-0.5 * surprise**2)) / sd

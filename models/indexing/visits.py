@@ -2,12 +2,13 @@
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 
 from thalweg.data.problems import quoted
 from thalweg.data.tables import Tables
 from thalweg.models.abundance.fish import Placer
 from thalweg.models.abundance.settings import AbundanceSettings
-from thalweg.models.indexing.observers import seen_fish
+from thalweg.models.indexing.observers import lengths_to_compare, seen_fish
 from thalweg.models.indexing.settings import StageSettings
 from thalweg.models.runtime.result import Fit
 
@@ -74,6 +75,29 @@ def catches(
         life_stage=settings.stage_of(fish["length_mm"]),
     )
     return _tallied(visits, fish, stages), warnings + _unsized(fish, "caught")
+
+
+def blurring(tables: Tables, settings: StageSettings, bias: Fit) -> pd.Series:
+    """By year and life stage: fish put in the stage, per fish truly in it.
+
+    Even without bias, error moves fish across the edges, from the commoner side more.
+    """
+    seen, caught, years = lengths_to_compare(tables, settings.species)
+    medians = {
+        name: bias.rows(name).set_index("observer")["median"] for name in ("bias", "error_mm")
+    }
+    edges, factors = np.r_[-np.inf, settings.stage_edges or (), np.inf], {}
+    for year in years:
+        fish = caught[caught["year"] == year].groupby("length_mm")["count"].sum().astype(float)
+        who = seen[seen["year"] == year].groupby("observer")["count"].sum()
+        sd = (medians["error_mm"] / medians["bias"])[who.index].to_numpy()
+        below = ndtr((edges[:, None, None] - fish.index.to_numpy()[:, None]) / sd)
+        put = np.diff(below @ (who / who.sum()).to_numpy() @ fish.to_numpy())
+        truly = fish.groupby(settings.stage_of(fish.index.to_series())).sum()
+        factors |= {
+            (year, s): n / truly[s] for s, n in zip(settings.stages, put, strict=True) if s in truly
+        }
+    return pd.Series(factors)
 
 
 def boat_counts(

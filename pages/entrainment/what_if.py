@@ -144,7 +144,7 @@ def what_if(page: Page) -> None:
     page.number("Share lost", share, percent)
     page.number("Fish lost", lost)
     if case.flow == case.baseline:
-        page.fact("Fish saved", "None yet", "Move the flow from its baseline")
+        page.fact("Fish saved", "None yet", "Move the flow slider")
     else:
         label, sign = ("Fish saved", 1) if np.median(case.saved) >= 0 else ("Extra fish lost", -1)
         page.number(f"{label} against {case.baseline:g} m³/s", Estimate.of(sign * case.saved))
@@ -158,7 +158,7 @@ def what_if(page: Page) -> None:
         page.fact(
             f"Chance of staying under {percent(limit)}",
             chance(under),
-            "Overstated: the curve lacks part of its error",
+            "Less sure than it looks",
         )
     if not case.curve.fitted:
         page.notes.append(

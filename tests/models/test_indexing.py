@@ -54,14 +54,15 @@ def test_efficiency_likelihood(uncertainty):
 
 def test_observer_likelihood():
     lengths, model = built("observer-bias", TABLES)
-    logp, bias, error, weight = at_a_point(
-        model, "bias", "error_mm", "weight", likelihood=["estimates"]
+    logp, bias, spread, weight = at_a_point(
+        model, "bias", "spread", "weight", likelihood=["estimates"]
     )
     centres, plain = lengths.centres_mm, 0
     for row in lengths.estimated.itertuples():
         who, share = lengths.observers.index(row.observer), weight[lengths.years.index(row.year)]
-        sd = np.hypot(error[who], bias[who] * np.diff(centres)[0] / np.sqrt(12))
-        density = share @ stats.norm.pdf(row.length_mm, bias[who] * centres, sd) / share.sum()
+        density = (
+            share @ stats.norm.pdf(row.length_mm, bias[who] * centres, spread[who]) / share.sum()
+        )
         plain += row.count * np.log(density * np.sqrt(2 * np.pi) + 1e-12)
     assert logp == pytest.approx(plain)
 
@@ -155,7 +156,9 @@ def test_a_tagged_fish_belongs_to_the_site_of_its_last_capture():
 
 def test_counts_are_corrected_before_they_are_split_and_empty_visits_are_zeros():
     counts = "year,site,observer,length_mm,count\n2015,c01,C,260,3\n2015,C02,C,,0"
-    tables = type(TABLES)([TABLES.table("sites"), *read(counts, "boat_counts.csv").all()])
+    tables = type(TABLES)(
+        [*TABLES.only(["sites", "captures"]).all(), *read(counts, "boat_counts.csv").all()]
+    )
     settings = StageSettings(stage_edges=(150, 300))
     visits, _ = boat_counts(tables, settings, ["subadult", "adult"], fit("observer-bias", TABLES))
     assert visits["fish"].tolist() == [0, 3, 0, 0]
