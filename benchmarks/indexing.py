@@ -1,4 +1,7 @@
-"""The index, snorkel, survival and common-trend models: time on a warm worker, then calibration."""
+"""The index, snorkel, survival and common-trend models: time on a warm worker, then calibration.
+
+The argument is the number of simulated programs, 20 by default.
+"""
 
 import os
 import sys
@@ -84,7 +87,8 @@ def main(surveys: int) -> None:
     for name in (*CHAIN, "snorkel", "survival", "common-trends"):
         fits = [fit(name, indexing_tables(), seed=seed) for seed in range(3)][1:]
         report(name, [result.record.seconds.total for result in fits], 30)
-    calibration(surveys)
+    if surveys:
+        calibration(surveys)
 
 
 if __name__ == "__main__":

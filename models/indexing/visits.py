@@ -86,7 +86,8 @@ def blurring(tables: Tables, settings: StageSettings, bias: Fit) -> pd.Series:
     medians = {
         name: bias.rows(name).set_index("observer")["median"] for name in ("bias", "error_mm")
     }
-    edges, factors = np.r_[-np.inf, settings.stage_edges or (), np.inf], {}
+    edges = np.r_[-np.inf, settings.stage_edges or (), np.inf]
+    factors: dict[tuple[int, str], float] = {}
     for year in years:
         fish = caught[caught["year"] == year].groupby("length_mm")["count"].sum().astype(float)
         who = seen[seen["year"] == year].groupby("observer")["count"].sum()
