@@ -5,6 +5,8 @@ import os
 import re
 import socket
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from thalweg.data.problems import InputError
@@ -12,6 +14,15 @@ from thalweg.models.runtime import jobs, queue
 from thalweg.models.runtime.boards import broker
 
 THREADS = 8
+
+
+@contextmanager
+def _importing() -> Iterator[None]:
+    """What importing makes lives for good, so the garbage collector need never look through it."""
+    gc.disable()
+    yield
+    gc.freeze()
+    gc.enable()
 
 
 def url_prefix() -> str:
@@ -24,9 +35,8 @@ def url_prefix() -> str:
 
 
 def serve(host: str, port: int, warm_up: bool) -> None:
-    # What importing makes lives for good, so the garbage collector need never look through it.
-    gc.disable()
-    from thalweg import access
+    with _importing():
+        from thalweg import access
 
     prefix = url_prefix()
     if not access.Access.from_environment().guarded and not access.is_loopback(host):
@@ -55,11 +65,10 @@ def serve(host: str, port: int, warm_up: bool) -> None:
 
 
 def _load(warm_up: bool) -> Any:
-    from thalweg.app import server
-    from thalweg.pages import warm_up as example
+    with _importing():
+        from thalweg.app import server
+        from thalweg.pages import warm_up as example
 
-    gc.freeze()
-    gc.enable()
     if warm_up:
         example.start(server)
     return server

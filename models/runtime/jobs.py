@@ -24,6 +24,13 @@ def _server_pid() -> int:
     return int(os.environ.get(SERVER_PID, os.getpid()))
 
 
+def is_running(pid: int) -> bool:
+    try:
+        return bool(psutil.Process(pid).status() != psutil.STATUS_ZOMBIE)
+    except psutil.NoSuchProcess:
+        return False
+
+
 def worker_lock() -> BaseFileLock:
     """The worker holds it for life, and the system frees it however the worker dies."""
     return FileLock(home_folder("queue") / "worker.lock")
@@ -67,13 +74,13 @@ def status(key: str, waiting_since: float) -> tuple[str, float] | None:
     if job is None or store.stored(key):
         return None
     if broker():
-        if not psutil.pid_exists(_server_pid()):
+        if not is_running(_server_pid()):
             return None
         if not cluster.any_worker():
             return "Waiting for a worker: none is running", 0.0
     elif not worker_alive():
         starting = job.state == "queued" and time.time() - waiting_since < START_SECONDS
-        if starting and psutil.pid_exists(_server_pid()):
+        if starting and is_running(_server_pid()):
             return "Starting the fit worker", 0.0
         queue.end(key, "failed", queue.WORKER_DIED)
         return None

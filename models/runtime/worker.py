@@ -8,14 +8,13 @@ import time
 from functools import partial
 from sqlite3 import OperationalError
 
-import psutil
 from filelock import Timeout
 
 from thalweg.data.atomic import sweep
 from thalweg.data.home import home_folder
 from thalweg.data.problems import InputError
 from thalweg.models.runtime import queue
-from thalweg.models.runtime.jobs import worker_lock
+from thalweg.models.runtime.jobs import is_running, worker_lock
 from thalweg.models.runtime.run import load_sampler, run
 
 log = logging.getLogger("thalweg.worker")
@@ -53,12 +52,9 @@ def get_ready() -> None:
 
 
 def _stop_with(server_pid: int) -> None:
-    try:
-        server = psutil.Process(server_pid)
-        while server.is_running() and server.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(0.5)
-    finally:
-        os._exit(0)
+    while is_running(server_pid):
+        time.sleep(0.5)
+    os._exit(0)
 
 
 def main(server_pid: int) -> None:
