@@ -14,7 +14,7 @@ type Indices = NDArray[np.int64]
 SAMPLE = ("chain", "draw")
 
 
-def flat(draws: xr.DataArray) -> Floats:
+def flat(draws: "xr.DataArray | xr.Variable[Any, Any]") -> Floats:
     """All chains' draws along the first axis."""
     values = draws.transpose(*SAMPLE, ...).to_numpy().astype(float)
     return values.reshape(-1, *values.shape[2:])

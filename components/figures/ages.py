@@ -1,5 +1,7 @@
 """Figures of length at age, age composition and ageing error."""
 
+from functools import lru_cache
+
 import numpy as np
 import pandas as pd
 
@@ -24,8 +26,19 @@ def growth_figures(fit: Fit, years: list[int] | None = None, age: float = 1) -> 
     fish = fit.table("fish")
     years = years or sorted(set(fish["year"]))
     fish = fish[fish["year"].isin(years)]
-    made = [size_at_age(fit, years, age), compared_curves(fit, fish), parameters(fit, years)]
-    return [*made, curves(fit, fish), lengths_by_age(fish), neighbours(fish, age)]
+    return [size_at_age(fit, years, age), *_for_all_ages(fit, tuple(years)), neighbours(fish, age)]
+
+
+@lru_cache(maxsize=16)
+def _for_all_ages(fit: Fit, years: tuple[int, ...]) -> list[Plot]:
+    """Kept, because they take most of the view's time and choosing an age does not change them."""
+    fish = fit.table("fish").query("year in @years")
+    return [
+        compared_curves(fit, fish),
+        parameters(fit, list(years)),
+        curves(fit, fish),
+        lengths_by_age(fish),
+    ]
 
 
 def size_at_age(fit: Fit, years: list[int], age: float) -> Plot:
@@ -89,7 +102,10 @@ def curves(fit: Fit, fish: pd.DataFrame) -> Plot:
 
 
 def _binned(fish: pd.DataFrame, width: float) -> pd.Series:
-    return fish["count"].groupby((np.ceil(fish["length_mm"] / width) - 0.5) * width).sum()
+    centres, which = np.unique(
+        (np.ceil(fish["length_mm"].to_numpy() / width) - 0.5) * width, return_inverse=True
+    )
+    return pd.Series(np.bincount(which, fish["count"].to_numpy(float)), centres)
 
 
 def lengths_by_age(fish: pd.DataFrame) -> Plot:
@@ -131,8 +147,9 @@ def neighbours(fish: pd.DataFrame, age: float) -> Plot:
         wide=True,
     )
     for year, own in fish[fish["age"].isin([age, age + 1])].groupby("year"):
+        panel = f"{year}: overlap {percent(overlap(own, age))}"
         for value, same in own.groupby("age"):
-            bins, panel = _binned(same, 50), f"{year}: overlap {percent(overlap(own, age))}"
+            bins = _binned(same, 50)
             plot.add(
                 "bars",
                 f"Age {value:g}",

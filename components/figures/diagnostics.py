@@ -19,7 +19,8 @@ MOST_PARAMETERS = 10
 
 def figures(fit: Fit) -> list[Exhibit]:
     plots = [traces(fit), prior_and_posterior(fit), predictive_check(fit)]
-    return [convergence(fit), *(plot for plot in plots if plot.layers), parameters(fit)]
+    tables = [parameters(fit)] * bool(len(parameters(fit).frame))
+    return [convergence(fit), *(plot for plot in plots if plot.layers), *tables]
 
 
 def label(fit: Fit, quantity: str) -> str:

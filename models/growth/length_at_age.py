@@ -89,9 +89,11 @@ def length_at(fit: Fit, year: int, ages: Floats) -> Floats:
 
 def overlap(fish: pd.DataFrame, age: float) -> float:
     """The share of fish of this age and the next that are in 50 mm classes holding both (Figure 17)."""
-    pair = fish[fish["age"].isin([age, age + 1])]
-    shared = pair.groupby(np.ceil(pair["length_mm"] / 50))["age"].transform("nunique") == 2
-    return float(pair["count"][shared].sum() / pair["count"].sum()) if len(pair) else np.nan
+    ages, count = fish["age"].to_numpy(float), fish["count"].to_numpy(float)
+    size = np.ceil(fish["length_mm"].to_numpy(float) / 50)
+    pair = np.isin(ages, [age, age + 1])
+    shared = pair & np.isin(size, np.intersect1d(size[ages == age], size[ages == age + 1]))
+    return float(count[shared].sum() / count[pair].sum()) if pair.any() else np.nan
 
 
 GROWTH = Analysis(

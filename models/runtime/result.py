@@ -140,7 +140,12 @@ class Fit:
         return Estimate(*map(float, row))
 
     def draws(self, quantity: str, **where: Any) -> Floats:
-        return flat(self.posterior[quantity].sel(where))
+        # On the bare variable, since xarray's own `sel` would take most of a page's time.
+        indexes, places = self.posterior.indexes, {}
+        for name, at in where.items():
+            find = indexes[name].get_loc
+            places[name] = list(map(find, at)) if pd.api.types.is_list_like(at) else find(at)
+        return flat(self.posterior.variables[quantity].isel(places))
 
     def has_table(self, name: str) -> bool:
         return (self.folder / "tables" / f"{name}.json").exists()

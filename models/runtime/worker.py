@@ -47,7 +47,7 @@ def get_ready() -> None:
     log.setLevel(logging.INFO)
     # Pages come first when the cores are few.
     if hasattr(os, "nice"):
-        os.nice(5)
+        os.nice(10)
     load_sampler()
 
 
