@@ -89,14 +89,19 @@ def note_refusals(pages: Iterable[Page]) -> None:
             page.refuse(error)
 
 
+def awaited(pages: Collection[Page]) -> list[Request]:
+    """The fits that they wait for and that can be made, quickest first."""
+    note_refusals(pages)
+    waiting = dict.fromkeys(page.waiting_for for page in pages if page.waiting_for)
+    return sorted(waiting, key=lambda request: list(ANALYSES).index(request.name))
+
+
 def start_next(pages: Collection[Page]) -> Node:
     """Start the quickest fit that they wait for. One at a time, so that Cancel stops them all."""
-    note_refusals(pages)
-    waiting = [page.waiting_for for page in pages if page.waiting_for]
-    if not waiting:
+    if not (waiting := awaited(pages)):
         return None
     try:
-        return start_and_show(min(waiting, key=lambda request: list(ANALYSES).index(request.name)))
+        return start_and_show(waiting[0])
     except InputError as error:
         return banner("error", "Not fitted.", str(error))
 

@@ -8,12 +8,11 @@ import threading
 
 from flask import Flask, request
 
-from thalweg.components.fit_status import note_refusals
+from thalweg.components.fit_status import awaited
 from thalweg.components.page import Page
 from thalweg.data.example import EXAMPLES, example_tables
 from thalweg.data.problems import InputError
 from thalweg.data.tables import Tables
-from thalweg.models.registry import ANALYSES
 from thalweg.models.runtime import jobs
 from thalweg.models.runtime.request import Request
 from thalweg.models.runtime.run import run
@@ -26,10 +25,7 @@ WAIT_SECONDS = 6
 def missing_fits(tables: Tables) -> list[Request]:
     """The next one that each view waits for, quickest first."""
     views = [view for tab in TABS.values() for view in tab.views if view.prominent(tables)]
-    pages = [Page(tables, {}).fill(view.fill) for view in views]
-    note_refusals(pages)
-    wanted = {page.waiting_for for page in pages if page.waiting_for}
-    return sorted(wanted, key=lambda fit: list(ANALYSES).index(fit.name))
+    return awaited([Page(tables, {}).fill(view.fill) for view in views])
 
 
 def start(server: Flask) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from thalweg.components.briefing.methods import command, method_paragraph, with_earlier
 from thalweg.components.figures import render
-from thalweg.components.figures.export import captioned_figure, small_figure
+from thalweg.components.figures.export import Caption, captioned_figure, small_figure
 from thalweg.components.figures.plot import Exhibit, Plot
 from thalweg.components.page import Page
 from thalweg.data.tables import Tables
@@ -102,10 +102,10 @@ class Briefing:
     @property
     def sections(self) -> dict[str, list[str]]:
         """The closing sections, by heading."""
-        sources = (str(source) for item in self.items for source in item.page.sources)
+        sources = [source for page in self.pages for source in page.sources]
         sections = {
             "Methods": [method_paragraph(record) for record in self.records],
-            "Sources": ["; ".join(dict.fromkeys(sources))],
+            "Sources": [Caption(sources=sources).source_text],
         }
         return {heading: lines for heading, lines in sections.items() if any(lines)}
 

@@ -5,14 +5,13 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from thalweg.components.figures.plot import YEAR, Axis, Exhibit, Listing, Plot
+from thalweg.components.figures.plot import MEDIANS, YEAR, Axis, Exhibit, Listing, Plot
 from thalweg.components.figures.theme import BLUE, INK, ORANGE, RED, ordered_colour, series_colour
 from thalweg.components.words import capital, percent, sizes
 from thalweg.models.growth.length_at_age import length_at, overlap
 from thalweg.models.runtime.result import Fit
 
 LENGTH, AGE, FISH = Axis("Length (mm)"), Axis("Age (years)"), Axis("Fish")
-MEDIANS = "Medians with 95% intervals."
 
 
 def by_year(fit: Fit, quantity: str, years: list[int]) -> pd.DataFrame:

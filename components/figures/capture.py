@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.special import expit
 
 from thalweg.components.figures.diagnostics import prior_and_posterior
-from thalweg.components.figures.plot import YEAR, Axis, Exhibit, Listing, Plot
+from thalweg.components.figures.plot import MEDIANS, YEAR, Axis, Exhibit, Listing, Plot
 from thalweg.components.figures.theme import BLUE, GREY, INK, ORANGE, RED
 from thalweg.components.words import about, sizes, span
 from thalweg.models.abundance.survey import ONE_PASS
@@ -14,7 +14,6 @@ from thalweg.models.runtime.result import Fit
 
 PROBABILITY = Axis("Capture probability", "percent")
 EFFECT = Axis("Effect (logit)", from_zero=False)
-MEDIANS = "Medians with 95% intervals."
 
 
 def figures(fit: Fit, size_class: str = "", years: tuple[int, int] = (0, 9999)) -> list[Exhibit]:

@@ -34,6 +34,7 @@ class Axis:
 
 
 YEAR = Axis("Year", "year")
+MEDIANS = "Medians with 95% intervals."
 
 
 class Style(TypedDict, total=False):

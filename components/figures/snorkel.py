@@ -1,7 +1,6 @@
 """Gerrard Figures 2 to 7."""
 
-from thalweg.components.figures.indexing import MEDIANS
-from thalweg.components.figures.plot import YEAR, Axis, Exhibit, Plot
+from thalweg.components.figures.plot import MEDIANS, YEAR, Axis, Exhibit, Plot
 from thalweg.components.figures.theme import BLUE, ORANGE
 from thalweg.models.indexing.snorkel import ALL_RIVERS
 from thalweg.models.runtime.result import Fit

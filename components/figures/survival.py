@@ -1,7 +1,6 @@
 """Survival and capture by year."""
 
-from thalweg.components.figures.indexing import MEDIANS
-from thalweg.components.figures.plot import YEAR, Axis, Exhibit, Listing, Plot
+from thalweg.components.figures.plot import MEDIANS, YEAR, Axis, Exhibit, Listing, Plot
 from thalweg.models.runtime.result import Fit
 
 

@@ -20,8 +20,9 @@ def _item(title: str, page: Page, name: str = "", note: str = "") -> Item:
     if page.error or page.waiting_for:
         return Item(title, page, None, note)
     found = next((exhibit for exhibit in page.exhibits if name in ("", exhibit.name)), None)
-    for fit in page.fits_by_doubt[: found is None]:
-        found = next((exhibit for exhibit in all_figures(fit) if exhibit.name == name), None)
+    if found is None and page.fits:
+        diagnostics = all_figures(page.fits_by_doubt[0])
+        found = next((exhibit for exhibit in diagnostics if exhibit.name == name), None)
     return Item(title, page, found, note)
 
 
