@@ -13,7 +13,15 @@ from thalweg.components import fit_status, shell
 from thalweg.components.callback_manager import CallbackManager
 from thalweg.data.home import home_folder
 from thalweg.models.runtime.boards import open_cache
-from thalweg.pages import data_page, downloads, drawing, model_settings, overview, scenarios
+from thalweg.pages import (
+    data_page,
+    downloads,
+    drawing,
+    model_settings,
+    overview,
+    questions,
+    scenarios,
+)
 from thalweg.pages.briefing import routes as briefing_routes
 from thalweg.pages.briefing import screen as briefing
 from thalweg.pages.frame import Screen
@@ -66,6 +74,7 @@ def create_app() -> dash.Dash:
     shell.register()
     data_page.register()
     model_settings.register()
+    questions.register()
     scenarios.register()
     downloads.register(app.server, app.config.routes_pathname_prefix)
     briefing_routes.register(app.server, app.config.routes_pathname_prefix)

@@ -13,6 +13,7 @@ import typer
 from rich.console import Console
 from rich.progress import Progress
 
+from thalweg.data.csv_text import to_csv
 from thalweg.data.example import example_tables, write_example
 from thalweg.data.inputs import read_inputs, tables_from
 from thalweg.data.problems import InputError, listed
@@ -20,6 +21,7 @@ from thalweg.data.reading.choices import Choices
 from thalweg.data.reading.reader import Reading
 from thalweg.data.tables import Tables
 from thalweg.data.workspaces import Workspace, find_workspace
+from thalweg.models.abundance.check_files import second_opinion
 from thalweg.models.registry import ANALYSES, find_analysis
 from thalweg.models.runtime.request import DEFAULT_SEED, Request, make_request
 from thalweg.models.runtime.result import Fit
@@ -179,9 +181,14 @@ def fit(
         (target := out / path.relative_to(result.folder)).parent.mkdir(exist_ok=True)
         shutil.copyfile(path, target)
     (out / "figures.html").write_text(fit_report(result), encoding="utf-8")
+    checks = second_opinion(request, result)
+    for name, table in checks.items():
+        (out / name).write_text(to_csv(table), encoding="utf-8", newline="")
     for warning in result.warnings:
         say(f"Warning: {warning}")
-    say(f"Wrote estimates.csv, fit.json, posterior.nc and figures.html to {out}")
+    say(
+        f"Wrote {listed(['estimates.csv', 'fit.json', 'posterior.nc', 'figures.html', *checks])} to {out}"
+    )
     raise typer.Exit(0 if result.converged else NOT_CONVERGED)
 
 

@@ -21,7 +21,7 @@ from thalweg.models.registry import find_analysis
 from thalweg.models.runtime import store
 from thalweg.models.runtime.request import Request, cached_prepare, make_request
 from thalweg.models.runtime.result import Estimate, Fit
-from thalweg.models.runtime.run import NOT_CONVERGED, SIMULATED
+from thalweg.models.runtime.run import doubts
 
 type Query = Mapping[str, str]
 
@@ -67,6 +67,8 @@ class Page:
     answer: str = ""
     numbers: list[KeyNumber] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    # Warnings about data that no fit has yet been made from.
+    doubts: list[str] = field(default_factory=list)
     # Label, path, and what to change in the link.
     links: list[tuple[str, str, Query]] = field(default_factory=list)
     # The first one is the main figure.
@@ -170,7 +172,10 @@ class Page:
     def request(self, analysis: str, **filters: object) -> Request:
         """The fit that these filters name, with the Model drawer's settings from the link."""
         settings = {key: value for key, value in self.query.items() if "." in key}
-        return make_request(analysis, self.tables, {**settings, **filters})
+        request = make_request(analysis, self.tables, {**settings, **filters})
+        if not self.tables.unattended:
+            request.require_facts()
+        return request
 
     def settings(self, analysis: str, **filters: object) -> Any:
         """Those of the fit that `fit` will give, for filters that depend on them."""
@@ -200,6 +205,14 @@ class Page:
         self.sources += fit.sources
         return fit
 
+    def fit_if_stored(self, analysis: str, **filters: object) -> tuple[Request, Fit | None]:
+        """For a view that has an answer without the fit, and so starts none."""
+        self.requests.append(request := self.request(analysis, **filters))
+        self.sources += [table.source for table in request.tables.all()]
+        if fit := store.stored(request.key):
+            self.fits.append(fit)
+        return request, fit
+
     def number(self, label: str, estimate: Estimate, form: words.Format = words.about) -> None:
         self.fact(label, form(estimate.median), f"95%: {words.span(estimate, form)}")
 
@@ -212,9 +225,8 @@ class Page:
 
     @property
     def cautions(self) -> list[str]:
-        """The fits' warnings, less the two that have banners of their own."""
-        said = dict.fromkeys(warning for fit in self.fits for warning in fit.warnings)
-        return [w for w in said if w != SIMULATED and not w.startswith(NOT_CONVERGED)]
+        """Being simulated or unconverged is not among them, but has a banner."""
+        return list(dict.fromkeys([*self.doubts, *(d for fit in self.fits for d in doubts(fit))]))
 
     @property
     def fits_by_doubt(self) -> list[Fit]:

@@ -76,5 +76,10 @@ def sizes(size_class: str | None) -> str:
     return f"{size_class.replace('-', '–')} mm"
 
 
+def at_place(site: str | None, reach: str | None) -> str:
+    """With a leading space, or nothing for the whole river."""
+    return f" at {site}" if site else f" in {reach}" if reach else ""
+
+
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]

@@ -10,7 +10,7 @@ from thalweg.data.reading.choices import plain
 from thalweg.data.tables import Source, Table
 
 # What makes rows of a table without a key records of the same occasion.
-_OCCASION = ("year", "release_year", "date", "canal", "site", "pass", "species")
+_OCCASION = ("year", "release_year", "date", "season", "canal", "site", "pass", "species")
 
 
 def combine(tables: Sequence[Table]) -> Table:

@@ -25,8 +25,16 @@ PUBLISHED = {
     "spawners": Source("published", "Andrusak 2016, appendix 2"),
     "stock_recruit": Source("published", "Andrusak 2016, Table 7 and appendix 2"),
 }
-BOW_KM = 169
+BOW_KM = 169.0
 SETTINGS = {"stock-recruit.priors": "gerrard"}
+# The table that each of the examples' settings was chosen for. A copy loses the one with the other.
+SETTING_OF = {
+    "stock-recruit.priors": "stock_recruit",
+    "length-mixture.first_age": "captures",
+    "length-mixture.ages": "captures",
+    "survival.by_year": "captures",
+    "common-trends.results": "captures",
+}
 _simulating = Lock()
 
 

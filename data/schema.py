@@ -24,6 +24,10 @@ class Column:
     sign: Literal["any", "not negative", "positive"] = "not negative"
     # Unit as written in a heading: the factor that converts it. The first is the stored one.
     units: Mapping[str, float] = field(default_factory=dict)
+    # People put other things under this heading too. If it cannot be read it is named and passed over.
+    dispensable: bool = False
+    # For a flag: its own words for yes and for no, separated by commas.
+    words: tuple[str, str] = ("", "")
 
 
 @dataclass(frozen=True, eq=False)

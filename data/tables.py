@@ -69,6 +69,8 @@ class Tables(Mapping[str, pd.DataFrame]):
         self._tables = {table.kind: table for table in tables}
         # Settings that belong with these tables, keyed as `analysis.setting`.
         self.settings = dict(settings or {})
+        # With nobody there to ask for a fact that they lack, pages assume it, with a warning.
+        self.unattended = False
 
     def __getitem__(self, kind: str) -> pd.DataFrame:
         table = self._tables[kind]

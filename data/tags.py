@@ -7,6 +7,8 @@ from thalweg.data.problems import quoted
 
 # A fish may seem this much shorter through measuring error alone: the larger of the two.
 SHRINK_MM, SHRINK_SHARE = 15.0, 0.05
+# The same pass number after a longer pause than this belongs to another survey.
+DAYS_WITHIN_A_PASS = 21
 
 
 def tag_identity(tags: pd.Series) -> pd.Series:
@@ -28,8 +30,12 @@ def tag_findings(captures: pd.DataFrame) -> list[tuple[pd.Index, str]]:
     fish = fish.assign(id=tag_identity(fish["tag"]))
     lookalike = fish["id"].str.replace("O", "0")
     fish = in_order_of_capture(fish.assign(lookalike=lookalike)[lookalike.duplicated(keep=False)])
-    occasion = ["id", "species", "year", "site", "pass"]
-    twice = fish.duplicated(occasion, keep=False) & fish["pass"].notna()
+    occasion = ["id", "species", "year", "season", "site", "pass"]
+    # Passes are numbered afresh in a year's second survey.
+    first_day = fish.groupby(occasion)["date"].transform("min")
+    same_survey = fish[~(fish["date"] - first_day > pd.Timedelta(days=DAYS_WITHIN_A_PASS))]
+    twice = same_survey.duplicated(occasion, keep=False).reindex(fish.index, fill_value=False)
+    twice &= fish["pass"].notna()
     species = fish["species"].mask(fish["species"] == "").groupby(fish["id"]).transform("nunique")
     before = fish.groupby(["id", "species"])["length_mm"].shift()
     rules = {

@@ -23,7 +23,7 @@ from filelock import FileLock
 from thalweg.data import storage
 from thalweg.data.atomic import new_folder, write_file
 from thalweg.data.combine import append
-from thalweg.data.example import EXAMPLES, credited
+from thalweg.data.example import EXAMPLES, SETTING_OF, credited
 from thalweg.data.home import home_folder
 from thalweg.data.problems import InputError, listed
 from thalweg.data.reading.grids import check_file_size, check_unpacked_size
@@ -169,7 +169,19 @@ def save_tables(
                 else table
             )
             _store(_folder(key), manifest, both)
+            if table.kind in current and not adding:
+                _drop_example_settings(manifest, current.table(table.kind), credited(table))
         manifest.columns |= columns or {}
+
+
+def _drop_example_settings(manifest: Manifest, old: Table, new: Table) -> None:
+    """Gerrard's priors, say, do not pass from a copied example to the user's own stock."""
+    if old.source.kind != "user" and new.source.kind == "user":
+        manifest.settings = {
+            name: value
+            for name, value in manifest.settings.items()
+            if SETTING_OF.get(name) != old.kind
+        }
 
 
 def restore(key: str, kind: str, position: int | None) -> None:

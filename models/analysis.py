@@ -11,6 +11,7 @@ from thalweg.data.problems import listed
 from thalweg.data.species import species_in
 from thalweg.data.tables import Table, Tables
 from thalweg.models.arrays import Floats
+from thalweg.models.facts import Fact
 from thalweg.models.runtime.result import Fit
 from thalweg.models.settings import Settings
 
@@ -25,6 +26,9 @@ class Given(Protocol):
 
     def need(self, analysis: str, **settings: object) -> Any:
         """Ask for another fit to be made first, and return its settings in full."""
+
+    def assume(self, fact: Fact) -> None:
+        """Go on without this fact. A page asks for it instead, and a fit warns of it."""
 
 
 @dataclass(frozen=True)

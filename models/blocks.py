@@ -27,6 +27,19 @@ def pooled_normal(
     return value
 
 
+def centred(name: str, effects: Tensor, sd: Tensor, information: Tensor) -> Tensor:
+    """Independent normal effects, less their mean along the first axis.
+
+    The data cannot see that mean, so it would wander over its whole prior and slow the sampler.
+    It is independent of what is returned, so it is given the narrower spread that `information`
+    leaves to the others.
+    """
+    mean = effects.mean(axis=0)
+    narrowed = pt.log1p(information * sd**2) - effects.shape[0] * information * mean**2
+    pm.Potential(f"{name}_mean", 0.5 * pt.sum(narrowed))
+    return effects - mean
+
+
 def log_logistic(x: Tensor) -> Tensor:
     """The log of the probability whose logit is x."""
     return -pt.softplus(-x)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from thalweg.data.problems import InputError, MissingTablesError, listed
 from thalweg.data.tables import Tables
+from thalweg.models.facts import UnknownFactError
 from thalweg.models.registry import ANALYSES
 from thalweg.models.runtime import store
 from thalweg.models.runtime.request import Request, cached_prepare, make_request
@@ -16,6 +17,8 @@ class Readiness:
     # With its default settings; None if it cannot be fitted.
     request: Request | None
     obstacle: str = ""
+    # Whether the obstacle is a question, which its view asks.
+    asks: bool = False
 
 
 def check(request: Request) -> None:
@@ -30,10 +33,14 @@ def readiness(tables: Tables) -> list[Readiness]:
     found = []
     for name, analysis in ANALYSES.items():
         try:
-            check(request := make_request(name, tables, {}))
+            request = make_request(name, tables, {})
+            request.require_facts()
+            check(request)
         except MissingTablesError as error:
             obstacle = f"Needs {analysis.tables}. Missing: {listed(error.kinds)}."
             found.append(Readiness(name, analysis.title, None, obstacle))
+        except UnknownFactError as error:
+            found.append(Readiness(name, analysis.title, None, error.fact.question, asks=True))
         except InputError as error:
             found.append(Readiness(name, analysis.title, None, str(error)))
         else:

@@ -6,39 +6,32 @@ from thalweg.components.figures.abundance import Slice
 from thalweg.components.page import Page, Tab, View
 from thalweg.components.words import about, capital, percent, sizes, span, whole
 from thalweg.data.problems import InputError
-from thalweg.data.species import of_species, species_in, species_name
+from thalweg.data.species import of_species, species_name
 from thalweg.models.abundance.planning import survey_cv
-from thalweg.models.abundance.settings import AbundanceSettings, surveyed_years
-from thalweg.models.abundance.sizes import all_labels, class_labels
-from thalweg.models.abundance.survey import ONE_PASS, Survey
+from thalweg.models.abundance.resolving import surveyed
+from thalweg.models.abundance.settings import AbundanceSettings
+from thalweg.models.abundance.survey import ONE_PASS
 from thalweg.models.abundance.truth import true_density
-from thalweg.models.runtime.result import Estimate
-from thalweg.pages import abundance_tables, indexing, multisession
+from thalweg.models.runtime.result import Estimate, Fit
+from thalweg.pages import abundance_tables, indexing, multisession, survey_check
+from thalweg.pages.abundance_source import SURVEY, choose_place, choose_survey, survey_years
 
-SURVEY = ("captures", "sites")
 
-
-def choose_survey(page: Page) -> AbundanceSettings:
-    page.tables.require(*SURVEY)
-    species = page.species(species_in(page.tables.table("captures").frame))
-    settings: AbundanceSettings = page.settings("abundance", species=species)
-    return settings
+def _fit(page: Page, settings: AbundanceSettings) -> Fit:
+    return page.fit("abundance", species=settings.species, season=settings.season)
 
 
 def _slice(page: Page, settings: AbundanceSettings) -> Slice:
-    size_class = page.size_class(all_labels(settings.size_edges or ())[::-1], "all")
-    years = page.years(surveyed_years(page.tables, settings))
-    kinds = {"all": "All sites", settings.design: capital(settings.design), ONE_PASS: "One-pass"}
-    return Slice(size_class, page.select("site_type", "Sites", kinds), years)
+    size_class = page.size_class(settings.labels[::-1], settings.widest)
+    years, kinds = survey_years(page, settings), {}
+    if (surveyed(page.tables, settings)["passes"] == 1).any():
+        kinds = {settings.design: capital(settings.design), ONE_PASS: "One-pass"}
+    return Slice(size_class, years=years, **choose_place(page, settings, kinds))
 
 
 def estimates(page: Page) -> None:
-    settings = choose_survey(page)
+    settings = choose_survey(page, least_size=True)
     part, truth = _slice(page, settings), None
-    if settings.design != "removal":
-        page.switch(
-            "abundance.previous_capture", "Previous-capture effect", settings.previous_capture
-        )
     known = (
         "true_abundance" in page.tables and page.tables.table("captures").source.kind == "simulated"
     )
@@ -46,30 +39,28 @@ def estimates(page: Page) -> None:
         truth = true_density(
             of_species(page.tables["true_abundance"], settings.species), part.size_class
         )
-        if truth is None or part.site_type != "all":
+        if truth is None or not part.every_site:
             truth = None
             page.notes.append("True values are known only for all sites, and in steps of 50 mm.")
-    fit = page.fit("abundance", species=settings.species)
+    fit = _fit(page, settings)
     rows = figures.annual_rows(fit, part).query("size_class == @part.size_class")
     if rows.empty:
-        raise InputError(f"There were no {part.site_type} sites in these years.")
+        raise InputError("None of those sites was fished in these years.")
     by_year = {row.year: Estimate(row.median, row.lower, row.upper) for row in rows.itertuples()}
-    abundance_tables.latest_density(page, settings.species, part.size_class, by_year)
+    abundance_tables.latest_density(page, settings.species, part.size_class, by_year, part.where)
     visits = part.of(fit.table("sites"))
     page.fact("Site visits", whole(len(visits)), f"{whole(visits['caught'].sum())} fish caught")
-    page.show(
-        figures.by_year(fit, part, truth),
-        figures.by_size(fit, part),
-        figures.by_site_type(fit, part),
-    )
+    page.show(figures.by_year(fit, part, truth), figures.by_size(fit, part))
+    if not part.where:
+        page.show(figures.by_site_type(fit, part))
 
 
 def capture_probability(page: Page) -> None:
     settings = choose_survey(page)
-    classes = class_labels(settings.size_edges or ())
+    classes = settings.classes
     size_class = page.size_class(classes, classes[len(classes) // 2])
-    years = page.years(surveyed_years(page.tables, settings))
-    fit = page.fit("abundance", species=settings.species)
+    years = survey_years(page, settings)
+    fit = _fit(page, settings)
     chance = fit.value("capture_probability", size_class=size_class)
     page.answer = (
         f"A first pass catches about {percent(chance.median)} of the "
@@ -88,10 +79,10 @@ def capture_probability(page: Page) -> None:
 def sites(page: Page) -> None:
     settings = choose_survey(page)
     part = _slice(page, settings)
-    fit = page.fit("abundance", species=settings.species)
+    fit = _fit(page, settings)
     rows = figures.site_rows(fit, part).query("size_class == @part.size_class")
     if rows.empty:
-        raise InputError(f"There were no {part.site_type} sites in these years.")
+        raise InputError("None of those sites was fished in these years.")
     year = int(
         page.select("year", "Year shown", {str(y): str(y) for y in rows["year"].unique()[::-1]})
     )
@@ -100,6 +91,8 @@ def sites(page: Page) -> None:
     page.answer = (
         f"In {year} density ran from about {about(low['median'])} fish per km at {low['site']} to "
         f"about {about(high['median'])} at {high['site']}."
+        if len(rows) > 1
+        else f"In {year} there were about {about(low['median'])} fish per km at {low['site']}."
     )
     for label, row in (("Lowest", low), ("Highest", high)):
         page.number(f"{label}: {row['site']}", Estimate(row["median"], row["lower"], row["upper"]))
@@ -111,43 +104,12 @@ def sites(page: Page) -> None:
         page.show(capture.site_effects(fit, part.site_type))
 
 
-def raw_catches(page: Page) -> None:
-    settings = choose_survey(page)
-    part = Slice(years=page.years(surveyed_years(page.tables, settings)))
-    survey: Survey = page.prepared("abundance", species=settings.species)
-    visits = part.of(survey.visits)
-    repeated = visits[visits["site_type"] != ONE_PASS]
-    caught, marks, seen = (
-        v[visits.index].sum() for v in (survey.unmarked, survey.marks_applied, survey.recaptures)
-    )
-    page.answer = (
-        f"Crews caught {whole(caught)} {species_name(settings.species).lower()} in {len(visits)} site "
-        f"visits, marked {whole(marks)} and made {whole(seen)} recaptures at the same site."
-    )
-    for label, count in {"Fish caught": caught, "Marked": marks, "Recaptured": seen}.items():
-        page.fact(label, whole(count))
-    page.fact("Visits with repeated passes", whole(len(repeated)), f"of {len(visits)}")
-    page.notes += survey.warnings
-    fish = survey.fish[survey.fish["visit"].isin(repeated.index)]
-    page.show(
-        catches.lengths(fish, settings.design == "removal"), catches.by_size(survey, visits.index)
-    )
-    page.show(catches.design(visits))
-    if seen:
-        page.show(catches.movement(survey.movement.loc[visits["year"].unique()]))
-    if len(repeated):
-        names = {str(v.Index): f"{v.site}, {v.year}" for v in repeated[::-1].itertuples()}
-        visit = int(page.select("visit", "One site", names))
-        size_class = page.size_class(survey.classes, survey.classes[len(survey.classes) // 2])
-        page.show(catches.one_site(survey, visit, survey.classes.index(size_class)))
-
-
 def planner(page: Page) -> None:
     settings = choose_survey(page)
-    part = Slice(years=page.years(surveyed_years(page.tables, settings)))
+    part = Slice(years=survey_years(page, settings))
     repeated = int(page.slider("repeated", f"{capital(settings.design)} sites", 4, (1, 30, 1)))
     one_pass = int(page.slider("one_pass", "One-pass sites", 12, (0, 60, 1)))
-    fit = page.fit("abundance", species=settings.species)
+    fit = _fit(page, settings)
     by_type = part.of(fit.table("sites")).query("caught > 0").groupby("site_type")["cv"].mean()
     if settings.design not in by_type:
         raise InputError(f"There were no {settings.design} sites in these years.")
@@ -180,9 +142,9 @@ TAB = Tab(
     (
         *indexing.LEADING,
         View("estimates", "Estimates", estimates, SURVEY, ["abundance"]),
+        View("catches", "Survey check", survey_check.check, SURVEY),
         View("capture", "Capture", capture_probability, SURVEY),
         View("sites", "Sites", sites, SURVEY),
-        View("catches", "Catches", raw_catches, SURVEY),
         View("planner", "Planner", planner, SURVEY),
         View(
             "multisession",

@@ -1,11 +1,68 @@
 """The filters by which a view chooses the abundance that its model rests on."""
 
+from collections.abc import Mapping
+
 from thalweg.components.page import Page
+from thalweg.components.words import capital
 from thalweg.data.problems import InputError, MissingTablesError
 from thalweg.data.species import species_in, species_name
 from thalweg.models.abundance.annual import abundance_sources, table_size_classes, table_years
-from thalweg.models.abundance.settings import surveyed_years
-from thalweg.models.abundance.sizes import all_labels
+from thalweg.models.abundance.resolving import surveyed
+from thalweg.models.abundance.seasons import EVERY, fished_twice, seasons_of
+from thalweg.models.abundance.settings import AbundanceSettings
+
+SURVEY = ("captures", "sites")
+
+
+def choose_season(page: Page, species: str) -> str | None:
+    if not (seasons := seasons_of(page.tables.table("captures"), species)):
+        return None
+    options = {name: capital(name) for name in seasons}
+    if not fished_twice(page.tables.table("captures")):
+        options[EVERY] = "Any"
+    return page.select(
+        "abundance.season", "Season", options, page.tables.settings.get("abundance.season")
+    )
+
+
+def choose_survey(page: Page, least_size: bool = False) -> AbundanceSettings:
+    page.tables.require(*SURVEY)
+    species = page.species(species_in(page.tables.table("captures").frame))
+    season = choose_season(page, species)
+    if least_size and page.tables.table("captures").frame["length_mm"].notna().any():
+        name = "abundance.min_length_mm"
+        page.slider(
+            name,
+            "Least size (mm)",
+            float(page.tables.settings.get(name, 0)),
+            (0, 2000, 10),
+            kind="number",
+        )
+    settings: AbundanceSettings = page.settings("abundance", species=species, season=season)
+    return settings
+
+
+def survey_years(page: Page, settings: AbundanceSettings) -> tuple[int, int]:
+    return page.years(surveyed(page.tables, settings)["year"])
+
+
+def choose_place(
+    page: Page, settings: AbundanceSettings, kinds: Mapping[str, str] = {}
+) -> dict[str, str]:
+    """One `site`, `reach` or `site_type` (among `kinds`), or none of them for all sites."""
+    places = (
+        surveyed(page.tables, settings)
+        .drop_duplicates("site")
+        .sort_values("river_km", kind="stable")
+    )
+    options = {"all": "All sites"} | {f"site_type:{kind}": label for kind, label in kinds.items()}
+    options |= {f"reach:{name}": f"Reach: {name}" for name in places["reach"] if name}
+    options |= {f"site:{name}": f"Site: {name}" for name in places["site"]}
+    # A link may also name one as `site=A`.
+    named = [f"{by}:{page.query[by]}" for by in ("site", "reach", "site_type") if by in page.query]
+    with page.hidden(len(places) == 1 and len(options) == 2):
+        by, _, name = page.select("place", "Sites", options, next(iter(named), None)).partition(":")
+    return {by: name} if name else {}
 
 
 def species_with_abundance(page: Page) -> list[str]:
@@ -32,14 +89,16 @@ def choose_abundance(
     }
     source = page.select("abundance_source", "Abundance from", {s: names[s] for s in sources})
     shown = len(page.controls)
+    chosen: dict[str, object] = {"species": species}
     if source == "survey":
-        survey = page.settings("abundance", species=species)
-        size_class = page.size_class(all_labels(survey.size_edges)[::-1], size_class)
-        years = surveyed_years(page.tables, survey)
+        chosen["season"] = choose_season(page, species)
+        shown, survey = len(page.controls), page.settings("abundance", **chosen)
+        size_class = page.size_class(survey.labels[::-1], size_class)
+        years = list(surveyed(page.tables, survey)["year"])
     else:
         table = page.tables.table("abundance")
         size_class = page.size_class(table_size_classes(table, species), size_class)
         years = table_years(table, species, size_class)
     if not show_size:
         del page.controls[shown:]
-    return {"species": species, "size_class": size_class, "abundance_source": source}, years
+    return chosen | {"size_class": size_class, "abundance_source": source}, years

@@ -13,12 +13,16 @@ from thalweg.models.runtime.result import Estimate
 
 
 def latest_density(
-    page: Page, species: str | None, size_class: str, by_year: Mapping[int, Estimate]
+    page: Page,
+    species: str | None,
+    size_class: str,
+    by_year: Mapping[int, Estimate],
+    where: str = "",
 ) -> None:
     last, highest = max(by_year), max(by_year, key=lambda year: by_year[year].median)
     page.answer = (
         f"In {last} there were about {about(by_year[last].median)} {species_name(species).lower()} "
-        f"({sizes(size_class)}) per km, with a 95% interval of {span(by_year[last])}."
+        f"({sizes(size_class)}) per km{where}, with a 95% interval of {span(by_year[last])}."
     )
     page.number(f"Fish per km in {last}", by_year[last])
     page.number(f"Highest, in {highest}", by_year[highest])

@@ -14,7 +14,8 @@ from thalweg.components.page import Page, Query, Tab
 from thalweg.components.roles import can_edit
 from thalweg.data.problems import InputError, MissingTablesError
 from thalweg.data.workspaces import Workspace, open_workspace
-from thalweg.pages import scenarios
+from thalweg.models.facts import UnknownFactError
+from thalweg.pages import questions, scenarios
 from thalweg.pages.tabs import TABS
 
 
@@ -39,6 +40,8 @@ def fill(tab: Tab, query: Query) -> Filled:
 
 
 def error_banner(error: InputError, path: str, query: Query) -> Node:
+    if isinstance(error, UnknownFactError):
+        return questions.question(error.fact)
     if isinstance(error, MissingTablesError):
         ways: list[Node] = [dcc.Link("Add it on the Data page", href=link("/data", carried(query)))]
         ways += [

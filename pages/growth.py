@@ -10,7 +10,6 @@ from thalweg.data.problems import MissingTablesError, listed
 from thalweg.data.species import species_in, species_name
 from thalweg.models.abundance.sizes import class_labels
 from thalweg.models.growth.ageing import aged_twice
-from thalweg.models.growth.condition import BOW_CURVE
 from thalweg.models.growth.length_at_age import length_at
 from thalweg.models.runtime.result import Estimate
 
@@ -103,9 +102,22 @@ def condition(page: Page) -> None:
     own = None
     if page.switch("own_curve", "Your curve"):
         intercept = page.slider(
-            "intercept", "Its ln a (g, mm)", BOW_CURVE[0], (-30, 5, 0.01), kind="number"
+            "intercept",
+            "Its ln a (g, mm)",
+            round(fit.value("intercept").median, 2),
+            (-30, 5, 0.01),
+            kind="number",
         )
-        own = intercept, page.slider("exponent", "Its exponent b", 3, (1, 5, 0.01), kind="number")
+        own = (
+            intercept,
+            page.slider(
+                "exponent",
+                "Its exponent b",
+                round(fit.value("exponent").median, 2),
+                (1, 5, 0.01),
+                kind="number",
+            ),
+        )
     latest = Estimate(
         *(value - 1 for value in fit.value("condition", year=years[1], size_class=size_class))
     )

@@ -7,8 +7,8 @@ from thalweg.components.page import Page
 from thalweg.components.words import about, chance, signed_percent, span, yearly_change
 from thalweg.data.species import of_species, species_in
 from thalweg.models.abundance.histories import history_kind
-from thalweg.models.abundance.sizes import all_labels
 from thalweg.models.runtime.result import Estimate, Fit
+from thalweg.pages.abundance_source import choose_season
 
 MODELS = {
     "length": "Trend, allowing for length fished",
@@ -22,6 +22,8 @@ def _choose(page: Page) -> dict[str, object]:
     species = page.species(species_in(frame))
     years = of_species(frame, species)["year"].dropna()
     chosen: dict[str, object] = {"species": species}
+    if history_kind(page.tables) == "captures":
+        chosen["season"] = choose_season(page, species)
     if len(years):
         first, last = page.years(years)
         chosen |= {"first_year": first} if first > years.min() else {}
@@ -78,12 +80,9 @@ def beside_the_survey(page: Page) -> None:
     page.show(figures.by_year(fit), figures.discrepancy(fit))
     if {"captures", "sites"} <= set(page.tables) and fit.has("density"):
         size_class = f">{shortest:g}" if (shortest := fit.settings["min_length_mm"]) else "all"
-        if size_class in all_labels(
-            page.settings("abundance", species=chosen["species"]).size_edges
-        ):
-            survey = page.fit("abundance", species=chosen["species"]).rows(
-                "density", size_class=size_class
-            )
+        same = {"species": chosen["species"], "season": chosen.get("season")}
+        if size_class in page.settings("abundance", **same).labels:
+            survey = page.fit("abundance", **same).rows("density", size_class=size_class)
             page.exhibits[0] = figures.by_year(fit, survey)
             page.notes.append(
                 "This model pools the sites with tagged fish. The site-level one uses every site."

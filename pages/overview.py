@@ -11,6 +11,7 @@ from thalweg.components.links import carried, link
 from thalweg.components.page import Page, Query, Tab
 from thalweg.data.problems import MissingTablesError
 from thalweg.data.workspaces import Workspace
+from thalweg.models.facts import UnknownFactError
 from thalweg.pages.answers import main_answers
 from thalweg.pages.species import choose_species
 from thalweg.pages.tabs import TABS
@@ -20,11 +21,12 @@ def _trust(page: Page) -> Node:
     if page.caption.unconverged:
         return html.P("⚠ Not converged: do not rely on this.", className="trust poor")
     checked = "✓ The fit converged." if page.fits else "As reported, not fitted here."
-    doubts = [*page.notes[:1], *page.cautions]
-    more = f" There are {len(doubts) - 1} more notes on its tab." * (len(doubts) > 2)
-    return html.P(
-        [html.B(checked), " ".join(["", *doubts[: 1 if more else 2]]) + more], className="trust"
-    )
+    first, *rest = [*page.cautions, *page.notes[:1]] or [""]
+    parts: list[Node] = [html.B(checked), f" {first}"]
+    if rest:
+        summary = html.Summary(f"{len(rest)} more to know")
+        parts.append(html.Details([summary, *map(html.P, rest)]))
+    return html.Div(parts, className="trust doubtful" if page.cautions else "trust")
 
 
 def _card(tab: Tab, page: Page, query: Query) -> Node:
@@ -32,10 +34,11 @@ def _card(tab: Tab, page: Page, query: Query) -> Node:
     if page.waiting_for or page.error:
         if isinstance(page.error, MissingTablesError):
             onward = dcc.Link("Add it on the Data page", href=link("/data", carried(query)))
-        return html.Section(
-            [html.H2(tab.question), html.P(str(page.error or "Not fitted yet.")), onward],
-            className="card stack",
-        )
+        said = str(page.error or "Not fitted yet.")
+        if isinstance(page.error, UnknownFactError):
+            said = page.error.fact.question
+            onward = dcc.Link(f"Answer under {tab.name}", href=link(tab.path, carried(query)))
+        return html.Section([html.H2(tab.question), html.P(said), onward], className="card stack")
     plots = [exhibit for exhibit in page.exhibits[:1] if isinstance(exhibit, Plot)]
     return html.Section(
         [

@@ -18,8 +18,10 @@ from thalweg.components.words import (
     span,
     with_span,
 )
+from thalweg.data.example import PUBLISHED
 from thalweg.data.problems import MissingTablesError, listed
 from thalweg.data.species import species_in
+from thalweg.models.facts import RESIDENCE, UnknownFactError
 from thalweg.models.runtime.result import Estimate, Fit
 from thalweg.models.stock_recruit import curves
 from thalweg.models.stock_recruit.age_ratio import change_in_recruits
@@ -30,7 +32,7 @@ from thalweg.models.stock_recruit.analysis import (
     recruit_sources,
     stock_rows,
 )
-from thalweg.models.stock_recruit.broods import spawner_series
+from thalweg.models.stock_recruit.broods import needs_residence, spawner_series
 
 
 def choose_model(page: Page, show_curve: bool = True) -> dict[str, Any]:
@@ -153,9 +155,27 @@ def reference_points(page: Page) -> None:
     plot.add("points", "Chosen", [spawners], [expected.median], colour=RED)
     plot.level("Limit", limit, colour=RED, light=True)
     own = broods.rename(columns={"brood_year": "year"}).assign(basis="As given")
-    counted = "spawners" in page.tables and fit.settings["source"] != "ages"
-    series = spawner_series(page.table("spawners").frame) if counted else own
+    series = _counted_spawners(page, fit) if _has_own_counts(page, fit) else own
     page.show(plot, figures.spawners_through_time(series, points), figures.reference_table(points))
+
+
+def _has_own_counts(page: Page, fit: Fit) -> bool:
+    """Gerrard's spawners, left in a copied example, are not those of the user's stock."""
+    if "spawners" not in page.tables or fit.settings["source"] != "table":
+        return bool(fit.settings["source"] == "snorkel")
+    gerrards = [
+        page.tables.table(kind).source == PUBLISHED[kind] for kind in ("spawners", "stock_recruit")
+    ]
+    return gerrards[0] == gerrards[1]
+
+
+def _counted_spawners(page: Page, fit: Fit) -> pd.DataFrame:
+    table, days = page.table("spawners"), fit.settings.get("residence_days")
+    if needs_residence(table) and not days:
+        if not page.tables.unattended:
+            raise UnknownFactError(RESIDENCE)
+        page.doubts.append(RESIDENCE.warning)
+    return spawner_series(table.frame, days)
 
 
 def comparison(page: Page) -> None:

@@ -14,16 +14,22 @@ from thalweg.components.words import (
     yearly_change,
 )
 from thalweg.data.species import species_name
+from thalweg.models.abundance.resolving import surveyed
 from thalweg.models.runtime.result import Estimate, Fit
 from thalweg.models.trend.published import PUBLISHED_TRENDS, is_about_the_bow
 from thalweg.models.trend.sensitivity import MOST_FUTURE_YEARS, power, years_needed
 from thalweg.pages import drivers, multisession
-from thalweg.pages.abundance_source import choose_abundance, species_with_abundance
+from thalweg.pages.abundance_source import choose_abundance, choose_place, species_with_abundance
 
 
 def choose_trend(page: Page) -> Fit:
     species = page.species(species_with_abundance(page))
     source, years = choose_abundance(page, species, ">250")
+    if source["abundance_source"] == "survey":
+        survey = page.settings("abundance", species=species, season=source["season"])
+        visits = surveyed(page.tables, survey)
+        for by, name in choose_place(page, survey).items():
+            source[by], years = name, list(visits.loc[visits[by] == name, "year"])
     first, last = page.years(years)
     return page.fit("trend", **source, first_year=first, last_year=last)
 
@@ -35,7 +41,7 @@ def trend(page: Page) -> None:
     declining = float(np.mean(fit.draws("slope") < 0))
     page.answer = (
         f"From {first} to {last}, {species_name(species).lower()} "
-        f"({sizes(fit.settings['size_class'])}) {yearly_change(change)}. "
+        f"({sizes(fit.settings['size_class'])}){figures.where(fit)} {yearly_change(change)}. "
         f"The chance of a real decline is {chance(declining)}."
     )
     page.number("Change per year", change, signed_percent)

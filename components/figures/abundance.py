@@ -7,9 +7,11 @@ import pandas as pd
 from thalweg.components.figures import capture
 from thalweg.components.figures.plot import YEAR, Axis, Exhibit, Plot
 from thalweg.components.figures.theme import BLUE, GREY, INK, ORANGE, RED, ordered_colour
-from thalweg.components.words import capital, sizes
+from thalweg.components.words import at_place, capital, sizes
+from thalweg.data.problems import InputError
 from thalweg.data.species import species_name
-from thalweg.models.abundance.sizes import all_labels, class_labels, totals_matrix
+from thalweg.models.abundance.river import sites_changed
+from thalweg.models.abundance.settings import AbundanceSettings
 from thalweg.models.abundance.survey import ONE_PASS
 from thalweg.models.runtime.result import Fit
 
@@ -23,16 +25,28 @@ class Slice:
     size_class: str = "all"
     site_type: str = "all"
     years: tuple[int, int] = (0, 9999)
+    site: str = ""
+    reach: str = ""
+
+    @property
+    def where(self) -> str:
+        return at_place(self.site, self.reach)
+
+    @property
+    def every_site(self) -> bool:
+        return self.site_type == "all" and not self.where
 
     def of(self, rows: pd.DataFrame) -> pd.DataFrame:
         rows = rows[rows["year"].between(*self.years)]
         if self.site_type != "all" and "site_type" in rows:
             rows = rows[rows["site_type"] == self.site_type]
+        for name, wanted in (("site", self.site), ("reach", self.reach)):
+            rows = rows[rows[name] == wanted] if wanted else rows
         return rows
 
 
 def figures(fit: Fit) -> list[Exhibit]:
-    every = Slice()
+    every = Slice(_settings(fit).widest)
     last = int(fit.table("sites")["year"].max())
     made = [
         by_year(fit, every),
@@ -43,21 +57,27 @@ def figures(fit: Fit) -> list[Exhibit]:
     return [*made, *capture.figures(fit)]
 
 
+def _settings(fit: Fit) -> AbundanceSettings:
+    return AbundanceSettings.model_validate(fit.settings)
+
+
 def subject(fit: Fit, part: Slice) -> str:
-    return f"{species_name(fit.settings['species']).lower()}, {sizes(part.size_class)}"
+    return f"{species_name(fit.settings['species']).lower()}, {sizes(part.size_class)}{part.where}"
 
 
 def annual_rows(fit: Fit, part: Slice) -> pd.DataFrame:
+    if part.site:
+        return part.of(fit.rows("site_density"))
+    if part.reach:
+        if not fit.has("reach_density"):
+            raise InputError("With sites that change, a reach's series needs the pooled method.")
+        return part.of(fit.rows("reach_density"))
     return part.of(fit.rows("density") if part.site_type == "all" else fit.table("by_type"))
 
 
 def _classes_in(fit: Fit, size_class: str) -> dict[str, str]:
     """The classes that make up a total, with their colours."""
-    edges = fit.settings["size_edges"]
-    inside, classes = (
-        totals_matrix(edges)[:, all_labels(edges).index(size_class)],
-        class_labels(edges),
-    )
+    inside, classes = _settings(fit).classes_in(size_class), _settings(fit).classes
     return {name: ordered_colour(i, len(classes)) for i, name in enumerate(classes) if inside[i]}
 
 
@@ -79,9 +99,13 @@ def by_year(fit: Fit, part: Slice, truth: pd.Series | None = None) -> Plot:
     _stacked(plot, fit, rows, "year", part.size_class)
     mean = rows.loc[rows["size_class"] == part.size_class, "median"].mean()
     plot.level("Mean of the years", mean, light=True)
+    if part.every_site and fit.has("river_density") and sites_changed(fit.table("sites")):
+        steady = part.of(fit.rows("river_density", size_class=part.size_class))
+        plot.estimates("River-wide", steady["year"], steady, colour=ORANGE, dodge=0.3)
+        plot.guide += " River-wide adds the sites not fished that year."
     if truth is not None:
         shown = truth[truth.index.isin(rows["year"])]
-        plot.add("points", "True value", shown.index, shown, colour=RED, light=True, dodge=0.22)
+        plot.add("points", "True value", shown.index, shown, colour=RED, light=True, dodge=-0.25)
     return plot
 
 
@@ -117,6 +141,8 @@ def one_year(fit: Fit, part: Slice, year: int) -> Plot:
     title, axis = f"Sites in {year}: {subject(fit, part)}", Axis("Site", "category")
     plot = Plot("sites-in-year", title, guide, axis, DENSITY, stacked=True)
     rows = site_rows(fit, part).query("year == @year")
+    if "river_km" in rows:
+        rows = rows.sort_values("river_km", kind="stable")
     rows["name"] = rows["site"].where(rows["site_type"] != ONE_PASS, rows["site"] + "*")
     _stacked(plot, fit, rows, "name", part.size_class)
     return plot

@@ -56,7 +56,7 @@ def design(visits: pd.DataFrame) -> Listing:
     )
 
 
-def one_site(survey: Survey, visit: int, size: int) -> Listing:
+def one_site(survey: Survey, visit: int, size_class: str) -> Listing:
     """Assessment Table 2."""
     place, count = survey.visits.loc[visit], survey.visits.loc[visit, "passes"]
     columns = {
@@ -65,15 +65,19 @@ def one_site(survey: Survey, visit: int, size: int) -> Listing:
         "Marks at large before": survey.marks_at_large,
         "Recaptures": survey.recaptures,
     }
-    frame = pd.DataFrame({name: v[visit, size, :count].astype(int) for name, v in columns.items()})
+    inside = np.flatnonzero(survey.settings.classes_in(size_class))
+    frame = pd.DataFrame(
+        {name: v[visit, inside, :count].sum(axis=0).astype(int) for name, v in columns.items()}
+    )
     frame.insert(0, "Pass", range(1, count + 1))
-    fish = survey.fish.query("visit == @visit and size == @size and status == 'recapture'")
-    for later in range(2, count + 1):
+    fish = survey.fish.query("visit == @visit and size in @inside and status == 'recapture'")
+    # Only a tag says when a fish was last caught.
+    for later in range(2, count + 1) if fish["last_pass"].any() else ():
         released = fish.loc[fish["pass"] == later, "last_pass"].value_counts()
         frame[f"Next caught on pass {later}"] = [
             released.get(p, 0) if p < later else "" for p in frame["Pass"]
         ]
-    title = f"{place['site']} in {place['year']}, {sizes(survey.classes[size])}"
+    title = f"{place['site']} in {place['year']}, {sizes(size_class)}"
     return Listing(
         "one-site", title, "What the model is given for one site and size class.", frame, wide=True
     )

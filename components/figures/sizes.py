@@ -72,8 +72,9 @@ def length_weight(fit: Fit, years: tuple[int, int], own: tuple[float, float] | N
     plot.add("dots", "Fish", fish["length_mm"], fish["weight_g"], colour=GREY)
     curves = {
         "These fish": ((fit.value("intercept").median, fit.value("exponent").median), BLUE),
-        "Bow River rainbow trout, published": (BOW_CURVE, ORANGE),
     }
+    if fit.record.simulated and fit.settings["species"] == "RNTR":
+        curves["Bow River rainbow trout, published"] = (BOW_CURVE, ORANGE)
     for name, ((intercept, exponent), colour) in (
         curves | ({"Your curve": (own, GREEN)} if own else {})
     ).items():

@@ -16,7 +16,7 @@ from thalweg.components.figures.theme import (
     series_colour,
     species_colour,
 )
-from thalweg.components.words import sizes
+from thalweg.components.words import at_place, sizes
 from thalweg.data.species import species_name
 from thalweg.models.runtime.result import Fit
 from thalweg.models.trend.projection import projected
@@ -32,11 +32,19 @@ def subject(fit: Fit) -> str:
     return f"{species_name(fit.settings['species'])}, {sizes(fit.settings['size_class'])}"
 
 
+def where(fit: Fit) -> str:
+    return at_place(fit.settings.get("site"), fit.settings.get("reach"))
+
+
 def trend(fit: Fit) -> Plot:
     """Assessment Figure 14."""
     guide = "Medians with 95% intervals. The pale band adds true variation between years."
     plot = Plot(
-        "trend", f"Trend in abundance: {subject(fit).lower()}", guide, YEAR, Axis("Fish per km")
+        "trend",
+        f"Trend in abundance: {subject(fit).lower()}{where(fit)}",
+        guide,
+        YEAR,
+        Axis("Fish per km"),
     )
     colour, annual = species_colour(fit.settings["species"]), fit.table("annual")
     years, line = fit.posterior["year"], fit.draws("expected_density")

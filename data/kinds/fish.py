@@ -16,12 +16,15 @@ from thalweg.data.kinds.common import (
 )
 from thalweg.data.schema import Column, Kind
 
+SEASON = Column("season", "text", "Which of a year's surveys", "survey season, sampling season")
+
 CAPTURES = Kind(
     "captures",
     "fish caught, or batch",
     (
         DATE,
         replace(YEAR, required=False),
+        SEASON,
         SITE,
         Column(
             "pass",
@@ -54,7 +57,23 @@ CAPTURES = Kind(
             "tag number, tag no, tag id, tag code, pit, pit tag, pit number, pit tag number, floy, floy tag",
         ),
         Column("recapture", "flag", "Yes if it was marked already", "recap, recaptured"),
+        Column(
+            "marked",
+            "flag",
+            "Yes if it was given a mark, such as a fin clip",
+            "mark applied, mark given, new mark, clipped, fin clipped",
+            dispensable=True,
+            words=("marked, clip, clipped", "unmarked, unclipped"),
+        ),
         Column("released", "flag", "No if it was kept out of the site until the survey ended"),
+        Column(
+            "dead",
+            "flag",
+            "Yes if it died",
+            "mort, morts, mortality, died, killed",
+            dispensable=True,
+            words=("dead, d, mort, m, died, killed", "alive, a, live, l"),
+        ),
         Column(
             "count",
             "whole",
@@ -97,9 +116,20 @@ SITES = Kind(
             "number of passes, no of passes, n passes",
             sign="positive",
         ),
+        SEASON,
+        Column("reach", "text", "The stretch of river that it lies in", "reach name, section"),
+        Column(
+            "river_km",
+            "number",
+            "Where it lies along the river",
+            "rkm, river kilometre, river kilometer",
+            sign="any",
+            units=KM,
+            dispensable=True,
+        ),
     ),
     aliases="site, effort",
-    key=("year", "site"),
+    key=("year", "site", "season"),
 )
 
 TRUE_ABUNDANCE = Kind(

@@ -167,8 +167,15 @@ def _parse(block: Block, kind: Kind, matches: list[Match]) -> pd.DataFrame:
         )
         if column is None:
             continue
-        reader = ColumnReader(block, match, column, mark)
-        parsed[column.name] = reader.read()
+        reader, known = ColumnReader(block, match, column, mark), len(block.problems)
+        values = reader.read()
+        if column.dispensable and match.rank > 0 and (found := block.problems[known:]):
+            block.problems[known:] = [
+                replace(p, message=f"{p.message} The column is not used.", severity="warning")
+                for p in found
+            ]
+            continue
+        parsed[column.name] = values
         blank = reader.text == ""
         if column.required and not column.blank_is_unsampled and blank.any():
             block.report("a value is needed here.", match.heading, blank.index[blank])

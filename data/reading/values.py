@@ -68,7 +68,9 @@ class ColumnReader:
         if self.column.type == "date":
             return self._dates()
         if self.column.type == "flag":
-            return self._parsed(lambda t: _FLAGS.get(t.lower()), "yes or no").astype("boolean")
+            yes, no = (words.split(", ") if words else [] for words in self.column.words)
+            flags = _FLAGS | dict.fromkeys(yes, True) | dict.fromkeys(no, False)
+            return self._parsed(lambda t: flags.get(t.lower()), "yes or no").astype("boolean")
         if self.column.type == "tag":
             return self._tags()
         spelling: dict[str, str] = {}

@@ -31,4 +31,5 @@ def simulate_salvage(
         "covariates": {"year": year, "CQ_4-10": flow},
         "expansion": {"entrained": [100 * ratio], "salvaged": 100, "log_sd": ratio_log_sd},
     }
-    return Tables(simulated(kind, pd.DataFrame(columns)) for kind, columns in frames.items())
+    tables = (simulated(kind, pd.DataFrame(columns)) for kind, columns in frames.items())
+    return Tables(tables, {"entrainment.reach_km": f"{reach_km:g}"})

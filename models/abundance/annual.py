@@ -1,5 +1,6 @@
 """Annual density with its error, as the trend and entrainment models take it."""
 
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
@@ -9,10 +10,11 @@ import pandas as pd
 from thalweg.data.problems import InputError, listed
 from thalweg.data.species import of_species, species_in
 from thalweg.data.tables import Table, Tables
-from thalweg.models.abundance.settings import surveyed_years
-from thalweg.models.abundance.sizes import all_labels
+from thalweg.models.abundance.resolving import surveyed
+from thalweg.models.abundance.settings import season_setting
 from thalweg.models.analysis import Given, Inputs, pick, pick_species
-from thalweg.models.arrays import interval_frame
+from thalweg.models.arrays import Floats, interval_frame
+from thalweg.models.runtime.result import Fit
 from thalweg.models.settings import Settings, SizeClass, Species, setting
 
 Z95 = 1.96
@@ -20,6 +22,7 @@ Z95 = 1.96
 
 class UsesAbundance(Settings):
     species: Species | None = setting(None, "Species", "Code or name", "filter")
+    season: str | None = season_setting()
     size_class: SizeClass | None = setting(None, "Size class", "Such as >250 or all", "filter")
     abundance_source: Literal["survey", "table"] | None = setting(
         None, "Abundance from", "The abundance fit of the survey, or an abundance table", "filter"
@@ -65,14 +68,20 @@ def resolve_abundance[S: UsesAbundance](
         or [*abundance_sources(given.tables, settings.species), fallback][0]
     )
     if source == "survey":
-        survey = given.need("abundance", species=settings.species)
-        species, sizes = survey.species, all_labels(survey.size_edges)
-        size_class = settings.size_class or (preferred_size if preferred_size in sizes else "all")
-        if size_class not in sizes:
-            raise InputError(
-                f'The survey has no size class "{size_class}", only {listed(sizes, 30)}.'
+        survey = given.need("abundance", species=settings.species, season=settings.season)
+        species, sizes = survey.species, survey.labels
+        usual = preferred_size if preferred_size in sizes else survey.widest
+        if (size_class := settings.size_class or usual) not in sizes:
+            cause = (
+                f" Fish of {survey.floor_mm} mm and under have no estimate."
+                if survey.floor_mm
+                else ""
             )
-        years = surveyed_years(given.tables, survey)
+            raise InputError(
+                f'The survey has no size class "{size_class}", only {listed(sizes, 30)}.{cause}'
+            )
+        settings = settings.but(season=survey.season)
+        years = sorted(map(int, surveyed(given.tables, survey)["year"].unique()))
     else:
         table = given.use("abundance")
         species = pick_species(table, settings.species)
@@ -83,22 +92,53 @@ def resolve_abundance[S: UsesAbundance](
     return settings.but(species=species, size_class=size_class, abundance_source=source), years
 
 
-def annual_density(inputs: Inputs, settings: UsesAbundance) -> tuple[pd.DataFrame, list[str]]:
-    """By year: density, lower, upper, log_mean and log_sd. Then warnings."""
-    if settings.abundance_source == "table":
-        return from_table(inputs.tables.table("abundance"), settings.species, settings.size_class)
-    survey = inputs.fits["abundance"]
-    draws = survey.draws("density", size_class=settings.size_class)
-    # No fish at all has no logarithm, so it counts as half a fish in the length surveyed.
-    logs = np.log(
-        np.maximum(draws, 0.5 / survey.table("sites").groupby("year")["km"].sum().to_numpy())
+@dataclass(frozen=True)
+class Annual:
+    # By year: density, lower, upper, log_mean and log_sd.
+    years: pd.DataFrame
+    # Of the errors of the logs.
+    covariance: Floats
+    warnings: list[str]
+
+
+def survey_series(
+    fit: Fit, size_class: str | None, site: str = "", reach: str = ""
+) -> tuple[pd.DataFrame, Floats]:
+    """The visits behind the series that best compares years, and its draws by year."""
+    visits, where = fit.table("sites"), {"size_class": size_class}
+    if site:
+        visits = visits[visits["site"] == site]
+        return visits, fit.draws("site_density", visit=list(visits.index), **where)
+    if reach:
+        visits, where = visits[visits["reach"] == reach], where | {"reach": reach}
+        if not fit.has("reach_density"):
+            raise InputError("With sites that change, a reach's series needs method=pooled.")
+    quantity = (
+        "reach_density" if reach else "river_density" if fit.has("river_density") else "density"
     )
-    annual = interval_frame(draws, year=survey.posterior["year"].to_numpy())
+    return visits, fit.draws(quantity, year=list(visits["year"].unique()), **where)
+
+
+def annual_density(
+    inputs: Inputs, settings: UsesAbundance, site: str = "", reach: str = ""
+) -> Annual:
+    if settings.abundance_source == "table":
+        table = inputs.tables.table("abundance")
+        annual, warnings = from_table(table, settings.species, settings.size_class)
+        return Annual(annual, np.diag(annual["log_sd"] ** 2), warnings)
+    visits, draws = survey_series(inputs.fits["abundance"], settings.size_class, site, reach)
+    # No fish at all has no logarithm, so it counts as half a fish in the length surveyed.
+    logs = np.log(np.maximum(draws, 0.5 / visits.groupby("year")["km"].sum().to_numpy()))
+    annual = interval_frame(draws, year=visits["year"].unique())
     annual = annual.rename(columns={"median": "density"})
     annual["density"] = annual["density"].where(
         annual["density"] > 0, np.exp(np.median(logs, axis=0))
     )
-    return annual.assign(log_mean=logs.mean(axis=0), log_sd=logs.std(axis=0)), []
+    annual = annual.assign(log_mean=logs.mean(axis=0), log_sd=logs.std(axis=0))
+    # Years share their errors in capture probability and in unfished sites. The report ignores that.
+    pooled = inputs.fits["abundance"].settings["method"] == "pooled"
+    covariance = np.cov(logs.T, ddof=0) if pooled else np.diag(logs.var(axis=0))
+    return Annual(annual, np.atleast_2d(covariance), [])
 
 
 def from_table(

@@ -15,6 +15,8 @@ class Layout:
         self.year_of_visit = pd.factorize(visits["year"])[0]
         self.site_of_visit, sites = pd.factorize(visits["site"])
         self.sites = list(sites)
+        self.reach_of_site, reaches = pd.factorize(visits.drop_duplicates("site")["reach"])
+        self.reaches = list(reaches)
         self.repeated = (visits["site_type"] != ONE_PASS).to_numpy()
         included = np.ones(survey.handled.shape, bool)
         if survey.settings.method == "published":

@@ -15,7 +15,7 @@ from thalweg.models.abundance.steering import Steering, walk_basis
 from thalweg.models.abundance.summary import CAPTURE_PRIOR_MEAN, summarise
 from thalweg.models.abundance.survey import Survey
 from thalweg.models.analysis import Summary
-from thalweg.models.blocks import Tensor, data, log_logistic, pooled_normal
+from thalweg.models.blocks import Tensor, centred, data, log_logistic, pooled_normal
 from thalweg.models.runtime.sampling import Sampler
 
 # Log fish per km of a size class in a year: mean and SD. It is nearly flat.
@@ -105,10 +105,10 @@ class _Builder:
 
     def visit_effects(self) -> Tensor:
         """By cell: the site effect and, for removals, process error that all passes share."""
-        effects = 0
+        effects = self.by_site = 0
         if self.full and len(self.at.sites) > 1:
-            by_site = self.effect("site", 0, 0, self.steer.sites(), "site")
-            effects = pm.Deterministic("site_effect", by_site, dims="site")[data(self.at.site)]
+            self.by_site = self.effect("site", 0, 0, self.steer.sites(), "site")
+            effects = pm.Deterministic("site_effect", self.by_site, dims="site")[data(self.at.site)]
         if self.removal:
             by_visit = self.effect("process", 0, 0, self.steer.evidence, "visit")
             odd = data(self.survey.visits["no_decline"].to_numpy(float))
@@ -126,11 +126,15 @@ class _Builder:
         return pt.log(handled) + ratio
 
     def pooled_fish(self, by_group: Tensor, usual: Tensor) -> Tensor:
-        """Log density is a year's level + a size's share + year-by-size, visit and cell effects."""
+        """Log density is a year's level + a size's share + year-by-size, site, visit and cell effects."""
         at, steer, classes = self.at, self.steer, len(self.survey.classes)
         # Each level is pulled towards the density that its catches imply.
         catch, information = steer.groups()
         implied = data(catch) - self.log_share_caught(by_group)
+        by_place = 0
+        if steer.has_places:
+            by_place, in_year = self.place_effects()
+            implied -= in_year[data(at.year_of_group)]
         by_year = implied.reshape((-1, self.length("size_class"))).mean(axis=1)
         vague = data(np.full(len(self.survey.years), 10.0))
         mean = pooled_normal("level", *DENSITY_PRIOR, by_year, vague, "year")[
@@ -144,7 +148,7 @@ class _Builder:
             mean = self.effect(
                 "mix", mean + share[data(at.size_of_group)], implied, information, "group"
             )
-        log_density = mean[self.group]
+        log_density = pm.Deterministic("log_group", mean, dims="group")[self.group] + by_place
 
         catch, information, weight = steer.cells()
         implied = data(catch) - self.log_share_caught(usual)
@@ -156,6 +160,35 @@ class _Builder:
             )
             log_density += self.effect("visit", 0, surprise, steer.visits(), "visit")[self.visit]
         return self.effect("cell", log_density, implied, information, "cell") + data(np.log(at.km))
+
+    def place_effects(self) -> tuple[Tensor, Tensor]:
+        """By cell: how each site differs year after year, and how its reach differs that year.
+
+        Then, for the sampler, how much richer than guessed that makes each year's sites.
+        """
+        at, steer, model = self.at, self.steer, pm.modelcontext(None)
+        guess, information = steer.places()
+        implied = data(guess) - self.by_site
+        place = self.effect("place", 0, implied, information, "site")
+        place = centred("place", place, model["sigma_place"], data(np.median(information)))
+        lasting = place[:, None]
+        if len(self.survey.classes) > 1:
+            by_size, information = steer.place_sizes()
+            by_size = data(by_size - guess.repeat(len(self.survey.classes)))
+            tilt = self.effect("tilt", 0, by_size, information, "site_size")
+            typical = data(np.median(information.reshape(len(at.sites), -1), axis=0))
+            tilt = tilt.reshape((-1, self.length("size_class")))
+            lasting += centred("tilt", tilt, model["sigma_tilt"], typical)
+        by_cell = pm.Deterministic("lasting", lasting.ravel(), dims="site_size")[data(steer.place)]
+        surplus = (place - implied)[data(at.site_of_visit)]
+        if len(at.reaches) > 1:
+            index = at.year_of_visit * len(at.reaches) + at.reach_of_site[at.site_of_visit]
+            none = np.zeros(len(self.survey.years) * len(at.reaches))
+            by_reach = self.effect("reach", 0, 0, none, "year_reach")
+            by_visit = pm.Deterministic("reach_year", by_reach, dims="year_reach")[data(index)]
+            by_cell, surplus = by_cell + by_visit[self.visit], surplus + by_visit
+        in_year = pt.zeros(self.length("year"))[data(at.year_of_visit)]
+        return by_cell, in_year.inc(surplus * data(steer.share_of_year()))
 
     def log_share_caught(self, logit_p: Tensor) -> Tensor:
         """Roughly: a removal catches most fish, and one pass of marking about exp(logit P)."""
@@ -182,6 +215,8 @@ def build(survey: Survey) -> pm.Model:
         "year": survey.years,
         "wave": range(len(survey.years) - 1),
         "site": at.sites,
+        "site_size": range(len(at.sites) * len(survey.classes)),
+        "year_reach": range(len(survey.years) * len(at.reaches)),
         "size_class": survey.classes,
         "pass": range(1, passes + 1),
         "later_pass": range(2, passes + 1),

@@ -11,6 +11,8 @@ from thalweg.data.problems import listed
 from thalweg.data.simulate.histories import simulate_histories
 from thalweg.data.species import of_species
 from thalweg.models.abundance.histories import from_passes, history_kind
+from thalweg.models.abundance.seasons import pick_season
+from thalweg.models.abundance.settings import season_setting
 from thalweg.models.analysis import Analysis, Given, Inputs, Method, pick_species
 from thalweg.models.arrays import Floats
 from thalweg.models.settings import Settings, Species, sampler_setting, setting
@@ -25,6 +27,7 @@ Trend = Annotated[
 
 class MultisessionSettings(Settings):
     species: Species | None = setting(None, "Species", "Code or name", "filter")
+    season: str | None = season_setting()
     trend: Trend = setting(
         "none",
         "Trend",
@@ -81,13 +84,16 @@ def resolve(given: Given, settings: MultisessionSettings) -> MultisessionSetting
             and (of_species(table.frame, species)["length_mm"] >= CAHILL_MIN_LENGTH_MM).mean() > 0.1
         )
         shortest = float(CAHILL_MIN_LENGTH_MM * large)
-    return settings.but(species=species, min_length_mm=shortest)
+    season = pick_season(table, species, settings.season) if table.kind == "captures" else ""
+    return settings.but(species=species, season=season, min_length_mm=shortest)
 
 
 def prepare(inputs: Inputs, settings: MultisessionSettings) -> Sessions:
-    table, warnings = inputs.tables.table(history_kind(inputs.tables)), []
+    table, warnings = inputs.tables.table(history_kind(inputs.tables)), list[str]()
     if table.kind == "captures":
-        rows = from_passes(inputs.tables, settings.species, settings.min_length_mm or 0)
+        rows, warnings = from_passes(
+            inputs.tables, settings.species, settings.season, settings.min_length_mm or 0
+        )
     else:
         rows = of_species(table.frame, settings.species).fillna({"year": 0, "count": 1})
     rows = rows.astype({"year": int, "count": float, "history": "str"})
@@ -130,7 +136,7 @@ def prepare(inputs: Inputs, settings: MultisessionSettings) -> Sessions:
 MULTISESSION = Analysis(
     name="multisession",
     title="Multi-session abundance",
-    version=1,
+    version=2,
     settings=MultisessionSettings,
     tables="histories, or captures with tags and passes",
     resolve=resolve,

@@ -1,21 +1,28 @@
-"""The abundance model's settings, and how those left open follow from the survey."""
+"""The abundance model's settings."""
 
-from typing import Literal
+import math
+from typing import Any, Literal
 
-import pandas as pd
+import numpy as np
+from numpy.typing import NDArray
 
-from thalweg.data.problems import InputError, listed
-from thalweg.data.species import of_species
-from thalweg.data.tables import Tables
-from thalweg.models.analysis import Given, pick_species
-from thalweg.models.settings import Integers, Settings, Species, sampler_setting, setting
+from thalweg.models.abundance.sizes import all_labels, class_labels, totals_matrix
+from thalweg.models.settings import Group, Integers, Settings, Species, sampler_setting, setting
 
-TROUT_EDGES = (200, 250, 300, 400, 500)
-WHITEFISH, WHITEFISH_EDGES = "MNWH", (150, 300)
+
+def season_setting(group: Group = "filter") -> Any:
+    return setting(None, "Season", "Which of a year's surveys; by default the commonest", group)
 
 
 class AbundanceSettings(Settings):
     species: Species | None = setting(None, "Species", "Code or name", "filter")
+    season: str | None = season_setting()
+    min_length_mm: float = setting(
+        0.0, "Least size (mm)", "Shorter fish are left out, as in an agency's report", ge=0
+    )
+    min_marked_mm: float | None = setting(
+        None, "Least size marked (mm)", "Shorter fish have no estimate; 0 if all were marked", ge=0
+    )
     size_edges: Integers | None = setting(
         None, "Size edges (mm)", "Upper ends of the classes; none for one class"
     )
@@ -24,6 +31,9 @@ class AbundanceSettings(Settings):
     )
     design: Literal["auto", "mark-recapture", "removal"] = setting(
         "auto", "Design", "Removal: fish are held out between passes"
+    )
+    held_out: bool | None = setting(
+        None, "Unmarked fish were held out", "Until the last pass; used where the file cannot tell"
     )
     capture_model: Literal["full", "constant"] | None = setting(
         None, "Capture probability", "Constant drops size, pass, site and year effects"
@@ -56,52 +66,30 @@ class AbundanceSettings(Settings):
     tune: int = sampler_setting("tune", 200)
     target_accept: float = sampler_setting("target_accept", 0.8)
 
+    @property
+    def floor_mm(self) -> int:
+        """Fish of this length and under have no estimate."""
+        return max(math.ceil(max(self.min_length_mm, self.min_marked_mm or 0)) - 1, 0)
 
-def surveyed_years(tables: Tables, settings: AbundanceSettings) -> list[int]:
-    years = tables.table("sites").frame["year"].unique()
-    return sorted({int(year) for year in years} - set(settings.exclude_years))
+    @property
+    def edges(self) -> tuple[int, ...]:
+        """Those between the classes that have an estimate."""
+        return tuple(edge for edge in self.size_edges or () if edge > self.floor_mm)
 
+    @property
+    def classes(self) -> list[str]:
+        return class_labels(self.edges, self.floor_mm)
 
-def usual_edges(fish: pd.DataFrame, species: str) -> tuple[int, ...]:
-    """The reports' edges, less any with no fish on one side."""
-    shortest, longest = fish["length_mm"].min(), fish["length_mm"].max()
-    usual = WHITEFISH_EDGES if species == WHITEFISH else TROUT_EDGES
-    return tuple(edge for edge in usual if shortest <= edge < longest)
+    @property
+    def labels(self) -> list[str]:
+        """The classes and their totals."""
+        return all_labels(self.edges, self.floor_mm)
 
+    @property
+    def widest(self) -> str:
+        """The total of all the sizes that have an estimate."""
+        return self.labels[-1]
 
-def _is_removal(fish: pd.DataFrame) -> bool:
-    """No fish is known to have gone back between passes."""
-    passes = fish["pass"].fillna(1)
-    marked = (fish["tag"] != "") | fish["recapture"].fillna(False)
-    if fish["released"].isna().all():
-        return not marked.any()
-    before_last = passes < passes.groupby([fish["year"], fish["site"]]).transform("max")
-    return before_last.any() and not (fish["released"].fillna(marked) & before_last).any()
-
-
-def resolve(given: Given, settings: AbundanceSettings) -> AbundanceSettings:
-    table = given.use("captures", "sites")
-    species = pick_species(table, settings.species)
-    fish = of_species(table.frame, species)
-    if unknown := sorted(set(settings.exclude_years) - set(given.tables["sites"]["year"])):
-        raise given.tables.table("sites").error(
-            f"there is no {listed(unknown)} to leave out.", "year"
-        )
-    design = settings.design
-    if design == "auto":
-        design = "removal" if _is_removal(fish) else "mark-recapture"
-    removal, edges = design == "removal", settings.size_edges
-    if edges is None:
-        edges = usual_edges(fish, species)
-    if len(edges) > 20 or min(edges, default=1) <= 0:
-        raise InputError('The setting "size_edges" takes at most 20 lengths, all above zero.')
-    if removal and (settings.previous_capture or settings.catches == "poisson"):
-        raise InputError("A removal survey has binomial catches and no previous-capture effect.")
-    sparse = species == WHITEFISH and not removal
-    return settings.but(
-        species=species,
-        size_edges=edges,
-        design=design,
-        capture_model=settings.capture_model or ("constant" if sparse else "full"),
-        catches=settings.catches or ("binomial" if removal else "poisson"),
-    )
+    def classes_in(self, label: str) -> NDArray[np.bool_]:
+        """For each class, whether it is part of this class or total."""
+        return np.asarray(totals_matrix(self.edges)[:, self.labels.index(label)] > 0)

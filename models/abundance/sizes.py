@@ -9,15 +9,19 @@ import numpy as np
 from thalweg.models.arrays import Floats, Indices
 
 
-def class_labels(edges: Sequence[int]) -> list[str]:
+def class_labels(edges: Sequence[int], floor: int = 0) -> list[str]:
+    """With a floor, the first class starts above it."""
+    if floor:
+        return class_labels([floor, *edges])[1:]
     if not edges:
         return ["all"]
     return [f"<={edges[0]}", *(f"{a + 1}-{b}" for a, b in pairwise(edges)), f">{edges[-1]}"]
 
 
-def all_labels(edges: Sequence[int]) -> list[str]:
-    """The classes, the total above each edge, and `all`."""
-    return list(dict.fromkeys([*class_labels(edges), *(f">{edge}" for edge in edges), "all"]))
+def all_labels(edges: Sequence[int], floor: int = 0) -> list[str]:
+    """The classes, the total above each edge, and that of them all."""
+    totals = [*(f">{edge}" for edge in edges), f">{floor}" if floor else "all"]
+    return list(dict.fromkeys([*class_labels(edges, floor), *totals]))
 
 
 def class_index(lengths_mm: Any, edges: Sequence[int]) -> Indices:

@@ -34,15 +34,22 @@ class Steering:
         self.effort = at.km * (1 if self.removal else at.passes)
         self.total = np.bincount(at.cell, self.caught)
 
-        # Catch per effort by year and size, eased towards the product of its margins.
-        catch, effort = (self._by(at.group, v, self.shape) for v in (self.total, self.effort))
-        shares = (catch.sum(axis=0) + 0.5) / (catch.sum() + 1)
-        rate = (catch.sum(axis=1, keepdims=True) + 0.5) / np.maximum(
-            effort.max(axis=1, keepdims=True), 1e-3
-        )
-        self.log_rate = np.log((catch + 0.5) / (effort + 0.5 / (rate * shares)))
+        # Each site's catch per effort against its years', by size, eased towards no difference.
+        self.place = at.site * self.shape[1] + at.size
+        self.site_factor = np.ones((len(at.sites), self.shape[1]))
+        self.has_places = min(len(at.sites), len(survey.years)) > 1
+        for _ in range(8 * self.has_places):
+            usual = np.exp(self._group_rates()).ravel()[at.group] * self.effort
+            seen, due = (
+                self._by(self.place, v, self.site_factor.shape) for v in (self.total, usual)
+            )
+            overall = (seen.sum(axis=1, keepdims=True) + 2) / (due.sum(axis=1, keepdims=True) + 2)
+            self.site_factor = (seen + 5) / (due + 5 / overall)
+            self.site_factor /= np.exp(np.log(self.site_factor).mean(axis=0))
+        self.log_rate = self._group_rates()
 
-        self.expected = np.exp(self.log_rate.ravel()[at.group]) * self.effort
+        factor = self.site_factor.ravel()[self.place]
+        self.expected = np.exp(self.log_rate.ravel()[at.group]) * self.effort * factor
         self.smooth = 0.7 * self.total + 0.3 * self.expected
         per_pass = self.smooth / at.passes
         self.cell_information = (
@@ -56,6 +63,16 @@ class Steering:
         )
         self.cell_evidence = said
         self.evidence = self._by(at.visit, said, (len(survey.visits),))
+
+    def _group_rates(self) -> Floats:
+        """Log catch per effort at a typical site by year and size, eased towards its margins."""
+        effort = self.effort * self.site_factor.ravel()[self.place]
+        catch, effort = (self._by(self.at.group, v, self.shape) for v in (self.total, effort))
+        shares = (catch.sum(axis=0) + 0.5) / (catch.sum() + 1)
+        rate = (catch.sum(axis=1, keepdims=True) + 0.5) / np.maximum(
+            effort.max(axis=1, keepdims=True), 1e-3
+        )
+        return np.asarray(np.log((catch + 0.5) / (effort + 0.5 / (rate * shares))))
 
     @staticmethod
     def _by(index: Indices, values: Floats, shape: tuple[int, ...]) -> Floats:
@@ -75,6 +92,24 @@ class Steering:
 
     def visits(self) -> Floats:
         return self._by(self.at.visit, _blurred(self.cell_information, CELL), self.evidence.shape)
+
+    def places(self) -> tuple[Floats, Floats]:
+        """Each site's log catch against a typical site's, and its information."""
+        weight = self.place_sizes()[1].reshape(self.site_factor.shape)
+        guess = np.average(np.log(self.site_factor), axis=1, weights=weight)
+        return guess, np.bincount(self.at.site_of_visit, _blurred(self.visits(), VISIT))
+
+    def place_sizes(self) -> tuple[Floats, Floats]:
+        """The same by site and size."""
+        information = self._by(
+            self.place, _blurred(self.cell_information, CELL), self.site_factor.shape
+        )
+        return np.log(self.site_factor).ravel(), information.ravel()
+
+    def share_of_year(self) -> Floats:
+        """How much each visit weighs in its year's level."""
+        weight, year = _blurred(self.visits(), VISIT), self.at.year_of_visit
+        return np.asarray(weight / np.bincount(year, weight)[year])
 
     def groups(self) -> tuple[Floats, Floats]:
         information = self._by(

@@ -5,8 +5,10 @@ import pandas as pd
 import xarray as xr
 from scipy.special import expit
 
+from thalweg.data.problems import listed
+from thalweg.models.abundance import river, textbook
 from thalweg.models.abundance.layout import Layout
-from thalweg.models.abundance.sizes import all_labels, totals_matrix
+from thalweg.models.abundance.sizes import totals_matrix
 from thalweg.models.abundance.survey import Survey
 from thalweg.models.analysis import Summary
 from thalweg.models.arrays import Floats, flat, interval_frame, labelled, predictive_check
@@ -15,6 +17,7 @@ CAPTURE_PRIOR_MEAN = {"mark-recapture": -2.0, "removal": 0.0}
 KEPT = ("year_effect", "site_effect", "pass_effect", "sigma_year", "sigma_site", "sigma_process")
 # Posterior predictive checks and site-level capture probabilities use every so-many-th draw.
 THIN = 6
+FAR_APART = 2.0
 
 
 def _one_pass_probability(
@@ -50,8 +53,8 @@ def fish_at_sites(
 
 
 def summarise(survey: Survey, draws: xr.Dataset, rng: np.random.Generator) -> Summary:
-    at, visits, edges = Layout(survey), survey.visits, survey.settings.size_edges or ()
-    labels, totals, km = all_labels(edges), totals_matrix(edges), visits["km"].to_numpy()
+    at, visits, settings = Layout(survey), survey.visits, survey.settings
+    labels, totals, km = settings.labels, totals_matrix(settings.edges), visits["km"].to_numpy()
     fish = fish_at_sites(survey, at, draws, rng)
 
     def per_km(rows: pd.Index) -> Floats:
@@ -70,6 +73,7 @@ def summarise(survey: Survey, draws: xr.Dataset, rng: np.random.Generator) -> Su
         }
         | {name: draws[name] for name in (*KEPT, "previous_capture") if name in draws}
     )
+    posterior = posterior.assign(_by_place(survey, at, draws, fish / km[:, None], rng))
     if "logit_loss" in draws:
         posterior["mark_loss"] = expit(draws["logit_loss"])
         posterior["mean_mark_loss"] = expit(draws["mean_loss"])
@@ -91,7 +95,51 @@ def summarise(survey: Survey, draws: xr.Dataset, rng: np.random.Generator) -> Su
         "by_site": pd.concat(by_site),
         "movement": survey.movement.rename_axis("year").reset_index(),
     } | _catch_tables(survey, at, draws, rng)
-    return Summary(posterior, _priors(survey, posterior, rng), tables, survey.warnings)
+    warnings = [*_disagreement(survey, at_sites), *river.site_warnings(survey), *survey.warnings]
+    return Summary(posterior, _priors(survey, posterior, rng), tables, warnings)
+
+
+def _by_place(
+    survey: Survey, at: Layout, draws: xr.Dataset, at_sites: Floats, rng: np.random.Generator
+) -> dict[str, xr.DataArray]:
+    """Fish per km at each visit, and over all the sites of the river and of each reach."""
+    visits, settings = survey.visits, survey.settings
+    labels, totals = settings.labels, totals_matrix(settings.edges)
+    by_visit = at_sites @ totals
+    found = {
+        "site_density": labelled(
+            by_visit, draws, visit=visits.index, size_class=labels
+        ).assign_coords(
+            visit_site=("visit", visits["site"].to_numpy(str)),
+            visit_year=("visit", visits["year"].to_numpy()),
+        )
+    }
+    if settings.method == "published" and river.sites_changed(visits):
+        return found
+
+    def steady(among: pd.Series) -> Floats:
+        return np.asarray(river.steady_density(survey, at, draws, at_sites, among, rng) @ totals)
+
+    whole = steady(pd.Series(True, visits.index))
+    found["river_density"] = labelled(whole, draws, year=survey.years, size_class=labels)
+    if named := [name for name in at.reaches if name]:
+        each = np.stack([steady(visits["reach"] == name) for name in named], axis=1)
+        found["reach_density"] = labelled(
+            each, draws, reach=named, year=survey.years, size_class=labels
+        )
+    return found
+
+
+def _disagreement(survey: Survey, at_sites: Floats) -> list[str]:
+    """Years that are far from the textbook estimate. Survey check shows the smaller gaps too."""
+    annual = textbook.by_year(textbook.by_visit(survey, survey.settings.widest), at_sites)
+    far = np.abs(np.log((annual["model"] / annual["textbook"]).astype(float))) > np.log(FAR_APART)
+    if years := list(annual.loc[annual["disagree"] & far, "year"]):
+        return [
+            f"In {listed(years)} the model and the textbook estimate differ by over a factor of "
+            f"{FAR_APART:g}. Survey check shows both."
+        ]
+    return []
 
 
 def _cv(values: Floats, axis: int) -> Floats:

@@ -1,15 +1,20 @@
 """Catches, marks and recaptures by visit, size class and pass (Assessment 2.1)."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from thalweg.data.problems import InputError, listed
-from thalweg.data.species import species_name
+from thalweg.data.tables import Table
+from thalweg.models.abundance.design import REMOVAL
 from thalweg.models.abundance.fish import Placer
+from thalweg.models.abundance.marks import MOVED, NEW, RECAPTURE
+from thalweg.models.abundance.resolving import followed, no_fish
 from thalweg.models.abundance.settings import AbundanceSettings
-from thalweg.models.abundance.sizes import class_labels
+from thalweg.models.abundance.sizes import class_index
 from thalweg.models.analysis import Inputs
 from thalweg.models.arrays import Floats
 
@@ -22,7 +27,7 @@ MIN_FISH_TO_JUDGE_DECLINE = 10
 class Survey:
     """The arrays are visit by size class by pass, and zero beyond a visit's passes."""
 
-    # year, site, km, passes (those used), site_type, no_decline
+    # year, site, km, reach, river_km, passes (those used), site_type, no_decline
     visits: pd.DataFrame
     unmarked: Floats
     marks_applied: Floats
@@ -34,12 +39,14 @@ class Survey:
     movement: pd.DataFrame
     # A row per capture, for the figures of the raw data.
     fish: pd.DataFrame
+    # The species' other rows, each with the `reason`.
+    left_out: pd.DataFrame
     settings: AbundanceSettings
     warnings: list[str]
 
     @property
     def classes(self) -> list[str]:
-        return class_labels(self.settings.size_edges or ())
+        return self.settings.classes
 
     @property
     def years(self) -> list[int]:
@@ -56,13 +63,39 @@ def _before(counts: Floats) -> Floats:
 
 
 def prepare(inputs: Inputs, settings: AbundanceSettings) -> Survey:
-    placed = Placer(inputs.tables, settings)
-    visits, fish, warnings = placed.visits, placed.fish, placed.warnings
-    removal = settings.design == "removal"
-    if fish.empty:
-        raise InputError(
-            f"No {species_name(settings.species).lower()} were caught at the sites and years chosen."
+    survey = tally(inputs.tables.table("captures"), inputs.tables.table("sites"), settings)
+    return replace(survey, warnings=doubts_of(survey))
+
+
+def _sort_by_size(placed: Placer, settings: AbundanceSettings) -> None:
+    if settings.size_edges:
+        advice = "" if settings.floor_mm else " With size_edges=none they would count."
+        placed.leave_out_lacking(placed.fish["length_mm"].isna(), "no length", advice)
+    if floor := settings.floor_mm:
+        small = (placed.fish["length_mm"] <= floor) | (
+            placed.fish["length_mm"] < settings.min_length_mm
         )
+        unmarked = (settings.min_marked_mm or 0) > settings.min_length_mm
+        few = placed.leave_out(
+            small, "too small to be marked" if unmarked else "under the least size"
+        )
+        if unmarked and len(few):
+            placed.warnings.insert(
+                0,
+                f"Fish of {floor} mm and under have no estimate: {few['count'].sum():,} were caught, "
+                "but they appear to have had no marks. The totals are of larger fish only.",
+            )
+    placed.fish["size"] = class_index(placed.fish["length_mm"].fillna(0), settings.edges)
+
+
+def tally(captures: Table, sites: Table, settings: AbundanceSettings) -> Survey:
+    """The counts, whether or not abundance can be estimated from them."""
+    placed = followed(captures, sites, settings)
+    _sort_by_size(placed, settings)
+    visits, fish, warnings = placed.visits, placed.fish, placed.warnings
+    removal = settings.design == REMOVAL
+    if fish.empty:
+        raise no_fish(settings)
 
     # The report's rule: without a mark that could be recaptured, only the first pass counts.
     passes = visits["passes"].to_numpy()
@@ -70,18 +103,19 @@ def prepare(inputs: Inputs, settings: AbundanceSettings) -> Survey:
     repeated = (passes > 1) & (removal | visits.index.isin(early_marks["visit"]))
     visits["site_type"] = np.where(repeated, settings.design, ONE_PASS)
     visits["passes"] = np.where(repeated, passes, 1)
-    again = fish[fish["status"] != "new"]
-    fish = fish[fish["pass"] <= visits["passes"].to_numpy()[fish["visit"]]]
+    again = fish[fish["status"] != NEW]
+    placed.leave_out(fish["pass"] > placed.of_visit("passes"), "a later pass, with no mark to find")
+    fish = placed.fish
 
     def count(rows: pd.Series) -> Floats:
-        counts = np.zeros((len(visits), len(settings.size_edges or ()) + 1, visits["passes"].max()))
+        counts = np.zeros((len(visits), len(settings.classes), visits["passes"].max()))
         some = fish[rows]
         np.add.at(
             counts, (some["visit"], some["size"], some["pass"] - 1), some["count"].to_numpy(float)
         )
         return counts
 
-    new, recaptured = fish["status"] == "new", fish["status"] == "recapture"
+    new, recaptured = fish["status"] == NEW, fish["status"] == RECAPTURE
     applied, recaptures = count(fish["marked"]), count(recaptured)
     at_large = _before(applied) - _before(count(recaptured & fish["removed"]))
     if settings.method == "published":
@@ -93,16 +127,15 @@ def prepare(inputs: Inputs, settings: AbundanceSettings) -> Survey:
             f"{excess} recaptures exceed the marks at large in their size class and are left out."
         )
     movement = pd.DataFrame(
-        {"moved": again["count"] * (again["status"] == "moved"), "total": again["count"]}
+        {"moved": again["count"] * (again["status"] == MOVED), "total": again["count"]}
     )
     movement = movement.groupby(again["year"].astype(int)).sum().astype(int)
     unmarked = count(new)
-    last = np.take_along_axis(unmarked.sum(axis=1), visits[["passes"]].to_numpy() - 1, 1)[:, 0]
-    first = unmarked[:, :, 0].sum(axis=1)
+    first, last = _first_and_last(visits, unmarked)
     visits["no_decline"] = (
         removal & repeated & (last >= first) & (first + last >= MIN_FISH_TO_JUDGE_DECLINE)
     )
-    survey = Survey(
+    return Survey(
         visits,
         unmarked,
         applied,
@@ -110,36 +143,74 @@ def prepare(inputs: Inputs, settings: AbundanceSettings) -> Survey:
         at_large,
         _before(count(new & (fish["marked"] | fish["removed"]))),
         movement.reindex(visits["year"].unique(), fill_value=0),
-        fish[["visit", "pass", "size", "length_mm", "status", "marked", "last_pass", "count"]],
+        fish,
+        pd.concat(placed.left_out),
         settings,
         warnings,
     )
-    _check_evidence(survey, declines=last[repeated].sum() < first[repeated].sum())
-    if removal and inputs.tables["captures"]["released"].isna().all():
-        warnings.append("Taken as a removal survey: no fish went back between passes.")
-    return survey
 
 
-def _check_evidence(survey: Survey, declines: bool) -> None:
-    """Capture probability is known only from recaptures, or from catches that decline."""
-    visits, removal = survey.visits, survey.settings.design == "removal"
+cached_tally = lru_cache(maxsize=8)(tally)
+
+
+def _first_and_last(visits: pd.DataFrame, unmarked: Floats) -> tuple[Floats, Floats]:
+    """Each visit's catch on those passes."""
+    catch = unmarked.sum(axis=1)
+    return catch[:, 0], np.take_along_axis(catch, visits[["passes"]].to_numpy() - 1, 1)[:, 0]
+
+
+def doubts_of(survey: Survey) -> list[str]:
+    """All its warnings. Raises unless recaptures, or catches that decline, show capture probability."""
+    visits, removal = survey.visits, survey.settings.design == REMOVAL
+    first, last = _first_and_last(visits, survey.unmarked)
+    declines = last.sum() < first.sum()
     flat = listed(f"{v.site} in {v.year}" for v in visits[visits["no_decline"]].itertuples())
     if not (declines if removal else survey.recaptures.any()):
         if declines:
             reason = "no marked fish was recaptured. If fish were held out between passes, set design=removal"
         else:
             reason = "the survey has no recaptures, and catches do not decline from pass to pass"
-        raise InputError(f"Abundance cannot be estimated: {reason}{f' ({flat})' if flat else ''}.")
+        causes = [f"{reason}{f' ({flat})' if flat else ''}.", *survey.warnings]
+        raise InputError(f"Abundance cannot be estimated: {' '.join(causes)}")
+    doubts = [*survey.warnings, *(_removal_doubts(survey) if removal else _mark_doubts(survey))]
     if flat:
-        survey.warnings.append(
-            f"Catches do not decline at {flat}, so abundance there is poorly known."
-        )
-    if not removal and (total := int(survey.recaptures.sum())) < 20:
-        survey.warnings.append(f"Only {total} fish were recaptured, so the priors weigh heavily.")
+        doubts.append(f"Catches do not decline at {flat}, so abundance there is poorly known.")
     if only_one_pass := [
         y for y, v in visits.groupby("year") if (v["site_type"] == ONE_PASS).all()
     ]:
-        survey.warnings.append(
+        doubts.append(
             f"{listed(only_one_pass)} had only one-pass sites, so capture probability there is "
             "borrowed from other years."
+        )
+    return doubts
+
+
+def _removal_doubts(survey: Survey) -> Iterator[str]:
+    fish = survey.fish[survey.fish["visit"].map(survey.visits["passes"]) > 1]
+    tagged, later = fish["tag"] != "", fish["pass"] > 1
+    claimed = (~tagged & fish["recapture"].fillna(False)).astype(float)
+    again = (tagged & fish.duplicated(["visit", "tag"]))[later].mean()
+    if again + claimed[later].mean() - claimed[~later].mean() > 0.03:
+        yield (
+            "Marked fish were caught again on later passes, so they were put back. Taken as a "
+            "removal survey, this may be far out."
+        )
+
+
+def _mark_doubts(survey: Survey) -> Iterator[str]:
+    settings = survey.settings
+    if (total := int(survey.recaptures.sum())) < 20:
+        yield f"Only {total} fish were recaptured, so the priors weigh heavily."
+    if settings.capture_model == "constant" and (len(survey.years) > 1 or settings.edges):
+        yield (
+            f"With {total} recaptures, capture probability is taken as the same in all years and "
+            "sizes. A real change in it would pass for a change in abundance."
+        )
+    caught, marks = survey.unmarked.sum(axis=(0, 2)), survey.marks_at_large.sum(axis=(0, 2))
+    if bare := [
+        name for name, c, m in zip(survey.classes, caught, marks, strict=True) if c and not m
+    ]:
+        yield (
+            f"No fish of {listed(bare)} mm was marked, so they have no estimate of their own: "
+            "their capture probability is borrowed from other sizes."
         )

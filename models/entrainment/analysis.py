@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from thalweg.data.example import BOW_KM, PUBLISHED
 from thalweg.data.problems import InputError, listed
 from thalweg.data.simulate.entrainment import simulate_salvage
 from thalweg.data.species import of_species, species_name
@@ -14,6 +15,7 @@ from thalweg.models.analysis import Analysis, Given, Inputs, Method, pick, pick_
 from thalweg.models.arrays import Floats
 from thalweg.models.entrainment.covariates import covariate_kinds, covariates_for
 from thalweg.models.entrainment.salvage import Expansion, expansion_for, salvage_by_year
+from thalweg.models.facts import RIVER_LENGTH
 from thalweg.models.settings import sampler_setting, setting
 
 MIN_YEARS, MIN_YEARS_WITH_COVARIATE = 3, 5
@@ -25,8 +27,8 @@ CENSORED_BELOW = 0.5
 class EntrainmentSettings(UsesAbundance):
     canal: str | None = setting(None, "Canal", "As the salvage table names it", "filter")
     covariate: str = setting(NONE, "Covariate", "none, all, or a name such as CQ_4-10", "filter")
-    reach_km: float = setting(
-        169.0, "River length (km)", "Over which the population lives; 169 on the Bow", gt=0
+    reach_km: float | None = setting(
+        None, RIVER_LENGTH.label, "Over which the population lives", gt=0
     )
     expansion_scale: float = setting(
         1.0, "Expansion ratio, times", "To see how much hangs on it", gt=0
@@ -94,9 +96,12 @@ def resolve(given: Given, settings: EntrainmentSettings) -> EntrainmentSettings:
     else:
         names = [ALL, *covariates_for(given.tables, canal).values]
         covariate = pick(given.use(*covariate_kinds(given.tables)), "", covariate, names)
-    return resolve_abundance(
-        given, settings.but(species=species, canal=canal, covariate=covariate), "all"
-    )[0]
+    if settings.reach_km is None and table.source != PUBLISHED["salvage"]:
+        given.assume(RIVER_LENGTH)
+    settings = settings.but(
+        species=species, canal=canal, covariate=covariate, reach_km=settings.reach_km or BOW_KM
+    )
+    return resolve_abundance(given, settings, "all")[0]
 
 
 def _covariates(
@@ -126,11 +131,11 @@ def _covariates(
 
 def prepare(inputs: Inputs, settings: EntrainmentSettings) -> Losses:
     canal = settings.canal or ""
-    annual, warnings = annual_density(inputs, settings)
+    annual = annual_density(inputs, settings)
     expansion = expansion_for(inputs.tables, settings.species, canal)
     expansion = replace(expansion, ratio=expansion.ratio * settings.expansion_scale)
     salvage = salvage_by_year(inputs.tables, settings.species, canal)
-    years = salvage.join(annual.set_index("year"), on="year", how="inner")
+    years = salvage.join(annual.years.set_index("year"), on="year", how="inner")
     covariates, gaps = _covariates(inputs, settings, years["year"])
     years = years[years["year"].isin(covariates.index)]
     plain = settings.covariate == NONE
@@ -145,7 +150,7 @@ def prepare(inputs: Inputs, settings: EntrainmentSettings) -> Losses:
         raise inputs.tables.table("salvage").error(message, "year", years.index)
     years["entrained"] = years["salvage"] * expansion.ratio
     years["share"] = years["entrained"] / (years["density"] * settings.reach_km)
-    warnings += gaps + expansion.warnings + _flags(years, settings)
+    warnings = annual.warnings + gaps + expansion.warnings + _flags(years, settings)
     return Losses(years, expansion, covariates, settings, warnings)
 
 
@@ -172,7 +177,7 @@ def _flags(years: pd.DataFrame, settings: EntrainmentSettings) -> list[str]:
 ENTRAINMENT = Analysis(
     name="entrainment",
     title="Entrainment",
-    version=2,
+    version=3,
     settings=EntrainmentSettings,
     tables="salvage and expansion, with abundance or with captures and sites",
     resolve=resolve,

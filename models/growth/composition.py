@@ -7,7 +7,7 @@ import pandas as pd
 
 from thalweg.data.simulate.growth import simulate_aged_fish
 from thalweg.data.species import of_species
-from thalweg.models.abundance.settings import usual_edges
+from thalweg.models.abundance.resolving import usual_edges
 from thalweg.models.analysis import Analysis, Given, Inputs, Method, pick_species
 from thalweg.models.growth.fish import FishSettings, measured_fish
 from thalweg.models.runtime.result import Fit
@@ -70,7 +70,7 @@ def prepare(inputs: Inputs, settings: CompositionSettings) -> Composition:
 AGE_COMPOSITION = Analysis(
     name="age-composition",
     title="Age composition",
-    version=1,
+    version=2,
     settings=CompositionSettings,
     tables="captures with lengths and ages, and sites for abundance by age",
     resolve=resolve,

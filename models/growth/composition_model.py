@@ -15,6 +15,8 @@ from thalweg.models.growth.length_at_age import length_at
 from thalweg.models.runtime.sampling import Sampler
 
 BINS, ROUNDS = 30, 25
+# An age has no abundance if a larger share of it is too small to have an estimate.
+MOST_TOO_SMALL = 0.1
 
 
 def chance_of_size(mean: Floats, sd: Floats, edges: Floats) -> Floats:
@@ -64,6 +66,12 @@ def estimate(data: Composition, sample: Sampler) -> Summary:
         np.arange(data.fish["age"].min(), data.fish["age"].max() + 1),
     )
     surveyed = set(data.abundance.posterior["year"].to_numpy()) if data.abundance else set()
+    # The classes before this one have no abundance estimate.
+    first = (
+        sum(name not in data.abundance.posterior["size_class"] for name in classes)
+        if data.abundance
+        else 0
+    )
     years, shares, densities, tallies = sorted(set(data.fish["year"])), [], [], []
     for year, fish in data.fish.groupby("year"):
         picks = rng.integers(len(data.growth.draws("sigma")), size=count)
@@ -71,12 +79,13 @@ def estimate(data: Composition, sample: Sampler) -> Summary:
         size = class_index(fish["length_mm"], settings.size_edges or ())
         by_class, stands_for = np.full((count, len(classes)), np.nan), np.ones(len(fish))
         if data.abundance and year in surveyed:
-            by_class = rng.choice(
-                data.abundance.draws("density", year=year, size_class=classes), count
+            estimated = rng.choice(
+                data.abundance.draws("density", year=year, size_class=classes[first:]), count
             )
-            stands_for = (np.median(by_class, axis=0) + 1e-9)[size] / np.bincount(
-                size, fish["count"]
-            )[size]
+            by_class = np.pad(estimated, ((0, 0), (first, 0)))
+            caught = np.bincount(size, fish["count"], len(classes))
+            per_fish = (np.median(by_class, axis=0) + 1e-9) / np.maximum(caught, 1)
+            stands_for = per_fish[np.maximum(size, first)]
         weights = (
             np.ones_like(mean)
             if settings.weights == "equal"
@@ -94,6 +103,8 @@ def estimate(data: Composition, sample: Sampler) -> Summary:
         both = np.stack([by_curve, by_count], axis=1)
         shares.append(both / both.sum(axis=-1, keepdims=True))
         densities.append(np.einsum("dl,dla->da", by_class, shares[-1][:, 0]))
+        too_small = chance_of_size(mean, sd, edges)[:, :first].sum(axis=1).mean(axis=0)
+        densities[-1][:, too_small > MOST_TOO_SMALL] = np.nan
         tallies.append(
             pd.DataFrame(
                 {"year": year, "size_class": classes, "aged": tally.sum(axis=1).astype(int)}

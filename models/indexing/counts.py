@@ -55,6 +55,7 @@ def resolve(given: Given, settings: CountSettings) -> CountSettings:
     given.need(
         "efficiency",
         species=settings.species,
+        season=settings.season,
         stage_edges=settings.stage_edges,
         uncertainty=settings.uncertainty,
     )
@@ -148,7 +149,7 @@ def prepare(inputs: Inputs, settings: CountSettings) -> Index:
 COUNT_ABUNDANCE = Analysis(
     name="count-abundance",
     title="Index abundance",
-    version=2,
+    version=3,
     settings=CountSettings,
     tables="captures with tags and passes, and sites; boat_counts if there are any",
     resolve=resolve,

@@ -8,7 +8,8 @@ import pandas as pd
 from thalweg.data.problems import listed
 from thalweg.data.simulate.columbia import simulate_index
 from thalweg.data.species import of_species
-from thalweg.data.tables import Tables
+from thalweg.data.tables import Table, Tables
+from thalweg.models.abundance.seasons import only_season
 from thalweg.models.analysis import Analysis, Given, Inputs, Method
 from thalweg.models.arrays import Floats
 from thalweg.models.indexing.encounters import encounters, with_sessions
@@ -47,13 +48,13 @@ def resolve(given: Given, settings: EfficiencySettings) -> EfficiencySettings:
     settings = resolve_stages(given.use("captures"), settings)
     if "sites" in given.tables:
         given.use("sites")
-    given.need("site-fidelity", species=settings.species)
+    given.need("site-fidelity", species=settings.species, season=settings.season)
     return settings
 
 
-def _fished(tables: Tables) -> pd.DataFrame:
+def _fished(tables: Tables, captures: Table) -> pd.DataFrame:
     """Every pass of a site, up to the number in `sites` or else the last that caught any fish."""
-    seen = with_sessions(tables.table("captures").frame)
+    seen = with_sessions(captures.frame)
     last = (
         seen.groupby(["year", "site"])
         .agg(passes=("pass", "max"), by_date=("by_date", "any"))
@@ -100,8 +101,9 @@ def marks_by_visit(fish: pd.DataFrame, fished: pd.DataFrame) -> pd.DataFrame:
 
 
 def prepare(inputs: Inputs, settings: EfficiencySettings) -> Marks:
-    table, fidelity, warnings = inputs.tables.table("captures"), inputs.fits["site-fidelity"], []
-    fish, fished = encounters(table, settings.species), _fished(inputs.tables)
+    table = only_season(inputs.tables.table("captures"), settings.season)
+    fidelity, warnings = inputs.fits["site-fidelity"], []
+    fish, fished = encounters(table, settings.species), _fished(inputs.tables, table)
     visits = marks_by_visit(fish.assign(life_stage=settings.stage_of(fish["length_mm"])), fished)
     recaptured = visits.groupby("life_stage")["recaptured"].sum()
     stages = [stage for stage in settings.stages if recaptured.get(stage, 0)]
@@ -133,7 +135,7 @@ def prepare(inputs: Inputs, settings: EfficiencySettings) -> Marks:
 EFFICIENCY = Analysis(
     name="efficiency",
     title="Capture efficiency",
-    version=1,
+    version=2,
     settings=EfficiencySettings,
     tables="captures with tags, sites and passes",
     resolve=resolve,

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from thalweg.data.simulate.columbia import simulate_index
+from thalweg.models.abundance.seasons import only_season, pick_season, season_warnings
+from thalweg.models.abundance.settings import season_setting
 from thalweg.models.analysis import Analysis, Given, Inputs, Method, pick_species
 from thalweg.models.arrays import Floats
 from thalweg.models.indexing.encounters import encounters
@@ -16,6 +18,7 @@ BIN_MM = 50
 
 
 class FidelitySettings(IndexSettings):
+    season: str | None = season_setting("options")
     prior_sd: float = setting(2.0, "Intercept and slope: prior SD", "Logit scale", "priors", gt=0)
 
 
@@ -35,14 +38,17 @@ def standardised(length_mm: pd.Series | Floats, recaptured: pd.DataFrame) -> Flo
 
 
 def resolve(given: Given, settings: FidelitySettings) -> FidelitySettings:
-    return settings.but(species=pick_species(given.use("captures"), settings.species))
+    species = pick_species(captures := given.use("captures"), settings.species)
+    return settings.but(species=species, season=pick_season(captures, species, settings.season))
 
 
 def prepare(inputs: Inputs, settings: FidelitySettings) -> Recaptures:
     table = inputs.tables.table("captures")
-    again = encounters(table, settings.species).dropna(subset="next_moment")
+    again = encounters(only_season(table, settings.season), settings.species).dropna(
+        subset="next_moment"
+    )
     fish = again[["length_mm"]].assign(stayed=(again["site"] == again["next_site"]).astype(int))
-    warnings = []
+    warnings = season_warnings(table, settings.season)
     if table.frame["site"].nunique() == 1:
         warnings.append("Only one site was fished, so fish that left it could not be found.")
     if unmeasured := int(fish["length_mm"].isna().sum()):
@@ -55,7 +61,7 @@ def prepare(inputs: Inputs, settings: FidelitySettings) -> Recaptures:
 SITE_FIDELITY = Analysis(
     name="site-fidelity",
     title="Site fidelity",
-    version=1,
+    version=2,
     settings=FidelitySettings,
     tables="captures with tags, sites and passes",
     resolve=resolve,

@@ -8,6 +8,8 @@ import pandas as pd
 from thalweg.data.problems import InputError
 from thalweg.data.species import of_species
 from thalweg.data.tables import Table
+from thalweg.models.abundance.seasons import pick_season
+from thalweg.models.abundance.settings import season_setting
 from thalweg.models.analysis import pick_species
 from thalweg.models.settings import Integers, Settings, Species, sampler_setting, setting
 
@@ -33,6 +35,7 @@ class IndexSettings(Settings):
 
 
 class StageSettings(IndexSettings):
+    season: str | None = season_setting("options")
     stage_edges: Integers | None = setting(
         None,
         "Life stage edges (mm)",
@@ -57,4 +60,5 @@ def resolve_stages[S: StageSettings](captures: Table, settings: S) -> S:
         edges = USUAL_EDGES if measured else ()
     if len(edges) > 2 or min(edges, default=1) <= 0:
         raise InputError('The setting "stage_edges" takes at most two lengths, both above zero.')
-    return settings.but(species=species, stage_edges=edges)
+    season = pick_season(captures, species, settings.season)
+    return settings.but(species=species, season=season, stage_edges=edges)

@@ -7,7 +7,6 @@ from scipy.special import ndtr
 from thalweg.data.problems import quoted
 from thalweg.data.tables import Tables
 from thalweg.models.abundance.fish import Placer
-from thalweg.models.abundance.settings import AbundanceSettings
 from thalweg.models.indexing.observers import lengths_to_compare, seen_fish
 from thalweg.models.indexing.settings import StageSettings
 from thalweg.models.runtime.result import Fit
@@ -63,8 +62,9 @@ def catches(
     tables: Tables, settings: StageSettings, stages: list[str]
 ) -> tuple[pd.DataFrame, list[str]]:
     """year, site, pass, km, life_stage and fish. Then warnings."""
-    # As a removal, every fish caught is placed, and none is followed by its tag.
-    placed = Placer(tables, AbundanceSettings(species=settings.species, design="removal"))
+    placed = Placer(
+        tables.table("captures"), tables.table("sites"), settings.species, settings.season
+    )
     sites, fish, warnings = placed.visits, placed.fish, placed.warnings
     visits = sites.loc[
         sites.index.repeat(sites["passes"] * ~_only_counted(tables, sites)), ["year", "site", "km"]
@@ -105,7 +105,8 @@ def boat_counts(
     tables: Tables, settings: StageSettings, stages: list[str], bias: Fit | None
 ) -> tuple[pd.DataFrame, list[str]]:
     """As `catches`, with `split_sd`: the log SD that doubt about the biases gives a year's count."""
-    table, sites = tables.table("boat_counts"), tables.table("sites").frame
+    table = tables.table("boat_counts")
+    sites = tables.table("sites").frame.drop_duplicates(["year", "site"])
     spelling = {name.casefold(): name for name in sites["site"].unique()}
     site = table.frame["site"].str.casefold().map(spelling)
     if site.isna().any():

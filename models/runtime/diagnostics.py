@@ -33,6 +33,10 @@ def _rows(name: str, draws: xr.DataArray) -> pd.DataFrame:
     if dims := draws.dims[2:]:
         grid = pd.MultiIndex.from_product([draws[d].to_numpy() for d in dims], names=dims)
         rows = rows.join(grid.to_frame(index=False))
+    if "visit" in dims:
+        # Most sites are not fished in most years, so only the pairs that were have draws.
+        visit = rows.pop("visit")
+        rows = rows.assign(**{n: draws[f"visit_{n}"].to_numpy()[visit] for n in ("site", "year")})
     present = ~np.isnan(values).all(axis=(0, 1))
     rows, values = rows[present], values[..., present]
     pooled = values.reshape(values.shape[0] * values.shape[1], -1)

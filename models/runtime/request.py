@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 from thalweg.data.problems import InputError
 from thalweg.data.tables import Table, Tables
 from thalweg.models.analysis import Analysis, Inputs
+from thalweg.models.facts import Fact, UnknownFactError
 from thalweg.models.registry import ANALYSES, find_analysis
 from thalweg.models.runtime.result import Fit, TableSource
 from thalweg.models.settings import Settings
@@ -24,6 +25,7 @@ class Request:
     settings: Settings
     seed: int
     needs: Mapping[str, "Request"]
+    assumed: Sequence[Fact] = ()
 
     def __hash__(self) -> int:
         return hash(self.key)
@@ -44,6 +46,7 @@ class Request:
             self.seed,
             [source.model_dump() for source in self.sources],
             {name: need.key for name, need in self.needs.items()},
+            *(fact.setting for fact in self.assumed),
         ]
         return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:32]
 
@@ -56,6 +59,13 @@ class Request:
         ]
         earlier = [source for need in self.needs.values() for source in need.sources]
         return list({source.table: source for source in own + earlier}.values())
+
+    def require_facts(self) -> None:
+        """Raise the first question that this fit, or one behind it, has had to guess at."""
+        for need in self.needs.values():
+            need.require_facts()
+        if self.assumed:
+            raise UnknownFactError(self.assumed[0])
 
     def prepare(self, fits: Mapping[str, Fit]) -> Any:
         return self.analysis.prepare(Inputs(self.tables, fits), self.settings)
@@ -74,6 +84,7 @@ class _Given:
     seed: int
     used: list[str] = field(default_factory=list)
     needs: dict[str, Request] = field(default_factory=dict)
+    assumed: list[Fact] = field(default_factory=list)
 
     def use(self, *kinds: str) -> Table:
         self.tables.require(*kinds)
@@ -85,6 +96,9 @@ class _Given:
         request = make_request(analysis, self.tables, {**self.dotted, **dictated}, self.seed)
         self.needs[analysis] = request
         return request.settings
+
+    def assume(self, fact: Fact) -> None:
+        self.assumed.append(fact)
 
 
 def make_request(
@@ -101,4 +115,4 @@ def make_request(
     own |= {key: value for key, value in values.items() if "." not in key}
     given = _Given(tables, dotted, seed)
     settings = analysis.resolve(given, analysis.settings.parse(name, own))
-    return Request(name, tables.only(given.used), settings, seed, given.needs)
+    return Request(name, tables.only(given.used), settings, seed, given.needs, given.assumed)

@@ -88,6 +88,11 @@ def run(request: Request, progress: Progress = lambda stage, share: None) -> Fit
     return saved
 
 
+def doubts(fit: Fit) -> list[str]:
+    """Its warnings, less the two that every fit and page states for itself."""
+    return [w for w in fit.warnings if w != SIMULATED and not w.startswith(NOT_CONVERGED)]
+
+
 def _log(request: Request, record: Record) -> None:
     filters = {
         name: as_text(value)
@@ -148,8 +153,11 @@ def _record(
     warnings = [
         *[failed] * bool(diagnostics.failures),
         *[SIMULATED] * simulated,
+        *(fact.warning for fact in request.assumed),
         *summary.warnings,
         *prior_warnings(summary.posterior, summary.priors, analysis.headline, analysis.quantities),
+        # A doubt about a fit is a doubt about all that rests on it.
+        *(doubt for other in earlier.values() for doubt in doubts(other)),
     ]
     packages = ("thalweg", "pymc", "nutpie", "numpy", "arviz")
     dimensions = estimates.drop(columns=["quantity", *STATISTICS])
@@ -163,7 +171,7 @@ def _record(
         built_on={name: other.record for name, other in earlier.items()},
         versions={"model": str(analysis.version)} | {name: version(name) for name in packages},
         converged=not diagnostics.failures,
-        warnings=warnings,
+        warnings=list(dict.fromkeys(warnings)),
         diagnostics=diagnostics,
         seconds=seconds,
         text_dimensions=list(dimensions.select_dtypes(exclude="number")),

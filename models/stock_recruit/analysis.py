@@ -6,13 +6,15 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from thalweg.data.example import PUBLISHED
 from thalweg.data.kinds import KINDS
 from thalweg.data.problems import InputError, listed
 from thalweg.data.simulate.stock_recruit import simulate_broods
 from thalweg.data.tables import Table, Tables
 from thalweg.models.analysis import Analysis, Given, Inputs, Method, pick
+from thalweg.models.facts import RESIDENCE
 from thalweg.models.settings import Integers, Settings, Species, sampler_setting, setting
-from thalweg.models.stock_recruit.broods import from_ages, paired, spawner_series
+from thalweg.models.stock_recruit.broods import from_ages, needs_residence, paired, spawner_series
 
 MIN_YEARS = 3
 NONE = "none"
@@ -44,6 +46,9 @@ class StockRecruitSettings(Settings):
     )
     recruit_survival: float | None = setting(
         None, "Survival to spawning", "Gives replacement and maximum yield", gt=0, le=1
+    )
+    residence_days: float | None = setting(
+        None, RESIDENCE.label, "Turns fish-days into spawners", gt=0
     )
     spawner_age: int = setting(3, "Youngest spawners", "For abundance by age", ge=0)
     recruit_age: int = setting(1, "Age of recruits", "For abundance by age", ge=0)
@@ -117,7 +122,8 @@ def resolve(given: Given, settings: StockRecruitSettings) -> StockRecruitSetting
         raise InputError("A covariate needs the stock_recruit table.")
     if source != "table":
         if source == "snorkel":
-            given.use(*SNORKEL_TABLES)
+            if needs_residence(given.use(*SNORKEL_TABLES)) and not settings.residence_days:
+                given.assume(RESIDENCE)
         else:
             given.tables.require("captures", "sites")
         earlier = "snorkel" if source == "snorkel" else "age-composition"
@@ -138,7 +144,8 @@ def resolve(given: Given, settings: StockRecruitSettings) -> StockRecruitSetting
 
 def _rows(inputs: Inputs, settings: StockRecruitSettings) -> pd.DataFrame:
     if settings.source == "snorkel":
-        spawners = spawner_series(inputs.tables["spawners"]).set_index("year")["spawners"]
+        spawners = spawner_series(inputs.tables["spawners"], settings.residence_days)
+        spawners = spawners.set_index("year")["spawners"]
         return paired(spawners, inputs.fits["snorkel"].rows("abundance", river="all"), settings.lag)
     if settings.source == "ages":
         return from_ages(
@@ -151,6 +158,12 @@ def _rows(inputs: Inputs, settings: StockRecruitSettings) -> pd.DataFrame:
 
 def prepare(inputs: Inputs, settings: StockRecruitSettings) -> Broods:
     rows, warnings = _rows(inputs, settings), []
+    gerrards = [table.source for table in inputs.tables.all()] == [PUBLISHED["stock_recruit"]]
+    if settings.priors != "scaled" and not (gerrards and settings.priors == "gerrard"):
+        warnings.append(
+            f"The {settings.priors.capitalize()} priors were made for that report's stock, and may "
+            "not suit this one. The scaled priors follow the data."
+        )
     broods = rows[["brood_year", "spawners", "recruits", "recruits_sd"]]
     broods["covariate"] = 0.0 if settings.covariate == NONE else rows[settings.covariate]
     complete = broods.drop(columns="recruits_sd").notna().all(axis=1)
@@ -183,7 +196,7 @@ def prepare(inputs: Inputs, settings: StockRecruitSettings) -> Broods:
 STOCK_RECRUIT = Analysis(
     name="stock-recruit",
     title="Stock-recruitment",
-    version=2,
+    version=3,
     settings=StockRecruitSettings,
     tables="stock_recruit, or aged captures and sites",
     resolve=resolve,

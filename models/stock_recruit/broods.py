@@ -2,15 +2,21 @@
 
 import pandas as pd
 
+from thalweg.data.example import PUBLISHED
+from thalweg.data.tables import Table
+from thalweg.models.facts import GERRARD_DAYS
 from thalweg.models.runtime.result import Fit
 
-# Gerrard's days that a spawner stays on the spawning ground.
-RESIDENCE_DAYS = 11.9
+
+def needs_residence(spawners: Table) -> bool:
+    """Whether it has fish-days to divide, other than Gerrard's own."""
+    from_days = spawners.frame["spawners"].isna() & spawners.frame["fish_days"].notna()
+    return bool(from_days.any()) and spawners.source != PUBLISHED["spawners"]
 
 
-def spawner_series(counts: pd.DataFrame, residence_days: float = RESIDENCE_DAYS) -> pd.DataFrame:
+def spawner_series(counts: pd.DataFrame, residence_days: float | None = None) -> pd.DataFrame:
     """year, spawners and basis: as given, else from fish-days, else from the peak count."""
-    from_days = counts["fish_days"] / residence_days
+    from_days = counts["fish_days"] / (residence_days or GERRARD_DAYS)
     known = counts["spawners"].fillna(from_days)
     both = known.notna() & counts["peak_count"].notna()
     per_peak = known[both].sum() / counts["peak_count"][both].sum() if both.any() else float("nan")

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
+from thalweg.data.problems import InputError
 from thalweg.data.simulate.trend import simulate_abundance
 from thalweg.models.abundance.annual import (
     UsesAbundance,
@@ -11,12 +13,16 @@ from thalweg.models.abundance.annual import (
     resolve_abundance,
     too_few_years,
 )
-from thalweg.models.analysis import Analysis, Given, Inputs, Method
+from thalweg.models.abundance.resolving import surveyed
+from thalweg.models.analysis import Analysis, Given, Inputs, Method, pick
+from thalweg.models.arrays import Floats
 from thalweg.models.settings import sampler_setting, setting
 from thalweg.models.trend.sensitivity import MIN_YEARS
 
 
 class TrendSettings(UsesAbundance):
+    site: str | None = setting(None, "Site", "One site of the survey", "filter")
+    reach: str | None = setting(None, "Reach", "One reach, as the sites table names it", "filter")
     first_year: int | None = setting(None, "From", "First year of the trend", "filter")
     last_year: int | None = setting(None, "To", "Last year of the trend", "filter")
     slope_prior_sd: float = setting(
@@ -33,6 +39,8 @@ class TrendSettings(UsesAbundance):
 class TrendData:
     # Every year with an estimate; `used` marks those in the fit.
     annual: pd.DataFrame
+    # Of the errors of their logs.
+    covariance: Floats
     settings: TrendSettings
     warnings: list[str]
 
@@ -40,19 +48,39 @@ class TrendData:
     def used(self) -> pd.DataFrame:
         return self.annual[self.annual["used"]]
 
+    @property
+    def used_covariance(self) -> Floats:
+        return self.covariance[np.ix_(self.annual["used"], self.annual["used"])]
+
 
 def resolve(given: Given, settings: TrendSettings) -> TrendSettings:
     settings, years = resolve_abundance(given, settings, preferred_size=">250")
+    if settings.site or settings.reach:
+        settings, years = _resolve_place(given, settings)
     first, last = min(years, default=0), max(years, default=0)
     return settings.but(
         first_year=settings.first_year or first, last_year=settings.last_year or last
     )
 
 
+def _resolve_place(given: Given, settings: TrendSettings) -> tuple[TrendSettings, list[int]]:
+    if settings.abundance_source != "survey" or (settings.site and settings.reach):
+        raise InputError("Choose either a site or a reach, with abundance from the survey.")
+    survey = given.need("abundance", species=settings.species, season=settings.season)
+    visits, column = surveyed(given.tables, survey), "site" if settings.site else "reach"
+    if not visits[column].any():
+        raise given.tables.table("sites").error("it names no reach.")
+    name = pick(
+        given.tables.table("sites"), column, settings.site or settings.reach, visits[column]
+    )
+    years = visits.loc[visits[column] == name, "year"]
+    return settings.but(**{column: name}), sorted(map(int, years.unique()))
+
+
 def prepare(inputs: Inputs, settings: TrendSettings) -> TrendData:
-    annual, warnings = annual_density(inputs, settings)
-    annual["used"] = annual["year"].between(settings.first_year, settings.last_year)
-    data = TrendData(annual, settings, warnings)
+    annual = annual_density(inputs, settings, settings.site or "", settings.reach or "")
+    used = annual.years["year"].between(settings.first_year, settings.last_year)
+    data = TrendData(annual.years.assign(used=used), annual.covariance, settings, annual.warnings)
     if len(data.used) < MIN_YEARS:
         raise too_few_years(
             inputs,
@@ -66,7 +94,7 @@ def prepare(inputs: Inputs, settings: TrendSettings) -> TrendData:
 TREND = Analysis(
     name="trend",
     title="Trend",
-    version=2,
+    version=3,
     settings=TrendSettings,
     tables="abundance, or captures and sites",
     resolve=resolve,
@@ -95,8 +123,8 @@ $\hat D_y$ is the annual estimate and $s_y$ its error. The change per year is $e
 """,
         (
             "The population changes by the same percentage each year, apart from noise.",
-            "The sites represent the same population in every year.",
-            "The errors of the annual estimates are independent and lognormal.",
+            "The estimates are of the same population in every year.",
+            "Their errors are lognormal, and independent unless a survey's fit shows how they are linked.",
         ),
         "Korman 2025, Bow River Fish Population Assessment 1999-2023, section 2.3",
     ),

@@ -84,12 +84,13 @@ def resolve(given: Given, settings: CommonTrendsSettings) -> CommonTrendsSetting
 def _as_series(fit: Fit) -> pd.DataFrame:
     """The total of a dimension that has one, and otherwise a series for each of its values."""
     result = RESULTS[fit.analysis]
-    rows = fit.rows(result.quantity)
+    quantity = "river_density" if fit.has("river_density") else result.quantity
+    rows = fit.rows(quantity)
     if "year" not in rows or rows["year"].isna().all():
         raise InputError(f"{result.label} is not estimated by year here, so it cannot be a series.")
     label = pd.Series(f"{result.label} {fit.settings['species'] or ''}".strip(), rows.index)
-    for name in set(map(str, fit.posterior[result.quantity].dims[2:])) - {"year"}:
-        whole = rows[name] == "all"
+    for name in set(map(str, fit.posterior[quantity].dims[2:])) - {"year"}:
+        whole = rows[name] == (rows[name].iloc[-1] if fit.analysis == "abundance" else "all")
         label = label[whole] if whole.any() else label + ", " + rows[name].astype(str)
     return (
         rows.assign(label=label)
@@ -137,7 +138,7 @@ def prepare(inputs: Inputs, settings: CommonTrendsSettings) -> Series:
 COMMON_TRENDS = Analysis(
     name="common-trends",
     title="Common trends",
-    version=1,
+    version=2,
     settings=CommonTrendsSettings,
     tables="series or river_readings",
     resolve=resolve,

@@ -17,17 +17,21 @@ AHEAD = [5, 10]
 
 def build(data: TrendData) -> pm.Model:
     used, settings = data.used, data.settings
+    # Years whose errors are linked are turned into contrasts whose errors are not. Where none are
+    # linked, the contrasts are the years themselves.
+    variance, contrasts = np.linalg.eigh(data.used_covariance)
     with pm.Model() as model:
-        time = pm.Data("time", (used["year"] - used["year"].mean()).to_numpy(float))
-        log_estimate = pm.Data("log_estimate", used["log_mean"].to_numpy(float))
-        log_sd = pm.Data("log_sd", used["log_sd"].to_numpy(float))
+        ones = pm.Data("ones", contrasts.sum(axis=0))
+        time = pm.Data("time", (used["year"] - used["year"].mean()).to_numpy(float) @ contrasts)
+        log_estimate = pm.Data("log_estimate", used["log_mean"].to_numpy(float) @ contrasts)
+        log_sd = pm.Data("log_sd", np.sqrt(variance.clip(0)))
 
         level = pm.Normal("level", pm.Data("typical", used["log_mean"].mean()), LEVEL_PRIOR_SD)
         slope = pm.Normal("slope", 0, pm.Data("slope_prior_sd", settings.slope_prior_sd))
         sigma = pm.HalfNormal("sigma", pm.Data("sigma_prior_sd", settings.sigma_prior_sd))
         # Process error and the estimate's own error are both normal, so their variances add.
         spread = pm.math.sqrt(sigma**2 + log_sd**2)
-        pm.Normal("log_density", level + slope * time, spread, observed=log_estimate)
+        pm.Normal("log_density", level * ones + slope * time, spread, observed=log_estimate)
     return model
 
 
@@ -59,8 +63,8 @@ def estimate(data: TrendData, sample: Sampler) -> Summary:
         },
         tables={
             "annual": data.annual,
-            "windows": every_window(data.annual, *priors),
-            "left_out": each_left_out(used, *priors),
+            "windows": every_window(data.annual, data.covariance, *priors),
+            "left_out": each_left_out(used, data.used_covariance, *priors),
             "check": predictive_check("Fish per km", used["year"], used["density"], replicated),
         },
         warnings=data.warnings,

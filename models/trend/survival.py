@@ -155,7 +155,7 @@ def prepare(inputs: Inputs, settings: SurvivalSettings) -> Returns:
 SURVIVAL = Analysis(
     name="survival",
     title="Survival",
-    version=1,
+    version=2,
     settings=SurvivalSettings,
     tables="captures with tags, or histories with a digit for each year",
     resolve=resolve,

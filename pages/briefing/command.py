@@ -47,6 +47,7 @@ def query_of(settings: dict[str, str]) -> Query:
 def fitted_briefing(
     source: Workspace | Files, query: Query, species: str | None, run: Callable[[Request], object]
 ) -> Briefing:
+    source.tables.unattended = True
     if species:
         query = {**query, "species": species_code(species)}
         if choose_species(Page(source.tables, query)) != query["species"]:
@@ -79,6 +80,7 @@ def write(briefing: Briefing, form: str, out: Path) -> list[str]:
     warnings = [
         *briefing.warnings,
         *(f"{i.title} {i.problem}" for i in briefing.items if i.problem),
+        *dict.fromkeys(caution for page in briefing.pages for caution in page.cautions),
     ]
     try:
         drawn = pictures.draw(pictures_needed(briefing, form))

@@ -130,13 +130,15 @@ def _state(workspace: Workspace, entry: Readiness) -> str:
 
 
 def _analyses(workspace: Workspace, query: Query) -> Node:
-    entries = sorted(readiness(workspace.tables), key=lambda entry: entry.request is None)
+    entries = sorted(readiness(workspace.tables), key=lambda e: (e.request is None, not e.asks))
     requests = [entry.request for entry in entries if entry.request]
-    rows = []
+    rows, within_reach = [], len(requests) + sum(entry.asks for entry in entries)
     for entry in entries:
         path, view = where_shown(entry.name)
         title = dcc.Link(entry.title, href=link(path, workspace=workspace.id, view=view))
-        rows.append([title if entry.request else entry.title, _state(workspace, entry)])
+        rows.append(
+            [title if entry.request or entry.asks else entry.title, _state(workspace, entry)]
+        )
         if entry.request and (fit := store.stored(entry.request.key)):
             outdated.remember_fit(workspace.id, fit)
     active = [job.key for job in queue.active_jobs() if not job.warm_up]
@@ -150,9 +152,9 @@ def _analyses(workspace: Workspace, query: Query) -> Node:
     parts = [
         html.Div(top, className="heading"),
         progress,
-        _listing(["Analysis", "State"], rows[: len(requests)]),
+        _listing(["Analysis", "State"], rows[:within_reach]),
     ]
-    if blocked := rows[len(requests) :]:
+    if blocked := rows[within_reach:]:
         summary = html.Summary(f"{len(blocked)} analyses need more data")
         parts.append(
             html.Details(

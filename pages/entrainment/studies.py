@@ -8,7 +8,7 @@ from thalweg.components.figures import entrainment, what_if
 from thalweg.components.figures.plot import Listing
 from thalweg.components.page import Page
 from thalweg.components.words import about, percent, span, whole
-from thalweg.data.example import published_table
+from thalweg.data.example import PUBLISHED
 from thalweg.data.species import of_species, species_in, species_name
 from thalweg.data.tables import Source
 from thalweg.models.entrainment.study_design import SCENARIOS, Effort, tag_study_cv, tags_needed
@@ -16,13 +16,9 @@ from thalweg.pages.entrainment.losses import choose_canal
 
 
 def _effort(page: Page) -> Listing:
-    """Appendix A3, from the workspace's catch rates or else the Bow's."""
-    table = (
-        page.table("catch_rates")
-        if "catch_rates" in page.tables
-        else published_table("catch_rates")
-    )
-    page.sources.append(table.source)
+    """Appendix A3. The report's plans and anglers stand only beside the Bow's catch rates."""
+    table = page.table("catch_rates")
+    bow = table.source == PUBLISHED["catch_rates"]
     rates = table.frame
     reaches = list(rates["reach"].unique())
     own = Effort(
@@ -31,7 +27,9 @@ def _effort(page: Page) -> Listing:
         page.slider("km_per_day", "Km a boat-day", 3, (0, 50, 0.5), kind="number"),
         whitefish=True,
         boat_days=page.slider("boat_days", "Boat-days", 20, (0, 1000, 1), kind="number"),
-        angler_hours=page.slider("angler_hours", "Angler hours", 0, (0, 1e5, 50), kind="number"),
+        angler_hours=page.slider("angler_hours", "Angler hours", 0, (0, 1e5, 50), kind="number")
+        if bow
+        else 0,
     )
     rows = [
         {"Plan": plan.name, "Km fished": plan.boat_days * plan.km_per_boat_day}
@@ -44,10 +42,12 @@ def _effort(page: Page) -> Listing:
             )
             for code in species_in(rates) or [""]
         }
-        for plan in (*SCENARIOS, own)
+        for plan in ((*SCENARIOS, own) if bow else (own,))
         if plan.reach in reaches
     ]
-    guide = "Length fished times the mean first-pass catch. Anglers add 1 rainbow and 0.25 brown trout an hour."
+    guide = "Length fished times the mean first-pass catch."
+    if bow:
+        guide += " Anglers add 1 rainbow and 0.25 brown trout an hour."
     return Listing("effort", "How many fish could be tagged", guide, pd.DataFrame(rows), wide=True)
 
 
@@ -75,7 +75,13 @@ def design(page: Page) -> None:
     page.fact("Tags detected", about(tags * survival * entrained * detection), "expected")
     page.notes.append("Both take the antenna's detection as known. Measuring it adds error.")
     page.sources.append(Source("published", "Korman 2024, section 5.1"))
-    page.show(what_if.precision(tags, entrained, detection, survival), _effort(page))
+    page.show(what_if.precision(tags, entrained, detection, survival))
+    if "catch_rates" in page.tables:
+        page.show(_effort(page))
+    else:
+        page.notes.append(
+            "With a catch_rates table, this also shows how many fish could be tagged."
+        )
 
 
 def within_canal(page: Page) -> None:

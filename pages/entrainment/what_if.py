@@ -61,6 +61,9 @@ def _curve(page: Page, species: str, canal: str, sensitivity: bool) -> curves.Fl
     fitted = page.select("curve", "Curve", offered | {"fitted": "Fitted"}) == "fitted"
     source = choose_abundance(page, species, "all", show_size=False)[0] if fitted else {}
     usual_km = float(page.tables.settings.get("entrainment.reach_km", published_curve.REACH_KM))
+    if fitted:
+        # Asks for the river's length where it is not known.
+        page.request("entrainment", **source, canal=canal)
     with page.hidden(not sensitivity):
         scale = page.slider(
             "entrainment.expansion_scale", "Expansion ratio", 1, (0.25, 3, 0.05), "×", refits=fitted
@@ -88,7 +91,9 @@ def _curve(page: Page, species: str, canal: str, sensitivity: bool) -> curves.Fl
         page.sources.append(Source("published", "Korman 2024, read from its rounded numbers"))
         page.notes.append(
             "The curve is read from the report's rounded numbers, with no "
-            "error for its level. The true intervals are wider."
+            "error for its level. The true intervals are wider. Numbers of fish are for "
+            f"{density:g} per km over {reach:g} km; the report has "
+            f"{published_curve.DENSITY_PER_KM:g} and {published_curve.REACH_KM:g}."
         )
         return curves.published(density, reach, scale)
     fit = page.fit("entrainment", **source, canal=canal, covariate=ALL)
@@ -179,8 +184,12 @@ def does_it_matter(page: Page) -> None:
         "released", "Fish released", BOW_RELEASED * bow, (0, 1e8, 100), kind="number"
     )
     fished = page.slider(
-        "fished", "Fish in that reach", BOW_FISHED_POPULATION, (1, 1e9, 100), kind="number"
+        "fished", "Fish in that reach", BOW_FISHED_POPULATION * bow, (0, 1e9, 100), kind="number"
     )
+    if released and not fished:
+        raise InputError(
+            "How many fish live in the reach where those were released? Give it above."
+        )
     effort = page.slider("effort", "Change in angling", 0, (-100, 100, 5), "%") / 100
     mortality = page.slider("mortality", "Release mortality", 6, (0, 20, 0.5), "%") / 100
     additive = (
@@ -192,7 +201,7 @@ def does_it_matter(page: Page) -> None:
     # The two fits are sampled apart, so their draws are paired at random.
     pairs = np.random.default_rng(0).integers(len(case.share), size=len(slope))
     canal = relief(case.curve.at(case.baseline), case.share, additive)[pairs]
-    angled = release_mortality(released * np.array([1, 1 + effort]), mortality, fished)
+    angled = release_mortality(released * np.array([1, 1 + effort]), mortality, fished or 1)
     angling = np.full(len(slope), relief(angled[0], angled[1], additive))
     changed = slope + canal + angling
     now, then = (projected(s, [5, 10]) for s in (slope, changed))

@@ -1,0 +1,21 @@
+"""The Survey check as the tables that `thalweg fit abundance` writes."""
+
+import pandas as pd
+
+from thalweg.models.abundance import textbook
+from thalweg.models.runtime.request import Request
+from thalweg.models.runtime.result import Fit
+
+
+def second_opinion(request: Request, fit: Fit) -> dict[str, pd.DataFrame]:
+    """By the name of their file. Other analyses have none."""
+    if request.name != "abundance":
+        return {}
+    survey, parts = request.prepare({}), []
+    for size_class in survey.settings.labels[::-1]:
+        rows = textbook.by_visit(survey, size_class)
+        rows.insert(2, "size_class", size_class)
+        parts.append(textbook.with_model(rows, fit.draws("site_density", size_class=size_class)))
+    tables = {"survey_check.csv": pd.concat(parts), "each_fish.csv": textbook.ledger(survey)}
+    marks = {"note": fit.estimates["note"].iloc[0]} if "note" in fit.estimates else {}
+    return {name: table.assign(**marks) for name, table in tables.items()}

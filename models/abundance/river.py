@@ -1,0 +1,119 @@
+"""Fish per km over a fixed set of sites, so that a change of sites is no change in the fish.
+
+A site that was not fished in a year is drawn from the model: that year's level, the site's lasting
+difference, and the chance variation of a visit.
+"""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from thalweg.data.problems import listed
+from thalweg.models.abundance.layout import Layout
+from thalweg.models.abundance.survey import Survey
+from thalweg.models.arrays import Floats, flat
+
+# Log SD of the difference between two sets of sites that were never fished in the same year.
+UNLINKED_SD = 0.7
+# Sites have changed if their shares of the length fished differ between years by this much.
+SHARE_CHANGED = 0.05
+
+
+def sites_changed(visits: pd.DataFrame) -> bool:
+    km = visits.pivot_table("km", "year", "site")
+    shares = km.div(km.sum(axis=1), axis=0)
+    moved = (shares - shares.mean()).abs().sum(axis=1).max()
+    return bool(km.isna().any(axis=None) or moved > SHARE_CHANGED)
+
+
+def unlinked_years(visits: pd.DataFrame) -> list[list[int]]:
+    """Runs of years that no site ties to the main run.
+
+    There are none in a program that mostly draws new sites each year, since its sites are a sample.
+    """
+    run = visits["year"]
+    while not run.equals(
+        joined := run.groupby(visits["site"])
+        .transform("min")
+        .groupby(visits["year"])
+        .transform("min")
+    ):
+        run = joined
+    runs = [list(map(int, years.unique())) for _, years in visits["year"].groupby(run)]
+    runs.sort(key=lambda years: (len(years), years[-1]), reverse=True)
+    revisited = sum(len(years) for years in runs if len(years) > 1)
+    return runs[1:] if 2 * revisited >= visits["year"].nunique() else []
+
+
+def site_warnings(survey: Survey) -> list[str]:
+    visits = survey.visits
+    if not sites_changed(visits):
+        return []
+    if survey.settings.method == "published":
+        return [
+            "The sites changed between years, and the published method cannot allow for that. "
+            "A change in fish per km may be only a change of sites."
+        ]
+    said = (
+        "The sites changed between years, and fish per km at the sites fished moves with them. "
+        "Trend and entrainment use the river-wide series, which allows for that."
+    )
+    if apart := sorted(year for run in unlinked_years(visits) for year in run):
+        said += (
+            f" No site ties {listed(apart)} to the other years, so a change of fish there cannot "
+            "be told from the change of sites."
+        )
+    elif not visits["site"].duplicated().any():
+        said += " No site was fished twice, so each year's sites are taken as a fair sample."
+    return [said]
+
+
+def steady_density(
+    survey: Survey,
+    at: Layout,
+    draws: xr.Dataset,
+    at_sites: Floats,
+    chosen: pd.Series,
+    rng: np.random.Generator,
+) -> Floats:
+    """Draws by year by size class, over the sites of the chosen visits.
+
+    `at_sites` is fish per km by draw, visit and class. A year with no such visit is a gap.
+    """
+    visits = survey.visits.assign(y=at.year_of_visit, s=at.site_of_visit)[chosen]
+    km = visits.groupby("s")["km"].mean()
+    weight, count = km / km.sum(), len(at_sites)
+    shifts = [(run, rng.normal(0, UNLINKED_SD, (count, 1))) for run in unlinked_years(visits)]
+    model = _SiteModel(survey, at, draws) if len(visits) < len(km) * visits["y"].nunique() else None
+    density = np.full((count, len(survey.years), len(survey.classes)), np.nan)
+    for y, fished in visits.groupby("y"):
+        density[:, y] = weight[fished["s"]].to_numpy() @ at_sites[:, fished.index]
+        if model and len(others := weight.drop(fished["s"])):
+            shift = sum(value for run, value in shifts if survey.years[y] in run)
+            unseen = model.density(y, others.index.to_numpy(), rng)
+            density[:, y] += others.to_numpy(np.float32) @ unseen * np.exp(shift)
+    return density
+
+
+class _SiteModel:
+    """In single precision, since there are many sites, years and draws."""
+
+    def __init__(self, survey: Survey, at: Layout, draws: xr.Dataset) -> None:
+        count, classes = draws.sizes["chain"] * draws.sizes["draw"], len(survey.classes)
+
+        def of(name: str, *shape: int) -> np.ndarray:
+            values = flat(draws[name]) if name in draws else np.zeros((count, *shape))
+            return values.reshape(count, *shape).astype(np.float32)
+
+        self.at = at
+        self.group = of("log_group", len(survey.years), classes)
+        self.lasting = of("lasting", len(at.sites), classes)
+        self.reach = of("reach_year", len(survey.years), len(at.reaches))
+        self.sigma_visit, self.sigma_cell = of("sigma_visit", 1, 1), of("sigma_cell", 1, 1)
+
+    def density(self, year: int, sites: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        log = self.lasting[:, sites] + self.group[:, year, None]
+        log += self.reach[:, year, self.at.reach_of_site[sites], None]
+        log += self.sigma_visit * rng.standard_normal((*log.shape[:2], 1), np.float32)
+        log += self.sigma_cell * rng.standard_normal(log.shape, np.float32)
+        return np.asarray(np.exp(log))

@@ -1,0 +1,48 @@
+"""Asks for a fact that a view needs, and keeps the answer with the workspace."""
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, State, ctx
+
+from thalweg.components.cards import attributes, banner
+from thalweg.components.controls import Node
+from thalweg.components.roles import can_edit
+from thalweg.data import workspaces
+from thalweg.data.problems import InputError
+from thalweg.models.facts import Fact
+from thalweg.models.registry import find_analysis
+from thalweg.pages.actions import action, go_to
+
+
+def question(fact: Fact) -> Node:
+    def button(label: str, value: str = "") -> Node:
+        place = {"type": "answer", "setting": fact.setting.replace(".", " "), "value": value}
+        return dmc.Button(label, id=place, size="xs")
+
+    if not can_edit():
+        return banner("info", "One question for an editor.", fact.question)
+    if fact.options:
+        ways = [button(label, value) for value, label in fact.options.items()]
+    else:
+        typed = {"type": "typed-answer", "of": "page"}
+        named = attributes(aria_label=fact.label)
+        field = dmc.NumberInput(id=typed, min=0, size="xs", w=110, hideControls=True, **named)
+        ways = [field, button("Keep")]
+    return banner("info", "One question.", fact.question, *ways)
+
+
+def keep(workspace: workspaces.Workspace, _: int, typed: list[object]) -> None:
+    place = ctx.triggered_id
+    analysis, _space, name = place["setting"].partition(" ")
+    if not (value := place["value"] or "".join(str(number or "") for number in typed)):
+        raise InputError("Type a number above zero.")
+    find_analysis(analysis).settings.parse(analysis, {name: value})
+    with workspaces.editing(workspace.id) as manifest:
+        manifest.settings[f"{analysis}.{name}"] = value
+    go_to(**{f"{analysis}.{name}": None})
+
+
+def register() -> None:
+    action(
+        Input({"type": "answer", "setting": ALL, "value": ALL}, "n_clicks"),
+        State({"type": "typed-answer", "of": ALL}, "value"),
+    )(keep)

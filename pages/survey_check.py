@@ -1,0 +1,89 @@
+"""Survey check: what the model is given, and what a textbook makes of it. It needs no fit."""
+
+import pandas as pd
+
+from thalweg.components.figures import catches
+from thalweg.components.figures import survey_check as figures
+from thalweg.components.figures.abundance import Slice
+from thalweg.components.page import Page
+from thalweg.components.words import about, sizes, span, whole
+from thalweg.data.problems import InputError, listed
+from thalweg.data.species import species_name
+from thalweg.models.abundance import textbook
+from thalweg.models.abundance.design import REMOVAL
+from thalweg.models.abundance.survey import ONE_PASS, Survey, cached_tally, doubts_of
+from thalweg.models.runtime.result import Estimate
+from thalweg.pages.abundance_source import choose_survey, survey_years
+
+
+def check(page: Page) -> None:
+    settings = choose_survey(page, least_size=True)
+    size_class = page.size_class(settings.labels[::-1], settings.widest)
+    part = Slice(years=survey_years(page, settings))
+    request, fit = page.fit_if_stored("abundance", species=settings.species, season=settings.season)
+    survey = cached_tally(request.tables.table("captures"), request.tables.table("sites"), settings)
+    rows = part.of(textbook.by_visit(survey, size_class))
+    at_sites = fit.draws("site_density", size_class=size_class) if fit else None
+    annual = textbook.by_year(rows, at_sites)
+    subject = f"{species_name(settings.species).lower()}, {sizes(size_class)}"
+    _say(page, rows, annual, settings.design == REMOVAL)
+    if fit is None:
+        try:
+            page.doubts += doubts_of(survey)
+            page.links.append(("Fit the model, to see it beside these", "/abundance", {}))
+        except InputError as refusal:
+            page.doubts.append(str(refusal))
+    if len(annual):
+        page.show(figures.side_by_side(annual, subject))
+    ledger = textbook.ledger(survey)
+    page.show(
+        figures.by_visit(rows if at_sites is None else textbook.with_model(rows, at_sites)),
+        figures.fates(ledger),
+    )
+    _catches(page, survey, part, size_class)
+    page.show(figures.each_fish(ledger))
+
+
+def _say(page: Page, rows: pd.DataFrame, annual: pd.DataFrame, removal: bool) -> None:
+    counts = rows[["caught", "marked", "recaptured", "left_out"]].sum()
+    for name in ("caught", "left_out") if removal else counts.index:
+        page.fact(name.replace("_", " ").capitalize(), whole(counts[name]))
+    if annual.empty:
+        page.answer = "No site has enough recaptures, or falling catches, for a textbook estimate."
+        return
+    last = annual.iloc[-1]
+    latest, methods = (
+        Estimate(*last[textbook.LIMITS]),
+        listed(filter(None, rows["method"].unique())),
+    )
+    page.answer = (
+        f"The textbook ({methods}) gives about {about(latest.median)} per km in {last['year']:.0f} "
+        f"(95% interval {span(latest)})."
+    )
+    if "disagree" not in annual:
+        return
+    if years := list(annual.loc[annual["disagree"], "year"]):
+        page.answer += f" The model disagrees in {listed(years)}."
+        page.notes.append(
+            "The textbook takes all sizes as equally catchable, which puts it low, and no marked "
+            "fish as leaving, which puts it high. Compare one size class to see which it is."
+        )
+    else:
+        page.answer += " The model agrees in every year."
+
+
+def _catches(page: Page, survey: Survey, part: Slice, size_class: str) -> None:
+    """The Assessment's tables of what was fished and caught."""
+    visits = part.of(survey.visits)
+    repeated = visits[visits["site_type"] != ONE_PASS]
+    fish = survey.fish[survey.fish["visit"].isin(repeated.index)]
+    if fish["length_mm"].notna().any():
+        page.show(catches.lengths(fish, survey.settings.design == REMOVAL))
+    page.show(catches.by_size(survey, visits.index), catches.design(visits))
+    if survey.recaptures[visits.index].any():
+        page.show(catches.movement(survey.movement.loc[visits["year"].unique()]))
+    if len(repeated):
+        names = {str(v.Index): f"{v.site}, {v.year}" for v in repeated[::-1].itertuples()}
+        page.show(
+            catches.one_site(survey, int(page.select("visit", "Pass by pass", names)), size_class)
+        )
