@@ -149,6 +149,9 @@ class _Builder:
                 "mix", mean + share[data(at.size_of_group)], implied, information, "group"
             )
         log_density = pm.Deterministic("log_group", mean, dims="group")[self.group] + by_place
+        if steer.one_visit_a_year:
+            # A visit's own effects could not be told from its year's.
+            return log_density + data(np.log(at.km))
 
         catch, information, weight = steer.cells()
         implied = data(catch) - self.log_share_caught(usual)

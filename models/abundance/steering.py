@@ -37,6 +37,7 @@ class Steering:
         # Each site's catch per effort against its years', by size, eased towards no difference.
         self.place = at.site * self.shape[1] + at.size
         self.site_factor = np.ones((len(at.sites), self.shape[1]))
+        self.one_visit_a_year = len(survey.visits) == len(survey.years)
         self.has_places = min(len(at.sites), len(survey.years)) > 1
         for _ in range(8 * self.has_places):
             usual = np.exp(self._group_rates()).ravel()[at.group] * self.effort
@@ -112,9 +113,8 @@ class Steering:
         return np.asarray(weight / np.bincount(year, weight)[year])
 
     def groups(self) -> tuple[Floats, Floats]:
-        information = self._by(
-            self.at.group, _blurred(self.cell_information, CELL + VISIT), self.shape
-        )
+        between = 0 if self.one_visit_a_year else CELL + VISIT
+        information = self._by(self.at.group, _blurred(self.cell_information, between), self.shape)
         return self.log_rate.ravel(), information.ravel()
 
     def mark_loss(self) -> tuple[Floats, Floats]:

@@ -85,14 +85,15 @@ def summarise(survey: Survey, draws: xr.Dataset, rng: np.random.Generator) -> Su
         interval_frame(per_km(rows.index), year=year, site_type=kind, size_class=labels)
         for (year, kind), rows in visits.groupby(["year", "site_type"])
     ]
-    by_site = [
-        interval_frame(fish[::3, i] @ totals / km[i], visit=i, size_class=labels)
-        for i in visits.index
-    ]
+    by_site = interval_frame(
+        flat(posterior["site_density"])[::3].reshape(-1, len(visits) * len(labels)),
+        visit=visits.index.repeat(len(labels)),
+        size_class=labels * len(visits),
+    )
     tables = {
         "sites": visits.assign(cv=_cv(at_sites, 0), caught=survey.unmarked.sum(axis=(1, 2))),
         "by_type": pd.concat(by_type),
-        "by_site": pd.concat(by_site),
+        "by_site": by_site,
         "movement": survey.movement.rename_axis("year").reset_index(),
     } | _catch_tables(survey, at, draws, rng)
     warnings = [*_disagreement(survey, at_sites), *river.site_warnings(survey), *survey.warnings]

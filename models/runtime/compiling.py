@@ -8,6 +8,7 @@ function directly, which is cached on disk.
 import hashlib
 from collections import OrderedDict
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -106,12 +107,18 @@ class Direct:
         function, data = self._function, [np.array(v.get_value(), order="C") for v in self._shared]
         start, first_kept = np.concatenate(parts, axis=None), 1 + len(parts)
 
-        def evaluate(x: Floats) -> tuple[Any, ...]:
+        def evaluator() -> Callable[[Floats], tuple[Any, ...]]:
             # One kind of array, writable, so that Numba needs one version of the function.
-            x = x.copy()
-            return function(*[x[place].reshape(shape) for place, shape in places], *data)  # type: ignore[no-any-return]
+            buffer = start.copy()
+            arguments = [*(buffer[place].reshape(shape) for place, shape in places), *data]
 
-        def logp(x: Floats) -> tuple[float, Floats]:
+            def evaluate(x: Floats) -> tuple[Any, ...]:
+                buffer[:] = x
+                return function(*arguments)  # type: ignore[no-any-return]
+
+            return evaluate
+
+        def logp(evaluate: Callable[[Floats], Any], x: Floats) -> tuple[float, Floats]:
             try:
                 results = evaluate(x)
             except ZeroDivisionError:
@@ -119,7 +126,7 @@ class Direct:
             return float(results[0]), np.concatenate(results[1:first_kept], axis=None)
 
         def expand(x: Floats) -> dict[str, Floats]:
-            values = zip(self.names, evaluate(x)[first_kept:], strict=True)
+            values = zip(self.names, evaluator()(x)[first_kept:], strict=True)
             return {name: np.array(value, float, order="C") for name, value in values}
 
         def jittered(seed: int) -> Floats:
@@ -131,7 +138,7 @@ class Direct:
         dims = {name: dims for name, dims in model.named_vars_to_dims.items() if name in self.names}
         return from_pyfunc(
             len(start),
-            lambda: logp,
+            lambda: partial(logp, evaluator()),
             lambda *seeds: expand,
             [np.dtype(float)] * len(shapes),
             shapes,

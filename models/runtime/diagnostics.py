@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from thalweg.models.arrays import SAMPLE, Floats, flat, interval
+from thalweg.models.runtime.mixing import ess_and_rhat
 from thalweg.models.runtime.result import STATISTICS, Diagnostics
 
 MAX_RHAT = 1.01
@@ -26,8 +27,6 @@ def estimates_table(posterior: xr.Dataset) -> pd.DataFrame:
 
 
 def _rows(name: str, draws: xr.DataArray) -> pd.DataFrame:
-    from arviz_stats.base import array_stats  # slow to import, and pages never need it
-
     values = draws.to_numpy().astype(float).reshape(*draws.shape[:2], -1)
     rows = pd.DataFrame({"quantity": name}, index=range(values.shape[2]))
     if dims := draws.dims[2:]:
@@ -45,8 +44,7 @@ def _rows(name: str, draws: xr.DataArray) -> pd.DataFrame:
     rows["ess"] = rows["rhat"] = np.nan
     if (varies := np.ptp(pooled, axis=0) > 0).any():
         with np.errstate(invalid="ignore", divide="ignore"):
-            rows.loc[varies, "ess"] = array_stats.ess(values[..., varies], 0, 1)
-            rows.loc[varies, "rhat"] = array_stats.rhat(values[..., varies], 0, 1)
+            rows.loc[varies, "ess"], rows.loc[varies, "rhat"] = ess_and_rhat(values[..., varies])
     return rows
 
 
