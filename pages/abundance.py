@@ -48,6 +48,12 @@ def estimates(page: Page) -> None:
         raise InputError("None of those sites was fished in these years.")
     by_year = {row.year: Estimate(row.median, row.lower, row.upper) for row in rows.itertuples()}
     abundance_tables.latest_density(page, settings.species, part.size_class, by_year, part.where)
+    if (steady := figures.river_rows(fit, part)) is not None:
+        # Years at different sites are not to be compared, so these take the place of that.
+        del page.numbers[1:]
+        last = steady.iloc[-1]
+        page.number(f"River-wide in {last['year']}", Estimate(*last[["median", "lower", "upper"]]))
+        page.fact("River-wide mean", about(steady["median"].mean()), f"{len(steady)} surveys")
     visits = part.of(fit.table("sites"))
     page.fact("Site visits", whole(len(visits)), f"{whole(visits['caught'].sum())} fish caught")
     page.show(figures.by_year(fit, part, truth), figures.by_size(fit, part))

@@ -80,7 +80,7 @@ def _catches(page: Page, survey: Survey, part: Slice, size_class: str) -> None:
     if fish["length_mm"].notna().any():
         page.show(catches.lengths(fish, survey.settings.design == REMOVAL))
     page.show(catches.by_size(survey, visits.index), catches.design(visits))
-    if survey.recaptures[visits.index].any():
+    if fish["last_pass"].any() and visits["site"].nunique() > 1:
         page.show(catches.movement(survey.movement.loc[visits["year"].unique()]))
     if len(repeated):
         names = {str(v.Index): f"{v.site}, {v.year}" for v in repeated[::-1].itertuples()}

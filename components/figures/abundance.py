@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from thalweg.components.figures import capture
-from thalweg.components.figures.plot import YEAR, Axis, Exhibit, Plot
+from thalweg.components.figures.plot import YEAR, Axis, Exhibit, Plot, Style
 from thalweg.components.figures.theme import BLUE, GREY, INK, ORANGE, RED, ordered_colour
 from thalweg.components.words import at_place, capital, sizes
 from thalweg.data.problems import InputError
@@ -75,6 +75,13 @@ def annual_rows(fit: Fit, part: Slice) -> pd.DataFrame:
     return part.of(fit.rows("density") if part.site_type == "all" else fit.table("by_type"))
 
 
+def river_rows(fit: Fit, part: Slice) -> pd.DataFrame | None:
+    """The river-wide series, where it differs from that of the sites fished."""
+    if part.every_site and fit.has("river_density") and sites_changed(fit.table("sites")):
+        return part.of(fit.rows("river_density", size_class=part.size_class))
+    return None
+
+
 def _classes_in(fit: Fit, size_class: str) -> dict[str, str]:
     """The classes that make up a total, with their colours."""
     inside, classes = _settings(fit).classes_in(size_class), _settings(fit).classes
@@ -82,9 +89,12 @@ def _classes_in(fit: Fit, size_class: str) -> dict[str, str]:
 
 
 def _stacked(plot: Plot, fit: Fit, rows: pd.DataFrame, x: str, size_class: str) -> None:
-    for name, colour in _classes_in(fit, size_class).items():
+    classes = _classes_in(fit, size_class)
+    for name, colour in classes.items():
         own = rows[rows["size_class"] == name]
-        plot.add("bars", capital(sizes(name)), own[x], own["median"], colour=colour)
+        # A lone bar is pale, so that the interval shows against it.
+        look: Style = {"colour": colour} if len(classes) > 1 else {"colour": BLUE, "light": True}
+        plot.add("bars", capital(sizes(name)), own[x], own["median"], **look)
     total = rows[rows["size_class"] == size_class]
     plot.estimates("Total", total[x], total, colour=INK)
 
@@ -98,9 +108,9 @@ def by_year(fit: Fit, part: Slice, truth: pd.Series | None = None) -> Plot:
     rows = annual_rows(fit, part)
     _stacked(plot, fit, rows, "year", part.size_class)
     mean = rows.loc[rows["size_class"] == part.size_class, "median"].mean()
-    plot.level("Mean of the years", mean, light=True)
-    if part.every_site and fit.has("river_density") and sites_changed(fit.table("sites")):
-        steady = part.of(fit.rows("river_density", size_class=part.size_class))
+    if (steady := river_rows(fit, part)) is None:
+        plot.level("Mean of the years", mean, light=True)
+    else:
         plot.estimates("River-wide", steady["year"], steady, colour=ORANGE, dodge=0.3)
         plot.guide += " River-wide adds the sites not fished that year."
     if truth is not None:

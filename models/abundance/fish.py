@@ -23,6 +23,8 @@ class Placer:
     ) -> None:
         self.table, self.species = captures, species
         self.warnings = seasons.season_warnings(captures, season)
+        # Lesser ones, which are said last.
+        self.asides: list[str] = []
         self.left_out: list[pd.DataFrame] = []
         every = seasons.in_seasons(captures)
         self.fish = every.assign(
@@ -137,7 +139,7 @@ def _visits_in_season(captures: Table, sites: Table, season: str | None) -> pd.D
         places = pd.MultiIndex.from_arrays([rows["year"], rows["site"].str.casefold()])
         at_site = pd.Series(found.reindex(places).to_numpy(), rows.index)
         unnamed = rows["year"].map(frame[frame["site"] == ""].groupby("year")["season"].nunique())
-        return at_site.fillna(unnamed).fillna(0)
+        return at_site.fillna(unnamed.astype(float)).fillna(0)
 
     if len(chosen) < len(every):
         # A site without a fish all year was fished when its year's other sites were.

@@ -48,7 +48,9 @@ def follow_marks(placed: Placer, least_mm: float | None) -> None:
     said = fish["marked"].astype("boolean")
     only_yes = said.groupby(fish["year"]).transform("min").fillna(False)
     said = said.mask(said.isna() & only_yes, False)
-    clipped = said.fillna(_clipped(placed, said.isna(), least_mm)).astype(bool)
+    # Nothing can show whether fish were clipped on a last pass, and nothing depends on it.
+    shown = _clipped(placed, said.isna(), least_mm) & (placed.fish["chances"] > 0)
+    clipped = said.fillna(shown).astype(bool)
     placed.fish["marked"] = free & (tagged | clipped)
 
 
@@ -98,11 +100,10 @@ def _first_pass_recaptures(placed: Placer) -> None:
     dropped = placed.leave_out(early & ~catch_only, "called a recapture on the first pass")
     if len(dropped):
         days = dropped["date"].dt.strftime("%Y-%m-%d").fillna(dropped["year"].astype(str))
-        placed.note(
+        placed.warnings.append(
             f"{dropped['count'].sum():,} fish without a tag are called recaptures on a first pass "
             f"({listed(days.unique(), 4)}), when there were no marks to find. They are left out, "
-            "and are no new marks.",
-            dropped.index,
+            f"and are no new marks: rows {listed(sorted(map(int, dropped.index)), 3)} of {placed.table.file}."
         )
 
 

@@ -29,7 +29,7 @@ def drop_missing_passes(placed: Placer, removal: bool) -> None:
             "That is taken as unknown, not as zero. If nothing was caught, add a row with a count of 0."
         )
     if (empty := no_row & ~missing).any():
-        placed.warnings.append(
+        placed.asides.append(
             f"No catch is recorded for {_named(placed, empty)}. That is taken as a catch of zero. "
             "If it was not fished, correct the sites table."
         )

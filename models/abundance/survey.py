@@ -146,7 +146,7 @@ def tally(captures: Table, sites: Table, settings: AbundanceSettings) -> Survey:
         fish,
         pd.concat(placed.left_out),
         settings,
-        warnings,
+        warnings + placed.asides,
     )
 
 

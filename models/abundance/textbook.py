@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import gammaincinv
+from scipy.special import betaincinv
 
 from thalweg.models.abundance.design import REMOVAL
 from thalweg.models.abundance.marks import MOVED, RECAPTURE
@@ -39,10 +39,11 @@ def chapman(marked: float, caught: float, recaptured: float) -> Textbook:
 
 
 def schnabel(marks_at_large: Floats, caught: Floats, recaptured: float) -> Textbook:
-    """With Chapman's correction, and Poisson limits on the recaptures."""
-    chances = float(marks_at_large @ caught)
-    most, fewest = gammaincinv([recaptured + 1, recaptured], [0.975, 0.025])
-    return Textbook("Schnabel", chances / (recaptured + 1), chances / most, chances / fewest)
+    """With Chapman's correction, and Jeffreys' limits on the share of the catch that was marked."""
+    chances, later = float(marks_at_large @ caught), caught[marks_at_large > 0].sum()
+    most, fewest = later * betaincinv(recaptured + 0.5, later - recaptured + 0.5, [0.975, 0.025])
+    fish = chances / (recaptured + 1)
+    return Textbook("Schnabel", fish, min(chances / most, fish), chances / fewest)
 
 
 def removal(catches: Floats) -> Textbook:
@@ -151,7 +152,7 @@ def ledger(survey: Survey) -> pd.DataFrame:
             "Caught and marked",
             "Caught, and held out or dead",
         ],
-        "Caught, and put back without a mark",
+        "Caught, with no mark to find later",
     )
     columns = ["year", "season", "date", "site", "pass", "length_mm", "tag", "count"]
     every = pd.concat(

@@ -97,7 +97,7 @@ def _log(request: Request, record: Record) -> None:
     filters = {
         name: as_text(value)
         for name, value in record.settings.items()
-        if request.settings.group(name) == "filter"
+        if request.settings.group(name) == "filter" and value
     }
     files = sorted({source.text for source in record.sources})
     seconds, state = record.seconds, "converged" if record.converged else "NOT CONVERGED"

@@ -54,7 +54,7 @@ def by_year(page: Page) -> None:
     salvage = salvage_by_year(page.tables, species, canal)
     page.answer = (
         f"The {canal} canal takes about {about(salvage['salvage'].mean() * expansion.ratio)} {name} a "
-        "year, going by salvage alone. Their share of the population needs an abundance estimate."
+        "year, going by salvage alone. Their share of the population is not known yet."
     )
     page.show(figures.expanded_salvage(salvage, expansion.ratio, expansion.log_sd, canal))
 

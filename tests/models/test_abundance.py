@@ -109,7 +109,7 @@ def test_published_with_previous_capture_expands_one_pass_catches():
     )
 
 
-def test_whitefish_get_the_simplified_model():
+def test_few_recaptures_get_the_simplified_model():
     result = fit("abundance", species="mountain whitefish")
     assert result.converged
     assert result.settings["size_edges"] == [150, 300]
@@ -155,7 +155,7 @@ def test_trend_and_entrainment_rest_on_the_survey_fit():
         == survey.record.key
     )
     assert (trend.settings["size_class"], losses.settings["size_class"]) == (">250", "all")
-    medians = survey.rows("density", size_class=">250")["median"].tolist()
+    medians = survey.rows("river_density", size_class=">250")["median"].tolist()
     assert trend.table("annual")["density"].tolist() == pytest.approx(medians, rel=1e-5)
     assert trend.record.simulated
 
