@@ -78,6 +78,8 @@ def _looks_held_out(placed: Placer) -> bool:
     """Crews that hold fish out may tag them too, for growth or survival."""
     fish = placed.fish[placed.of_visit("passes") > 1]
     first, second = (fish[fish["pass"] == number] for number in (1, 2))
+    if first.empty or second.empty:
+        return False
     tags = first.loc[first["tag"] != "", ["visit", "tag"]]
     clips = [
         ((rows["tag"] == "") & rows["recapture"].fillna(False)).mean() for rows in (first, second)
