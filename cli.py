@@ -5,7 +5,6 @@ import os
 import shutil
 import sys
 from collections.abc import Sequence
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -13,12 +12,15 @@ import typer
 from rich.console import Console
 from rich.progress import Progress
 
+from thalweg import cli_reading
+from thalweg.cli_reading import Flags, pairs, reads_files
+from thalweg.data import fetching
+from thalweg.data.atomic import write_file
 from thalweg.data.csv_text import to_csv
 from thalweg.data.example import example_tables, write_example
 from thalweg.data.inputs import read_inputs, tables_from
-from thalweg.data.problems import InputError, listed
-from thalweg.data.reading.choices import Choices
-from thalweg.data.reading.reader import Reading
+from thalweg.data.problems import InputError, MissingTablesError, listed, quoted
+from thalweg.data.reading.table import Reading
 from thalweg.data.tables import Tables
 from thalweg.data.workspaces import Workspace, find_workspace
 from thalweg.models.abundance.check_files import second_opinion
@@ -42,13 +44,6 @@ Inputs = Annotated[
     list[Path] | None, typer.Argument(help="Files, workbooks or folders. Default: the example.")
 ]
 Home = Annotated[Path | None, typer.Option(help="Where workspaces and fits are kept.")]
-Maps = Annotated[
-    list[str] | None,
-    typer.Option("--map", help='"their column=ours", with :cm, :dmy or the like where needed.'),
-]
-Encoding = Annotated[str | None, typer.Option(help="Of text files that are not Unicode.")]
-Kind = Annotated[str | None, typer.Option(help="The kind of table that the input is.")]
-Sheet = Annotated[str | None, typer.Option(help="The one sheet to read.")]
 
 
 def say(message: object) -> None:
@@ -58,14 +53,6 @@ def say(message: object) -> None:
 def _use_home(home: Path | None) -> None:
     if home:
         os.environ["THALWEG_HOME"] = str(home.absolute())
-
-
-def _pairs(texts: Sequence[str] | None, option: str) -> dict[str, str]:
-    if bad := [text for text in texts or () if "=" not in text]:
-        raise InputError(f'{option} takes NAME=VALUE, not "{bad[0]}".')
-    # Their heading may hold an equals sign, and so may a setting's value.
-    split = [t.rsplit("=", 1) if option == "--map" else t.split("=", 1) for t in texts or ()]
-    return {name.strip(): value.strip() for name, value in split}
 
 
 def _accepted(readings: list[Reading]) -> Tables:
@@ -82,9 +69,8 @@ def _run(request: Request) -> Fit:
         )
 
 
-def _tables(inputs: list[Path] | None, maps: list[str] | None, encoding: str | None) -> Tables:
-    choices = Choices(encoding=encoding, columns=_pairs(maps, "--map"))
-    return _accepted(read_inputs(inputs, choices)) if inputs else example_tables()
+def _tables(inputs: list[Path] | None, flags: Flags) -> Tables:
+    return _accepted(read_inputs(inputs, flags.choices())) if inputs else example_tables()
 
 
 @commands.command()
@@ -110,59 +96,93 @@ def serve(
 
 
 @commands.command()
+@reads_files
 def check(
+    flags: Flags,
     inputs: Annotated[list[Path], typer.Argument(help="Files, workbooks or folders.")],
     as_json: Annotated[bool, typer.Option("--json", help="For programs.")] = False,
-    table: Kind = None,
-    sheet: Sheet = None,
-    maps: Maps = None,
-    encoding: Encoding = None,
 ) -> None:
-    """Say what each file holds, and every problem in it."""
-    readings = read_inputs(inputs, Choices(table, sheet, encoding, _pairs(maps, "--map")))
-    found = [
-        {
-            "file": reading.file,
-            "sheet": reading.sheet,
-            "table": reading.kind,
-            "rows": len(reading.table.frame) if reading.table else None,
-            "columns": {m.heading: m.column.name for m in reading.matches if m.column},
-            "problems": [asdict(problem) for problem in reading.problems],
-        }
-        for reading in readings
-    ]
+    """Give a receipt for each file: what it holds, what was left out, and every problem."""
+    readings = read_inputs(inputs, flags.choices())
     if as_json:
-        print(json.dumps(found, indent=2))
-    for reading, entry in zip(readings, [] if as_json else found, strict=False):
-        size = f"{entry['rows']:,} rows" if reading.table else "not usable"
-        print(f"{reading.label}: {reading.kind or 'no known table'}, {size}")
+        print(json.dumps([cli_reading.as_json(reading) for reading in readings], indent=2))
+    else:
+        print("\n".join(map(cli_reading.as_text, readings)))
     _accepted(readings)
 
 
 @commands.command()
-def convert(
-    file: Path,
-    table: Kind = None,
-    sheet: Sheet = None,
-    maps: Maps = None,
-    encoding: Encoding = None,
-) -> None:
+@reads_files
+def convert(flags: Flags, file: Path) -> None:
     """Write the tidy table as CSV on standard output."""
-    tables = _accepted(read_inputs([file], Choices(table, sheet, encoding, _pairs(maps, "--map"))))
-    if table is None and len(tables) > 1:
-        raise InputError(f"{file.name} holds {listed(tables)}. Choose one with --table.")
-    sys.stdout.buffer.write(tables.table(table or next(iter(tables))).to_csv().encode())
+    readings = read_inputs([file], flags.choices())
+    tables = _accepted(readings)
+    main = list(dict.fromkeys(r.kind or "" for r in readings if r.table and not r.by_product))
+    if flags.table is None and len(main) > 1:
+        raise InputError(
+            f"{file.name} holds {listed(tables)}. Choose one, as with --table {main[0]}."
+        )
+    for other in set(tables) - {flags.table or main[0]}:
+        say(f"It also gives a {other} table: --table {other} writes that.")
+    sys.stdout.buffer.write(tables.table(flags.table or main[0]).to_csv().encode())
 
 
 @commands.command()
+@reads_files
+def flows(
+    flags: Flags,
+    stations: Annotated[
+        list[str] | None, typer.Argument(help="Such as 05BH004 or 06191500.")
+    ] = None,
+    canals: Annotated[
+        Path | None, typer.Option(help="A file with a canals table, for its stations.")
+    ] = None,
+    first_year: Annotated[int | None, typer.Option("--from", help="The first year.")] = None,
+    last_year: Annotated[int | None, typer.Option("--to", help="The last year.")] = None,
+    out: Annotated[Path | None, typer.Option(help="A CSV file. Default: standard output.")] = None,
+) -> None:
+    """Fetch daily flows from the Water Survey of Canada or the USGS, over the internet."""
+    listed_there = fetching.canal_stations(_tables([canals], flags)) if canals else []
+    wanted = fetching.stations_in([*(stations or ()), *listed_there])
+    content, warnings = fetching.fetch_flows(wanted, first_year, last_year)
+    for warning in warnings:
+        say(f"Warning: {warning}")
+    if out:
+        write_file(out, content)
+    else:
+        sys.stdout.buffer.write(content)
+
+
+def _request(analysis: str, tables: Tables, settings: dict[str, str], seed: int) -> Request:
+    """Says what was taken where the tables offer several, and how to supply a table that they lack."""
+    try:
+        request = make_request(analysis, tables, settings, seed)
+    except MissingTablesError as error:
+        advice = "If a file is that table, and was not read as one, give --table " + error.kinds[0]
+        if error.kinds == ("sites",):
+            advice = "If all sites are of one length, give --fill length_km=VALUE"
+        raise InputError(f"{error} {advice}.") from error
+    for name in ("species", "stock", "canal"):
+        taken = getattr(request.settings, name, None)
+        present = [t.frame[name].unique() for t in request.tables.all() if name in t.frame]
+        others = [value for values in present[:1] for value in values if value and value != taken]
+        if taken and others and name not in settings:
+            say(
+                f'Warning: the {name} is "{taken}", not {quoted(others, 5)}. '
+                f'To choose, give --set "{name}={others[0]}".'
+            )
+    return request
+
+
+@commands.command()
+@reads_files
 def fit(
+    flags: Flags,
     analysis: str,
     out: Annotated[Path, typer.Option(help="The folder for the results.")],
     inputs: Inputs = None,
     settings: Annotated[list[str] | None, typer.Option("--set", help="KEY=VALUE")] = None,
     seed: int = DEFAULT_SEED,
-    maps: Maps = None,
-    encoding: Encoding = None,
     home: Home = None,
 ) -> None:
     """Fit an analysis, and write its estimates, draws and figures."""
@@ -170,9 +190,7 @@ def fit(
 
     _use_home(home)
     find_analysis(analysis)
-    request = make_request(
-        analysis, _tables(inputs, maps, encoding), _pairs(settings, "--set"), seed
-    )
+    request = _request(analysis, _tables(inputs, flags), dict(pairs(settings, "--set")), seed)
     if out.exists() and not out.is_dir():
         raise InputError(f"--out takes a folder, and {out} is a file.")
     result = _run(request)
@@ -193,7 +211,9 @@ def fit(
 
 
 @commands.command()
+@reads_files
 def briefing(
+    flags: Flags,
     out: Annotated[Path, typer.Option(help="A .docx, .html, .xlsx or .zip file.")],
     inputs: Inputs = None,
     workspace: Annotated[
@@ -201,8 +221,6 @@ def briefing(
     ] = None,
     species: Annotated[str | None, typer.Option(help="For the standard briefing.")] = None,
     settings: Annotated[list[str] | None, typer.Option("--set", help="ANALYSIS.KEY=VALUE")] = None,
-    maps: Maps = None,
-    encoding: Encoding = None,
     home: Home = None,
 ) -> None:
     """Write the standard briefing, or the one picked in a workspace."""
@@ -211,15 +229,11 @@ def briefing(
     _use_home(home)
     if workspace and inputs:
         raise InputError("Give files or --workspace, not both.")
-    form, query = command.form_of(out), command.query_of(_pairs(settings, "--set"))
+    form, query = command.form_of(out), command.query_of(dict(pairs(settings, "--set")))
     if workspace:
         source: Workspace | command.Files = find_workspace(workspace)
     else:
-        reading = [word for text in maps or () for word in ("--map", text)] + [
-            "--encoding",
-            encoding or "",
-        ] * bool(encoding)
-        source = command.Files(_tables(inputs, maps, encoding), inputs or [], reading)
+        source = command.Files(_tables(inputs, flags), inputs or [], flags.words())
     made = command.fitted_briefing(source, query, species, _run)
     for warning in command.write(made, form, out):
         say(f"Warning: {warning}")

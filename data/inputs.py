@@ -13,34 +13,45 @@ from thalweg.data.csv_text import to_csv
 from thalweg.data.example import credited, example_tables
 from thalweg.data.kinds import KINDS
 from thalweg.data.problems import InputError, InputWarning, Problem, listed
-from thalweg.data.reading.choices import Choices
+from thalweg.data.reading.choices import SPREADS, Choices, plain
 from thalweg.data.reading.columns import names_a_column
 from thalweg.data.reading.grids import check_file_size
-from thalweg.data.reading.reader import Reading, read_file
+from thalweg.data.reading.header import kind_from_name
+from thalweg.data.reading.reader import read_file
+from thalweg.data.reading.steering import idle
+from thalweg.data.reading.table import Reading
 from thalweg.data.tables import Tables
 
 type PathLike = str | os.PathLike[str]
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".rdb", ".xlsx", ".xlsm", ".xls", ".ods")
+SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".rdb", ".inp", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def read_tables(
     *inputs: PathLike | Iterable[PathLike],
     table: str | None = None,
-    sheet: str | None = None,
+    sheet: str | Iterable[str] | None = None,
     columns: Mapping[str, str] | None = None,
     encoding: str | None = None,
+    header_row: int | None = None,
+    fill: Mapping[str, object] | None = None,
+    missing: object = None,
+    keep: Mapping[str, object] | None = None,
+    spread: Mapping[str, Iterable[str]] | None = None,
 ) -> Tables:
     """Read files, workbooks or folders of them; with none, the example.
 
     The result maps each kind of table to a DataFrame. `table` says which kind the input
-    is, `sheet` picks one sheet, and `columns` maps the user's headings as `--map` does.
+    is, `sheet` picks sheets, and `columns` maps the user's headings as `--map` does. The rest
+    are as the flags of their names: `fill={"year": 1980}`, `missing=[-999, "weight=0"]`,
+    `keep={"site": "Upper"}`, `spread={"passes": ["first", "second"]}`.
     Bad input raises a `ValueError` that lists every problem.
     """
     if not inputs:
         return example_tables()
     paths = [p for i in inputs for p in ([i] if isinstance(i, str | os.PathLike) else i)]
-    readings = read_inputs(paths, Choices(table, sheet, encoding, columns or {}))
+    choices = chosen(table, sheet, columns, encoding, header_row, fill, missing, keep, spread)
+    readings = read_inputs(paths, choices)
     doubts: list[Problem] = []
     tables = tables_from(readings, doubts.append)
     for problem in doubts:
@@ -48,15 +59,77 @@ def read_tables(
     return tables
 
 
+def _several(value: object) -> tuple[str, ...]:
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        return () if value is None else (str(value),)
+    return tuple(map(str, value))
+
+
+def chosen(
+    table: str | None = None,
+    sheet: object = None,
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+    header_row: int | None = None,
+    fill: Mapping[str, object] | None = None,
+    missing: object = None,
+    keep: Mapping[str, object] | None = None,
+    spread: Mapping[str, Iterable[str]] | None = None,
+) -> Choices:
+    """From the arguments of `read_tables`, or the flags of a command."""
+    meanings = dict(columns or {})
+    for name, headings in (spread or {}).items():
+        if name not in SPREADS:
+            raise InputError(
+                f'Columns cannot be spread as "{name}", only as {listed(SPREADS, last="or")}.'
+            )
+        for heading in headings.split(",") if isinstance(headings, str) else headings:
+            meanings[str(heading).strip()] = SPREADS[name]
+    codes = [
+        part.strip()
+        for code in _several(missing)
+        for part in ([code] if "=" in code else code.split(","))
+    ]
+    return Choices(
+        table,
+        _several(sheet),
+        encoding,
+        meanings,
+        header_row,
+        {plain_name(name): str(value) for name, value in (fill or {}).items()},
+        tuple(filter(None, codes)),
+        {name: _several(values) for name, values in (keep or {}).items()},
+    )
+
+
+def plain_name(name: str) -> str:
+    """Of one of our columns, however it was written."""
+    for kind in KINDS.values():
+        for column in kind.names:
+            if plain(column) == plain(name):
+                return column
+    raise InputError(f'No table has a column "{name}" to fill. `thalweg example` writes templates.')
+
+
 def read_inputs(paths: Iterable[PathLike], choices: Choices) -> list[Reading]:
     _check_choices(choices)
-    return [reading for path in paths for reading in _read_path(Path(path), choices)]
+    paths = list(map(Path, paths))
+    several = len(paths) > 1 or any(path.is_dir() for path in paths)
+    readings = [reading for path in paths for reading in _read_path(path, choices, several)]
+    if all(reading.table for reading in readings if reading.kind):
+        applied = {name for reading in readings for name in reading.steered}
+        for complaint in idle(choices, applied):
+            next(r for r in readings if not r.passed_over).problems.append(Problem(complaint))
+    return readings
 
 
 def tables_from(
     readings: Sequence[Reading], warn: Callable[[Problem], None] = lambda _: None
 ) -> Tables:
     """The readings' tables, or an error that lists all that is wrong with them."""
+    # Sites that a file of fish implies give way to a sites table of the user's own.
+    own = {reading.kind for reading in readings if not reading.by_product}
+    readings = [r for r in readings if not (r.by_product and r.kind in own)]
     problems = list({str(p): p for reading in readings for p in reading.problems}.values())
     for problem in problems:
         if problem.severity == "warning":
@@ -92,11 +165,23 @@ def _check_choices(choices: Choices) -> None:
             raise InputError(f'No table has a column "{name}". `thalweg example` writes templates.')
 
 
-def _read_path(path: Path, choices: Choices) -> list[Reading]:
+def _read_among(name: str, content: bytes, choices: Choices) -> list[Reading]:
+    """Among several files, one that is plainly another kind of table stays that."""
+    natural = read_file(name, content, replace(choices, kind=None))
+    usable = [reading for reading in natural if reading.kind and not reading.lacking]
+    if any(reading.kind == choices.kind for reading in usable):
+        return natural
+    forced = read_file(name, content, choices)
+    named = any(r.grid and (kind := kind_from_name(r.grid)) and kind.name == r.kind for r in usable)
+    return natural if usable and (named or any(reading.lacking for reading in forced)) else forced
+
+
+def _read_path(path: Path, choices: Choices, several: bool) -> list[Reading]:
     try:
         if not path.is_dir():
             check_file_size(path.name, path.stat().st_size)
-            return read_file(path.name, path.read_bytes(), choices)
+            read = _read_among if several and choices.kind else read_file
+            return read(path.name, path.read_bytes(), choices)
         # Names that start with these are hidden files and Excel's lock files.
         files = [p for p in sorted(path.iterdir()) if not p.name.startswith((".", "~$"))]
     except InputError as error:
@@ -104,7 +189,7 @@ def _read_path(path: Path, choices: Choices) -> list[Reading]:
     except OSError as error:
         return [Reading(str(path), problems=[Problem(f"{error.strerror}.", str(path))])]
     files = [p for p in files if p.is_file() and p.suffix.lower() in SUFFIXES]
-    readings = [reading for file in files for reading in _read_path(file, choices)]
+    readings = [reading for file in files for reading in _read_path(file, choices, several)]
     if not any(reading.kind for reading in readings):
         return readings or [Reading(str(path), problems=[Problem("it holds no table.", str(path))])]
     # A folder often holds other tables too. They are named, and stop nothing.

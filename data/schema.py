@@ -26,6 +26,8 @@ class Column:
     units: Mapping[str, float] = field(default_factory=dict)
     # People put other things under this heading too. If it cannot be read it is named and passed over.
     dispensable: bool = False
+    # Headings that usually mean it. They are passed over in the same way.
+    guesses: str = ""
     # For a flag: its own words for yes and for no, separated by commas.
     words: tuple[str, str] = ("", "")
 

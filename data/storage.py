@@ -42,6 +42,19 @@ class Saved(BaseModel):
     note: str = ""
 
 
+class Steering(BaseModel):
+    """What a person said of one sheet, as the reading flags take it."""
+
+    # Its headings, by which a later file is known for one of its kind.
+    signature: list[str] = []
+    kind: str | None = None
+    columns: dict[str, str] = {}
+    header_row: int | None = None
+    fill: dict[str, str] = {}
+    missing: list[str] = []
+    keep: dict[str, list[str]] = {}
+
+
 class Manifest(BaseModel):
     format: int = FORMAT
     name: str
@@ -51,6 +64,7 @@ class Manifest(BaseModel):
     settings: dict[str, str] = {}
     # Corrections to remember, by their heading, as `--map` takes them.
     columns: dict[str, str] = {}
+    steering: list[Steering] = []
     scenarios: list[Saved] = []
     briefing: list[Saved] = []
 

@@ -26,8 +26,9 @@ from thalweg.data.combine import append
 from thalweg.data.example import EXAMPLES, SETTING_OF, credited
 from thalweg.data.home import home_folder
 from thalweg.data.problems import InputError, listed
+from thalweg.data.reading.choices import SPREADS
 from thalweg.data.reading.grids import check_file_size, check_unpacked_size
-from thalweg.data.storage import Manifest, Version
+from thalweg.data.storage import Manifest, Steering, Version
 from thalweg.data.tables import Table, Tables
 
 DEFAULT = "example"
@@ -146,10 +147,24 @@ def _creating(manifest: Manifest) -> Iterator[tuple[str, Path]]:
         _write_manifest(folder, manifest)
 
 
+def _remember(manifest: Manifest, lessons: Iterable[Steering]) -> None:
+    """A column's meaning holds in any file. The rest holds for files with the same headings."""
+    for steering in lessons:
+        manifest.columns |= {
+            h: ours for h, ours in steering.columns.items() if ours not in SPREADS.values()
+        }
+        manifest.steering = [
+            old for old in manifest.steering if old.signature != steering.signature
+        ]
+        if steering != Steering(signature=steering.signature):
+            manifest.steering.append(steering)
+
+
 def create(
-    name: str | None, tables: Iterable[Table] = (), columns: dict[str, str] | None = None
+    name: str | None, tables: Iterable[Table] = (), lessons: Iterable[Steering] = ()
 ) -> Workspace:
-    manifest = Manifest(name=clean_name(name), columns=columns or {})
+    manifest = Manifest(name=clean_name(name))
+    _remember(manifest, lessons)
     with _creating(manifest) as (key, folder):
         for table in tables:
             _store(folder, manifest, table)
@@ -157,7 +172,7 @@ def create(
 
 
 def save_tables(
-    key: str, tables: Iterable[Table], adding: bool = False, columns: dict[str, str] | None = None
+    key: str, tables: Iterable[Table], adding: bool = False, lessons: Iterable[Steering] = ()
 ) -> None:
     """Replace the tables of these kinds, or add to them. Their old versions are kept."""
     with editing(key) as manifest:
@@ -171,7 +186,7 @@ def save_tables(
             _store(_folder(key), manifest, both)
             if table.kind in current and not adding:
                 _drop_example_settings(manifest, current.table(table.kind), credited(table))
-        manifest.columns |= columns or {}
+        _remember(manifest, lessons)
 
 
 def _drop_example_settings(manifest: Manifest, old: Table, new: Table) -> None:

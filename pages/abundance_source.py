@@ -6,7 +6,12 @@ from thalweg.components.page import Page
 from thalweg.components.words import capital
 from thalweg.data.problems import InputError, MissingTablesError
 from thalweg.data.species import species_in, species_name
-from thalweg.models.abundance.annual import abundance_sources, table_size_classes, table_years
+from thalweg.models.abundance.annual import (
+    abundance_sources,
+    estimates_table,
+    table_size_classes,
+    table_years,
+)
 from thalweg.models.abundance.resolving import surveyed
 from thalweg.models.abundance.seasons import EVERY, fished_twice, seasons_of
 from thalweg.models.abundance.settings import AbundanceSettings
@@ -66,10 +71,13 @@ def choose_place(
 
 
 def species_with_abundance(page: Page) -> list[str]:
-    kinds = {"survey": "captures", "table": "abundance"}
     if not (sources := abundance_sources(page.tables, None)):
         raise MissingTablesError("sites" if "captures" in page.tables else "abundance")
-    present = [code for s in sources for code in species_in(page.tables.table(kinds[s]).frame)]
+    tables = [
+        page.tables.table("captures") if s == "survey" else estimates_table(page.tables)
+        for s in sources
+    ]
+    present = [code for table in tables for code in species_in(table.frame)]
     return list(dict.fromkeys(present))
 
 
@@ -96,7 +104,7 @@ def choose_abundance(
         size_class = page.size_class(survey.labels[::-1], size_class)
         years = list(surveyed(page.tables, survey)["year"])
     else:
-        table = page.tables.table("abundance")
+        table = estimates_table(page.tables)
         size_class = page.size_class(table_size_classes(table, species), size_class)
         years = table_years(table, species, size_class)
     if not show_size:

@@ -5,10 +5,16 @@ from statistics import fmean
 
 from thalweg.components.figures import published_abundance
 from thalweg.components.page import Page
-from thalweg.components.words import about, sizes, span
+from thalweg.components.words import about, capital, sizes, span
 from thalweg.data.example import PUBLISHED
 from thalweg.data.species import of_species, species_in, species_name
-from thalweg.models.abundance.annual import from_table, table_size_classes
+from thalweg.models.abundance.annual import (
+    PER_KM,
+    UNSTATED,
+    from_table,
+    table_size_classes,
+    unit_of,
+)
 from thalweg.models.runtime.result import Estimate
 
 
@@ -18,13 +24,17 @@ def latest_density(
     size_class: str,
     by_year: Mapping[int, Estimate],
     where: str = "",
+    unit: str = PER_KM,
 ) -> None:
     last, highest = max(by_year), max(by_year, key=lambda year: by_year[year].median)
+    per = {PER_KM: " per km", "fish": "", UNSTATED: " in the table's own unit"}.get(
+        unit, f" in {unit}"
+    )
     page.answer = (
         f"In {last} there were about {about(by_year[last].median)} {species_name(species).lower()} "
-        f"({sizes(size_class)}) per km{where}, with a 95% interval of {span(by_year[last])}."
+        f"({sizes(size_class)}){per}{where}, with a 95% interval of {span(by_year[last])}."
     )
-    page.number(f"Fish per km in {last}", by_year[last])
+    page.number(f"{capital(unit) if unit != UNSTATED else 'Estimate'} in {last}", by_year[last])
     page.number(f"Highest, in {highest}", by_year[highest])
     mean = fmean(estimate.median for estimate in by_year.values())
     page.fact("Mean of the years", about(mean), f"{len(by_year)} surveys")
@@ -37,14 +47,14 @@ def table_estimates(page: Page) -> None:
     annual, warnings = from_table(table, species, size_class)
     annual = annual[annual["year"].between(*page.years(annual["year"]))]
     by_year = {r.year: Estimate(r.density, r.lower, r.upper) for r in annual.itertuples()}
-    latest_density(page, species, size_class, by_year)
+    latest_density(page, species, size_class, by_year, unit=(unit := unit_of(table, species)))
     page.notes += warnings
     if table.source == PUBLISHED["abundance"]:
         page.notes.append(
             "These are published estimates for the Bow River. The sites moved after 2008, and the "
             "2025 Assessment puts 2013 about eight times higher."
         )
-    page.show(published_abundance.annual_estimates(annual, species, size_class))
+    page.show(published_abundance.annual_estimates(annual, species, size_class, unit))
 
 
 def catch_rates(page: Page) -> None:

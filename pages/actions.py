@@ -20,18 +20,24 @@ def go_to(**changes: str | None) -> None:
 
 
 def action(
-    trigger: Input, *states: State, message: str = "data-message"
+    trigger: Input,
+    *states: State,
+    message: str = "data-message",
+    blanks_count: bool = False,
+    **options: Any,
 ) -> Callable[[Callable[..., None]], None]:
     """Register a change to the link's workspace. It is called with that, the trigger and the states.
 
-    If it fails, the reason appears in the element `message`.
+    If it fails, the reason appears in the element `message`. With `blanks_count`, clearing the
+    trigger is a change too.
     """
 
     def register(change: Callable[..., None]) -> None:
         @wraps(change)
         def guarded(_: object, key: str | None, *values: Any) -> None:
             # Buttons also report when they are drawn.
-            if not (value := ctx.triggered[0]["value"]):
+            value = ctx.triggered[0]["value"]
+            if value is None or not (value or blanks_count):
                 raise PreventUpdate
             try:
                 require_editor()
@@ -45,6 +51,8 @@ def action(
                 reason = f"It could not be saved: {error.strerror or error}."
                 set_props(message, {"children": banner("error", "Nothing was changed.", reason)})
 
-        callback(trigger, State("workspace", "data"), *states, prevent_initial_call=True)(guarded)
+        callback(
+            trigger, State("workspace", "data"), *states, prevent_initial_call=True, **options
+        )(guarded)
 
     return register

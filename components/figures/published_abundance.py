@@ -4,14 +4,14 @@ import pandas as pd
 
 from thalweg.components.figures.plot import YEAR, Axis, Plot
 from thalweg.components.figures.theme import species_colour
-from thalweg.components.words import sizes
+from thalweg.components.words import capital, sizes
 from thalweg.data.species import of_species, species_in, species_name
 
 
-def annual_estimates(annual: pd.DataFrame, species: str, size_class: str) -> Plot:
+def annual_estimates(annual: pd.DataFrame, species: str, size_class: str, unit: str) -> Plot:
     title = f"Annual estimates: {species_name(species).lower()}, {sizes(size_class)}"
     guide = "Medians with 95% intervals. A year without a point had no survey."
-    plot = Plot("annual-estimates", title, guide, YEAR, Axis("Fish per km"))
+    plot = Plot("annual-estimates", title, guide, YEAR, Axis(capital(unit)))
     rows = annual.rename(columns={"density": "median"})
     plot.estimates("Estimate", rows["year"], rows, colour=species_colour(species))
     return plot

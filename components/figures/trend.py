@@ -16,7 +16,7 @@ from thalweg.components.figures.theme import (
     series_colour,
     species_colour,
 )
-from thalweg.components.words import at_place, sizes
+from thalweg.components.words import at_place, capital, sizes
 from thalweg.data.species import species_name
 from thalweg.models.runtime.result import Fit
 from thalweg.models.trend.projection import projected
@@ -44,7 +44,7 @@ def trend(fit: Fit) -> Plot:
         f"Trend in abundance: {subject(fit).lower()}{where(fit)}",
         guide,
         YEAR,
-        Axis("Fish per km"),
+        Axis(capital(fit.settings.get("unit") or "fish per km")),
     )
     colour, annual = species_colour(fit.settings["species"]), fit.table("annual")
     years, line = fit.posterior["year"], fit.draws("expected_density")

@@ -67,6 +67,7 @@ AGE_COUNTS = Kind(
             "Percent of that brood's eggs",
             "loss",
             True,
+            units={"%": 1.0, "percent": 1.0, "fraction": 100.0},
             blank_is_unsampled=True,
         ),
     ),

@@ -2,7 +2,12 @@
 
 from thalweg.data.schema import Column
 
-PER_KM = {"fish/km": 1.0, "per km": 1.0, "/km": 1.0, "fish per km": 1.0, "fish/100m": 10.0}
+_PER = {"km": 1.0, "100m": 10.0, "300m": 1 / 0.3, "mile": 1 / 1.609344, "1000ft": 1 / 0.3048}
+PER_KM = {
+    f"{lead}{per}": factor
+    for per, factor in _PER.items()
+    for lead in ("fish/", "per ", "/", "fish per ")
+}
 MM = {"mm": 1.0, "cm": 10.0, "in": 25.4, "inch": 25.4, "inches": 25.4}
 GRAMS = {"g": 1.0, "grams": 1.0, "kg": 1000.0, "lb": 453.59237, "lbs": 453.59237, "oz": 28.349523}
 KM = {"km": 1.0, "m": 0.001, "ft": 0.0003048, "mi": 1.609344, "miles": 1.609344}
@@ -15,15 +20,21 @@ SPECIES = Column(
     "species",
     "Code or name; may be left out where there is one species",
     "species code, species name, spp, sp, common name, species common name, fish species",
+    guesses="scientific name, latin name, taxon, taxon id, spname, spec, sp code, spp code, species id",
 )
 CANAL = Column("canal", "text", "Name of the canal", "canal name, diversion, headworks", True)
 SITE = Column(
-    "site", "text", "Name of the site", "site id, site code, site name, location, station"
+    "site",
+    "text",
+    "Name of the site",
+    "site id, site code, site name, location, station",
+    guesses="site no, site number, station id, station name, station code, station no",
 )
 DATE = Column(
     "date",
     "date",
     "Day",
     "sample date, survey date, capture date, activity date, date time, day, timestamp",
+    guesses="start date, collect date, collection date, date sampled, sampling date, date caught",
 )
 FORK_LENGTH, TOTAL_LENGTH = "fork length, fl, fork", "total length, tl"

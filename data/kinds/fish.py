@@ -32,6 +32,7 @@ CAPTURES = Kind(
             "From 1",
             "pass number, pass no, run, session, occasion",
             sign="positive",
+            guesses="pass num, run no, run number, removal pass",
         ),
         SPECIES,
         Column(
@@ -49,6 +50,7 @@ CAPTURES = Kind(
             "wt, mass, wgt, fish weight",
             sign="positive",
             units=GRAMS,
+            guesses="w, wght, wet weight, body weight, total weight, body mass",
         ),
         Column(
             "tag",
@@ -79,8 +81,10 @@ CAPTURES = Kind(
             "whole",
             "Fish in the batch; blank is 1",
             "number, n, no of fish, catch, number caught",
+            guesses="number of fish, num fish, n fish, num fish caught, num caught, no caught, n caught, "
+            "fish caught, number captured, captured count, fish count, individual count, quantity, qty",
         ),
-        Column("age", "number", "Years", "age years, age yr"),
+        Column("age", "number", "Years", "age years, age yr", guesses="total age, final age"),
         Column("scale_age", "number", "Years, read from scales", "scale, scales, age scale"),
         Column(
             "otolith_age",
@@ -105,6 +109,7 @@ SITES = Kind(
             "number",
             "Length of river fished",
             "site length, distance, reach length, km, length fished",
+            guesses="section length, station length, transect length, distance fished",
             required=True,
             sign="positive",
             units=KM,
@@ -159,7 +164,7 @@ ABUNDANCE = Kind(
             required=True,
             blank_is_unsampled=True,
             sign="positive",
-            units=PER_KM,
+            units=PER_KM | {"as given": 1.0},
         ),
         Column(
             "lower",
@@ -176,6 +181,12 @@ ABUNDANCE = Kind(
             "upper 95, upper ci, upper 95 ci, ucl, uci, high, 97.5%",
             sign="positive",
             units=PER_KM,
+        ),
+        Column(
+            "unit",
+            "text",
+            "What is counted, such as fish, if it is not fish per km",
+            dispensable=True,
         ),
         Column("sd", "number", "Standard deviation, instead of limits", "se", units=PER_KM),
         Column(
@@ -194,7 +205,7 @@ CATCH_RATES = Kind(
     "reach, species and year",
     (
         YEAR,
-        Column("reach", "text", "Stretch of river", "section"),
+        Column("reach", "text", "Stretch of river", "section", guesses="site"),
         SPECIES,
         Column(
             "fish_per_km",

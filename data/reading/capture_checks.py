@@ -4,9 +4,11 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from thalweg.data.fish import impossible, uncounted
+from thalweg.data.problems import listed
+from thalweg.data.reading.block import Block
 from thalweg.data.reading.choices import plain
 from thalweg.data.reading.columns import Match
-from thalweg.data.reading.header import Block
 from thalweg.data.tags import tag_findings
 
 type Matches = Mapping[str, Match]
@@ -15,15 +17,17 @@ type Matches = Mapping[str, Match]
 MIN_PLAUSIBLE_LONGEST_MM = 100
 # Fulton's condition factor, 100,000 g/mm³, is within these for anything shaped like a fish.
 PLAUSIBLE_CONDITION = (0.1, 5.0)
+INCHES_CONDITION = 4000
 
 
-def ask_unit(block: Block, match: Match, why: str, likely: str) -> None:
+def ask_unit(block: Block, match: Match, why: str, *likely: str) -> None:
     assert match.column is not None
     ours, stored = match.column.name, next(iter(match.column.units))
+    ways = listed(
+        (f'--map "{match.heading}={ours}:{unit}"' for unit in (*likely, stored)), last="or"
+    )
     block.report(
-        f"it gives no unit, and {why}. Put the unit in the heading, or give "
-        f'--map "{match.heading}={ours}:{likely}" (or :{stored}).',
-        match.heading,
+        f"it gives no unit, and {why}. Put the unit in the heading, or give {ways}.", match.heading
     )
 
 
@@ -43,7 +47,8 @@ def check_captures(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.Da
                 "fork and total lengths are mixed. Convert one to the other, or split the file."
             )
             block.report(message, heading, block.rows.index[kinds == "T"])
-    fish = frame["count"].fillna(1)
+    _check_fish(block, frame, matches)
+    fish = frame["count"].fillna(1) * ~uncounted(frame)
     for name, blanks in (
         ("species", frame["species"] == ""),
         ("length_mm", frame["length_mm"].isna()),
@@ -61,6 +66,24 @@ def check_captures(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.Da
     return frame
 
 
+def _check_fish(block: Block, frame: pd.DataFrame, matches: Matches) -> None:
+    if (unknown := uncounted(frame)).any():
+        message = "no count is given, so this catch is unknown. It is not taken as one fish."
+        block.warn(message, matches["count"].heading, frame.index[unknown])
+    if "count" not in matches:
+        block.notes.append("Each row is taken as one fish.")
+    elif blanks := (frame["count"].isna() & ~unknown).sum():
+        block.notes.append(f"A row without a count is taken as one fish ({blanks:,} of them).")
+    if not block.failed and (odd := impossible(frame)).any():
+        first = frame[odd].iloc[0]
+        weighing = f" and {first['weight_g']:,.5g} g" if pd.notna(first["weight_g"]) else ""
+        message = (
+            f"no such fish can be, as one of {first['length_mm']:,.5g} mm{weighing}. They count as "
+            "caught, but not towards growth or condition."
+        )
+        block.warn(message, matches["length_mm"].heading, frame.index[odd])
+
+
 def _check_units(block: Block, frame: pd.DataFrame, matches: Matches) -> None:
     length, weight = matches.get("length_mm"), matches.get("weight_g")
     if length is None:
@@ -71,9 +94,11 @@ def _check_units(block: Block, frame: pd.DataFrame, matches: Matches) -> None:
     # Plausible weights vouch for small lengths, unless both could be a thousandfold off together.
     vouched = weight is not None and weight.unit is not None and pd.notna(condition)
     if length.unit is None and (stout or (longest < MIN_PLAUSIBLE_LONGEST_MM and not vouched)):
-        ask_unit(block, length, f"the longest fish would be only {longest:g} mm", "cm")
+        # Weights in grams tell inches from centimetres.
+        likely = ("in", "cm") if condition > INCHES_CONDITION else ("cm", "in")
+        ask_unit(block, length, f"the longest fish would be only {longest:g} mm", *likely)
     elif weight and weight.unit is None and lean:
-        ask_unit(block, weight, "as grams these are too light for the lengths", "kg")
+        ask_unit(block, weight, "as grams these are too light for the lengths", "kg", "lb")
     elif weight and (lean or stout):
         message = "the weights do not fit the lengths. Check the units of both."
         block.report(message, weight.heading, severity="warning")

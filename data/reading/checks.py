@@ -4,7 +4,9 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from thalweg.data.fish import says_per_km
 from thalweg.data.problems import listed
+from thalweg.data.reading.block import Block
 from thalweg.data.reading.capture_checks import (
     MIN_PLAUSIBLE_LONGEST_MM,
     Matches,
@@ -12,7 +14,6 @@ from thalweg.data.reading.capture_checks import (
     check_captures,
 )
 from thalweg.data.reading.dates import parse_time
-from thalweg.data.reading.header import Block
 from thalweg.data.reading.values import without_blanks
 from thalweg.data.schema import Kind
 
@@ -30,14 +31,29 @@ def check_table(block: Block, kind: Kind, frame: pd.DataFrame, matches: Matches)
     if copies.any():
         message = "an exact copy of an earlier row, counted once."
         block.report(message, rows=frame.index[copies], severity="warning")
+        block.account_for(frame.index[copies], "a copy of an earlier row")
         frame = frame[~copies]
     keys = frame[list(kind.key)]
     clashes = keys.duplicated(keep=False) & keys.notna().all(axis=1)
     if clashes.any():
         same = listed(matches[name].heading for name in kind.key if name in matches)
         said = f"the same {same} with different values" if same else "several rows"
-        block.report(f"{said}. There must be one row per {kind.row}.", rows=frame.index[clashes])
+        advice = _what_differs(block, frame[clashes], kind, matches)
+        block.report(
+            f"{said}. There must be one row per {kind.row}.{advice}", rows=frame.index[clashes]
+        )
     return frame
+
+
+def _what_differs(block: Block, clashing: pd.DataFrame, kind: Kind, matches: Matches) -> str:
+    """Advice, where a column that is not used tells several populations apart."""
+    used, rows = {match.position for match in matches.values()}, block.rows.loc[clashing.index]
+    for position, heading in enumerate(block.headings):
+        text = rows[position]
+        apart = not clashing[list(kind.key)].assign(by=text).duplicated().any()
+        if position not in used and apart and text.str.contains("[A-Za-z]").all():
+            return f' To read one at a time, give --keep "{heading}={text.iloc[0]}".'
+    return ""
 
 
 def _abundance(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
@@ -49,16 +65,34 @@ def _abundance(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFr
     for name, (rows, message) in wrong.items():
         if rows.any():
             block.report(message, matches[name].heading, frame.index[rows])
+    if (
+        (match := matches["density"]).unit is None
+        and not says_per_km(match.heading)
+        and not frame["unit"].any()
+    ):
+        block.warn(
+            "it does not say whether these are fish per km or totals. A trend needs neither, and a "
+            "share lost takes them as per km. Say which with "
+            f'--map "{match.heading}=density:fish/km" or --fill unit=fish.',
+            match.heading,
+        )
     lone = frame["lower"].isna() != frame["upper"].isna()
     if lone.any():
         block.report('give both "lower" and "upper", or neither.', rows=frame.index[lone])
     return frame
 
 
+def _catch_rates(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
+    if (match := matches["fish_per_km"]).unit is None and "km" not in match.heading.lower():
+        message = "it gives no unit, so it is taken as fish per km. If not, give for instance"
+        block.warn(f'{message} --map "{match.heading}=fish_per_km:fish/100m".', match.heading)
+    return frame
+
+
 def _sites(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
     match, typical = matches["length_km"], frame["length_km"].median()
     if match.unit is None and typical > MAX_PLAUSIBLE_SITE_KM:
-        ask_unit(block, match, f"a typical site of {typical:g} km is not plausible", "m")
+        ask_unit(block, match, f"a typical site of {typical:g} km is not plausible", "m", "ft")
     return frame
 
 
@@ -68,7 +102,7 @@ def _flows(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
         ask_unit(block, match, "few rivers carry that many m³/s", "cfs")
     elif match.unit is None:
         block.report("it gives no unit, so it is taken as m³/s.", match.heading, severity="warning")
-    frame = frame[without_blanks(block.rows[match.position]) != ""]
+    frame = frame[frame["flow_m3s"].notna()] if not block.failed else frame
     return frame.assign(station=frame["station"].str.upper()).sort_values(
         ["station", "date"], kind="stable"
     )
@@ -90,7 +124,7 @@ def _histories(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFr
 def _boat_counts(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
     match, longest = matches.get("length_mm"), frame["length_mm"].max()
     if match and match.unit is None and longest < MIN_PLAUSIBLE_LONGEST_MM:
-        ask_unit(block, match, f"the longest fish would be only {longest:g} mm", "cm")
+        ask_unit(block, match, f"the longest fish would be only {longest:g} mm", "cm", "in")
     unnamed = (frame["species"] == "") & (frame["count"].fillna(1) > 0)
     if frame["species"].any() and unnamed.any():
         message = "these fish have no species, and are left out of the counts."
@@ -133,6 +167,7 @@ def _river_readings(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.D
 _BY_KIND: dict[str, Callable[[Block, pd.DataFrame, Matches], pd.DataFrame]] = {
     "abundance": _abundance,
     "boat_counts": _boat_counts,
+    "catch_rates": _catch_rates,
     "captures": check_captures,
     "flows": _flows,
     "histories": _histories,

@@ -5,8 +5,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
-from thalweg.data.reading.choices import DATE_ORDERS, DECIMAL_MARKS, IGNORE, Choices, plain
+from thalweg.data.reading.choices import (
+    DATE_ORDERS,
+    DECIMAL_MARKS,
+    IGNORE,
+    SPREADS,
+    Choices,
+    plain,
+    words,
+)
 from thalweg.data.schema import Column, Kind
+
+# From this rank on, a match is a guess, and gives way if the column cannot be read.
+GUESS = 100
+_FILLERS = ("fish", "measured", "individual")
 
 
 @dataclass(frozen=True)
@@ -31,7 +43,8 @@ def _spellings(kind: Kind) -> dict[str, tuple[Column, str | None, int]]:
         spellings[plain(column.name)] = (column, next(iter(column.units), None), 1)
     for column in kind.columns:
         stem = column.name.removesuffix("_" + plain(next(iter(column.units), "")))
-        for rank, alias in enumerate(filter(None, (stem, *column.aliases.split(","))), 2):
+        aliases = enumerate(filter(None, (stem, *column.aliases.split(","))), 2)
+        for rank, alias in (*aliases, *enumerate(filter(None, column.guesses.split(",")), GUESS)):
             spellings.setdefault(plain(alias), (column, None, rank))
             for unit in column.units:
                 spellings.setdefault(plain(alias + unit), (column, unit, rank))
@@ -47,11 +60,15 @@ def _recognise(position: int, heading: str, kind: Kind) -> Match:
     if aside and (found := spellings.get(plain(aside[1]))):
         column, unit, rank = found
         return Match(position, heading, column, aside[2] if column.units else unit, rank=rank + 50)
+    # `fishTotalLength` is a length, but a fish number is no count.
+    found = spellings.get("".join(word for word in words(heading) if word not in _FILLERS))
+    if found and (found[0].units or found[0].name == "age") and not kind.keeps_other_numbers:
+        return Match(position, heading, found[0], found[1], rank=found[2] + GUESS)
     return Match(position, heading)
 
 
 def _chosen(guess: Match, name: str, hints: list[str], kind: Kind) -> Match:
-    if plain(name) == IGNORE:
+    if plain(name) == IGNORE or name in SPREADS.values():
         return Match(guess.position, guess.heading, ignored=True)
     target = _recognise(guess.position, name, kind)
     if target.column is None:
@@ -78,7 +95,11 @@ def match_headings(headings: Sequence[str], kind: Kind, choices: Choices) -> lis
 
 
 def names_a_column(name: str, kind: Kind) -> bool:
-    return plain(name) == IGNORE or _recognise(0, name, kind).column is not None
+    return (
+        plain(name) == IGNORE
+        or name in SPREADS.values()
+        or _recognise(0, name, kind).column is not None
+    )
 
 
 def matched_names(matches: Sequence[Match]) -> set[str]:

@@ -3,13 +3,22 @@
 import calendar
 import datetime as dt
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+
+from thalweg.data.reading.choices import plain
 
 MONTHS = {name.lower(): i for i in range(1, 13) for name in (calendar.month_abbr[i],)}
 _TIME = re.compile(r"(?i)[T ,]+\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s*([ap]m)?\s*(Z|UTC|[-+]\d\d:?\d\d)?$")
 _WEEKDAY = re.compile(r"(?i)^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+")
 _NUMERIC = re.compile(r"(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{4}|\d\d)")
 _EXCEL_DAY_ZERO = dt.date(1899, 12, 30)
+_DAYS_TO_1904 = 1462
+_PARTS = (
+    ("year", "yr", "yyyy"),
+    ("month", "mon", "mo", "mm"),
+    ("day", "dd", "dayofmonth"),
+    ("dayofyear", "doy", "yday", "julian", "julianday", "jday"),
+)
 
 
 def _bare(text: str) -> str:
@@ -26,7 +35,7 @@ def _date(year: str, month: int, day: str) -> dt.date | None:
         return None
 
 
-def parse_date(text: str, order: str) -> dt.date | None:
+def parse_date(text: str, order: str, from_1904: bool = False) -> dt.date | None:
     """`order`, `dmy` or `mdy`, matters only for dates such as 03/04/2005."""
     text = _bare(text)
     if found := re.fullmatch(r"(\d{4})[-/. ](\d\d?)[-/. ](\d\d?)|(\d{4})(\d\d)(\d\d)", text):
@@ -36,7 +45,7 @@ def parse_date(text: str, order: str) -> dt.date | None:
         day, month = (found[1], found[2]) if order == "dmy" else (found[2], found[1])
         return _date(found[3], int(month), day)
     if re.fullmatch(r"\d{5}([.,]\d+)?", text):
-        return _EXCEL_DAY_ZERO + dt.timedelta(int(text[:5]))
+        return _EXCEL_DAY_ZERO + dt.timedelta(int(text[:5]) + _DAYS_TO_1904 * from_1904)
     words = re.findall(r"[a-z]{3,}", text.lower())
     numbers = re.findall(r"\d+", text)
     if len(words) == 1 and words[0][:3] in MONTHS and len(numbers) == 2:
@@ -68,3 +77,27 @@ def possible_orders(texts: Iterable[str]) -> list[str]:
     if day_first == month_first == 0:
         return ["dmy", "mdy"]
     return ["dmy" if day_first >= month_first else "mdy"]
+
+
+def date_parts(headings: Sequence[str]) -> list[int]:
+    """The positions of year, month and day, or of year and day of the year. None beside a date."""
+    at = {plain(heading): position for position, heading in enumerate(headings)}
+    year, month, day, number = (next((at[n] for n in names if n in at), None) for names in _PARTS)
+    if year is None or "date" in at:
+        return []
+    if month is not None and day is not None:
+        return [year, month, day]
+    return [] if number is None else [year, number]
+
+
+def joined_date(year: str, *rest: str) -> str:
+    """From the cells of `date_parts`. Blank if one is, and as it stood if it is no date."""
+    if not all((year, *rest)):
+        return ""
+    if len(rest) == 2:
+        return f"{year}-{MONTHS.get(rest[0][:3].lower(), rest[0])}-{rest[1]}"
+    if (start := parse_date(f"{year}-1-1", "dmy")) and re.fullmatch(r"\d{1,3}", rest[0]):
+        day = start + dt.timedelta(int(rest[0]) - 1)
+        if day.year == start.year:
+            return day.isoformat()
+    return f"day {rest[0]} of {year}"

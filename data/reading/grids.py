@@ -1,26 +1,27 @@
-"""A file's bytes to grids of trimmed text, one per sheet."""
+"""A text file to a grid of trimmed text, and the limits that hold for any file."""
 
 import codecs
 import csv
-import datetime as dt
 import io
 import re
 import zipfile
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice, zip_longest
 
+import numpy as np
 import pandas as pd
-from python_calamine import CalamineError, CalamineWorkbook
 
 from thalweg.data.problems import InputError, Problem
-from thalweg.data.reading.choices import Choices
+from thalweg.data.reading import mark_input
 
 MAX_FILE_BYTES = 100 * 2**20
 MAX_UNPACKED_BYTES = 500 * 2**20
 MAX_ROWS = 2_000_000
 MAX_CELLS = 50_000_000
+HEADER_WITHIN_ROWS, MOST_COMMENTS = 60, 3000
 
 _NO_TABLE = "it is not a table. Save it as CSV or as an Excel workbook."
 _BOMS = (
@@ -30,7 +31,7 @@ _BOMS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 # Byte-order marks in mid-file, zero-width spaces, and the end-of-file mark of old DOS tools.
-_INVISIBLE = re.compile("[\ufeff\u200b\u2060\x1a]")
+INVISIBLE = re.compile("[\ufeff\u200b\u2060\x1a]")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,14 +43,29 @@ class Grid:
     sheet: str = ""
     separator: str = ""
     warnings: list[Problem] = field(default_factory=list)
+    # Why a sheet is not read.
+    passed_over: str = ""
+    # Whether the workbook counts its days from 1904.
+    from_1904: bool = False
+    # Whether the user has said that the first row holds the headings.
+    header_first: bool = False
+    # By row of a text file: how many values it has, blank ones too.
+    widths: Sequence[int] = ()
+
+    @cached_property
+    def top(self) -> dict[int, list[str]]:
+        """The rows that could be the header, by their place. Comments can run on for long."""
+        early = self.cells.head(1 if self.header_first else MOST_COMMENTS)
+        comments = early[0].str.match(r"#($|[#\s])") & ((early != "").sum(axis=1) < 3)
+        places = np.flatnonzero(~comments | self.header_first)[:HEADER_WITHIN_ROWS].tolist()
+        return dict(zip(places, early.iloc[places].to_numpy().tolist(), strict=True))
 
 
-def read_grids(file: str, content: bytes, choices: Choices) -> list[Grid]:
-    check_file_size(file, len(content))
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return _workbook_grids(file, content, choices.sheet)
-    text, warnings = _decode(file, content, choices.encoding)
-    _check_extent(file, max(text.count("\n"), text.count("\r")), 1)
+def text_grid(file: str, content: bytes, encoding: str | None) -> Grid:
+    text, warnings = _decode(file, content, encoding)
+    check_extent(file, max(text.count("\n"), text.count("\r")), 1)
+    if histories := mark_input.rows(text):
+        return Grid(as_cells(file, histories[1:], histories[0]), file, warnings=warnings)
     declared = re.match(r'"?sep=(.)"?[,;]*\r?\n', text, re.IGNORECASE)
     if declared:
         text = text[declared.end() - 1 :]
@@ -57,28 +73,28 @@ def read_grids(file: str, content: bytes, choices: Choices) -> list[Grid]:
     try:
         rows = list(_split(text, separator))
     except csv.Error as error:
-        raise _refusal(file, "a quotation mark is opened and never closed.") from error
-    return [Grid(_cells(file, rows), file, "", separator, warnings)]
+        raise refusal(file, "a quotation mark is opened and never closed.") from error
+    return Grid(as_cells(file, rows), file, "", separator, warnings, widths=[0, *map(len, rows)])
 
 
 def check_file_size(file: str, size: int) -> None:
     if size > MAX_FILE_BYTES:
-        raise _refusal(file, f"it is over the limit of {MAX_FILE_BYTES // 2**20} MB a file.")
+        raise refusal(file, f"it is over the limit of {MAX_FILE_BYTES // 2**20} MB a file.")
 
 
 def check_unpacked_size(file: str, archive: zipfile.ZipFile) -> None:
     if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-        raise _refusal(file, f"it unpacks to over the limit of {MAX_UNPACKED_BYTES // 2**20} MB.")
+        raise refusal(file, f"it unpacks to over the limit of {MAX_UNPACKED_BYTES // 2**20} MB.")
 
 
-def _check_extent(file: str, rows: int, columns: int) -> None:
+def check_extent(file: str, rows: int, columns: int) -> None:
     if rows > MAX_ROWS + 1:
-        raise _refusal(file, f"it has over the limit of {MAX_ROWS:,} rows.")
+        raise refusal(file, f"it has over the limit of {MAX_ROWS:,} rows.")
     if rows * columns > MAX_CELLS:
-        raise _refusal(file, f"it has over the limit of {MAX_CELLS:,} cells.")
+        raise refusal(file, f"it has over the limit of {MAX_CELLS:,} cells.")
 
 
-def _refusal(file: str, message: str) -> InputError:
+def refusal(file: str, message: str) -> InputError:
     return InputError(Problem(message, file))
 
 
@@ -95,9 +111,9 @@ def _decode(file: str, content: bytes, encoding: str | None) -> tuple[str, list[
         raise InputError(f'"{encoding}" is not an encoding. Try cp1252 or utf-8.') from error
     except UnicodeDecodeError as error:
         if encoding:
-            raise _refusal(file, f"it is not valid {encoding} text.") from error
+            raise refusal(file, f"it is not valid {encoding} text.") from error
         if b"\0" in content.rstrip(b"\0") or content.startswith(b"%PDF"):
-            raise _refusal(file, _NO_TABLE) from error
+            raise refusal(file, _NO_TABLE) from error
         text = content.decode("cp1252", errors="replace")
         word = re.search(r"[^\s,;]*[^\x00-\x7f][^\s,;]*", text[max(0, error.start - 20) :][:60])
         message = (
@@ -112,8 +128,8 @@ def _decode(file: str, content: bytes, encoding: str | None) -> tuple[str, list[
         warnings.append(Problem(message, file, rows=[row], severity="warning"))
     text = text.rstrip("\0")
     if "\0" in text or text.startswith("%PDF"):
-        raise _refusal(file, _NO_TABLE)
-    return _INVISIBLE.sub("", text), warnings
+        raise refusal(file, _NO_TABLE)
+    return INVISIBLE.sub("", text), warnings
 
 
 def _split(text: str, separator: str) -> Iterable[list[str]]:
@@ -125,10 +141,10 @@ def _split(text: str, separator: str) -> Iterable[list[str]]:
 
 def _separator(text: str) -> str:
     """The one that splits most rows. Commas come late, since numbers and titles hold them too."""
-    split_rows = {}
+    split_rows, start = {}, re.sub(r"(?m)^#( .*)?\n", "", text[:400_000])[:60_000]
     for separator in "\t;,| ":
         try:
-            rows = islice(_split(text[:60_000], separator), 300)
+            rows = islice(_split(start, separator), 300)
             widths = Counter(len(row) for row in rows if row and not row[0].startswith("#"))
         except csv.Error:
             widths = Counter()
@@ -139,40 +155,13 @@ def _separator(text: str) -> str:
     return next(s for s in "\t;,|" if split_rows[s] >= min(0.6 * most, max(most - 3, 2), most))
 
 
-def _cells(file: str, rows: Sequence[Sequence[str]]) -> pd.DataFrame:
+def as_cells(
+    file: str, rows: Sequence[Sequence[str]], headings: Sequence[str] = ()
+) -> pd.DataFrame:
+    """Headings that the file does not have stand in row 0."""
+    rows = [headings, *rows]
     width = max(map(len, rows), default=0)
-    _check_extent(file, len(rows), width)
+    check_extent(file, len(rows), width)
     columns = enumerate(zip_longest(*rows, fillvalue=""))
     cells = pd.DataFrame({i: pd.Series(texts, dtype="str").str.strip() for i, texts in columns})
-    cells.index += 1
     return cells[(cells != "").any(axis=1)]
-
-
-def _workbook_grids(file: str, content: bytes, only: str | None) -> list[Grid]:
-    try:
-        if content.startswith(b"PK"):
-            with zipfile.ZipFile(io.BytesIO(content)) as archive:
-                check_unpacked_size(file, archive)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        names = [n for n in book.sheet_names if only is None or n.casefold() == only.casefold()]
-        if not names:
-            raise _refusal(file, f'it has no sheet "{only}", only {", ".join(book.sheet_names)}.')
-        grids = []
-        for name in names:
-            sheet = book.get_sheet_by_name(name)
-            _check_extent(file, sheet.total_height, sheet.total_width)
-            rows = [[_text(v) for v in row] for row in sheet.to_python(skip_empty_area=False)]
-            grids.append(Grid(_cells(file, rows), file, name))
-    except (CalamineError, zipfile.BadZipFile) as error:
-        message = "it cannot be opened as a workbook. It may be damaged or have a password."
-        raise _refusal(file, message) from error
-    return grids
-
-
-def _text(value: object) -> str:
-    if isinstance(value, float):
-        # A spreadsheet keeps 15 digits, so anything longer has already lost some.
-        return f"{value:.15g}"
-    if isinstance(value, dt.datetime):
-        return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
-    return _INVISIBLE.sub("", str(value))

@@ -2,46 +2,28 @@
 
 import itertools
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from pathlib import PurePath
 
 import pandas as pd
 
 from thalweg.data.kinds import KINDS
 from thalweg.data.kinds.fish import HISTORIES
-from thalweg.data.problems import Problem, Severity, listed
-from thalweg.data.reading.choices import Choices, plain
+from thalweg.data.problems import listed
+from thalweg.data.reading.block import Block
+from thalweg.data.reading.choices import Choices, column_name, plain
 from thalweg.data.reading.columns import Match, match_headings, matched_names
+from thalweg.data.reading.dates import date_parts
 from thalweg.data.reading.grids import Grid
 from thalweg.data.schema import NUMERIC, Kind
 
-HEADER_WITHIN_ROWS = 60
 _SUMMARY = r"(?i)(grand |sub-?)?(totals?|sum|average|mean)\s*:?"
 _UNITS = {plain(u) for kind in KINDS.values() for c in kind.columns for u in c.units} | {"years"}
+_WHEN = {"year", "date", "broodyear", "spawnyear"}
 _NOTHING = ("", "-")
 
 # Whether the needed columns are there, how many columns match, and how many with a unit.
 type Score = tuple[bool, int, int]
-
-
-@dataclass(eq=False)
-class Block:
-    """Headings and the text under them. `rows` has a column per heading, numbered from 0."""
-
-    grid: Grid
-    kind: Kind | None
-    headings: list[str]
-    rows: pd.DataFrame
-    problems: list[Problem] = field(default_factory=list)
-    # What a layout knows its headings to mean, in the form of `Choices.columns`.
-    meanings: Mapping[str, str] = field(default_factory=dict)
-
-    def report(
-        self, message: str, column: str = "", rows: pd.Index = (), severity: Severity = "error"
-    ) -> None:
-        place = (self.grid.file, self.grid.sheet, column)
-        self.problems.append(Problem(message, *place, list(rows), severity))
 
 
 def kind_from_name(grid: Grid) -> Kind | None:
@@ -61,18 +43,37 @@ def kind_from_name(grid: Grid) -> Kind | None:
 
 def header_candidates(grid: Grid) -> list[tuple[int, list[str]]]:
     """Each early row as a header, then each pair of rows: (rows used up, headings)."""
-    top: list[list[str]] = grid.cells.head(HEADER_WITHIN_ROWS).to_numpy().tolist()
-    candidates = [(i + 1, row) for i, row in enumerate(top)]
-    for i, (above, below) in enumerate(itertools.pairwise(top)):
+    candidates = [(i + 1, row) for i, row in grid.top.items()]
+    for (_, above), (i, below) in itertools.pairwise(grid.top.items()):
         if sum(map(bool, above)) > 1 and not any(re.match(r"[-\d]", cell) for cell in below):
-            joined = [f"{a} {b}".strip() for a, b in zip(above, below, strict=True)]
-            candidates.append((i + 2, joined))
+            joined = [
+                a if a == b else f"{a} {b}".strip() for a, b in zip(above, below, strict=True)
+            ]
+            candidates.append((i + 1, joined))
     # Rows of data can be told at a glance, and matching them against every kind is slow.
-    return [
-        c
-        for c in candidates
-        if sum(cell[:1].isdigit() for cell in c[1]) <= sum(cell[:1].isalpha() for cell in c[1])
-    ] or candidates[:1]
+    return [c for c in candidates if _could_be_headings(c[1])] or candidates[:1]
+
+
+def _could_be_headings(row: list[str]) -> bool:
+    mostly_words = sum(cell[:1].isdigit() for cell in row) <= sum(
+        cell[:1].isalpha() for cell in row
+    )
+    return mostly_words or any(plain(cell) in _WHEN for cell in row)
+
+
+def headed(grid: Grid, used: int, headings: Sequence[str], kind: Kind | None = None) -> Block:
+    """The rows below the first `used`. A column with values and no heading is called by its letter."""
+    rows = grid.cells.iloc[used:]
+    number = grid.cells.index[used - 1]
+    width = grid.widths[number] if grid.widths and number else len(headings)
+    named = [
+        heading or (column_name(p) if p < width and (rows[p] != "").any() else "")
+        for p, heading in enumerate(headings)
+    ]
+    block = Block(grid, kind, named, rows)
+    block.account_for(grid.cells.index[: used - 1], "above the headings")
+    block.account_for([number], "headings")
+    return block
 
 
 def find_block(grid: Grid, choices: Choices) -> Block:
@@ -88,18 +89,26 @@ def find_block(grid: Grid, choices: Choices) -> Block:
                 continue
             matches = match_headings(headings, kind, choices)
             names = matched_names(matches)
-            score = (not kind.lacking(names), len(names), sum(bool(m.unit) for m in matches))
+            complete = not kind.lacking(names | supplied(headings, choices))
+            score = (complete, len(names), sum(bool(m.unit) for m in matches))
             if names and (kind not in best or score > best[kind][0]):
                 best[kind] = (score, used, headings)
     chosen = _choose_kind({kind: found[0] for kind, found in best.items()}, named, exact)
     if chosen not in best:
-        filled = (grid.cells.head(HEADER_WITHIN_ROWS) != "").sum(axis=1).to_numpy()
-        used = int((filled >= 0.6 * filled.max()).argmax()) + 1
-        return Block(grid, chosen, grid.cells.iloc[used - 1].tolist(), grid.cells.iloc[used:])
+        filled = {i: sum(map(bool, row)) for i, row in grid.top.items()} or {0: 1}
+        used = next(i for i, count in filled.items() if count >= 0.6 * max(filled.values())) + 1
+        return headed(grid, used, grid.cells.iloc[used - 1].tolist(), chosen)
     _, used, headings = best[chosen]
-    block = Block(grid, chosen, list(headings), grid.cells.iloc[used:])
-    trim(block, chosen, match_headings(headings, chosen, choices))
+    block = headed(grid, used, headings, chosen)
+    if headings != grid.top[used - 1]:
+        block.account_for(grid.cells.index[used - 2 : used], "headings")
+    trim(block, chosen, match_headings(block.headings, chosen, choices))
     return block
+
+
+def supplied(headings: Sequence[str], choices: Choices) -> set[str]:
+    """Our columns that will be there without a heading of their own."""
+    return {*choices.fill, *(["date"] if date_parts(headings) else [])}
 
 
 def _choose_kind(scores: dict[Kind, Score], named: Kind | None, insist: bool) -> Kind | None:
@@ -136,21 +145,27 @@ def _join_units_row(block: Block, numeric: list[int]) -> None:
     ):
         for position in numeric:
             block.headings[position] += f" ({first[position].strip('()[]')})"
+        block.account_for(block.rows.index[:1], "headings")
         block.rows = block.rows.iloc[1:]
 
 
 def drop_notes(block: Block, numeric: list[int]) -> None:
     """Blank rows, repeats of the header, totals, and notes under the table."""
-    rows = block.rows[~block.rows.isin(_NOTHING).all(axis=1)]
-    repeated = pd.Series(True, rows.index)
+    block.leave_out(block.rows.isin(_NOTHING).all(axis=1), "nothing in the table's columns")
+    repeated = pd.Series(True, block.rows.index)
     for position, heading in enumerate(block.headings):
-        repeated &= rows[position].str.lower() == heading.lower()
-    block.rows = rows = rows[~repeated]
-    if rows.empty:
+        if repeated.any() and heading != column_name(position):
+            repeated &= block.rows[position].str.lower() == heading.lower()
+    block.leave_out(
+        repeated & any(h != column_name(p) for p, h in enumerate(block.headings)), "headings"
+    )
+    if (rows := block.rows).empty:
         return
     first = rows[next(p for p in rows if (rows[p] != "").any())]
-    remarks = first.str.startswith("#") & ((rows != "").sum(axis=1) == 1)
-    left_out = first.str.fullmatch(_SUMMARY) | remarks
+    if first.str.startswith("#").any():
+        block.leave_out(first.str.startswith("#") & ((rows != "").sum(axis=1) == 1), "a comment")
+        rows = block.rows
+    left_out = first[rows.index].str.fullmatch(_SUMMARY)
     for number, row in rows.tail(20).iloc[::-1].iterrows():
         if not left_out[number] and not _is_footnote(row, numeric):
             break
@@ -158,7 +173,7 @@ def drop_notes(block: Block, numeric: list[int]) -> None:
     if left_out.any():
         message = "left out as a total or a note, not data."
         block.report(message, rows=rows.index[left_out], severity="warning")
-    block.rows = rows[~left_out]
+    block.leave_out(left_out, "a total or a note")
 
 
 def _is_footnote(row: pd.Series, numeric: list[int]) -> bool:
@@ -180,6 +195,7 @@ def _cut_side_table(block: Block, kind: Kind, matches: list[Match]) -> None:
         if right.any() and not left.equals(right):
             names = listed(f'"{h}"' for h in block.headings[gap:] if h) or "cells"
             block.report(f"left out the {names} beside the table.", severity="warning")
+            block.beside = [heading for heading in block.headings[gap:] if heading]
             block.headings, block.rows = block.headings[:gap], block.rows.iloc[:, :gap]
             return
 

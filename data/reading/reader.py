@@ -1,198 +1,158 @@
-"""The one reader behind the dashboard, the commands and `read_tables`."""
+"""The one reader behind the dashboard, the commands and `read_tables`.
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+It takes a whole file: which of its sheets are read, and why the others are not.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
 
 import pandas as pd
 
-from thalweg.data.csv_text import unguard
-from thalweg.data.kinds import KINDS
-from thalweg.data.problems import InputError, Problem, listed, quoted
-from thalweg.data.reading.checks import check_table
-from thalweg.data.reading.choices import Choices, plain
-from thalweg.data.reading.columns import Match, match_headings
-from thalweg.data.reading.grids import Grid, read_grids
-from thalweg.data.reading.header import Block, find_block
-from thalweg.data.reading.layouts import special_blocks
-from thalweg.data.reading.numbers import parse_number, proven_mark
-from thalweg.data.reading.values import ColumnReader, blank_column, without_blanks
-from thalweg.data.schema import NUMERIC, Column, Kind
-from thalweg.data.tables import Source, Table
+from thalweg.data.problems import InputError, Problem
+from thalweg.data.reading.choices import Choices
+from thalweg.data.reading.grids import Grid, check_file_size, text_grid
+from thalweg.data.reading.header import kind_from_name
+from thalweg.data.reading.layouts.load_form import is_electrofishing, is_form
+from thalweg.data.reading.steering import NOT_KEPT
+from thalweg.data.reading.table import Reading, read_grid
+from thalweg.data.reading.workbooks import is_workbook, workbook_grids
 
-
-@dataclass(eq=False)
-class Reading:
-    """What one file or sheet was taken to be. There is a table only if there is no error."""
-
-    file: str
-    sheet: str = ""
-    kind: str | None = None
-    table: Table | None = None
-    matches: list[Match] = field(default_factory=list)
-    problems: list[Problem] = field(default_factory=list)
-    # The first rows as they stand in the file, one column per match.
-    preview: pd.DataFrame = field(default_factory=pd.DataFrame)
-
-    @property
-    def label(self) -> str:
-        return f'{self.file}, sheet "{self.sheet}"' if self.sheet else self.file
+# As a kind of table: the sheet is not to be read.
+SKIP = "skip"
 
 
 def read_file(
     file: str,
     content: bytes,
     choices: Choices | None = None,
-    by_sheet: Mapping[str, Choices] | None = None,
+    for_grid: Callable[[Grid], Choices] | None = None,
 ) -> list[Reading]:
-    """Everything that a file holds, and every problem in it. Bad input never raises."""
+    """Everything that a file holds, and every problem in it. Bad input never raises.
+
+    `for_grid` gives each sheet choices of its own.
+    """
     choices = choices or Choices()
     try:
-        grids = [grid for grid in read_grids(file, content, choices) if not grid.cells.empty]
+        check_file_size(file, len(content))
+        grids = (
+            workbook_grids(file, content, choices.sheets, choices.unhidden)
+            if is_workbook(content)
+            else [text_grid(file, content, choices.encoding)]
+        )
     except InputError as error:
         return [Reading(file, problems=error.problems)]
-    if not grids:
+    filled = [grid for grid in grids if not grid.cells.empty]
+    if not filled and not any(grid.warnings for grid in grids):
         return [Reading(file, problems=[Problem("it is empty.", file)])]
+    found = {grid: _read(grid, for_grid(grid) if for_grid else choices) for grid in filled}
+    if choices.kind and len(filled) > 1:
+        found = _that_fit(found, choices)
+    if len(grids) > 1:
+        found = _without_extras(found)
     readings = [
         reading
         for grid in grids
-        for reading in read_grid(grid, (by_sheet or {}).get(grid.sheet, choices))
+        for reading in found.get(grid)
+        or [_unread(grid, grid.passed_over or "empty", *grid.warnings)]
     ]
-    readings = _without_copies(readings)
-    if any(reading.kind for reading in readings):
-        # A sheet of notes beside the data is normal.
-        for reading in readings:
-            if reading.kind is None:
-                reading.problems = [replace(p, severity="warning") for p in reading.problems]
+    if not filled:
+        readings[0].problems = [replace(p, severity="error") for p in readings[0].problems]
     return readings
 
 
-def _without_copies(readings: list[Reading]) -> list[Reading]:
-    """A sheet whose fish all stand in a longer one is a filtered copy, and none of it is read."""
-    fish = {
-        reading.sheet: set(pd.util.hash_pandas_object(reading.table.frame, index=False))
-        for reading in readings
-        if reading.table and reading.kind == "captures" and reading.sheet
-    }
-    copies = {sheet: other for sheet in fish for other in fish if fish[sheet] < fish[other]}
-    notes = [
-        Reading(
-            file,
-            sheet,
-            problems=[Problem(f'a filtered copy of "{other}", so it is left out.', file, sheet)],
+def _unread(grid: Grid, why: str, *problems: Problem) -> Reading:
+    failed = any(problem.severity == "error" for problem in problems)
+    return Reading(
+        grid.file, grid.sheet, problems=list(problems), passed_over="" if failed else why, grid=grid
+    )
+
+
+def _warned(grid: Grid, why: str) -> list[Reading]:
+    return [
+        _unread(
+            grid,
+            why,
+            Problem(f"{why}, so it is left out.", grid.file, grid.sheet, severity="warning"),
         )
-        for sheet, other in copies.items()
-        for file in [readings[0].file]
     ]
-    return [reading for reading in readings if reading.sheet not in copies] + notes
 
 
-def read_grid(grid: Grid, choices: Choices) -> list[Reading]:
-    blocks = special_blocks(grid, choices) or [find_block(grid, choices)]
-    return [_read_block(block, choices.over(block.meanings)) for block in blocks]
+def _read(grid: Grid, choices: Choices) -> list[Reading]:
+    return (
+        [_unread(grid, "left out by choice")] if choices.kind == SKIP else read_grid(grid, choices)
+    )
 
 
-def _read_block(block: Block, choices: Choices) -> Reading:
-    grid, kind = block.grid, block.kind
-    table = None
-    if kind is None:
-        matches = [Match(i, heading) for i, heading in enumerate(block.headings)]
-        block.report(
-            f"its columns ({quoted(filter(None, block.headings), 6)}) fit no table that Thalweg "
-            f"knows. Name the file or sheet after one, or give --table: {listed(KINDS, 30, 'or')}."
-        )
-    else:
-        matches = _settle_rivals(block, match_headings(block.headings, kind, choices))
-        table = _table(block, kind, matches)
-    problems = [*grid.warnings, *block.problems]
-    name = kind.name if kind else None
-    return Reading(grid.file, grid.sheet, name, table, matches, problems, block.rows.head(50))
+def _that_fit(forced: dict[Grid, list[Reading]], choices: Choices) -> dict[Grid, list[Reading]]:
+    """The sheets that are that kind of table by themselves, or else those that could be."""
+    natural = {
+        grid: {r.kind for r in read_grid(grid, replace(choices, kind=None))} for grid in forced
+    }
+    complete = [grid for grid, readings in forced.items() if not any(r.lacking for r in readings)]
+    fitting = (
+        [grid for grid in forced if choices.kind in natural[grid]]
+        or [grid for grid in complete if natural[grid] == {None}]
+        or complete
+        or list(forced)
+    )
+    return {
+        grid: readings if grid in fitting else [_unread(grid, f"not a {choices.kind} table")]
+        for grid, readings in forced.items()
+    }
 
 
-def _settle_rivals(block: Block, matches: list[Match]) -> list[Match]:
-    """Where several headings mean one column, keep the best-named one that holds something."""
-    settled = list(matches)
-    for column in dict.fromkeys(match.column for match in matches if match.column):
-        rivals = [match for match in matches if match.column is column]
-        if len(rivals) == 1:
-            continue
-        cells = {m.position: without_blanks(block.rows[m.position]) for m in rivals}
-        rivals.sort(key=lambda m: (m.rank > 0, not (cells[m.position] != "").any(), m.rank))
-        winner, *others = rivals
-        for other in others:
-            settled[other.position] = Match(other.position, other.heading, ignored=True)
-            theirs, ours = cells[other.position], cells[winner.position]
-            if winner.rank == 0 < other.rank or ((theirs == "") | (theirs == ours)).all():
-                continue
-            if plain(other.heading) == plain(winner.heading) or other.rank == 0:
-                block.report(f'two columns both mean "{column.name}". Remove one.', other.heading)
-            elif column.type != "species":
-                only_there = (theirs != "") & (ours == "")
-                lost = ", so these rows have none" if only_there.any() else ""
-                message = f'not used: "{winner.heading}" was taken as {column.name}{lost}.'
-                block.report(message, other.heading, theirs.index[only_there], "warning")
-    return settled
-
-
-def _table(block: Block, kind: Kind, matches: list[Match]) -> Table | None:
-    if block.rows.empty and any(problem.severity == "error" for problem in block.problems):
-        return None
-    used = {match.column.name: match for match in matches if match.column}
-    for name in kind.lacking(set(used)):
-        block.report(
-            f'the {kind.name} table needs a column "{name}". The headings found are '
-            f"{quoted(filter(None, block.headings), 12)}. Rename one, or give "
-            f'--map "their heading={name.split(" ")[0]}".'
-        )
-    if block.rows.empty:
-        block.report("it has headings but no rows.")
-        return None
-    frame = _parse(block, kind, matches)
-    if not kind.lacking(set(used)):
-        frame = check_table(block, kind, frame, used)
-    if frame.empty:
-        block.report("it has no values.")
-    if any(problem.severity == "error" for problem in block.problems):
-        return None
-    headings = {name: match.heading for name, match in used.items()}
-    return Table(kind.name, frame, _source(block), block.grid.file, block.grid.sheet, headings)
-
-
-def _parse(block: Block, kind: Kind, matches: list[Match]) -> pd.DataFrame:
-    numeric = [m.position for m in matches if m.column and m.column.type in NUMERIC]
-    mark = proven_mark(text for p in numeric for text in block.rows[p].unique()[:2000])
-    parsed = {column.name: blank_column(column, block.rows.index) for column in kind.columns}
-    for match in matches:
-        column = match.column or (
-            _other_numbers(block, match) if kind.keeps_other_numbers else None
-        )
-        if column is None:
-            continue
-        reader, known = ColumnReader(block, match, column, mark), len(block.problems)
-        values = reader.read()
-        if column.dispensable and match.rank > 0 and (found := block.problems[known:]):
-            block.problems[known:] = [
-                replace(p, message=f"{p.message} The column is not used.", severity="warning")
-                for p in found
+def _without_extras(found: dict[Grid, list[Reading]]) -> dict[Grid, list[Reading]]:
+    """Notes, blank forms, other surveys and filtered copies are normal beside the data."""
+    with_data = [
+        g for g, readings in found.items() if readings[0].kind and readings[0].receipt.rows_used
+    ]
+    forms = [grid for grid in with_data if is_form(grid)]
+    electrofished = [grid for grid in forms if is_electrofishing(grid)]
+    copies = _copies(found)
+    kept = {}
+    for grid, readings in found.items():
+        first = readings[0]
+        if first.passed_over or not with_data:
+            kept[grid] = readings
+        elif first.kind and not first.receipt.rows_used and first.blank:
+            kept[grid] = [
+                _unread(
+                    grid, NOT_KEPT if NOT_KEPT in first.receipt.left_out else "headings but no rows"
+                )
             ]
-            continue
-        parsed[column.name] = values
-        blank = reader.text == ""
-        if column.required and not column.blank_is_unsampled and blank.any():
-            block.report("a value is needed here.", match.heading, blank.index[blank])
-    return pd.DataFrame(parsed)
+        elif electrofished and grid in forms and grid not in electrofished:
+            kept[grid] = _warned(grid, "not an electrofishing survey")
+        elif (
+            forms
+            and not is_form(grid)
+            and not (first.table and kind_from_name(replace(grid, file="")))
+        ):
+            kept[grid] = [_unread(grid, "a part of the form that holds no fish")]
+        elif grid in copies:
+            kept[grid] = _warned(grid, f'a filtered copy of "{copies[grid].sheet}"')
+        else:
+            kept[grid] = readings
+            if first.kind is None:
+                first.problems = [replace(p, severity="warning") for p in first.problems]
+            elif first.lacking and len(with_data) > 1:
+                others = " ".join(f'--sheet "{g.sheet}"' for g in with_data if g is not grid)
+                first.problems.append(
+                    Problem(f"to read only the other sheets, give {others}.", grid.file, grid.sheet)
+                )
+    return kept
 
 
-def _other_numbers(block: Block, match: Match) -> Column | None:
-    """A column of the user's own, if most of what it holds is numbers."""
-    texts = [text for text in without_blanks(block.rows[match.position]).unique() if text]
-    numbers = sum(any(parse_number(text, mark) is not None for mark in ".,") for text in texts)
-    if match.ignored or not match.heading or numbers <= len(texts) / 2:
-        return None
-    return Column(unguard(match.heading), "number", "", sign="any")
-
-
-def _source(block: Block) -> Source:
-    for position, heading in enumerate(block.headings):
-        if plain(heading) == "source" and (block.rows[position].str.lower() == "simulated").any():
-            return Source("simulated", block.grid.file)
-    return Source("user", block.grid.file)
+def _copies(found: dict[Grid, list[Reading]]) -> dict[Grid, Grid]:
+    """Sheets whose fish all stand in a longer one."""
+    tables = {
+        g: r.table
+        for g, readings in found.items()
+        for r in readings
+        if r.table and r.kind == "captures"
+    }
+    if len(tables) < 2:
+        return {}
+    fish = {
+        grid: set(pd.util.hash_pandas_object(t.frame, index=False)) for grid, t in tables.items()
+    }
+    return {grid: other for grid in fish for other in fish if fish[grid] < fish[other]}

@@ -7,10 +7,10 @@ import pandas as pd
 
 from thalweg.data.csv_text import unguard
 from thalweg.data.problems import Severity, listed, quoted
+from thalweg.data.reading.block import Block
 from thalweg.data.reading.choices import DATE_ORDERS, DECIMAL_MARKS
 from thalweg.data.reading.columns import Match, known_unit
 from thalweg.data.reading.dates import parse_date, possible_orders
-from thalweg.data.reading.header import Block
 from thalweg.data.reading.numbers import is_ambiguous, parse_number, proven_mark
 from thalweg.data.schema import NUMERIC, Column, Kind
 from thalweg.data.species import species_code
@@ -83,10 +83,18 @@ class ColumnReader:
         clean = tidy.get(self.column.type, first_spelling)
         return self._parsed(lambda text: clean(unguard(text)), "text").astype("str").fillna("")
 
-    def _report(self, where: pd.Series, message: str, severity: Severity = "error") -> None:
+    def _report(
+        self, where: pd.Series, message: str, severity: Severity = "error", blank: bool = False
+    ) -> None:
+        """With `blank`, it says how to have such values taken as blanks, where they can be."""
         if where.any():
             values = self.text[where].unique().tolist()
             said = message.replace("{is}", "is" if len(values) == 1 else "are each")
+            # A blank count of captures would be one fish.
+            optional = not self.column.required and self.column.name != "count"
+            if blank and len(values) <= 3 and (self.column.blank_is_unsampled or optional):
+                flags = " ".join(f'--missing "{self.match.heading}={value}"' for value in values)
+                said += f" If that means no value, give {flags}."
             rows = self.text.index[where]
             self.block.report(f"{quoted(values)} {said}", self.match.heading, rows, severity)
 
@@ -96,7 +104,7 @@ class ColumnReader:
 
     def _parsed(self, parse: Callable[[str], object], expected: str) -> pd.Series:
         values = self.text.map({text: parse(text) for text in self.distinct})
-        self._report(values.isna() & (self.text != ""), f"{{is}} not {expected}.")
+        self._report(values.isna() & (self.text != ""), f"{{is}} not {expected}.", blank=True)
         return values
 
     def _decimal_mark(self) -> str:
@@ -120,15 +128,18 @@ class ColumnReader:
 
     def _numbers(self) -> pd.Series:
         mark, column = self._decimal_mark(), self.column
-        values = self._parsed(lambda text: parse_number(text, mark), "a number").astype("float64")
+        values = self._parsed(
+            lambda text: parse_number(text.removesuffix("%").strip(), mark), "a number"
+        )
+        values = self._without_codes(values.astype("float64"))
         if column.type == "year":
             bad = values.notna() & ~(values.between(1800, 2200) & (values % 1 == 0))
             self._report(bad, "{is} not a four-digit year.")
             return values.mask(bad).astype("Int64")
         if column.sign == "positive":
-            self._report(values <= 0, "must be above zero. Leave the cell blank if it is unknown.")
+            self._report(values <= 0, "must be above zero.", blank=True)
         elif column.sign == "not negative":
-            self._report(values < 0, "cannot be negative.")
+            self._report(values < 0, "cannot be negative.", blank=True)
         if column.type == "whole":
             fractional = values % 1 > 0
             self._report(fractional, "{is} not a whole number.")
@@ -142,15 +153,37 @@ class ColumnReader:
                 f'{next(iter(column.units))}".',
                 self.match.heading,
             )
+        factors = pd.Series(factor or 1.0, values.index, float)
+        if any(text.endswith("%") for text in self.distinct):
+            factors = factors.mask(self.text.str.endswith("%"), column.units.get("%", 0.01))
+        elif "%" in column.units and "%" in self.match.heading and 0 < values.max() < 1:
+            message = "all are under 1%, so they may be fractions. If so, give"
+            self.block.warn(
+                f'{message} --map "{self.match.heading}={column.name}:fraction".',
+                self.match.heading,
+            )
         # Rounding makes 23.3 cm exactly 233 mm, which matters on the edge of a size class.
-        return values if factor in (1, None) else (values * factor).round(9)
+        return values.mask(factors != 1, (values * factors).round(9))
+
+    def _without_codes(self, values: pd.Series) -> pd.Series:
+        """Numbers that no measurement can have are codes for one that was not made."""
+        column = self.column
+        if column.type != "number" or (column.required and not column.blank_is_unsampled):
+            return values
+        codes = values.isin((-99, -999, -9999, -99999, -999999, -99.9, -999.9, -999.99))
+        if column.sign != "any" and not column.required:
+            codes |= values.isin((-1, -9, 0) if column.sign == "positive" else (-1, -9))
+        self._report(codes, "{is} taken as a blank.", "warning")
+        return values.mask(codes)
 
     def _dates(self) -> pd.Series:
         orders = [h for h in self.match.hints if h in DATE_ORDERS] or possible_orders(self.distinct)
         if len(orders) > 1:
             unclear = [t for t in self.distinct if parse_date(t, "dmy") != parse_date(t, "mdy")]
             self._question(self.text.isin(unclear), "may be day first or month first.", orders)
-        days = self._parsed(lambda text: parse_date(text, orders[0]), "a date")
+        days = self._parsed(
+            lambda text: parse_date(text, orders[0], self.block.grid.from_1904), "a date"
+        )
         return pd.to_datetime(days).astype("datetime64[s]")
 
     def _tags(self) -> pd.Series:

@@ -1,13 +1,17 @@
 """Annual density with its error, as the trend and entrainment models take it."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from thalweg.data.fish import says_per_km
+from thalweg.data.kinds import KINDS
 from thalweg.data.problems import InputError, listed
+from thalweg.data.reading.values import typed_frame
 from thalweg.data.species import of_species, species_in
 from thalweg.data.tables import Table, Tables
 from thalweg.models.abundance.resolving import surveyed
@@ -18,6 +22,8 @@ from thalweg.models.runtime.result import Fit
 from thalweg.models.settings import Settings, SizeClass, Species, setting
 
 Z95 = 1.96
+PER_KM, UNSTATED = "fish per km", "fish, in the table's own unit"
+_COUNTED = {"spawners": "spawners", "fish_days": "fish-days", "peak_count": "fish at the peak"}
 
 
 class UsesAbundance(Settings):
@@ -29,14 +35,54 @@ class UsesAbundance(Settings):
     )
 
 
+def estimates_kind(tables: Tables) -> str:
+    """Spawner counts stand in for annual estimates where there is nothing else."""
+    return (
+        "spawners"
+        if "spawners" in tables and not {"abundance", "captures"} & set(tables)
+        else "abundance"
+    )
+
+
+def estimates_table(tables: Tables) -> Table:
+    table = tables.table(estimates_kind(tables))
+    return table if table.kind == "abundance" else _spawners_as_estimates(table)
+
+
+@lru_cache(maxsize=8)
+def _spawners_as_estimates(table: Table) -> Table:
+    """Its fullest column, in that column's own unit."""
+    name = table.frame[["spawners", "fish_days", "peak_count"]].count().idxmax()
+    rows = table.frame[table.frame[name] > 0]
+    frame = rows[["year"]].assign(density=rows[name], unit=_COUNTED[name])
+    return replace(
+        table, kind="abundance", frame=typed_frame(KINDS["abundance"], frame).set_axis(rows.index)
+    )
+
+
+def unit_of(table: Table, species: str | None = None) -> str:
+    """It is per km only where the table says so."""
+    units = [unit for unit in of_species(table.frame, species)["unit"].unique() if unit]
+    if len(units) > 1:
+        raise table.error(f"the estimates are in different units: {listed(units)}.", "unit")
+    said = next(iter(units), "")
+    if re.fullmatch(r"(?i)(fish|n|no|#)?\W*(/|per)\s*km", said) or (
+        not said and says_per_km(table.headings.get("density", ""))
+    ):
+        return PER_KM
+    return said or UNSTATED
+
+
 def abundance_sources(tables: Tables, species: str | None) -> list[str]:
     """The sources that hold the species, the default first."""
     kinds = {"survey": "captures"} if "sites" in tables else {}
     return [
         source
-        for source, kind in (kinds | {"table": "abundance"}).items()
+        for source, kind in (kinds | {"table": estimates_kind(tables)}).items()
         if kind in tables
-        if not species or species in (species_in(tables.table(kind).frame) or [species])
+        if not species
+        or kind == "spawners"
+        or species in (species_in(tables.table(kind).frame) or [species])
     ]
 
 
@@ -83,7 +129,8 @@ def resolve_abundance[S: UsesAbundance](
         settings = settings.but(season=survey.season)
         years = sorted(map(int, surveyed(given.tables, survey)["year"].unique()))
     else:
-        table = given.use("abundance")
+        given.use(estimates_kind(given.tables))
+        table = estimates_table(given.tables)
         species = pick_species(table, settings.species)
         sizes = table_size_classes(table, species)
         wanted = settings.size_class or (preferred_size if preferred_size in sizes else None)
@@ -123,7 +170,7 @@ def annual_density(
     inputs: Inputs, settings: UsesAbundance, site: str = "", reach: str = ""
 ) -> Annual:
     if settings.abundance_source == "table":
-        table = inputs.tables.table("abundance")
+        table = estimates_table(inputs.tables)
         annual, warnings = from_table(table, settings.species, settings.size_class)
         return Annual(annual, np.diag(annual["log_sd"] ** 2), warnings)
     visits, draws = survey_series(inputs.fits["abundance"], settings.size_class, site, reach)

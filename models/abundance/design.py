@@ -6,15 +6,17 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc, xlogy
 
-from thalweg.data.problems import InputError
+from thalweg.data.problems import InputError, listed
 from thalweg.data.species import species_name
-from thalweg.models.abundance.fish import Placer
-from thalweg.models.abundance.marks import RECAPTURE, unmarked_below
+from thalweg.models.abundance.clips import unmarked_below
+from thalweg.models.abundance.fish import RECAPTURE, Placer
 from thalweg.models.facts import HELD_OUT, Fact, UnknownFactError
 
 REMOVAL, MARK_RECAPTURE = "removal", "mark-recapture"
 # With fewer recaptures than both of these, capture probability may be taken as constant.
 FEW_RECAPTURES, FEW_A_YEAR = 120, 12
+# A second pass that catches under this share of the first looks like a removal.
+STEEP = 0.65
 # Fewer fish than this, or than this share of the catch, are not worth a size class of their own.
 UNMARKED_FISH, UNMARKED_SHARE = 10, 0.005
 
@@ -25,7 +27,8 @@ def _has_mark(fish: pd.DataFrame) -> pd.Series:
 
 def choose_design(placed: Placer, held_out: bool | None) -> tuple[str, Fact | None]:
     """The design, and the fact that had to be assumed for it. Raises where it must be asked."""
-    fish = placed.fish[~placed.fish["dead"].fillna(False)]
+    fish = placed.fish
+    fish = fish.assign(released=fish["released"].mask(fish["dead"].fillna(False), False))
     early = fish[fish["pass"] < placed.of_visit("passes")[fish.index]]
     if not (total := early["count"].sum()):
         return MARK_RECAPTURE, None
@@ -37,17 +40,16 @@ def choose_design(placed: Placer, held_out: bool | None) -> tuple[str, Fact | No
         return REMOVAL, None
     name = species_name(placed.species).lower()
     if _has_mark(fish).any():
-        if early["released"].notna().any() or not _looks_held_out(placed):
-            return MARK_RECAPTURE, None
+        if placed.fish["released"].notna().any() or not _looks_held_out(placed):
+            if held_out is not None or not (falling := falling_without_marks(placed)).any():
+                return MARK_RECAPTURE, None
+            where = listed(map(placed.name, falling.index[falling]), 3)
+            seen = f"At {where} no {name} was marked, and catches fall steeply from pass to pass."
+            return MARK_RECAPTURE, _asked(seen)
         if held_out is not None:
             return REMOVAL if held_out else MARK_RECAPTURE, None
         seen = f"Catches of {name} fall steeply from pass to pass, and hardly a mark comes back."
-        warning = (
-            f"{seen} If fish were held out, this is far too high: set abundance.held_out=true."
-        )
-        return MARK_RECAPTURE, replace(
-            HELD_OUT, question=f"{seen} {HELD_OUT.question}", warning=warning
-        )
+        return MARK_RECAPTURE, _asked(seen)
     if held_out:
         return REMOVAL, None
     if held_out is False or back > 0.5 * total:
@@ -71,7 +73,31 @@ def _sign_of_release(placed: Placer) -> str:
         return "other fish were marked or put back"
     starts = rows.groupby(["visit", "pass"])["date"].min().dropna().groupby("visit")
     days = starts.nunique()[starts.size() > 1]
-    return "the passes were on different days" if len(days) and (days > 1).mean() > 0.5 else ""
+    on_other_days = len(days) and (days > 1).mean() > 0.5
+    # Sites can be netted off overnight, and then the catches show it.
+    return "the passes were on different days" if on_other_days and not _falls(placed.fish) else ""
+
+
+def _falls(fish: pd.DataFrame) -> bool:
+    """Whether the second pass caught far less than the first, at the visits that had one."""
+    repeated = fish[fish["pass"].gt(1).groupby(fish["visit"]).transform("any")]
+    first, second = (repeated["count"][repeated["pass"] == number].sum() for number in (1, 2))
+    return bool(second < STEEP * first and first - second > 2 * np.sqrt(first + second))
+
+
+def falling_without_marks(placed: Placer) -> pd.Series:
+    """By visit: those of a program with marks that look like removals, and do not say."""
+    fish = placed.fish[placed.of_visit("passes") > 1]
+    told = (_has_mark(fish) | fish["released"].notna()).groupby(fish["visit"]).transform("any")
+    years = [own for _, own in fish[~told].groupby("year") if _falls(own)]
+    return placed.visits.index.to_series().isin(
+        [visit for own in years for visit in own["visit"].unique()]
+    )
+
+
+def _asked(seen: str) -> Fact:
+    warning = f"{seen} If fish were held out, this is far too high: set abundance.held_out=true."
+    return replace(HELD_OUT, question=f"{seen} {HELD_OUT.question}", warning=warning)
 
 
 def _looks_held_out(placed: Placer) -> bool:

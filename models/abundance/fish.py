@@ -2,12 +2,14 @@
 
 import pandas as pd
 
+from thalweg.data.fish import uncounted
 from thalweg.data.problems import Problem, quoted
 from thalweg.data.species import of_species
 from thalweg.data.tables import Table
 from thalweg.models.abundance import seasons
 
 MOST_PASSES = 30
+NEW, RECAPTURE, MOVED = "new", "recapture", "moved"
 
 
 class Placer:
@@ -25,10 +27,12 @@ class Placer:
         self.warnings = seasons.season_warnings(captures, season)
         # Lesser ones, which are said last.
         self.asides: list[str] = []
+        # Why there can be no estimate, if that is already known.
+        self.obstacle = ""
         self.left_out: list[pd.DataFrame] = []
         every = seasons.in_seasons(captures)
         self.fish = every.assign(
-            count=every["count"].fillna(1), count_blank=every["count"].isna(), visit=-1
+            count=every["count"].fillna(1), uncounted=uncounted(every), visit=-1
         )
         in_season = every.index.isin(seasons.in_season(captures, season).index)
         self.leave_out(pd.Series(~in_season, every.index), "another season")

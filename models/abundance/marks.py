@@ -1,22 +1,14 @@
-"""Which fish were given a mark, and which were caught again.
-
-Files seldom say that a fin was clipped. They show it when clipped fish come back, so a group of
-fish that should have given many recaptures and gave none is taken to have had no marks.
-"""
+"""Which fish were given a mark, and which were caught again."""
 
 import numpy as np
 import pandas as pd
 
 from thalweg.data.problems import listed
 from thalweg.data.tags import in_order_of_capture, tag_findings, tag_identity
-from thalweg.models.abundance.fish import Placer
+from thalweg.models.abundance.clips import clipped_fish
+from thalweg.models.abundance.fish import MOVED, NEW, RECAPTURE, Placer
+from thalweg.models.abundance.seasons import in_seasons
 
-NEW, RECAPTURE, MOVED = "new", "recapture", "moved"
-# Expected recaptures at which none at all shows that there were no marks: for the small fish of
-# a whole program, and for one of its many years or visits.
-EXPECTED_OVERALL, EXPECTED_IN_PART = 5, 12
-# One fish with a mark, where this many were expected, is a slip of the pen.
-STRAY = 30
 # Clips from before a survey spoil it if they could be this share of its recaptures.
 OLD_CLIPS_SHARE, OLD_CLIPS_LEAST = 0.2, 5
 
@@ -48,22 +40,43 @@ def follow_marks(placed: Placer, least_mm: float | None) -> None:
     said = fish["marked"].astype("boolean")
     only_yes = said.groupby(fish["year"]).transform("min").fillna(False)
     said = said.mask(said.isna() & only_yes, False)
-    # Nothing can show whether fish were clipped on a last pass, and nothing depends on it.
-    shown = _clipped(placed, said.isna(), least_mm) & (placed.fish["chances"] > 0)
-    clipped = said.fillna(shown).astype(bool)
+    clipped = said.fillna(clipped_fish(placed, said.isna(), least_mm)).astype(bool)
     placed.fish["marked"] = free & (tagged | clipped)
+    _size_recaptures(placed)
+
+
+def _size_recaptures(placed: Placer) -> None:
+    """Leaving out a clipped fish that was not measured again would lose a recapture, but not its mark."""
+    fish = placed.fish
+    again = fish.loc[(fish["status"] == RECAPTURE) & (fish["id"] == ""), "length_mm"]
+    known = again if again.notna().any() else fish.loc[fish["marked"], "length_mm"]
+    if known.notna().any() and len(blank := again.index[again.isna()]):
+        # The golden ratio spreads any run of them evenly over the known lengths.
+        shares = (0.5 + 0.618034 * np.arange(len(blank))) % 1
+        fish.loc[blank, "length_mm"] = np.nanquantile(known, shares, method="nearest")
+        placed.note("recaptures without a length are spread over the sizes of the others.", blank)
 
 
 def _settle_marked_column(placed: Placer) -> None:
-    """Some crews write "marked" for a fish that had a mark already. None has on a first pass."""
-    fish = placed.fish
+    """Some crews write "marked" for a fish that had a mark already, or for any fish that bears one."""
+    fish, heading = placed.fish, placed.table.headings.get("marked", "marked")
     yes, first = fish["marked"].fillna(False), (fish["pass"] == 1) & (placed.of_visit("passes") > 1)
-    if yes[~first].any() and first.any() and yes[first].mean() < 0.2 * yes[~first].mean():
-        heading = placed.table.headings.get("marked", "marked")
+    if not (first.any() and yes[later := fish["pass"] > 1].any()):
+        return
+    if yes[first].mean() < 0.2 * yes[later].mean():
         placed.warnings.append(
             f'Hardly a fish is "{heading}" on a first pass, so that is taken to mean a recapture.'
         )
         placed.fish = fish.assign(recapture=fish["recapture"].fillna(fish["marked"]), marked=pd.NA)
+    elif (
+        fish["recapture"].isna().all()
+        and not fish["tag"].any()
+        and yes[later].mean() < 0.7 * yes[first].mean()
+    ):
+        placed.warnings.append(
+            f'No column names the recaptures, so fish "{heading}" after the first pass are taken as those.'
+        )
+        placed.fish = fish.assign(recapture=yes & later, marked=fish["marked"].mask(later))
 
 
 def _follow_tags(placed: Placer) -> None:
@@ -117,128 +130,42 @@ def _old_clips(placed: Placer, claimed: pd.Series) -> pd.Series:
     def by_year(which: pd.Series) -> pd.Series:
         return (count * which).groupby(fish["year"]).sum()
 
-    before = by_year(claimed & first_day) / by_year(first_day)
-    after = by_year(claimed & ~first) / by_year(~first)
-    # Far more of them before than after is a slip of the pen, since real clips do not vanish.
-    spoiled = before.between(OLD_CLIPS_SHARE * after, 1.5 * after) & (
-        by_year(claimed & first_day) >= OLD_CLIPS_LEAST
-    )
-    years = spoiled.index[spoiled]
-    found = f"In {listed(years)} many fish were clipped already when the survey began"
-    others = fish[~fish["year"].isin(years)]
-    if len(years) and ((others["status"] == RECAPTURE) | claimed[others.index]).any():
-        placed.warnings.append(
-            f"{found}. Those untagged recaptures on a first pass are no new marks, and later "
-            "ones cannot be told from them, so the recaptures of those years are not used."
+    later = by_year(claimed & ~first)
+    early, sizes = by_year(claimed & first_day), (by_year(first_day), by_year(~first))
+
+    def spoiled(years: list[int]) -> bool:
+        before, after = (
+            early[years].sum() / max(sizes[0][years].sum(), 1),
+            later[years].sum() / max(sizes[1][years].sum(), 1),
         )
-        return placed.fish["year"].isin(years)
-    if len(years):
-        placed.warnings.append(
-            f"{found}. If later passes took those old clips for new ones, abundance is far too low."
+        # Far more of them before than after is a slip of the pen, since real clips do not vanish.
+        return bool(
+            early[years].sum() >= OLD_CLIPS_LEAST
+            and OLD_CLIPS_SHARE * after <= before <= 1.5 * after
         )
-    return pd.Series(False, placed.fish.index)
 
-
-def unmarked_below(
-    lengths_mm: pd.Series, expected: pd.Series, seen_mm: pd.Series, enough: float
-) -> float:
-    """The length below which `enough` marks were expected and next to none was seen, or else 0."""
-    seen = np.sort(seen_mm.dropna().to_numpy(float))
-    if not len(seen):
-        return 0.0
-    order = lengths_mm.dropna().sort_values()
-    total = np.r_[0, expected[order.index].to_numpy(float).cumsum()]
-    shortfall = total[np.searchsorted(order.to_numpy(), seen)] - STRAY * np.arange(len(seen))
-    return float(seen[shortfall.argmax()]) if shortfall.max() >= enough else 0.0
-
-
-def _clipped(placed: Placer, unsaid: pd.Series, least_mm: float | None) -> pd.Series:
-    """For fish of which the file does not say: whether the recaptures show that they were clipped."""
-    fish = placed.fish[unsaid | (placed.fish["status"] != NEW)]
-    fish = fish.assign(
-        bare=fish["id"] == "", back=fish["count"].astype(float) * (fish["status"] == RECAPTURE)
-    )
-    fish["chances"] = fish["chances"].astype(float)
-    by_visit = fish["chances"].groupby(fish["visit"])
-    with_tags = (fish["chances"] * ~fish["bare"]).groupby(fish["visit"]).transform("sum")
-    fish["tagging"] = with_tags > 0.1 * by_visit.transform("sum")
-    clipped = pd.Series(False, placed.fish.index)
-    if not (fish["bare"] & (fish["back"] > 0)).any():
-        return clipped
-    overall = _least_clipped(fish, EXPECTED_OVERALL) if least_mm is None else least_mm
-    lost, none_back, larger = [], list[str](), []
-    fish["ease"] = _ease_of_recapture(fish)
-    for (year, tagging), own in fish.groupby(["year", "tagging"]):
-        if not own.loc[own["bare"], "back"].any():
-            continue
-        if tagging and not _more_than_lost_tags(own):
-            lost.append(year)
-            continue
-        own = own[~(own["bare"] & (own["length_mm"] < overall))]
-        if tagging and least_mm is None:
-            least = _least_clipped(own, EXPECTED_OVERALL)
-        else:
-            least = _least_clipped(own, EXPECTED_IN_PART, own["ease"])
-        own = own[~(own["bare"] & (own["length_mm"] < least))]
-        totals = own.groupby("visit")[["chances", "back"]].transform("sum")
-        rate = own["back"].sum() / max(own["chances"].sum(), 1)
-        bare_visit = (totals["back"] == 0) & (rate * totals["chances"] >= EXPECTED_IN_PART)
-        none_back += map(placed.name, own.loc[bare_visit, "visit"].unique())
-        larger += [f"{least:.0f} mm in {year}"] if least else []
-        clipped[own.index[own["bare"] & ~bare_visit]] = True
-    _report(placed, clipped & unsaid & (placed.fish["chances"] > 0), lost, none_back, larger)
-    return clipped
-
-
-def _ease_of_recapture(fish: pd.DataFrame) -> pd.Series:
-    """How often fish of about each one's length came back in any year, against all fish."""
-    totals = fish.groupby(fish["length_mm"].fillna(0) // 50)[["back", "chances"]].transform("sum")
-    rate = fish["back"].sum() / max(fish["chances"].sum(), 1)
-    return ((totals["back"] + 1) / (rate * totals["chances"] + 1)).clip(upper=1)
-
-
-def _least_clipped(fish: pd.DataFrame, enough: float, ease: pd.Series | float = 1) -> float:
-    back = fish[fish["bare"] & (fish["back"] > 0)]
-    clipping = fish[fish["year"].isin(back["year"])]
-    # The rate is that of the fish that are long enough to have had a mark.
-    long = clipping[~(clipping["bare"] & (clipping["length_mm"] < back["length_mm"].min()))]
-    rate = long["back"].sum() / max(long["chances"].sum(), 1)
-    bare = clipping[clipping["bare"]]
-    return unmarked_below(
-        bare["length_mm"], rate * ease * bare["chances"], back["length_mm"], enough
-    )
-
-
-def _more_than_lost_tags(fish: pd.DataFrame) -> bool:
-    """Whether untagged fish came back nearly as often as tagged ones."""
-    tagged, bare = fish[~fish["bare"]], fish[fish["bare"]]
-    lengths = bare.loc[bare["back"] > 0, "length_mm"]
-    alike = bare[~(bare["length_mm"] < lengths.min())]
-    expected = alike["chances"].sum() * tagged["back"].sum() / max(tagged["chances"].sum(), 1)
-    back = bare["back"].sum()
-    # Small fish are harder to catch, but lost tags are never many.
-    many = back >= EXPECTED_OVERALL and back > 0.15 * tagged["back"].sum()
-    return bool(alike["chances"].any() and (many or back >= 0.25 * expected))
-
-
-def _report(
-    placed: Placer, clipped: pd.Series, lost: list[int], none_back: list[str], larger: list[str]
-) -> None:
-    if clipped.any():
-        years = placed.fish.loc[clipped, "year"].unique()
-        which = "every year" if len(years) == placed.visits["year"].nunique() > 3 else listed(years)
-        sizes = f" None is taken as clipped under {listed(larger, 3)}." if larger else ""
+    since = list(early.index[early.cumsum() > 0])
+    lasting = spoiled(since) and (early[since] > 0).mean() >= 0.5
+    years = since if lasting else [year for year in since if spoiled([year])]
+    if not years:
+        return pd.Series(False, placed.fish.index)
+    found = f"In {listed(years)} many fish were called recaptures on a survey's first day"
+    others, every = fish[~fish["year"].isin(years)], in_seasons(placed.table)
+    earlier = (every["year"] < years[0]) | (every["date"] < fish["date"].min())
+    if (
+        not (clean := ((others["status"] == RECAPTURE) | claimed[others.index]).any())
+        and not earlier.any()
+    ):
         placed.warnings.append(
-            f"In {which} fish without tags were recaptured, so those released are taken to have "
-            f"had a batch mark such as a fin clip, and none to have moved.{sizes}"
+            f"{found}. With no earlier survey they are taken as slips. If they are older clips, "
+            "which later passes took for new ones, abundance is far too low."
         )
-    if none_back:
+        return pd.Series(False, placed.fish.index)
+    said = f"{found}. Such older clips cannot be told from new ones"
+    if clean:
         placed.warnings.append(
-            f"No fish came back at {listed(none_back)}, where many should have, so none is taken "
-            "to have been clipped there."
+            f"{said}, and are no new marks. The recaptures of those years are not used."
         )
-    if lost:
-        placed.warnings.append(
-            f"In {listed(lost)} a few recaptures have no tag. They are taken to have lost it, and "
-            "count as recaptures."
-        )
+    else:
+        placed.obstacle = f"{said}, and no other year has recaptures."
+    return placed.fish["year"].isin(years)

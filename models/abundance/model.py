@@ -24,6 +24,7 @@ SHARE_PRIOR_SD = 4.0
 MARK_LOSS_PRIOR = (-1.5, 1.5)
 # On the logit of capture probability, for a removal site whose catches do not decline.
 NO_DECLINE_SD = 2.0
+HELD_OUT_SD = 2.0
 # Tuned trajectories take about 32 steps. Longer ones only waste the start of warm-up.
 MAX_DEPTH = 6
 # With more cells than this, their many quick turns would end trajectories before the few slow
@@ -109,6 +110,11 @@ class _Builder:
         if self.full and len(self.at.sites) > 1:
             self.by_site = self.effect("site", 0, 0, self.steer.sites(), "site")
             effects = pm.Deterministic("site_effect", self.by_site, dims="site")[data(self.at.site)]
+        if not self.removal and (held := (self.survey.visits["site_type"] == "removal")).any():
+            # Removals within a program of marking are often made with other gear.
+            effects += (
+                pm.Normal("held_out", 0, HELD_OUT_SD) * data(held.to_numpy(float))[self.visit]
+            )
         if self.removal:
             by_visit = self.effect("process", 0, 0, self.steer.evidence, "visit")
             odd = data(self.survey.visits["no_decline"].to_numpy(float))

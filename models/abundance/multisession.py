@@ -122,7 +122,11 @@ def prepare(inputs: Inputs, settings: MultisessionSettings) -> Sessions:
         warnings.append(
             "The length fished differs between years, and this model takes that for a change in abundance."
         )
-    most = rows["history"].str.len().max()
+    if (most := rows["history"].str.len().max()) == 2:
+        warnings.append(
+            "Two occasions cannot show how fish differ in catchability, so the prior on that sets "
+            "how far this lies above a Petersen estimate."
+        )
     fished, caught, frequencies = np.zeros((3, len(years), most))
     for year, history, count in rows[["year", "history", "count"]].itertuples(index=False):
         at, seen = years.index(year), np.array(list(history), int)

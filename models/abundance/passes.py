@@ -4,12 +4,11 @@ import numpy as np
 import pandas as pd
 
 from thalweg.data.problems import listed
-from thalweg.data.species import of_species
 from thalweg.models.abundance.fish import Placer
 from thalweg.models.arrays import Floats
 
-# Where a pass, or a whole visit, should have caught this many fish, no row does not mean no fish.
-EXPECTED_ON_A_PASS, EXPECTED_ON_A_VISIT = 5, 10
+# Where a pass, or a whole year, should have caught this many fish, no row does not mean no fish.
+EXPECTED_ON_A_PASS, EXPECTED_IN_A_YEAR = 5, 10
 
 
 def drop_missing_passes(placed: Placer, removal: bool) -> None:
@@ -20,16 +19,18 @@ def drop_missing_passes(placed: Placer, removal: bool) -> None:
     catch[at_visit, at_pass - 1] = by_pass.to_numpy(float)
     no_row = np.isnan(catch) & (np.arange(catch.shape[1]) < visits[["passes"]].to_numpy())
     missing = _too_many_expected(visits, catch, no_row)
-    uncounted = _uncounted(placed)
+    uncounted = placed.fish[placed.fish["uncounted"]]
     missing[uncounted["visit"], uncounted["pass"] - 1] = True
-    placed.leave_out(placed.fish.index.to_series().isin(uncounted.index), "no count")
+    placed.leave_out(placed.fish["uncounted"], "no count")
     if missing.any():
         placed.warnings.append(
             f"No catch is recorded for {_named(placed, missing)}, where fish were to be expected. "
             "That is taken as unknown, not as zero. If nothing was caught, add a row with a count of 0."
         )
     if (empty := no_row & ~missing).any():
-        placed.asides.append(
+        # A whole site without a fish can move the answer far.
+        whole = (empty.sum(axis=1) == visits["passes"]).any()
+        (placed.warnings if whole else placed.asides).append(
             f"No catch is recorded for {_named(placed, empty)}. That is taken as a catch of zero. "
             "If it was not fished, correct the sites table."
         )
@@ -38,27 +39,20 @@ def drop_missing_passes(placed: Placer, removal: bool) -> None:
 
 
 def _too_many_expected(visits: pd.DataFrame, catch: Floats, no_row: np.ndarray) -> np.ndarray:
-    """Judged by the leanest of the visit's other passes, or of the site's other years."""
+    """Judged by the leanest of the visit's other passes, or of the other years."""
     pairs = ~np.isnan(catch[:, 1:] + catch[:, :-1])
     ratio = min(1, (catch[:, 1:][pairs].sum() + 1) / (catch[:, :-1][pairs].sum() + 2))
     decline = ratio ** np.arange(catch.shape[1])
     first = pd.DataFrame(catch / decline).min(axis=1)
     on_passes = first * (decline * no_row).sum(axis=1) >= EXPECTED_ON_A_PASS
-    total = pd.DataFrame(catch).sum(axis=1, min_count=1)
-    at_site = total.groupby(visits["site"]).transform("min")
-    in_year = total.groupby(visits["year"]).transform("sum", min_count=1)
-    expected = at_site.mask(in_year.isna(), in_year.min())
-    on_visit = total.isna() & (expected >= EXPECTED_ON_A_VISIT)
-    return np.asarray(no_row & (on_passes | on_visit).to_numpy()[:, None])
-
-
-def _uncounted(placed: Placer) -> pd.DataFrame:
-    """In a table of counts, a pass whose only row has none."""
-    rows = of_species(placed.every_species, placed.species)
-    bare = rows["length_mm"].isna() & rows["weight_g"].isna() & (rows["tag"] == "")
-    alone = ~rows.duplicated(["visit", "pass"], keep=False)
-    of_counts = (~rows["count_blank"]).sum() >= rows["count_blank"].sum()
-    return rows[rows["count_blank"] & bare & alone & of_counts]
+    in_year = (
+        pd.DataFrame(catch)
+        .sum(axis=1, min_count=1)
+        .groupby(visits["year"])
+        .transform("sum", min_count=1)
+    )
+    lost_year = in_year.isna() & (in_year.min() >= EXPECTED_IN_A_YEAR)
+    return np.asarray(no_row & (on_passes | lost_year).to_numpy()[:, None])
 
 
 def _named(placed: Placer, which: np.ndarray) -> str:

@@ -96,6 +96,10 @@ def _resolve(
         least = 0 if removal else _rounded(design.least_marked(placed), edges, fish)
     settings = settings.but(min_marked_mm=least)
     if floor := settings.floor_mm:
+        if fish["length_mm"].isna().all():
+            raise InputError(
+                "These fish have no lengths, so a least size cannot be applied. Set it to 0."
+            )
         if not (fish["length_mm"] > floor).any():
             raise InputError(f"No fish of over {floor} mm was caught. Lower the least size.")
         # An edge just above the floor would leave a class of next to no fish.

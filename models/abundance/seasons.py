@@ -64,9 +64,11 @@ def _number_surveys(rows: pd.DataFrame) -> pd.Series:
     days = by_day["pass"].agg(first="min", last="max").reset_index()
     before = days.groupby([*_PLACE, "label"])[["day", "last"]].shift()
     pause = days["day"] - before["day"]
+    # A recapture run can be held up for weeks.
+    longest = np.where((before["last"] == 1) & (days["first"] == 2), SEASONS_APART, LONGEST_PAUSE)
     starts = (
         before["day"].isna()
-        | ((pause > LONGEST_PAUSE) & ((days["label"] == "") | days["first"].isna()))
+        | ((pause > longest) & ((days["label"] == "") | days["first"].isna()))
         | ((pause > DAYS_WITHIN_A_PASS) & (days["first"] == before["last"]))
         | ((pause > PAUSE_BEFORE_RESTART) & (days["first"] < before["last"]))
     )

@@ -6,12 +6,12 @@ from functools import lru_cache
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from thalweg.data.problems import InputError, listed
 from thalweg.data.tables import Table
-from thalweg.models.abundance.design import REMOVAL
-from thalweg.models.abundance.fish import Placer
-from thalweg.models.abundance.marks import MOVED, NEW, RECAPTURE
+from thalweg.models.abundance.design import MARK_RECAPTURE, REMOVAL, falling_without_marks
+from thalweg.models.abundance.fish import MOVED, NEW, RECAPTURE, Placer
 from thalweg.models.abundance.resolving import followed, no_fish
 from thalweg.models.abundance.settings import AbundanceSettings
 from thalweg.models.abundance.sizes import class_index
@@ -43,6 +43,8 @@ class Survey:
     left_out: pd.DataFrame
     settings: AbundanceSettings
     warnings: list[str]
+    # Why there can be no estimate, if the counts do not show it.
+    obstacle: str = ""
 
     @property
     def classes(self) -> list[str]:
@@ -70,7 +72,10 @@ def prepare(inputs: Inputs, settings: AbundanceSettings) -> Survey:
 def _sort_by_size(placed: Placer, settings: AbundanceSettings) -> None:
     if settings.size_edges:
         advice = "" if settings.floor_mm else " With size_edges=none they would count."
-        placed.leave_out_lacking(placed.fish["length_mm"].isna(), "no length", advice)
+        unmeasured, count = placed.fish["length_mm"].isna(), placed.fish["count"]
+        if (share := count[unmeasured].sum() / max(count.sum(), 1)) > 0.05:
+            advice = f" They are {share:.0%} of the catch, so abundance is too low.{advice}"
+        placed.leave_out_lacking(unmeasured, "no length", advice)
     if floor := settings.floor_mm:
         small = (placed.fish["length_mm"] <= floor) | (
             placed.fish["length_mm"] < settings.min_length_mm
@@ -88,6 +93,16 @@ def _sort_by_size(placed: Placer, settings: AbundanceSettings) -> None:
     placed.fish["size"] = class_index(placed.fish["length_mm"].fillna(0), settings.edges)
 
 
+def _held_out(placed: Placer, settings: AbundanceSettings) -> NDArray[np.bool_]:
+    """By visit: the removals within a program of marking."""
+    early = placed.fish[placed.fish["pass"] < placed.of_visit("passes")]
+    totals = (
+        early.assign(out=early["count"] * early["removed"]).groupby("visit")[["out", "count"]].sum()
+    )
+    held = placed.visits.index.isin(totals.index[totals["out"] > 0.5 * totals["count"]])
+    return np.asarray(held | falling_without_marks(placed) if settings.held_out else held)
+
+
 def tally(captures: Table, sites: Table, settings: AbundanceSettings) -> Survey:
     """The counts, whether or not abundance can be estimated from them."""
     placed = followed(captures, sites, settings)
@@ -100,8 +115,11 @@ def tally(captures: Table, sites: Table, settings: AbundanceSettings) -> Survey:
     # The report's rule: without a mark that could be recaptured, only the first pass counts.
     passes = visits["passes"].to_numpy()
     early_marks = fish[fish["marked"] & (fish["pass"] < passes[fish["visit"]])]
-    repeated = (passes > 1) & (removal | visits.index.isin(early_marks["visit"]))
-    visits["site_type"] = np.where(repeated, settings.design, ONE_PASS)
+    marking = visits.index.isin(early_marks["visit"])
+    held = (passes > 1) & (removal | (_held_out(placed, settings) & ~marking))
+    repeated, fish = held | marking, fish.assign(removed=fish["removed"] | held[fish["visit"]])
+    placed.fish = fish
+    visits["site_type"] = np.select([held, marking], [REMOVAL, MARK_RECAPTURE], ONE_PASS)
     visits["passes"] = np.where(repeated, passes, 1)
     again = fish[fish["status"] != NEW]
     placed.leave_out(fish["pass"] > placed.of_visit("passes"), "a later pass, with no mark to find")
@@ -147,6 +165,7 @@ def tally(captures: Table, sites: Table, settings: AbundanceSettings) -> Survey:
         pd.concat(placed.left_out),
         settings,
         warnings + placed.asides,
+        placed.obstacle,
     )
 
 
@@ -162,6 +181,8 @@ def _first_and_last(visits: pd.DataFrame, unmarked: Floats) -> tuple[Floats, Flo
 def doubts_of(survey: Survey) -> list[str]:
     """All its warnings. Raises unless recaptures, or catches that decline, show capture probability."""
     visits, removal = survey.visits, survey.settings.design == REMOVAL
+    if survey.obstacle:
+        raise InputError(f"Abundance cannot be estimated. {survey.obstacle}")
     first, last = _first_and_last(visits, survey.unmarked)
     declines = last.sum() < first.sum()
     flat = listed(f"{v.site} in {v.year}" for v in visits[visits["no_decline"]].itertuples())
@@ -171,6 +192,10 @@ def doubts_of(survey: Survey) -> list[str]:
         else:
             reason = "the survey has no recaptures, and catches do not decline from pass to pass"
         causes = [f"{reason}{f' ({flat})' if flat else ''}.", *survey.warnings]
+        if survey.settings.season:
+            causes.append(
+                "If fish were marked in one and recaptured in the other, give them one year and season."
+            )
         raise InputError(f"Abundance cannot be estimated: {' '.join(causes)}")
     doubts = [*survey.warnings, *(_removal_doubts(survey) if removal else _mark_doubts(survey))]
     if flat:

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import betaincinv
 
 from thalweg.models.abundance.design import REMOVAL
-from thalweg.models.abundance.marks import MOVED, RECAPTURE
+from thalweg.models.abundance.fish import MOVED, RECAPTURE
 from thalweg.models.abundance.survey import Survey
 from thalweg.models.arrays import Floats, interval
 
@@ -79,7 +79,7 @@ def by_visit(survey: Survey, size_class: str) -> pd.DataFrame:
     estimates = []
     for i, passes in enumerate(visits["passes"]):
         caught, marks = (new + again)[i, :passes], at_large[i, :passes]
-        if settings.design == REMOVAL:
+        if visits.at[i, "site_type"] == REMOVAL:
             estimates.append(removal(caught))
         elif not again[i].any():
             estimates.append(Textbook())

@@ -10,7 +10,14 @@ from thalweg.data.example import BOW_KM, PUBLISHED
 from thalweg.data.problems import InputError, listed
 from thalweg.data.simulate.entrainment import simulate_salvage
 from thalweg.data.species import of_species, species_name
-from thalweg.models.abundance.annual import UsesAbundance, annual_density, resolve_abundance
+from thalweg.models.abundance.annual import (
+    PER_KM,
+    UNSTATED,
+    UsesAbundance,
+    annual_density,
+    resolve_abundance,
+    unit_of,
+)
 from thalweg.models.analysis import Analysis, Given, Inputs, Method, pick, pick_species
 from thalweg.models.arrays import Floats
 from thalweg.models.entrainment.covariates import covariate_kinds, covariates_for
@@ -96,12 +103,21 @@ def resolve(given: Given, settings: EntrainmentSettings) -> EntrainmentSettings:
     else:
         names = [ALL, *covariates_for(given.tables, canal).values]
         covariate = pick(given.use(*covariate_kinds(given.tables)), "", covariate, names)
+    settings = resolve_abundance(
+        given, settings.but(species=species, canal=canal, covariate=covariate), "all"
+    )[0]
+    if settings.abundance_source == "table":
+        unit = unit_of(estimates := given.tables.table("abundance"), species)
+        if unit == "fish":
+            # Totals are the population already.
+            return settings.but(reach_km=1.0)
+        if unit not in (PER_KM, UNSTATED):
+            raise estimates.error(
+                f"a share lost needs fish or fish per km, and these are {unit}.", "unit"
+            )
     if settings.reach_km is None and table.source != PUBLISHED["salvage"]:
         given.assume(RIVER_LENGTH)
-    settings = settings.but(
-        species=species, canal=canal, covariate=covariate, reach_km=settings.reach_km or BOW_KM
-    )
-    return resolve_abundance(given, settings, "all")[0]
+    return settings.but(reach_km=settings.reach_km or BOW_KM)
 
 
 def _covariates(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from thalweg.data.fish import impossible
 from thalweg.data.problems import Problem
 from thalweg.data.simulate.growth import simulate_weighed_fish
 from thalweg.data.species import of_species
@@ -84,7 +85,10 @@ def prepare(inputs: Inputs, settings: ConditionSettings) -> Weighed:
     outliers = fish.loc[odd, ["year", "length_mm", "weight_g"]].assign(
         expected_g=expected[odd].round(1), row=fish.index[odd].astype(int)
     )
-    warnings = []
+    warnings, own = [], of_species(table.frame, settings.species)
+    if (never := impossible(own)).any():
+        message = "fish whose length and weight cannot be right are left out."
+        warnings.append(str(Problem(message, table.file, table.sheet, rows=own.index[never])))
     if odd.any():
         message = (
             "likely typing errors in length or weight, "
@@ -110,7 +114,7 @@ def prepare(inputs: Inputs, settings: ConditionSettings) -> Weighed:
 CONDITION = Analysis(
     name="condition",
     title="Condition",
-    version=1,
+    version=2,
     settings=ConditionSettings,
     tables="captures with lengths and weights",
     resolve=resolve,

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from thalweg.data.fish import impossible
 from thalweg.data.species import of_species
 from thalweg.data.tables import Table
 from thalweg.models.analysis import Given, pick_species
@@ -18,8 +19,9 @@ def resolve_species[S: FishSettings](given: Given, settings: S) -> S:
 
 
 def measured_fish(table: Table, settings: FishSettings) -> pd.DataFrame:
-    """Fish with a length, each once a year. `age` is the otolith's, else the plain one, else the scale's."""
+    """Fish with a possible length, each once a year. `age` is the otolith's, else the plain one, else the scale's."""
     fish = of_species(table.frame, settings.species).dropna(subset="length_mm")
+    fish = fish[~impossible(fish)]
     fish = fish[~fish["date"].dt.month.isin(settings.exclude_months)]
     fish = fish.assign(
         year=fish["year"].astype(int),

@@ -99,7 +99,7 @@ def overlap(fish: pd.DataFrame, age: float) -> float:
 GROWTH = Analysis(
     name="growth",
     title="Length at age",
-    version=1,
+    version=2,
     settings=GrowthSettings,
     tables="captures with lengths and ages",
     resolve=resolve_species,

@@ -106,7 +106,7 @@ def prepare(inputs: Inputs, settings: MixtureSettings) -> Lengths:
 LENGTH_MIXTURE = Analysis(
     name="length-mixture",
     title="Age classes from lengths",
-    version=1,
+    version=2,
     settings=MixtureSettings,
     tables="captures with lengths",
     resolve=resolve_species,

@@ -8,10 +8,13 @@ import pandas as pd
 from thalweg.data.problems import InputError
 from thalweg.data.simulate.trend import simulate_abundance
 from thalweg.models.abundance.annual import (
+    PER_KM,
     UsesAbundance,
     annual_density,
+    estimates_table,
     resolve_abundance,
     too_few_years,
+    unit_of,
 )
 from thalweg.models.abundance.resolving import surveyed
 from thalweg.models.analysis import Analysis, Given, Inputs, Method, pick
@@ -25,6 +28,7 @@ class TrendSettings(UsesAbundance):
     reach: str | None = setting(None, "Reach", "One reach, as the sites table names it", "filter")
     first_year: int | None = setting(None, "From", "First year of the trend", "filter")
     last_year: int | None = setting(None, "To", "Last year of the trend", "filter")
+    unit: str | None = setting(None, "Unit", "What the estimates count, for the figures")
     slope_prior_sd: float = setting(
         1.0, "Slope: prior SD", "Of a normal around zero, per year on the log scale", "priors", gt=0
     )
@@ -58,8 +62,12 @@ def resolve(given: Given, settings: TrendSettings) -> TrendSettings:
     if settings.site or settings.reach:
         settings, years = _resolve_place(given, settings)
     first, last = min(years, default=0), max(years, default=0)
+    in_table = settings.abundance_source == "table"
+    unit = unit_of(estimates_table(given.tables), settings.species) if in_table else PER_KM
     return settings.but(
-        first_year=settings.first_year or first, last_year=settings.last_year or last
+        unit=settings.unit or unit,
+        first_year=settings.first_year or first,
+        last_year=settings.last_year or last,
     )
 
 
@@ -96,7 +104,7 @@ TREND = Analysis(
     title="Trend",
     version=3,
     settings=TrendSettings,
-    tables="abundance, or captures and sites",
+    tables="abundance, or captures and sites, or spawners",
     resolve=resolve,
     prepare=prepare,
     model="thalweg.models.trend.model",
@@ -105,7 +113,7 @@ TREND = Analysis(
         "slope": "The slope (log scale, per year)",
         "percent_per_year": "Change per year (%)",
         "sigma": "Variation between years (log scale)",
-        "expected_density": "Density on the trend line (fish/km)",
+        "expected_density": "The trend line, in the unit of the estimates",
         "projection": "The trend line, as a share of its last year",
         "projection_any_year": "The same, with variation between years",
     },

@@ -65,7 +65,9 @@ def estimate(data: TrendData, sample: Sampler) -> Summary:
             "annual": data.annual,
             "windows": every_window(data.annual, data.covariance, *priors),
             "left_out": each_left_out(used, data.used_covariance, *priors),
-            "check": predictive_check("Fish per km", used["year"], used["density"], replicated),
+            "check": predictive_check(
+                (data.settings.unit or "").capitalize(), used["year"], used["density"], replicated
+            ),
         },
         warnings=data.warnings,
     )

@@ -9,7 +9,7 @@ from thalweg.pages.data_page import holdings, manage, upload
 
 def body(workspace: Workspace, query: Query) -> list[Node]:
     return [
-        *([manage.card(workspace), upload.card()] if can_edit() else []),
+        *([manage.card(workspace), upload.card(workspace)] if can_edit() else []),
         *holdings.cards(workspace, query),
     ]
 

@@ -10,23 +10,22 @@ from pydantic import BaseModel
 from thalweg.data.home import home_folder
 from thalweg.data.problems import InputError, Problem
 from thalweg.data.reading.choices import Choices
-from thalweg.data.reading.reader import Reading, read_file
+from thalweg.data.reading.grids import Grid
+from thalweg.data.reading.memory import choices_of, recall, to_remember
+from thalweg.data.reading.reader import SKIP, read_file
+from thalweg.data.reading.table import Reading
+from thalweg.data.storage import Manifest, Steering
 from thalweg.models.runtime.boards import open_cache
 
 KEPT_SECONDS = 6 * 3600
-SKIP = "skip"
-
-
-class Correction(BaseModel):
-    kind: str | None = None
-    columns: dict[str, str] = {}
 
 
 class Dropped(BaseModel):
     token: str
     name: str
     # By sheet; a text file's is "".
-    corrections: dict[str, Correction] = {}
+    steering: dict[str, Steering] = {}
+    warnings: list[str] = []
 
 
 class Review(BaseModel):
@@ -37,11 +36,22 @@ class Review(BaseModel):
     encoding: str | None = None
 
 
+class _Known(BaseModel):
+    """What the workspace remembers."""
+
+    columns: dict[str, str]
+    steering: list[Steering]
+
+
 @dataclass(frozen=True)
 class Item:
     file: int
     reading: Reading
-    skipped: bool
+    steering: Steering
+
+    @property
+    def skipped(self) -> bool:
+        return self.steering.kind == SKIP
 
 
 def _cache() -> Cache:
@@ -61,23 +71,37 @@ def release(review: Review) -> None:
 
 
 @lru_cache(maxsize=12)
-def _read(
-    as_json: str, remembered: tuple[tuple[str, str], ...], encoding: str | None
-) -> list[Reading]:
-    dropped = Dropped.model_validate_json(as_json)
+def _read(file_json: str, known_json: str, encoding: str | None) -> list[tuple[Reading, Steering]]:
+    dropped, known = Dropped.model_validate_json(file_json), _Known.model_validate_json(known_json)
     if (content := _cache().get(dropped.token)) is None:
         raise InputError(Problem("the upload has expired. Drop the file again.", dropped.name))
-    choices = Choices(encoding=encoding, columns=dict(remembered))
-    by_sheet = {
-        sheet: Choices(None if c.kind == SKIP else c.kind, columns=c.columns).over(choices.columns)
-        for sheet, c in dropped.corrections.items()
-    }
-    return read_file(dropped.name, content, choices, by_sheet)
+    used = dict(dropped.steering)
+
+    def for_grid(grid: Grid) -> Choices:
+        if grid.sheet not in used:
+            used[grid.sheet] = recall(grid, known.steering)
+        return choices_of(used[grid.sheet]).over(known.columns)
+
+    unhidden = tuple(sheet for sheet, steering in used.items() if steering.kind not in (None, SKIP))
+    readings = read_file(
+        dropped.name, content, Choices(encoding=encoding, unhidden=unhidden), for_grid
+    )
+    readings[0].problems += [Problem(warning, severity="warning") for warning in dropped.warnings]
+    return [(reading, used.get(reading.sheet, Steering())) for reading in readings]
 
 
-def items(review: Review, remembered: dict[str, str]) -> list[Item]:
+def items(review: Review, manifest: Manifest) -> list[Item]:
+    known = _Known(columns=manifest.columns, steering=manifest.steering).model_dump_json()
     return [
-        Item(i, reading, dropped.corrections.get(reading.sheet, Correction()).kind == SKIP)
+        Item(i, *read)
         for i, dropped in enumerate(review.files)
-        for reading in _read(dropped.model_dump_json(), tuple(remembered.items()), review.encoding)
+        for read in _read(dropped.model_dump_json(), known, review.encoding)
     ]
+
+
+def lessons(read: list[Item]) -> list[Steering]:
+    """What the workspace should remember of these files."""
+    found = (
+        to_remember(item.steering, item.reading) for item in read if not item.reading.by_product
+    )
+    return [steering for steering in found if steering]

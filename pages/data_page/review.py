@@ -7,15 +7,12 @@ import dash_mantine_components as dmc
 import pandas as pd
 from dash import html
 
-from thalweg.components.cards import attributes
 from thalweg.components.controls import Node, options
-from thalweg.data.kinds import KINDS
 from thalweg.data.problems import Problem, listed
-from thalweg.data.reading.choices import IGNORE
-from thalweg.data.reading.columns import Match, known_unit
-from thalweg.data.schema import NUMERIC
+from thalweg.data.reading.receipt import in_words
 from thalweg.data.workspaces import Workspace
-from thalweg.pages.data_page.pending import SKIP, Item, Review
+from thalweg.pages.data_page import steer
+from thalweg.pages.data_page.pending import Item, Review
 
 PREVIEW_ROWS, PREVIEW_COLUMNS = 5, 60
 ENCODINGS = {
@@ -29,80 +26,41 @@ ENCODINGS = {
 }
 
 
-def _select(
-    item: Item, field: str, heading: str, label: str, value: str | None, labels: dict[str, str]
-) -> Node:
-    reading = item.reading
-    place = {
-        "file": item.file,
-        "sheet": reading.sheet,
-        "kind": reading.kind or "",
-        "heading": heading,
-    }
-    # Ids are JSON inside HTML, so the user's own words travel as their UTF-8 code.
-    key = {name: str(part).encode().hex() for name, part in place.items()}
-    return dmc.Select(
-        id={"type": "correction", "field": field, **key},
-        value=value,
-        data=options(labels),
-        placeholder="Choose" if field == "kind" else "As detected",
-        allowDeselect=False,
-        size="xs",
-        w=150,
-        comboboxProps={"keepMounted": False, "width": 200},
-        **attributes(aria_label=label),
-    )
-
-
-def _column(item: Item, match: Match) -> Node:
-    kind, column = KINDS[item.reading.kind or ""], match.column
-    other = "Own variable" if kind.keeps_other_numbers else "Not used"
-    names = {name: name for name in kind.names} | {IGNORE: "Not used"}
-    names |= {} if column or match.ignored else {"": other}
-    value = column.name if column else IGNORE if match.ignored else ""
-    parts = [
-        html.B(match.heading),
-        _select(item, "column", match.heading, f"Meaning of {match.heading}", value, names),
+def _receipt(item: Item) -> Node:
+    parts = in_words(item.reading.receipt, item.reading.table)
+    lines = [
+        part
+        for heading, said in parts.items()
+        for part in (html.Dt(heading), html.Dd([html.Div(line) for line in said]))
     ]
-    hints = {unit: unit for unit in column.units} if column else {}
-    if column and column.type == "date":
-        hints = {"dmy": "Day first", "mdy": "Month first"}
-    elif column and column.type in NUMERIC and column.type != "year":
-        hints |= {"decimal-point": "1,234.5", "decimal-comma": "1.234,5"}
-    if column and hints:
-        chosen = next(iter(match.hints), known_unit(column, match.unit or ""))
-        parts.append(
-            _select(
-                item,
-                f"hint:{column.name}",
-                match.heading,
-                f"Unit or format of {match.heading}",
-                chosen,
-                hints,
-            )
-        )
-    return html.Th(html.Div(parts, className="stack"))
+    return html.Dl(lines, className="receipt") if lines else None
 
 
 def _item(item: Item) -> Node:
-    reading, kinds = item.reading, {name: name for name in KINDS} | {SKIP: "Leave it out"}
+    reading = item.reading
     size = f"{len(reading.table.frame):,} rows" if reading.table else "not usable yet"
-    taken = _select(
-        item, "kind", "", f"Table in {reading.label}", SKIP if item.skipped else reading.kind, kinds
-    )
+    if reading.by_product:
+        said = f"The same rows give a {reading.kind} table: {size}."
+        return html.Div([html.B(said), _receipt(item)], className="stack")
+    state = f"passed over: {reading.passed_over}" if reading.passed_over else size
     top = html.Div(
-        [html.H3(reading.label), "taken as", taken, "" if item.skipped else size], className="row"
+        [html.H3(reading.label), "taken as", steer.kind_select(item), state], className="row"
     )
-    if item.skipped or not reading.matches:
+    if item.skipped or reading.passed_over or reading.grid is None:
         return top
-    shown = list({m.heading: m for m in reading.matches if m.heading}.values())[:PREVIEW_COLUMNS]
-    head = [_column(item, match) if reading.kind else html.Th(match.heading) for match in shown]
+    columns = [use for use in reading.receipt.columns if use.position >= 0]
+    # A form has many empty columns, and a heading that stands twice has one list.
+    filled = [use for use in columns if use.use or (reading.preview[use.position] != "").any()]
+    shown = list({use.heading: use for use in filled}.values())[:PREVIEW_COLUMNS]
     rows = [
-        html.Tr([html.Td(int(number)), *(html.Td(row[m.position][:40]) for m in shown)])
+        html.Tr([html.Td(int(number)), *(html.Td(row[use.position][:40]) for use in shown)])
         for number, row in reading.preview.head(PREVIEW_ROWS).iterrows()
     ]
-    grid = html.Table([html.Thead(html.Tr([html.Th("Row"), *head])), html.Tbody(rows)])
-    return html.Div([top, html.Div(grid, className="table preview", tabIndex=0)], className="stack")
+    head = html.Tr([html.Th("Row"), *(steer.column_head(item, use) for use in shown)])
+    grid = html.Div(
+        html.Table([html.Thead(head), html.Tbody(rows)]), className="table preview", tabIndex=0
+    )
+    return html.Div([top, _receipt(item), grid, *steer.controls(item)], className="stack")
 
 
 def problems_frame(problems: Sequence[Problem]) -> pd.DataFrame:
@@ -115,7 +73,16 @@ def problems_frame(problems: Sequence[Problem]) -> pd.DataFrame:
 
 def _on_the_page(problem: Problem) -> str:
     """The command line's advice, in this page's terms."""
-    return re.sub(r"[^.]*--(map|table|encoding).*", " Settle it with the lists here.", str(problem))
+    *sentences, last = re.split(r"(?<=[.?]) (?=[A-Z])|(?<=:) (?=to read)", str(problem))
+    plain = [sentence for sentence in (*sentences, last) if not re.search(r"--[a-z]", sentence)]
+    if len(plain) == len(sentences) + 1:
+        return str(problem)
+    return " ".join(
+        [
+            *(plain or [re.split(r",? (?:or )?give|--", str(problem))[0]]),
+            "Settle it with the controls above.",
+        ]
+    )
 
 
 def _problems(problems: Sequence[Problem]) -> list[Node]:

@@ -3,26 +3,57 @@
 import base64
 from typing import Any
 
+import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, set_props
 
 from thalweg.components.cards import banner
 from thalweg.components.controls import Node
-from thalweg.data import workspaces
+from thalweg.data import fetching, workspaces
 from thalweg.data.csv_text import to_csv
 from thalweg.data.inputs import tables_from
 from thalweg.data.problems import InputError, Problem
-from thalweg.data.reading.choices import DECIMAL_MARKS
 from thalweg.data.reading.grids import MAX_FILE_BYTES, check_file_size
 from thalweg.data.workspaces import Workspace
 from thalweg.pages.actions import action, go_to
-from thalweg.pages.data_page import pending, review
-from thalweg.pages.data_page.pending import Correction, Review
+from thalweg.pages.data_page import pending, review, steer
+from thalweg.pages.data_page.pending import Review
 
 WORKSPACE_SUFFIX = ".thalweg"
+FETCHED = "fetched flows.csv"
 REVIEW = State("review", "data")
 
 
-def card() -> Node:
+def _fetch_form(workspace: Workspace) -> Node:
+    if not fetching.allowed():
+        return None
+    stations = fetching.canal_stations(workspace.tables) if "canals" in workspace.tables else []
+    year = {"min": 1800, "max": 2200, "size": "xs", "w": 90, "hideControls": True}
+    fields = [
+        dmc.TextInput(
+            id="fetch-stations",
+            label="Stations",
+            value=", ".join(stations),
+            placeholder="05BH004, 06191500",
+            size="xs",
+            w=420,
+        ),
+        dmc.NumberInput(id="fetch-first", label="From year", **year),
+        dmc.NumberInput(id="fetch-last", label="To year", **year),
+        dmc.Button("Fetch", id="fetch", size="xs"),
+    ]
+    about = html.Small(
+        "Daily flows from the Water Survey of Canada or the USGS, over the internet. It can take a minute."
+    )
+    return html.Details(
+        [
+            html.Summary("Fetch flows by station number"),
+            about,
+            html.Div(fields, className="actions"),
+        ]
+    )
+
+
+def card(workspace: Workspace) -> Node:
     words = [
         html.B("Drop files here, or click to choose"),
         html.Small(
@@ -38,7 +69,12 @@ def card() -> Node:
         className_active="drop over",
     )
     return html.Section(
-        [drop, html.Div(id="review-panel", className="stack"), dcc.Download(id="problems-file")],
+        [
+            drop,
+            html.Div(id="review-panel", className="stack"),
+            _fetch_form(workspace),
+            dcc.Download(id="problems-file"),
+        ],
         className="card stack",
     )
 
@@ -55,7 +91,7 @@ def _keep(state: Review | None) -> None:
 
 
 def _findings(workspace: Workspace, state: Review) -> tuple[list[pending.Item], list[Problem]]:
-    items = pending.items(state, workspace.manifest.columns)
+    items = pending.items(state, workspace.manifest)
     problems = [p for item in items if not item.skipped for p in item.reading.problems]
     try:
         tables_from([item.reading for item in items if not item.skipped], problems.append)
@@ -74,29 +110,35 @@ def drop(workspace: Workspace, contents: list[str], names: list[str], held: Any)
             return go_to(workspace=workspaces.import_workspace(name, content).id)
         # A file that is dropped again, mended, keeps the corrections made so far.
         dropped = pending.hold(name, content)
-        dropped.corrections = next((f.corrections for f in state.files if f.name == name), {})
+        dropped.steering = next((f.steering for f in state.files if f.name == name), {})
         state.files = [*(file for file in state.files if file.name != name), dropped]
     _keep(state)
 
 
-def correct(workspace: Workspace, value: str, held: Any) -> None:
+def fetch(workspace: Workspace, _: int, typed: str, first: Any, last: Any, held: Any) -> None:
+    state = _current(workspace, held)
+    content, warnings = fetching.fetch_flows(
+        fetching.stations_in([typed or ""]), int(first or 0) or None, int(last or 0) or None
+    )
+    fetched = pending.hold(FETCHED, content).model_copy(update={"warnings": warnings})
+    state.files = [*(file for file in state.files if file.name != FETCHED), fetched]
+    _keep(state)
+
+
+def correct(workspace: Workspace, value: str | list[str], held: Any) -> None:
     if len(ctx.triggered) != 1:
         return
     state, place = _current(workspace, held), ctx.triggered_id
     file, sheet, heading = (
         bytes.fromhex(place[name]).decode() for name in ("file", "sheet", "heading")
     )
-    correction = state.files[int(file)].corrections.setdefault(sheet, Correction())
-    if place["field"] == "kind":
-        correction.kind = value
-    elif place["field"] == "column":
-        correction.columns[heading] = value
-    else:
-        # A unit and a decimal mark can both be needed, so one does not displace the other.
-        earlier = correction.columns.get(heading, "").split(":")[1:]
-        kept = [hint for hint in earlier if (hint in DECIMAL_MARKS) != (value in DECIMAL_MARKS)]
-        correction.columns[heading] = ":".join([place["field"].removeprefix("hint:"), value, *kept])
-    _keep(state)
+    for item in pending.items(state, workspace.manifest):
+        if (item.file, item.reading.sheet) == (int(file), sheet):
+            steering = steer.changed(item.steering, place["field"], heading, value)
+            if steering != item.steering:
+                state.files[item.file].steering[sheet] = steering
+                _keep(state)
+            return
 
 
 def set_encoding(workspace: Workspace, encoding: str, held: Any) -> None:
@@ -106,20 +148,14 @@ def set_encoding(workspace: Workspace, encoding: str, held: Any) -> None:
 
 def accept(workspace: Workspace, _: int, held: Any, name: str, how: str) -> None:
     state = _current(workspace, held)
-    items = pending.items(state, workspace.manifest.columns)
+    items = pending.items(state, workspace.manifest)
     tables = tables_from([item.reading for item in items if not item.skipped]).all()
     if not tables:
         raise InputError("There is no table to store.")
-    columns = {
-        h: ours
-        for f in state.files
-        for c in f.corrections.values()
-        for h, ours in c.columns.items()
-    }
     if workspace.read_only:
-        workspace = workspaces.create(name, tables, columns)
+        workspace = workspaces.create(name, tables, pending.lessons(items))
     else:
-        workspaces.save_tables(workspace.id, tables, how == "add", columns)
+        workspaces.save_tables(workspace.id, tables, how == "add", pending.lessons(items))
     discard(workspace, 1, held)
     go_to(workspace=workspace.id)
 
@@ -152,7 +188,10 @@ def register() -> None:
         ("field", "file", "sheet", "kind", "heading"), ALL
     )
     action(Input("drop", "contents"), State("drop", "filename"), REVIEW)(drop)
-    action(Input(corrections, "value"), REVIEW)(correct)
+    action(Input(corrections, "value"), REVIEW, blanks_count=True)(correct)
+    fetch_form = [State(f"fetch-{name}", "value") for name in ("stations", "first", "last")]
+    busy = [(Output("fetch", "loading"), True, False)]
+    action(Input("fetch", "n_clicks"), *fetch_form, REVIEW, running=busy)(fetch)
     action(Input("encoding", "value"), REVIEW)(set_encoding)
     action(
         Input("accept", "n_clicks"),

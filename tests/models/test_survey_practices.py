@@ -146,7 +146,7 @@ def test_clips_from_an_earlier_year_are_not_taken_for_recaptures():
     captures["recapture"] |= old
     survey = prepared("abundance", tables)
     assert set(survey.visits.query("year == 2023")["site_type"]) == {"one-pass"}
-    assert said(survey, "In 2023 many fish were clipped already")
+    assert said(survey, "In 2023 many fish were called recaptures")
 
 
 def test_the_capture_model_follows_the_recaptures_whatever_the_name():
@@ -198,7 +198,7 @@ def test_a_removal_is_assumed_only_where_nothing_speaks_against_it():
 
     assert assumed(counts(catches))
     assert not assumed(counts(catches, released="no"))
-    on_three_days = counts(catches, date=["2020-09-01", "2020-09-02", "2020-09-03"])
+    on_three_days = counts({"A": (90, 75, 70)}, date=["2020-09-01", "2020-09-02", "2020-09-03"])
     with pytest.raises(ValueError, match=r"different days.*held_out=true"):
         assumed(on_three_days)
     assert not assumed(on_three_days, held_out=True)

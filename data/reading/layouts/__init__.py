@@ -1,30 +1,51 @@
 """Files that are not one row per record under one header: agencies' layouts, and wide tables."""
 
+from thalweg.data.reading.block import Block
 from thalweg.data.reading.choices import Choices
 from thalweg.data.reading.grids import Grid
-from thalweg.data.reading.header import Block
-from thalweg.data.reading.layouts import fwmis, gauges, wide
+from thalweg.data.reading.header import find_block
+from thalweg.data.reading.layouts import (
+    annual,
+    fwmis,
+    gauges,
+    histories,
+    load_form,
+    passes,
+    readers,
+    sites,
+    summaries,
+    usgs,
+    wide,
+)
 
 _LAYOUTS = (
-    fwmis.load_form,
+    load_form.load_form,
     fwmis.export,
-    gauges.usgs,
+    usgs.daily_values,
+    usgs.water_data,
     gauges.hydat,
     gauges.day_by_month,
     gauges.flow_and_level,
     gauges.column_per_gauge,
-    wide.by_occasion,
+    histories.by_group,
+    histories.without_header,
+    histories.by_occasion,
+    summaries.mark_recapture,
+    passes.by_pass,
+    readers.by_reader,
     wide.by_species,
     wide.by_year,
+    annual.brood_table,
+    annual.totals,
 )
 
 
-def special_blocks(grid: Grid, choices: Choices) -> list[Block]:
-    """The tables of the first layout that recognises the grid, or none."""
+def blocks_in(grid: Grid, choices: Choices) -> list[Block]:
+    """The tables of the first layout that recognises the grid, or else the plain one."""
     for layout in _LAYOUTS:
-        blocks = [
-            b for b in layout(grid, choices) if b.kind and choices.kind in (None, b.kind.name)
-        ]
-        if blocks:
-            return blocks
-    return []
+        blocks = sites.with_sites(layout(grid, choices), choices)
+        if wanted := [b for b in blocks if b.kind and choices.kind in (None, b.kind.name)]:
+            # A table that was asked for by name is no by-product.
+            wanted[0].by_product = False
+            return blocks if choices.kind == "captures" else wanted
+    return sites.with_sites([find_block(grid, choices)], choices)

@@ -1,145 +1,132 @@
-"""Alberta's FWMIS export and load form. Each yields both `captures` and `sites`."""
-
-from collections.abc import Mapping
+"""Alberta's FWMIS export, which yields both `captures` and `sites`."""
 
 import pandas as pd
 
+from thalweg.data.problems import listed
+from thalweg.data.reading.block import Block
 from thalweg.data.reading.choices import Choices, plain
 from thalweg.data.reading.dates import parse_date
 from thalweg.data.reading.grids import Grid
-from thalweg.data.reading.header import HEADER_WITHIN_ROWS, Block
-from thalweg.data.reading.layouts.parts import Sheet, find_sheet, having, sheet_below, stacked
-from thalweg.data.reading.numbers import parse_number, proven_mark
+from thalweg.data.reading.layouts.parts import Sheet, find_sheet, having
+from thalweg.data.reading.layouts.sites import sites_of
+from thalweg.data.reading.numbers import parse_number
 
-_MEASURES = {
-    "Fork Length (mm)": "",
-    "Total Length (mm)": "",
-    "Weight (g)": "weight_g",
-}
+DATE, SITE, PASS, SPECIES = "Activity Date", "Project Location ID", "Pass Number", "Species Code"
+COUNT, TOTAL, DISTANCE = "Captured Count", "Total Count of Species by SurveyID", "Distance (m)"
+MEASURES = {"Fork Length (mm)": "", "Total Length (mm)": "", "Weight (g)": "weight_g"}
+# Two location IDs can be one site if their passes lie within this many days.
+DAYS_BETWEEN_PASSES = 14
 
 
 def export(grid: Grid, choices: Choices) -> list[Block]:
-    """`Total Count of Species by SurveyID` repeats on every row, so it is not read."""
-    if not (
-        sheet := find_sheet(grid, having("Activity Date", "Species Code", "Project Location ID"))
-    ):
+    if not (sheet := find_sheet(grid, having(DATE, SPECIES, SITE))):
         return []
-    _keep_electrofishing(sheet, sheet.column("Survey Type"))
-    meanings = {
-        "Activity Date": "date",
-        "Project Location ID": "site",
-        "Pass Number": "pass",
-        "Species Code": "species",
-        "Captured Count": "count",
-        "Age": "age",
-        "Gender": "sex",
-    } | _MEASURES
-    rows = pd.DataFrame({heading: sheet.column(heading) for heading in (*meanings, "Distance (m)")})
-    return _both(sheet, meanings, rows[rows["Species Code"] != ""], rows)
-
-
-def load_form(grid: Grid, choices: Choices) -> list[Block]:
-    """The header stands above a row of field codes. A survey's details are on its first row."""
-    top = grid.cells.head(HEADER_WITHIN_ROWS).to_numpy().tolist()
-    coded = [
-        i
-        for i, row in enumerate(top)
-        if i and any("SURVEYTYPE" in cell.upper() and "." in cell for cell in row)
-    ]
-    if not coded:
-        return []
-    # The headings carry hints in brackets and capitals, which vary between versions of the form.
-    headings = [h.split("(DD")[0].split("(Y/N")[0].strip() for h in top[coded[0] - 1]]
-    sheet = sheet_below(grid, coded[0] + 1, headings)
-    species = sheet.positions("Species Code")
-    if not species or sheet.rows.empty or not sheet.positions("Distance (m)"):
-        return []
-    starts = (sheet.column("Survey Type Code") != "") | (sheet.column("Start Date") != "")
-
-    def of_survey(*names: str) -> pd.Series:
-        return sheet.column(*names).groupby(starts.cumsum()).transform("first")
-
-    details = pd.DataFrame(
-        {
-            "Start Date": of_survey("Start Date"),
-            "Location #": of_survey("Location #", "Site #"),
-            "Pass Number": of_survey("Pass Number"),
-            "Distance (m)": of_survey("Distance (m)"),
-        }
+    keep_electrofishing(sheet, sheet.column("Survey Type", use="type of survey"))
+    # The total repeats on every row of its survey.
+    known = (
+        TOTAL,
+        "Angler Count",
+        "Species Common Name",
+        "Waterbody Common Name",
+        "FWMIS Waterbody ID",
     )
-    _keep_electrofishing(sheet, of_survey("Survey Type Code"))
-    details, rows = details.loc[sheet.rows.index], sheet.rows
-    first_time = sheet.column("Initial Captured").str.upper()
-    measured = {
-        "Species Code": rows[species[-1]],
-        "Tag Number": sheet.column("Tag Number"),
-        "Recapture": first_time.map({"N": "yes", "Y": "no"}).fillna(""),
-        "Age (yr)": sheet.column("Age (yr)"),
-        "Sex": rows[sheet.positions("Sex")[-1]] if sheet.positions("Sex") else "",
-    } | {heading: sheet.column(heading) for heading in _MEASURES}
-    counted = {"Species Code": rows[species[0]], "Captured Count": sheet.column("Captured Count")}
-    fish = stacked(
-        [details.assign(**measured), details.assign(**counted)[: len(rows) * (len(species) > 1)]]
+    sheet.pass_over(
+        sheet.positions(*known, "Inventory Survey ID", "Inventory Project ID", "ATS SEC")
     )
-    names = {
-        "Start Date": "date",
-        "Location #": "site",
-        "Pass Number": "pass",
-        "Species Code": "species",
-    }
-    names |= {
-        "Captured Count": "count",
-        "Tag Number": "tag",
-        "Recapture": "recapture",
-        "Age (yr)": "age",
-    }
-    return _both(
-        sheet, names | {"Sex": "sex"} | _MEASURES, fish[fish["Species Code"] != ""], details
+    meanings = {DATE: "date", SITE: "site", PASS: "pass", SPECIES: "species", COUNT: "count"}
+    meanings |= {"Age": "age", "Gender": "sex"} | MEASURES
+    rows = pd.DataFrame({heading: sheet.column(heading) for heading in meanings})
+    rows[DISTANCE] = sheet.column(DISTANCE, use="the length of the site")
+    _no_count_is_no_fish(sheet, rows)
+    _sub_reaches(sheet, rows)
+    _join_split_sites(sheet, rows)
+    sheet.block.account_for(rows.index[rows[SPECIES] == ""], "a pass without fish")
+    fish = rows[rows[SPECIES] != ""]
+    captures = sheet.as_block("captures", {h: (ours, fish[h]) for h, ours in meanings.items()})
+    visits = rows[[DATE, SITE, PASS, DISTANCE]].set_axis(
+        ["when", "site", "passes", "length"], axis=1
     )
+    return [captures, *sites_of(sheet, visits, DISTANCE, "m")]
 
 
-def _keep_electrofishing(sheet: Sheet, survey_type: pd.Series) -> None:
+def keep_electrofishing(sheet: Sheet, survey_type: pd.Series) -> None:
     other = (survey_type != "") & ~survey_type.map(plain).str.contains("electr")
     if other.any() and not other.all():
-        message = "left out: these surveys are not electrofishing."
-        sheet.block.report(message, rows=sheet.rows.index[other], severity="warning")
-        sheet.block.rows = sheet.rows[~other]
+        sheet.block.warn(
+            "left out: these surveys are not electrofishing.", rows=sheet.rows.index[other]
+        )
+        sheet.block.leave_out(other, "not electrofishing")
 
 
-def _both(
-    sheet: Sheet, meanings: Mapping[str, str], fish: pd.DataFrame, passes: pd.DataFrame
-) -> list[Block]:
-    """`passes` has a row for every pass, with fish or without. Its first columns are date and site."""
-    captures = sheet.as_block("captures", {h: (ours, fish[h]) for h, ours in meanings.items()})
-    date, site = list(meanings)[:2]
-    years = {
-        text: parse_date(text, "dmy") or parse_date(text, "mdy") for text in passes[date].unique()
-    }
-    passes = passes.assign(
-        year=passes[date].map({t: str(d.year) if d else "" for t, d in years.items()})
+def _no_count_is_no_fish(sheet: Sheet, rows: pd.DataFrame) -> None:
+    """A species is also listed where it was only seen, or only looked for."""
+    measured = (rows[[*MEASURES, "Age"]] != "").any(axis=1)
+    if (
+        not sheet.positions(COUNT)
+        or not (none := (rows[COUNT] == "") & (rows[SPECIES] != "") & ~measured).any()
+    ):
+        return
+    rows.loc[none, COUNT] = "0"
+    sheet.block.notes.append(f"{none.sum():,} rows with no count and no measurement are no fish.")
+    alone = ~rows.duplicated([DATE, SITE, PASS, SPECIES], keep=False)
+    if (doubtful := none & alone & ~sheet.column(TOTAL).isin(["", "0"])).any():
+        sheet.block.warn(
+            f'taken as no fish, although "{TOTAL}" has some.', COUNT, rows.index[doubtful]
+        )
+
+
+def _sub_reaches(sheet: Sheet, rows: pd.DataFrame) -> None:
+    """Some crews write 2.1, 2.2 and 2.3 for the parts of a site that they fished once."""
+    coded = ~rows[PASS].str.fullmatch(r"\d*([.,]0+)?")
+    if not coded.any():
+        return
+    visit = [rows[SITE], rows[DATE]]
+    coded = coded.groupby(visit).transform("any")
+    metres = rows[DISTANCE].map(lambda text: parse_number(text, ".") or 0)
+    total = metres.mask(rows.duplicated([SITE, DATE, PASS]), 0).groupby(visit).transform("sum")
+    message = "these are no numbers of passes, so they are taken as parts of one pass, and their distances are added."
+    sheet.block.warn(message, PASS, rows.index[coded])
+    rows.loc[coded, DISTANCE] = total[coded].map(lambda value: f"{value:g}" if value else "")
+    rows.loc[coded, PASS] = "1"
+
+
+def _join_split_sites(sheet: Sheet, rows: pd.DataFrame) -> None:
+    """A site's first pass is sometimes entered under a location ID of its own."""
+    days = rows[DATE].map(
+        {t: parse_date(t, "dmy") or parse_date(t, "mdy") for t in rows[DATE].unique()}
     )
-    mark = proven_mark(passes["Distance (m)"].unique()) or "."
-
-    def largest(texts: pd.Series) -> str:
-        return str(max(texts.unique(), key=lambda text: parse_number(text, mark) or 0))
-
-    visits = (
-        passes[passes["year"] != ""].assign(row=lambda rows: rows.index).groupby(["year", site])
+    where = sheet.column("Location Comments")
+    where = where.mask(where == "", sheet.column("Latitude") + sheet.column("Longitude"))
+    passes = pd.DataFrame(
+        {
+            "site": rows[SITE],
+            "day": pd.to_datetime(days),
+            "number": pd.to_numeric(rows[PASS], errors="coerce"),
+            "place": (where + " " + rows[DISTANCE]).mask(where == ""),
+        }
     )
-    sites = visits.agg(
-        row=("row", "first"), metres=("Distance (m)", largest), passes=("Pass Number", largest)
+    year = passes["day"].dt.year
+    visits = passes.groupby(["site", year.rename("year")]).agg(
+        day=("day", "min"),
+        first=("number", "min"),
+        last=("number", "max"),
+        place=("place", "first"),
     )
-    sites = sites.reset_index().set_index("row").sort_index()
-    measured = sites[sites["metres"] != ""]
-    columns = {
-        "Year": ("year", measured["year"]),
-        site: ("site", measured[site]),
-        "Distance (m)": ("length_km:m", measured["metres"]),
-        "Passes": ("passes", measured["passes"]),
-    }
-    if len(measured) < len(sites):
-        message = "no distance is given, so the site is not in the sites table."
-        captures.report(message, "Distance (m)", sites.index.difference(measured.index), "warning")
-    visited = sheet.as_block("sites", columns)
-    visited.problems = []
-    return [captures, visited] if len(measured) else [captures]
+    joined, lacking = [], []
+    for (site, when), late in visits[visits["first"] > 1].sort_values("first").iterrows():
+        near = (late["day"] - visits["day"]).dt.days.between(0, DAYS_BETWEEN_PASSES)
+        start = visits[
+            near & (visits["place"] == late["place"]) & (visits["last"] == late["first"] - 1)
+        ]
+        if len(start) == 1:
+            earlier = rows.loc[(passes["site"] == start.index[0][0]) & (year == when), SITE].iloc[0]
+            rows.loc[(passes["site"] == site) & (year == when), SITE] = earlier
+            joined.append(f"{site} with {earlier} in {when:.0f}")
+        else:
+            lacking.append(f"{site} in {when:.0f}")
+    if joined:
+        sheet.block.warn(
+            f"the passes of one place stand under two IDs, and are joined: {listed(joined)}.", SITE
+        )
+    if lacking:
+        sheet.block.warn(f"there is no first pass at {listed(lacking)}.", SITE)

@@ -1,0 +1,62 @@
+"""A table found in a grid, and the account that is kept of it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from thalweg.data.problems import Problem, Severity
+from thalweg.data.reading.grids import Grid
+from thalweg.data.schema import Kind
+
+
+@dataclass(eq=False)
+class Block:
+    """Headings and the text under them. `rows` has a column per heading, numbered from 0."""
+
+    grid: Grid
+    kind: Kind | None
+    headings: list[str]
+    rows: pd.DataFrame
+    problems: list[Problem] = field(default_factory=list)
+    # What a layout knows its headings to mean, in the form of `Choices.columns`.
+    meanings: Mapping[str, str] = field(default_factory=dict)
+    # The block as it stands in the file, if a layout has reshaped it.
+    original: "Block | None" = None
+    # By position in the file: what a column was taken for, other than a column of the table.
+    # Blank for one that a layout knows to be of no use.
+    uses: dict[int, str] = field(default_factory=dict)
+    # By row in the file: why it is not in the table.
+    left_out: dict[int, str] = field(default_factory=dict)
+    # What was assumed, and the headings of a second table beside this one.
+    notes: list[str] = field(default_factory=list)
+    beside: list[str] = field(default_factory=list)
+    # Made from the same rows as another table, as sites are from captures.
+    by_product: bool = False
+
+    def report(
+        self, message: str, column: str = "", rows: pd.Index = (), severity: Severity = "error"
+    ) -> None:
+        place = (self.grid.file, self.grid.sheet, column)
+        self.problems.append(Problem(message, *place, list(rows), severity))
+
+    def warn(self, message: str, column: str = "", rows: pd.Index = ()) -> None:
+        self.report(message, column, rows, "warning")
+
+    @property
+    def failed(self) -> bool:
+        return any(problem.severity == "error" for problem in self.problems)
+
+    def account_for(self, rows: Iterable[float], reason: str) -> None:
+        self.left_out.update(dict.fromkeys(map(int, rows), reason))
+
+    def leave_out(self, which: pd.Series, reason: str) -> None:
+        if which.any():
+            self.account_for(self.rows.index[which], reason)
+            self.rows = self.rows[~which]
+
+    def add_column(self, heading: str, meaning: str, text: pd.Series | str) -> None:
+        self.rows = self.rows.copy(deep=False)
+        self.rows[len(self.headings)] = pd.Series(text, self.rows.index, dtype="str")
+        self.headings = [*self.headings, heading]
+        self.meanings = {**self.meanings, heading: meaning}

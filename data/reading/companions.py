@@ -1,0 +1,90 @@
+"""Columns that are no column of the table, but say something about one."""
+
+import pandas as pd
+
+from thalweg.data.problems import quoted
+from thalweg.data.reading.block import Block
+from thalweg.data.reading.choices import IGNORE, Choices, plain, words
+from thalweg.data.reading.columns import Match, known_unit, match_headings
+from thalweg.data.reading.dates import date_parts, joined_date
+from thalweg.data.reading.values import without_blanks
+from thalweg.data.schema import Kind
+
+_LONG_UNITS = {
+    "millimet": "mm",
+    "centimet": "cm",
+    "kilogram": "kg",
+    "gram": "g",
+    "pound": "lb",
+    "ounce": "oz",
+}
+
+
+def use_companions(block: Block, kind: Kind, choices: Choices) -> None:
+    if "date" in kind.names:
+        _join_date(block, choices)
+    matches = match_headings(block.headings, kind, choices.over(block.meanings))
+    spare = [match for match in matches if not match.column and not match.ignored]
+    for match in spare:
+        if {"unit", "units", "uom"} & set(words(match.heading)):
+            _apply_unit(block, match, matches)
+        elif kind.name == "stock_recruit" and plain(match.heading) == "species":
+            _stock_by_species(block, match, matches)
+
+
+def _consume(block: Block, position: int, use: str) -> None:
+    heading, original = block.headings[position], block.original or block
+    block.meanings = {**block.meanings, heading: IGNORE}
+    if heading in original.headings:
+        original.uses[original.headings.index(heading)] = use
+
+
+def _join_date(block: Block, choices: Choices) -> None:
+    parts = date_parts(block.headings)
+    if not parts or any(choices.for_heading(block.headings[p]) for p in parts[1:]):
+        return
+    cells = pd.MultiIndex.from_arrays([without_blanks(block.rows[p]) for p in parts])
+    codes, distinct = cells.factorize()
+    text = pd.Series([joined_date(*day) for day in distinct], dtype="str").iloc[codes]
+    for position in parts[1:]:
+        _consume(block, position, "part of the date")
+    block.add_column(
+        ", ".join(block.headings[p] for p in parts), "date", text.set_axis(block.rows.index)
+    )
+
+
+def short_unit(text: str) -> str:
+    return next(
+        (short for long, short in _LONG_UNITS.items() if plain(text).startswith(long)), text
+    )
+
+
+def _apply_unit(block: Block, units: Match, matches: list[Match]) -> None:
+    given = list(
+        {short_unit(text).lower(): 0 for text in without_blanks(block.rows[units.position]) if text}
+    )
+    for match in matches:
+        column = match.column
+        if not (column and given and all(known_unit(column, unit) for unit in given)):
+            continue
+        if len({column.units[known_unit(column, unit) or ""] for unit in given}) > 1:
+            advice = f'Read one at a time, as with --keep "{units.heading}={given[0]}".'
+            block.report(f"it mixes {quoted(given)}. {advice}", units.heading)
+        elif match.unit is None or match.heading in block.meanings:
+            block.meanings = {**block.meanings, match.heading: f"{column.name}:{given[0]}"}
+            _consume(block, units.position, f"the unit of {match.heading}")
+        elif column.units[known_unit(column, given[0]) or ""] == column.units.get(
+            known_unit(column, match.unit) or ""
+        ):
+            _consume(block, units.position, f"the unit of {match.heading}")
+
+
+def _stock_by_species(block: Block, species: Match, matches: list[Match]) -> None:
+    names = block.rows[species.position]
+    if names.nunique() > 1:
+        for match in matches:
+            if match.column and match.column.name == "stock":
+                names = (block.rows[match.position] + " " + names).str.strip()
+                _consume(block, match.position, "stock")
+        _consume(block, species.position, "stock")
+        block.add_column("stock and species", "stock", names)

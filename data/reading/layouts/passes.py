@@ -1,0 +1,128 @@
+"""A row for each site and a column for each pass."""
+
+from collections import defaultdict
+
+import pandas as pd
+
+from thalweg.data.kinds.fish import CAPTURES
+from thalweg.data.problems import quoted
+from thalweg.data.reading.block import Block
+from thalweg.data.reading.choices import IGNORE, Choices, words
+from thalweg.data.reading.columns import match_headings, matched_names
+from thalweg.data.reading.grids import Grid
+from thalweg.data.reading.layouts.parts import Columns, Sheet, find_sheet, named_kind
+from thalweg.data.species import split_species
+
+_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth")
+_PASS = {"pass", "run", "removal", "haul", "shock", "sweep", "catch", "depletion"}
+_FILLERS = {
+    "c",
+    "p",
+    "r",
+    "n",
+    "no",
+    "count",
+    "fish",
+    "num",
+    "number",
+    "caught",
+    "x",
+    "ef",
+    "st",
+    "nd",
+    "rd",
+    "th",
+}
+_PLACES = ("stream", "river", "creek", "lake", "waterbody", "reach", "section", "unit", "transect")
+
+
+def numbered(heading: str) -> tuple[tuple[str, ...], int] | None:
+    """`Pass 2`, `2nd pass` and `second pass` as their other words and 2."""
+    parts = words(heading)
+    numbers = [word for word in parts if word.isdecimal() or word in _ORDINALS]
+    if len(numbers) != 1:
+        return None
+    number = int(numbers[0]) if numbers[0].isdecimal() else _ORDINALS.index(numbers[0]) + 1
+    return tuple(w for w in parts if w != numbers[0] and w not in ("st", "nd", "rd", "th")), number
+
+
+def _pass_columns(headings: list[str], choices: Choices) -> dict[int, dict[str, str]]:
+    """By position: the pass, and the species if the heading names one."""
+    runs: dict[tuple[str, tuple[str, ...]], dict[int, int]] = defaultdict(dict)
+    told = choices.spread("passes", headings)
+    for position in told or range(len(headings)):
+        species, rest = split_species(headings[position].replace("_", " ")) or (
+            "",
+            headings[position],
+        )
+        found = numbered(rest)
+        if told:
+            runs[species, ()][position] = len(runs[species, ()]) + 1
+        elif (
+            found
+            and set(found[0]) <= _PASS | _FILLERS
+            and not choices.for_heading(headings[position])
+        ):
+            runs[species, found[0]][position] = found[1]
+    whole = {
+        key: run
+        for key, run in runs.items()
+        if list(run.values()) == list(range(1, len(run) + 1)) and (told or len(run) > 1)
+    }
+    return {
+        position: {"pass": str(number), "species": species}
+        for (species, stem), run in whole.items()
+        if stem == max((other for _, other in whole), key=lambda own: bool(_PASS & set(own)))
+        for position, number in run.items()
+    }
+
+
+def place_columns(sheet: Sheet, columns: Columns, choices: Choices) -> Columns:
+    """Without a site column, the stream and section together are the site."""
+    present = matched_names(match_headings(list(columns), CAPTURES, choices))
+    places = [
+        h
+        for h in sheet.headings
+        if h in columns and set(words(h)) - {"id", "name", "no"} in ({p} for p in _PLACES)
+    ]
+    places = [heading for heading in places if not choices.for_heading(heading)]
+    if "site" in present or not places:
+        return columns
+    site = pd.concat([columns[heading][1] for heading in places], axis=1).agg(" ".join, axis=1)
+    sheet.block.uses |= {sheet.headings.index(heading): "site" for heading in places}
+    kept = {heading: column for heading, column in columns.items() if heading not in places}
+    return {" and ".join(places): ("site", site.astype("str").str.strip())} | kept
+
+
+def by_pass(grid: Grid, choices: Choices) -> list[Block]:
+    def is_header(row: list[str]) -> bool:
+        found = _pass_columns(row, choices)
+        stated = choices.spread("passes", row) or any(
+            _PASS & set(words(row[p])) or words(row[p])[0] in _ORDINALS for p in found
+        )
+        # Bare numbers could be ages or months too.
+        names = matched_names(match_headings(row, CAPTURES, choices)) if found else set()
+        return (
+            bool(found)
+            and "pass" not in names
+            and bool(stated or (len(found) <= 6 and names & {"site", "date"}))
+        )
+
+    told = any(choices.spread("passes", row) for row in grid.top.values())
+    if not (told or named_kind(grid, choices) in (None, "captures", "sites", "abundance")):
+        return []
+    if not (sheet := find_sheet(grid, is_header)):
+        return []
+    passes = _pass_columns(sheet.headings, choices)
+    headings = [sheet.headings[position] for position in passes]
+    if not told and not _PASS & set(words(headings[0])):
+        sheet.block.warn(f"{quoted(headings, 6)} are taken as the catches of successive passes.")
+    long, columns = sheet.gathered(passes, "one of the passes")
+    # A total, or a number of anything else, is no count of these fish.
+    for match in match_headings(list(columns), CAPTURES, choices):
+        if (match.column and match.column.name == "count") or "total" in words(match.heading)[:1]:
+            columns = {**columns, match.heading: (IGNORE, columns[match.heading][1])}
+    own = {"pass": ("pass", long["pass"]), "catch of a pass": ("count", long["value"])}
+    if long["species"].any():
+        own["species in the heading"] = ("species", long["species"])
+    return [sheet.as_block("captures", {**place_columns(sheet, columns, choices), **own})]

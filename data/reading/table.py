@@ -1,0 +1,226 @@
+"""One grid to its tables, with the account of how each was read."""
+
+from dataclasses import dataclass, field, replace
+
+import pandas as pd
+
+from thalweg.data.csv_text import unguard
+from thalweg.data.kinds import KINDS
+from thalweg.data.problems import InputError, Problem, listed, quoted
+from thalweg.data.reading.block import Block
+from thalweg.data.reading.checks import check_table
+from thalweg.data.reading.choices import Choices, plain
+from thalweg.data.reading.columns import GUESS, Match, match_headings, matched_names
+from thalweg.data.reading.companions import use_companions
+from thalweg.data.reading.grids import Grid
+from thalweg.data.reading.layouts import blocks_in
+from thalweg.data.reading.numbers import parse_number, proven_mark
+from thalweg.data.reading.receipt import Receipt, account, column_uses
+from thalweg.data.reading.steering import steer_block, steered_grid
+from thalweg.data.reading.unused import warn_of_unused
+from thalweg.data.reading.values import ColumnReader, blank_column, without_blanks
+from thalweg.data.schema import NUMERIC, Column, Kind
+from thalweg.data.tables import Source, Table
+
+# What a whole file can have one value of.
+FILLABLE = ("year", "date", "site", "canal", "length_km", "reader", "spawn_year")
+
+
+@dataclass(eq=False)
+class Reading:
+    """What one file or sheet was taken to be. There is a table only if there is no error."""
+
+    file: str
+    sheet: str = ""
+    kind: str | None = None
+    table: Table | None = None
+    matches: list[Match] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    # The first rows as they stand in the file, one column per heading.
+    preview: pd.DataFrame = field(default_factory=pd.DataFrame)
+    receipt: Receipt = field(default_factory=Receipt)
+    # Why a sheet was not read.
+    passed_over: str = ""
+    grid: Grid | None = None
+    block: Block | None = None
+    # The needed columns that it does not have, and the names in the choices that bore on it.
+    lacking: list[str] = field(default_factory=list)
+    steered: set[str] = field(default_factory=set)
+
+    @property
+    def label(self) -> str:
+        return f'{self.file}, sheet "{self.sheet}"' if self.sheet else self.file
+
+    @property
+    def by_product(self) -> bool:
+        return bool(self.block and self.block.by_product)
+
+    @property
+    def blank(self) -> bool:
+        return bool(self.block and self.block.rows.empty)
+
+
+def read_grid(grid: Grid, choices: Choices) -> list[Reading]:
+    try:
+        steered = steered_grid(grid, choices)
+    except InputError as error:
+        problems = [replace(problem, sheet=grid.sheet) for problem in error.problems]
+        return [Reading(grid.file, grid.sheet, problems=problems, grid=grid)]
+    return [_read_block(grid, block, choices) for block in blocks_in(steered, choices)]
+
+
+def _read_block(grid: Grid, block: Block, choices: Choices) -> Reading:
+    reading, kind = Reading(grid.file, grid.sheet, grid=grid, block=block), block.kind
+    if block.original is None:
+        block.original = replace(block)
+    else:
+        _pass_on_mapped(block, block.original, choices)
+    if kind is None:
+        reading.matches = [Match(i, heading) for i, heading in enumerate(block.headings)]
+        block.report(
+            f"its columns ({quoted(filter(None, block.headings), 6)}) fit no table that Thalweg "
+            f"knows. Name the file or sheet after one, or give --table: {listed(KINDS, 30, 'or')}."
+        )
+    else:
+        reading.steered = steer_block(block, kind, choices)
+        use_companions(block, kind, choices)
+        matches = match_headings(block.headings, kind, choices.over(block.meanings))
+        reading.kind, reading.matches = kind.name, _settle_rivals(block, matches)
+        reading.lacking = kind.lacking(matched_names(reading.matches))
+        reading.table = _table(block, kind, reading.matches)
+    columns = column_uses(
+        block, reading.matches, set(reading.table.frame) if reading.table else set()
+    )
+    if block.by_product:
+        reading.receipt = Receipt(notes=block.notes)
+    else:
+        reading.receipt = account(block, grid.cells.index, columns, reading.table)
+    if reading.table and not block.by_product:
+        spare = [
+            c.position
+            for c in columns
+            if not c.use and c.position >= 0 and c.position not in block.original.uses
+            if not (c.match and c.match.ignored) and not choices.for_heading(c.heading)
+        ]
+        warn_of_unused(block, spare, reading.table.frame, matched_names(reading.matches))
+    reading.problems, reading.preview = (
+        [*grid.warnings, *block.problems],
+        block.original.rows.head(50),
+    )
+    return reading
+
+
+def _pass_on_mapped(block: Block, original: Block, choices: Choices) -> None:
+    """A column that the layout does not know, and the user has given a meaning."""
+    for position, heading in enumerate(original.headings):
+        chosen = choices.for_heading(heading)
+        known = heading in block.headings or original.uses.get(position) or block.by_product
+        if chosen and block.kind and chosen[0] in block.kind.names and not known:
+            text = original.rows[position].reindex(block.rows.index.astype(int), fill_value="")
+            block.add_column(heading, chosen[0], text.set_axis(block.rows.index))
+
+
+def _settle_rivals(block: Block, matches: list[Match]) -> list[Match]:
+    """Where several headings mean one column, keep the best-named one that is fairly full."""
+    settled = list(matches)
+    for column in dict.fromkeys(match.column for match in matches if match.column):
+        rivals = [match for match in matches if match.column is column]
+        if len(rivals) == 1:
+            continue
+        cells = {m.position: without_blanks(block.rows[m.position]) for m in rivals}
+        filled = {position: (text != "").sum() for position, text in cells.items()}
+        most = max(filled.values())
+        rivals.sort(key=lambda m: (m.rank > 0, 2 * filled[m.position] < most, m.rank))
+        winner, *others = rivals
+        for other in others:
+            settled[other.position] = Match(other.position, other.heading, ignored=True)
+            theirs, ours = cells[other.position], cells[winner.position]
+            if winner.rank == 0 < other.rank or ((theirs == "") | (theirs == ours)).all():
+                continue
+            if plain(other.heading) == plain(winner.heading) or (
+                other.rank == 0 and other.heading not in block.meanings
+            ):
+                block.report(f'two columns both mean "{column.name}". Remove one.', other.heading)
+            elif column.type != "species":
+                only_there = (theirs != "") & (ours == "")
+                lost = ", so these rows have none" if only_there.any() else ""
+                message = f'not used: "{winner.heading}" was taken as {column.name}{lost}.'
+                block.report(message, other.heading, theirs.index[only_there], "warning")
+    return settled
+
+
+def _table(block: Block, kind: Kind, matches: list[Match]) -> Table | None:
+    if block.rows.empty and block.failed:
+        return None
+    for name in kind.lacking(matched_names(matches)):
+        ours = name.split(" or ")
+        fill = (
+            f" If all rows have the same, give --fill {ours[-1]}=VALUE."
+            if ours[-1] in FILLABLE
+            else ""
+        )
+        block.report(
+            f'the {kind.name} table needs a column "{name}". The headings found are '
+            f"{quoted(filter(None, block.headings), 12)}. If one of them is it, give "
+            f'--map "HEADING={ours[0]}".{fill}'
+        )
+    if block.rows.empty:
+        block.report("it has headings but no rows.")
+        return None
+    frame = _parse(block, kind, matches)
+    used = {match.column.name: match for match in matches if match.column}
+    if not kind.lacking(set(used)):
+        frame = check_table(block, kind, frame, used)
+    if frame.empty:
+        block.report("it has no values.")
+    if block.failed:
+        return None
+    headings = {name: match.heading for name, match in used.items()}
+    return Table(kind.name, frame, _source(block), block.grid.file, block.grid.sheet, headings)
+
+
+def _parse(block: Block, kind: Kind, matches: list[Match]) -> pd.DataFrame:
+    """A column that is passed over loses its match."""
+    numeric = [m.position for m in matches if m.column and m.column.type in NUMERIC]
+    mark = proven_mark(text for p in numeric for text in block.rows[p].unique()[:2000])
+    parsed = {column.name: blank_column(column, block.rows.index) for column in kind.columns}
+    for i, match in enumerate(matches):
+        column = match.column or (
+            _other_numbers(block, match) if kind.keeps_other_numbers else None
+        )
+        if column is None:
+            continue
+        reader, known = ColumnReader(block, match, column, mark), len(block.problems)
+        values = reader.read()
+        errors = [problem for problem in block.problems[known:] if problem.severity == "error"]
+        guessed = match.rank >= GUESS and not column.required and column.name not in kind.one_of
+        if errors and (guessed or (column.dispensable and match.rank > 0)):
+            message = f"not used as {column.name}: {errors[0].message}"
+            block.problems[known:] = [replace(errors[0], message=message, severity="warning")]
+            matches[i] = Match(match.position, match.heading, ignored=True)
+            continue
+        parsed[column.name] = values
+        blank = reader.text == ""
+        if column.required and not column.blank_is_unsampled and blank.any():
+            block.report("a value is needed here.", match.heading, blank.index[blank])
+    return pd.DataFrame(parsed)
+
+
+def _other_numbers(block: Block, match: Match) -> Column | None:
+    """A column of the user's own, if most of what it holds is numbers."""
+    texts = [text for text in without_blanks(block.rows[match.position]).unique() if text]
+    numbers = sum(
+        any(parse_number(text.removesuffix("%"), mark) is not None for mark in ".,")
+        for text in texts
+    )
+    if match.ignored or not match.heading or numbers <= len(texts) / 2:
+        return None
+    return Column(unguard(match.heading), "number", "", sign="any")
+
+
+def _source(block: Block) -> Source:
+    for position, heading in enumerate(block.headings):
+        if plain(heading) == "source" and (block.rows[position].str.lower() == "simulated").any():
+            (block.original or block).uses[position] = "label of simulated data"
+            return Source("simulated", block.grid.file)
+    return Source("user", block.grid.file)

@@ -1,0 +1,212 @@
+"""The controls by which a person steers the reading of one sheet, and what each one changes."""
+
+import dash_mantine_components as dmc
+from dash import html
+
+from thalweg.components.cards import attributes
+from thalweg.components.controls import Node, options
+from thalweg.data.inputs import plain_name
+from thalweg.data.kinds import KINDS
+from thalweg.data.problems import InputError
+from thalweg.data.reading.choices import DECIMAL_MARKS, IGNORE, SPREADS
+from thalweg.data.reading.columns import known_unit
+from thalweg.data.reading.reader import SKIP
+from thalweg.data.reading.receipt import ColumnUse
+from thalweg.data.reading.table import FILLABLE
+from thalweg.data.schema import NUMERIC
+from thalweg.data.storage import Steering
+from thalweg.pages.data_page.pending import Item
+
+AUTOMATIC = "automatic"
+# Rows can be kept by a column that has no more values than this.
+MOST_VALUES = 40
+
+
+def _id(item: Item, field: str, heading: str = "") -> dict[str, str]:
+    reading = item.reading
+    place = {
+        "file": item.file,
+        "sheet": reading.sheet,
+        "kind": reading.kind or "",
+        "heading": heading,
+    }
+    # Ids are JSON inside HTML, so the user's own words travel as their UTF-8 code.
+    return {"type": "correction", "field": field} | {
+        name: str(part).encode().hex() for name, part in place.items()
+    }
+
+
+def _select(
+    item: Item, field: str, heading: str, label: str, value: str | None, labels: dict[str, str]
+) -> Node:
+    return dmc.Select(
+        id=_id(item, field, heading),
+        value=value,
+        data=options(labels),
+        placeholder="Choose" if field == "kind" else "As detected",
+        allowDeselect=False,
+        size="xs",
+        w=150,
+        comboboxProps={"keepMounted": False, "width": 200},
+        **attributes(aria_label=label),
+    )
+
+
+def kind_select(item: Item) -> Node:
+    kinds = {name: name for name in KINDS} | {SKIP: "Leave it out"}
+    value = SKIP if item.skipped or item.reading.passed_over else item.reading.kind
+    return _select(item, "kind", "", f"Table in {item.reading.label}", value, kinds)
+
+
+def column_head(item: Item, use: ColumnUse) -> Node:
+    kind = KINDS[item.reading.kind or "captures"]
+    column, chosen = (
+        use.match.column if use.match else None,
+        item.steering.columns.get(use.heading, ""),
+    )
+    names = {name: name for name in kind.names} | {
+        word: word.capitalize() for word in SPREADS.values()
+    }
+    names |= {"length_km": "Length of the site"} if kind.name == "captures" else {}
+    value = next((name for name in (chosen.split(":")[0], use.use) if name in names), AUTOMATIC)
+    names |= {
+        IGNORE: "Not used",
+        AUTOMATIC: use.use.capitalize() if value == AUTOMATIC and use.use else "As detected",
+    }
+    value = IGNORE if value == AUTOMATIC and not use.use else value
+    parts = [
+        html.B(use.heading),
+        _select(item, "column", use.heading, f"Meaning of {use.heading}", value, names),
+    ]
+    if use.use == "the length of the site":
+        column = KINDS["sites"].column("length_km")
+    hints = (
+        {unit: unit for unit in column.units if not unit.startswith(("per ", "/", "fish per"))}
+        if column
+        else {}
+    )
+    if column and column.type == "date":
+        hints = {"dmy": "Day first", "mdy": "Month first"}
+    elif column and column.type in NUMERIC and column.type != "year":
+        hints |= {"decimal-point": "1,234.5", "decimal-comma": "1.234,5"}
+    if column and hints:
+        hint = next(iter(chosen.split(":")[1:]), known_unit(column, use.unit))
+        label = f"Unit or format of {use.heading}"
+        parts.append(
+            _select(
+                item,
+                f"hint:{column.name}",
+                use.heading,
+                label,
+                hint if hint in hints else None,
+                hints,
+            )
+        )
+    return html.Th(html.Div(parts, className="stack"))
+
+
+def _text(item: Item, field: str, label: str, value: str, example: str, heading: str = "") -> Node:
+    return dmc.TextInput(
+        id=_id(item, field, heading),
+        label=label,
+        value=value,
+        placeholder=example,
+        debounce=True,
+        size="xs",
+        w=170,
+    )
+
+
+def _keep_options(item: Item) -> dict[str, str]:
+    block = item.reading.block
+    original = block and (block.original or block)
+    offered = [f"{name}={value}" for name, values in item.steering.keep.items() for value in values]
+    for use in item.reading.receipt.columns if original else ():
+        if (
+            original
+            and use.position >= 0
+            and use.use not in ("count", "length_mm", "weight_g", "date")
+        ):
+            values = [value for value in original.rows[use.position].unique() if value]
+            offered += (
+                [f"{use.heading}={value}" for value in values]
+                if 1 < len(values) <= MOST_VALUES
+                else []
+            )
+    return {choice: choice.replace("=", ": ", 1) for choice in offered}
+
+
+def controls(item: Item) -> list[Node]:
+    """What is needed stands in the open, and the rest is one click away."""
+    steering = item.steering
+    needed = [
+        name for lacking in item.reading.lacking if (name := lacking.split(" or ")[-1]) in FILLABLE
+    ]
+    asked = [
+        _text(
+            item,
+            "fill",
+            f"{name.replace('_', ' ').capitalize()} of every row",
+            steering.fill.get(name, ""),
+            "",
+            name,
+        )
+        for name in dict.fromkeys([*needed, *steering.fill])
+    ]
+    row = "" if steering.header_row is None else str(steering.header_row)
+    more = [
+        _text(item, "header_row", "Row of the headings", row, "Found; 0 for none"),
+        _text(item, "missing", "Codes for a blank", ", ".join(steering.missing), "-999, weight=0"),
+        _text(item, "fill", "Fill in a column", "", "site=Upper"),
+        dmc.MultiSelect(
+            id=_id(item, "keep"),
+            label="Keep only the rows with",
+            value=[f"{name}={value}" for name, values in steering.keep.items() for value in values],
+            data=options(_keep_options(item)),
+            searchable=True,
+            size="xs",
+            miw=220,
+            comboboxProps={"keepMounted": False},
+        ),
+    ]
+    in_use = bool(row or steering.missing or steering.keep)
+    return [
+        html.Div(asked, className="actions") if asked else None,
+        html.Details(
+            [html.Summary("Steer the reading"), html.Div(more, className="actions")], open=in_use
+        ),
+    ]
+
+
+def changed(steering: Steering, field: str, heading: str, value: str | list[str]) -> Steering:
+    """After one of the controls has been set."""
+    steering = steering.model_copy(deep=True)
+    text = value.strip() if isinstance(value, str) else ""
+    if field == "kind":
+        steering.kind = text
+    elif field == "column" and text == AUTOMATIC:
+        steering.columns.pop(heading, None)
+    elif field == "column":
+        steering.columns[heading] = text
+    elif field == "header_row":
+        if text and not text.isdecimal():
+            raise InputError("The row of the headings is a number, or 0 for none.")
+        steering.header_row = int(text) if text else None
+    elif field == "missing":
+        steering.missing = [code.strip() for code in text.split(",") if code.strip()]
+    elif field == "fill":
+        name, _, given = (heading, "", text) if heading else text.partition("=")
+        if name:
+            steering.fill = {
+                n: v for n, v in (steering.fill | {plain_name(name): given.strip()}).items() if v
+            }
+    elif field == "keep":
+        steering.keep = {}
+        for name, _, kept in (choice.partition("=") for choice in value):
+            steering.keep.setdefault(name, []).append(kept)
+    else:
+        # A unit and a decimal mark can both be needed, so one does not displace the other.
+        earlier = steering.columns.get(heading, "").split(":")[1:]
+        others = [hint for hint in earlier if (hint in DECIMAL_MARKS) != (text in DECIMAL_MARKS)]
+        steering.columns[heading] = ":".join([field.removeprefix("hint:"), text, *others])
+    return steering
