@@ -6,6 +6,7 @@
 import os
 import sys
 import tempfile
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,11 +21,13 @@ def one_program(seed: int) -> pd.DataFrame:
     program = random_program(np.random.default_rng(seed))
     tables, truth = simulate_program(program, seed)
     # Whitefish have no edge at this length by default.
-    edges = {"abundance.size_edges": "200,250,300,400"} if program.species == "MNWH" else {}
+    edges: dict[str, Any] = (
+        {"abundance.size_edges": "200,250,300,400"} if program.species == "MNWH" else {}
+    )
     survey, trend = (
         fit("abundance", tables, **edges),
         fit("trend", tables, size_class=SIZE, **edges),
-    )  # type: ignore[arg-type]
+    )
     fished = truth[truth["fished"]]
     truths = {
         "density": fished.groupby("year")["density"].mean(),

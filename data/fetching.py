@@ -182,7 +182,7 @@ def _days(service: Service, station: str, period: str) -> tuple[dict[str, float]
 
 
 class _NoRedirect(HTTPRedirectHandler):
-    def redirect_request(self, *_: Any) -> None:  # type: ignore[override]
+    def redirect_request(self, *_: Any) -> None:
         return None
 
 

@@ -113,9 +113,9 @@ def plain_name(name: str) -> str:
 
 def read_inputs(paths: Iterable[PathLike], choices: Choices) -> list[Reading]:
     _check_choices(choices)
-    paths = list(map(Path, paths))
-    several = len(paths) > 1 or any(path.is_dir() for path in paths)
-    readings = [reading for path in paths for reading in _read_path(path, choices, several)]
+    given = list(map(Path, paths))
+    several = len(given) > 1 or any(path.is_dir() for path in given)
+    readings = [reading for path in given for reading in _read_path(path, choices, several)]
     if all(reading.table for reading in readings if reading.kind):
         applied = {name for reading in readings for name in reading.steered}
         for complaint in idle(choices, applied):
@@ -127,9 +127,18 @@ def tables_from(
     readings: Sequence[Reading], warn: Callable[[Problem], None] = lambda _: None
 ) -> Tables:
     """The readings' tables, or an error that lists all that is wrong with them."""
-    # Sites that a file of fish implies give way to a sites table of the user's own.
-    own = {reading.kind for reading in readings if not reading.by_product}
-    readings = [r for r in readings if not (r.by_product and r.kind in own)]
+    # Sites that a file of fish implies, and what only looks like totals, give way to the real table.
+    own = {reading.kind for reading in readings if not reading.tentative}
+    for reading in (r for r in readings if r.tentative and r.kind in own and not r.by_product):
+        warn(
+            Problem(
+                f"it is left out, since there is another {reading.kind} table.",
+                reading.file,
+                reading.sheet,
+                severity="warning",
+            )
+        )
+    readings = [r for r in readings if not (r.tentative and r.kind in own)]
     problems = list({str(p): p for reading in readings for p in reading.problems}.values())
     for problem in problems:
         if problem.severity == "warning":

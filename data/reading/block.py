@@ -33,6 +33,8 @@ class Block:
     beside: list[str] = field(default_factory=list)
     # Made from the same rows as another table, as sites are from captures.
     by_product: bool = False
+    # Taken for its kind on slight evidence.
+    guessed: bool = False
 
     def report(
         self, message: str, column: str = "", rows: pd.Index = (), severity: Severity = "error"

@@ -49,6 +49,9 @@ def _spellings(kind: Kind) -> dict[str, tuple[Column, str | None, int]]:
             for unit in column.units:
                 spellings.setdefault(plain(alias + unit), (column, unit, rank))
                 spellings.setdefault(plain(f"{alias} in {unit}"), (column, unit, rank))
+        for unit in column.units:
+            if unit.startswith("fish") and column.required:
+                spellings.setdefault(plain(unit.replace("/", " per ")), (column, unit, GUESS))
     return spellings
 
 

@@ -30,6 +30,20 @@ def use_companions(block: Block, kind: Kind, choices: Choices) -> None:
             _apply_unit(block, match, matches)
         elif kind.name == "stock_recruit" and plain(match.heading) == "species":
             _stock_by_species(block, match, matches)
+    if kind.name == "abundance":
+        _limits_share_unit(
+            block, match_headings(block.headings, kind, choices.over(block.meanings))
+        )
+
+
+def _limits_share_unit(block: Block, matches: list[Match]) -> None:
+    """Limits and errors without a unit are in that of their estimate."""
+    unit = next((m.unit for m in matches if m.column and m.column.name == "density"), None)
+    for match in matches:
+        if match.column and match.column.name in ("lower", "upper", "sd") and match.rank > 0:
+            own = known_unit(match.column, unit or "")
+            if own and (match.unit is None or match.rank == 1):
+                block.meanings = {**block.meanings, match.heading: f"{match.column.name}:{own}"}
 
 
 def _consume(block: Block, position: int, use: str) -> None:

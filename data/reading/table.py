@@ -56,6 +56,10 @@ class Reading:
         return bool(self.block and self.block.by_product)
 
     @property
+    def tentative(self) -> bool:
+        return self.by_product or bool(self.block and self.block.guessed)
+
+    @property
     def blank(self) -> bool:
         return bool(self.block and self.block.rows.empty)
 

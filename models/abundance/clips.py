@@ -18,8 +18,9 @@ EXPECTED_OVERALL, EXPECTED_IN_PART = 5, 12
 STRAY = 30
 # Untagged fish had clips if they came back this often, against tagged ones. Less is lost tags.
 CLIPPED_RATE = 0.5
-# The log-likelihood by which the recaptures must favour an early end to clipping.
-ENDED_EARLY = 3
+# The log-likelihoods by which the recaptures must favour an early end to clipping, and clips in
+# one year of a program that loses tags.
+ENDED_EARLY, CLEARLY = 3, 5
 
 
 def unmarked_below(
@@ -89,9 +90,9 @@ def _in_clipping_years(fish: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
     fish = fish.assign(tagging=with_tags > 0.1 * fish.groupby("visit")["chances"].transform("sum"))
     groups = [own for _, own in fish.groupby(["year", "tagging"]) if _came_back(own)]
     tagging = [own for own in groups if own["tagging"].iloc[0]]
-    # One year's few recaptures must speak clearly to overturn what all the years show.
-    least = 1 if tagging and _more_than_lost_tags(pd.concat(tagging), 1) else 2 * EXPECTED_OVERALL
-    lost = [own for own in tagging if not _more_than_lost_tags(own, least)]
+    # Where all the years together show lost tags, one year must speak clearly to be an exception.
+    usual = _return_ratio(pd.concat(tagging)) if tagging else 0
+    lost = [own for own in tagging if not _more_than_lost_tags(own, usual)]
     if lost:
         warnings.append(
             f"In {listed(own['year'].iloc[0] for own in lost)} a few recaptures have no tag. They "
@@ -102,15 +103,27 @@ def _in_clipping_years(fish: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
     )
 
 
-def _more_than_lost_tags(fish: pd.DataFrame, least: int) -> bool:
+def _untagged_returns(fish: pd.DataFrame) -> tuple[float, float]:
+    """Those seen, and those expected if untagged fish of such sizes came back as tagged ones do."""
+    bare = fish[fish["bare"]]
+    alike = bare[~(bare["length_mm"] < bare["length_mm"][bare["back"] > 0].min())]
+    return bare["back"].sum(), alike["chances"].sum() * _rate(fish[~fish["bare"]])
+
+
+def _return_ratio(fish: pd.DataFrame) -> float:
+    seen, expected = _untagged_returns(fish)
+    return seen / expected if expected else np.inf
+
+
+def _more_than_lost_tags(fish: pd.DataFrame, usual_ratio: float) -> bool:
     """Whether untagged fish came back nearly as often as tagged ones, or were too small for a tag."""
-    tagged, bare = fish[~fish["bare"]], fish[fish["bare"]]
-    back = bare[bare["back"] > 0]
-    small = back["back"][back["length_mm"] < tagged["length_mm"].quantile(0.01) - 5].sum()
-    alike = bare[~(bare["length_mm"] < back["length_mm"].min())]
-    expected = alike["chances"].sum() * _rate(tagged)
-    often = expected > 0 and back["back"].sum() >= max(CLIPPED_RATE * expected, least)
-    return bool(often or small >= max(2, 0.25 * back["back"].sum()))
+    seen, expected = _untagged_returns(fish)
+    often = 0 < CLIPPED_RATE * expected <= seen
+    if often and usual_ratio < CLIPPED_RATE:
+        often = expected * (usual_ratio - 1) - seen * np.log(usual_ratio) > CLEARLY
+    shortest_tagged = fish["length_mm"][~fish["bare"]].quantile(0.01)
+    small = fish["back"][fish["bare"] & (fish["length_mm"] < shortest_tagged - 5)].sum()
+    return bool(often or small >= max(2, 0.25 * seen))
 
 
 def _long_enough(fish: pd.DataFrame, least_mm: float | None, said: list[str]) -> pd.DataFrame:

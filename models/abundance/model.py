@@ -37,14 +37,21 @@ class _Builder:
         self.survey, self.settings, self.at = survey, survey.settings, Layout(survey)
         self.steer = Steering(survey, self.at)
         self.removal = self.settings.design == "removal"
+        self.mixed = not self.removal and self.steer.held.any()
         self.full = self.settings.capture_model == "full"
 
     def effect(
-        self, name: str, mean: Tensor, guess: Tensor, information: Tensor, dims: str
+        self,
+        name: str,
+        mean: Tensor,
+        guess: Tensor,
+        information: Tensor,
+        dims: str,
+        scale: Tensor = 1,
     ) -> Tensor:
         """Normal(mean, sigma), with a half-normal prior on its sigma."""
         sigma = pm.HalfNormal(f"sigma_{name}", self.sigma_sd)
-        return pooled_normal(name, mean, sigma, guess, data(information), dims)
+        return pooled_normal(name, mean, sigma * scale, guess, data(information), dims)
 
     def length(self, dimension: str) -> Tensor:
         return pm.modelcontext(None).dim_lengths[dimension]
@@ -63,15 +70,17 @@ class _Builder:
         log_fish = self.pooled_fish(by_group, usual) if pooled else self.free_fish(usual)
         logit_p = usual[cell]
         if not self.removal:
+            # A removal's only evidence is its decline, so nothing else may differ between its passes.
+            varies = data(np.where(steer.held[at.cell], 1e-3, 1)) if self.mixed else 1
             if self.full:
                 later = pm.Normal("later_passes", 0, self.settings.size_prior_sd, dims="later_pass")
                 by_pass = pm.Deterministic(
                     "pass_effect", pt.concatenate([[0.0], later]), dims="pass"
                 )
-                logit_p += by_pass[data(at.pass_)]
+                logit_p += by_pass[data(at.pass_)] * varies
             catch, information = steer.catches()
             logit_p = self.effect(
-                "process", logit_p, data(catch) - log_fish[cell], information, "catch"
+                "process", logit_p, data(catch) - log_fish[cell], information, "catch", varies
             )
         pm.Deterministic("logit_p", logit_p, dims="catch")
         pm.Deterministic("log_fish", log_fish, dims="cell")
@@ -85,9 +94,7 @@ class _Builder:
         by_size = pt.alloc(level, self.length("size_class"))
         if self.full and classes > 1:
             guess, information = map(data, self.steer.sizes())
-            guess -= pt.sum(
-                others * data(self.steer.cell_evidence / self.steer.cell_evidence.sum())
-            )
+            guess -= pt.sum(others * data(self.steer.cell_weights()))
             by_size = pooled_normal(
                 "size", level, settings.size_prior_sd, guess, information, "size_class"
             )
@@ -110,11 +117,9 @@ class _Builder:
         if self.full and len(self.at.sites) > 1:
             self.by_site = self.effect("site", 0, 0, self.steer.sites(), "site")
             effects = pm.Deterministic("site_effect", self.by_site, dims="site")[data(self.at.site)]
-        if not self.removal and (held := (self.survey.visits["site_type"] == "removal")).any():
+        if self.mixed:
             # Removals within a program of marking are often made with other gear.
-            effects += (
-                pm.Normal("held_out", 0, HELD_OUT_SD) * data(held.to_numpy(float))[self.visit]
-            )
+            effects += pm.Normal("held_out", 0, HELD_OUT_SD) * data(1.0 * self.steer.held)
         if self.removal:
             by_visit = self.effect("process", 0, 0, self.steer.evidence, "visit")
             odd = data(self.survey.visits["no_decline"].to_numpy(float))
@@ -137,6 +142,9 @@ class _Builder:
         # Each level is pulled towards the density that its catches imply.
         catch, information = steer.groups()
         implied = data(catch) - self.log_share_caught(by_group)
+        if self.mixed:
+            as_removal = log_logistic(by_group + pm.modelcontext(None)["held_out"] + 1.5)
+            implied += data(steer.held_share()) * (by_group - as_removal)
         by_place = 0
         if steer.has_places:
             by_place, in_year = self.place_effects()
@@ -161,6 +169,8 @@ class _Builder:
 
         catch, information, weight = steer.cells()
         implied = data(catch) - self.log_share_caught(usual)
+        if self.mixed:
+            implied += data(1.0 * steer.held) * (usual - log_logistic(usual + 1.5))
         if classes > 1:
             surprise = (
                 (data(weight) * (implied - log_density))

@@ -31,7 +31,9 @@ class Steering:
         self.removal = survey.settings.design == "removal"
         self.shape = (len(survey.years), len(survey.classes))
         self.caught, self.recaptured = at.by_catch(survey.unmarked), at.by_catch(survey.recaptures)
-        self.effort = at.km * (1 if self.removal else at.passes)
+        # By cell: whether its fish were held out, which they may be within a program of marking.
+        self.held = self.removal | (survey.visits["site_type"] == "removal").to_numpy()[at.visit]
+        self.effort = at.km * np.where(self.held, 1, at.passes)
         self.total = np.bincount(at.cell, self.caught)
 
         # Each site's catch per effort against its years', by size, eased towards no difference.
@@ -53,14 +55,14 @@ class Steering:
         self.expected = np.exp(self.log_rate.ravel()[at.group]) * self.effort * factor
         self.smooth = 0.7 * self.total + 0.3 * self.expected
         per_pass = self.smooth / at.passes
-        self.cell_information = (
-            self.smooth if self.removal else at.passes * _blurred(per_pass, PROCESS)
+        self.cell_information = np.where(
+            self.held, self.smooth, at.passes * _blurred(per_pass, PROCESS)
         )
         # What each visit says about capture probability.
-        said = (
-            0.15 * self.total * (at.passes > 1)
-            if self.removal
-            else 0.8 * np.bincount(at.cell, self.recaptured)
+        said = np.where(
+            self.held,
+            0.15 * self.total * (at.passes > 1),
+            0.8 * np.bincount(at.cell, self.recaptured),
         )
         self.cell_evidence = said
         self.evidence = self._by(at.visit, said, (len(survey.visits),))
@@ -132,6 +134,14 @@ class Steering:
         )
         chances = self._by(self.at.size[self.at.cell], marks, self.shape[1:])
         return logit((seen + 0.5) / (chances + 5)), information
+
+    def cell_weights(self) -> Floats:
+        """How much each cell says about the size effects, in the design's own terms."""
+        said = self.cell_evidence * (self.held == self.removal)
+        return np.asarray(said / said.sum())
+
+    def held_share(self) -> Floats:
+        return np.asarray(np.bincount(self.at.group, self.held) / np.bincount(self.at.group))
 
     def years(self) -> Floats:
         by_year = self._by(self.at.year_of_visit, self.evidence, self.shape[:1])

@@ -52,7 +52,10 @@ def test_marks_that_are_inferred_are_nearly_those_that_the_crew_gave(seed):
     guess = prepared("abundance", untold)
     same = {name: getattr(guess.settings, name) for name in ("size_edges", "min_marked_mm")}
     truth = prepared("abundance", told, **same)
-    assert guess.marks_at_large.sum() == pytest.approx(truth.marks_at_large.sum(), rel=0.03)
+    guessed, given = (
+        textbook.by_visit(s, s.settings.widest)["marked"].sum() for s in (guess, truth)
+    )
+    assert guessed == pytest.approx(given, rel=0.03)
     assert (
         guess.settings.floor_mm == pytest.approx(practices["least_marked_mm"], abs=10)
         or not practices["least_marked_mm"]
@@ -238,3 +241,73 @@ def test_textbook_intervals_hold_the_truth():
         )
         held.append([estimate.lower <= 600 <= estimate.upper for estimate in found])
     assert np.mean(held, axis=0) == pytest.approx(0.95, abs=0.04)
+
+
+def test_tag_loss_among_half_tagged_fish_is_not_taken_for_clips():
+    tables, rng = program(years=6, density=2000), np.random.default_rng(0)
+    captures = tables["captures"]
+    never = captures["tag"].str[-1].isin(list("02468"))
+    lost = ~never & captures["recapture"] & (rng.random(len(captures)) < 0.12)
+    captures = captures.assign(
+        tag=captures["tag"].mask(never | lost, ""), recapture=captures["recapture"] & ~never
+    )
+    survey = prepared("abundance", tables | {"captures": captures})
+    assert said(survey, "taken to have lost it")
+    assert not said(survey, "batch mark")
+
+
+def test_clips_that_end_with_the_marking_run_are_found():
+    tables = program(years=6, marked_column=True)
+    tagged = tables["captures"]
+    first = tagged["tag"].isin(tagged.loc[tagged["pass"] == 1, "tag"])
+    captures = tagged.assign(tag="", recapture=tagged["recapture"] & first).drop(columns="marked")
+    survey = prepared("abundance", tables | {"captures": captures})
+    assert not survey.marks_applied[:, :, 1:].any()
+    assert survey.marks_applied[:, :, 0].all(axis=0).any()
+
+
+def test_a_site_that_clips_only_large_fish_is_found():
+    small, large = (program(marks="clips", years=6, least_marked_mm=mm) for mm in (0, 280))
+    captures = pd.concat(
+        [small["captures"].query("site != 'Site 1'"), large["captures"].query("site == 'Site 1'")]
+    )
+    marks = prepared("abundance", small | {"captures": captures}).fish.query(
+        "marked and site == 'Site 1'"
+    )
+    assert 270 < marks["length_mm"].min() < 300
+
+
+def test_recaptures_that_were_not_measured_still_count():
+    tables = program(marks="clips")
+    whole = prepared("abundance", tables).recaptures.sum()
+    captures = tables["captures"]
+    captures.loc[captures.index[captures["recapture"]][::2], "length_mm"] = None
+    assert prepared("abundance", tables).recaptures.sum() == pytest.approx(whole, abs=2)
+
+
+def test_old_clips_in_every_year_of_a_season_are_refused():
+    tables = program(marks="clips", seasons=2)
+    captures = tables["captures"].query("year >= 2022")
+    old = (captures["date"].dt.month > 8) & (np.random.default_rng(0).random(len(captures)) < 0.25)
+    tables = {
+        "captures": captures.assign(recapture=captures["recapture"] | old),
+        "sites": tables["sites"].query("year >= 2022"),
+    }
+    with pytest.raises(ValueError, match="older clips cannot be told from new ones"):
+        prepared("abundance", tables, season="fall")
+
+
+def test_removals_within_a_program_of_marking_count_on_every_pass():
+    tables, removed = program(), counts({"Brook": (120, 50, 22)}, species="RNTR", length_mm=300)
+    for told, settings in (
+        ({"released": "no"}, {}),
+        ({"dead": "yes"}, {}),
+        ({}, {"held_out": True}),
+    ):
+        both = {
+            "captures": pd.concat([tables["captures"], removed["captures"].assign(**told)]),
+            "sites": pd.concat([tables["sites"], removed["sites"]]),
+        }
+        rows = textbook.by_visit(prepared("abundance", both, **settings), "all")
+        assert rows.query("site == 'Brook'")["method"].item() == "Removal"
+    assert "Brook in 2020" in make_request("abundance", as_tables(both), {}).assumed[0].question

@@ -1,6 +1,9 @@
 """From a dropped file to a result, in Chromium."""
 
-from harness import settled
+import re
+
+from gauge_service import gauge_service
+from harness import serve, settled
 from playwright.sync_api import expect
 
 from thalweg.data import workspaces
@@ -80,3 +83,53 @@ def test_corrections_problems_versions_and_deletion(page, server):
     page.get_by_role("button", name="Delete for good").click()
     expect(page.locator("h2").first).to_contain_text("Example")
     assert key not in [workspace.id for workspace in workspaces.all_workspaces()]
+
+
+def test_passes_as_columns_without_a_year_reach_an_abundance_figure(page, server):
+    heading = "site,species,length_mm,site length (m),am,noon,pm\n"
+    rows = "".join(
+        f"{site},brown trout,{mm},100,{n},{n // 2},{n // 4}\n"
+        for site, n in (("Upper", 48), ("Lower", 40))
+        for mm in (150, 230)
+    )
+    page.goto(server.url + "/data")
+    drop(page, "creek.csv", heading + rows)
+    page.get_by_label("Year of every row").fill("1980")
+    page.get_by_label("Year of every row").press("Enter")
+    for name, read in (
+        ("am", "Brown trout: 176"),
+        ("noon", "Brown trout: 264"),
+        ("pm", "308 in 1980"),
+    ):
+        expect(page.get_by_label("Year of every row")).to_have_value("1980")
+        pick(page, f"Meaning of {name}", "One of the passes")
+        expect(page.locator("#review-panel")).to_contain_text(read)
+    page.get_by_role("button", name="Accept").click()
+    expect(page.locator("#tables")).to_contain_text("creek.csv", timeout=30_000)
+
+    drop(page, "next year.csv", heading + rows)
+    expect(page.locator("#review-panel")).to_contain_text("pm as one of the passes")
+    expect(page.get_by_label("Year of every row")).to_have_value("")
+    page.get_by_role("button", name="Discard").click()
+
+    page.locator("#analyses").get_by_role("link", name="Abundance", exact=True).click()
+    page.get_by_role("button", name="Held out").click()
+    expect(page.locator("#answer")).to_contain_text(
+        "In 1980 there were about 1,800 brown", timeout=LONG
+    )
+    expect(page.locator(".js-plotly-plot").first).to_be_visible()
+
+
+def test_flows_are_fetched_only_when_asked_and_then_reviewed(page, tmp_path):
+    with (
+        gauge_service() as service,
+        serve(tmp_path, "--no-warm-up", environment=service.environment) as own,
+    ):
+        page.goto(own.url + "/data")
+        page.get_by_text("Fetch flows by station number").click()
+        expect(page.get_by_label("Stations")).to_have_value(re.compile("05BH004"))
+        assert service.asked == []
+        page.get_by_role("button", name="Fetch").click()
+        expect(page.locator("#review-panel")).to_contain_text("38.4 to 41", timeout=30_000)
+        expect(page.locator("#warnings")).to_contain_text("05BM015 has no daily flows")
+        page.goto("about:blank")

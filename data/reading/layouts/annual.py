@@ -40,6 +40,7 @@ _TOTALS = {"redds": "redds", "redd": "redds"} | dict.fromkeys(
     ),
     "fish",
 )
+_PLAINLY = {"escapement", "spawners", "redds", "population", "abundance", "nhat", "estimate"}
 
 
 def brood_table(grid: Grid, choices: Choices) -> list[Block]:
@@ -119,7 +120,11 @@ def totals(grid: Grid, choices: Choices) -> list[Block]:
         and (_is_other(grid, choices) or (keys.duplicated().any() and not choices.keep))
     ):
         return []
+    # A bare "total" among other numbers could be the total of anything.
+    if not choices.kind and len(found) < len(numeric) and not _PLAINLY & set(words(found[0])):
+        return []
     block = sheet.block
+    block.guessed = not choices.kind
     block.kind, block.meanings = ABUNDANCE, {found[0]: "density:as given"}
     if "unit" not in matched_names(matches) and "unit" not in choices.fill:
         unit = (
