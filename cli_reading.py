@@ -120,7 +120,7 @@ def as_json(reading: Reading) -> dict[str, object]:
 def as_text(reading: Reading) -> str:
     if reading.passed_over:
         return f"{reading.label}: passed over, {reading.passed_over}"
-    size = f"{len(reading.table.frame):,} rows" if reading.table else "not usable"
+    size = reading.size or "not usable"
     lines = [f"{reading.label}: {reading.kind or 'no known table'}, {size}"]
     for heading, said in receipt.in_words(reading.receipt, reading.table).items():
         lines += [f"  {heading + ':' if i == 0 else '':<18}{line}" for i, line in enumerate(said)]

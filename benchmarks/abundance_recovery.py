@@ -1,4 +1,7 @@
-"""Bias and coverage of density over 250 mm, across simulated Bow-sized surveys."""
+"""Bias and coverage of density over 250 mm, across simulated Bow-sized surveys.
+
+`abundance_recovery.py COUNT METHOD...`
+"""
 
 import sys
 
@@ -30,11 +33,11 @@ def one_survey(seed: int, method: str) -> pd.DataFrame:
     )
 
 
-def main(surveys: int) -> None:
-    for method in ("pooled", "published"):
-        rows = pd.concat(one_survey(seed, method) for seed in range(100, 100 + surveys))
+def main(surveys: str = "20", *methods: str) -> None:
+    for method in methods or ("pooled", "published"):
+        rows = pd.concat(one_survey(seed, method) for seed in range(100, 100 + int(surveys)))
         print(rows.groupby(["method", "years"])[["ratio", "covered"]].mean().round(3), flush=True)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 20)
+    main(*sys.argv[1:])

@@ -94,9 +94,9 @@ def totals(table: Table) -> list[str]:
     by_species = sorted(fish_by_year(table).items(), key=lambda item: -sum(item[1].values()))
     for species, years in by_species[:MOST_LISTED]:
         each = listed((f"{count:,} in {year}" for year, count in years.items() if year), 40)
-        lines.append(
-            f"{species_name(species)}: {sum(years.values()):,}" + (f" ({each})" if each else "")
-        )
+        total = f"{sum(years.values()):,}"
+        said = f"{total} ({each})" if len(years) > 1 else each or total
+        lines.append(f"{species_name(species)}: {said}")
     if others := by_species[MOST_LISTED:]:
         lines.append(
             f"{len(others)} other species: {sum(sum(years.values()) for _, years in others):,}"

@@ -52,6 +52,11 @@ class Reading:
         return f'{self.file}, sheet "{self.sheet}"' if self.sheet else self.file
 
     @property
+    def size(self) -> str:
+        rows = len(self.table.frame) if self.table else 0
+        return f"{rows:,} row{'s' * (rows > 1)}" if rows else ""
+
+    @property
     def by_product(self) -> bool:
         return bool(self.block and self.block.by_product)
 

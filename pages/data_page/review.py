@@ -31,14 +31,14 @@ def _receipt(item: Item) -> Node:
     lines = [
         part
         for heading, said in parts.items()
-        for part in (html.Dt(heading), html.Dd([html.Div(line) for line in said]))
+        for part in (html.Dt(heading), html.Dd(" · ".join(said)))
     ]
     return html.Dl(lines, className="receipt") if lines else None
 
 
 def _item(item: Item) -> Node:
     reading = item.reading
-    size = f"{len(reading.table.frame):,} rows" if reading.table else "not usable yet"
+    size = reading.size or "not usable yet"
     if reading.by_product:
         said = f"The same rows give a {reading.kind} table: {size}."
         return html.Div([html.B(said), _receipt(item)], className="stack")
@@ -60,7 +60,7 @@ def _item(item: Item) -> Node:
     grid = html.Div(
         html.Table([html.Thead(head), html.Tbody(rows)]), className="table preview", tabIndex=0
     )
-    return html.Div([top, _receipt(item), grid, *steer.controls(item)], className="stack")
+    return html.Div([top, _receipt(item), grid, *steer.controls(item)], className="stack sheet")
 
 
 def problems_frame(problems: Sequence[Problem]) -> pd.DataFrame:

@@ -46,7 +46,7 @@ def _select(
         placeholder="Choose" if field == "kind" else "As detected",
         allowDeselect=False,
         size="xs",
-        w=150,
+        w=170,
         comboboxProps={"keepMounted": False, "width": 200},
         **attributes(aria_label=label),
     )

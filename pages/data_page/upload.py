@@ -12,6 +12,7 @@ from thalweg.data import fetching, workspaces
 from thalweg.data.csv_text import to_csv
 from thalweg.data.inputs import tables_from
 from thalweg.data.problems import InputError, Problem
+from thalweg.data.reading.choices import SPREADS
 from thalweg.data.reading.grids import MAX_FILE_BYTES, check_file_size
 from thalweg.data.workspaces import Workspace
 from thalweg.pages.actions import action, go_to
@@ -135,6 +136,11 @@ def correct(workspace: Workspace, value: str | list[str], held: Any) -> None:
     for item in pending.items(state, workspace.manifest):
         if (item.file, item.reading.sheet) == (int(file), sheet):
             steering = steer.changed(item.steering, place["field"], heading, value)
+            if value in SPREADS.values():
+                # It joins those that were found to be such.
+                steering.columns |= {
+                    c.heading: c.use for c in item.reading.receipt.columns if c.use == value
+                }
             if steering != item.steering:
                 state.files[item.file].steering[sheet] = steering
                 _keep(state)
