@@ -48,7 +48,8 @@ class Flags:
         None
     )
     spread: Annotated[
-        list[str] | None, _flag("spread", "passes=A,B,C. Also readers, years, gauges or occasions.")
+        list[str] | None,
+        _flag("spread", "passes=A,B,C. Or species, readers, years, gauges, occasions."),
     ] = None
     encoding: Annotated[str | None, _flag("encoding", "Of text files that are not Unicode.")] = None
 

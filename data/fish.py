@@ -15,7 +15,7 @@ LEAST_WEIGHED_G, NEVER_ODD_MM, LONGEST_MM = 10, 1000, 4000
 def uncounted(captures: pd.DataFrame) -> pd.Series:
     """In a table of counts: a pass's only row for a species, with neither a count nor a fish."""
     blank = captures["count"].isna()
-    if not 0 < blank.mean() <= 0.5:
+    if not 0 < blank.mean() <= 0.5 or not (captures["count"] > 0).any():
         return pd.Series(False, captures.index)
     bare = captures[["length_mm", "weight_g", "age"]].isna().all(axis=1) & (captures["tag"] == "")
     alone = ~captures.duplicated(["year", "date", "site", "pass", "species"], keep=False)

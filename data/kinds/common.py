@@ -13,6 +13,13 @@ GRAMS = {"g": 1.0, "grams": 1.0, "kg": 1000.0, "lb": 453.59237, "lbs": 453.59237
 KM = {"km": 1.0, "m": 0.001, "ft": 0.0003048, "mi": 1.609344, "miles": 1.609344}
 CFS = 0.028316846592
 M3S = {"m3/s": 1.0, "cms": 1.0, "cumecs": 1.0, "cfs": CFS, "ft3/s": CFS, "L/s": 0.001}
+M3S |= {
+    "kcfs": 1000 * CFS,
+    "ML/d": 1 / 86.4,
+    "ML/day": 1 / 86.4,
+    "dam3/d": 1 / 86.4,
+    "dam3/day": 1 / 86.4,
+}
 
 YEAR = Column("year", "year", "Calendar year", "yr, survey year, sample year, annee", True)
 SPECIES = Column(
@@ -35,6 +42,7 @@ DATE = Column(
     "date",
     "Day",
     "sample date, survey date, capture date, activity date, date time, day, timestamp",
-    guesses="start date, collect date, collection date, date sampled, sampling date, date caught",
+    guesses="start date, collect date, collection date, date sampled, sampling date, date caught, "
+    "pass start time",
 )
 FORK_LENGTH, TOTAL_LENGTH = "fork length, fl, fork", "total length, tl"

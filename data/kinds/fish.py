@@ -72,7 +72,7 @@ CAPTURES = Kind(
             "dead",
             "flag",
             "Yes if it died",
-            "mort, morts, mortality, died, killed",
+            "mort, morts, mortality, ef mortality, died, killed",
             dispensable=True,
             words=("dead, d, mort, m, died, killed", "alive, a, live, l"),
         ),
@@ -82,7 +82,8 @@ CAPTURES = Kind(
             "Fish in the batch; blank is 1",
             "number, n, no of fish, catch, number caught",
             guesses="number of fish, num fish, n fish, num fish caught, num caught, no caught, n caught, "
-            "fish caught, number captured, captured count, fish count, individual count, quantity, qty",
+            "fish caught, number captured, captured count, fish count, individual count, quantity, qty, "
+            "bulk fish count",
         ),
         Column("age", "number", "Years", "age years, age yr", guesses="total age, final age"),
         Column("scale_age", "number", "Years, read from scales", "scale, scales, age scale"),

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import pandas as pd
 
 from thalweg.data.fish import impossible, uncounted
-from thalweg.data.problems import listed
+from thalweg.data.problems import listed, quoted
 from thalweg.data.reading.block import Block
-from thalweg.data.reading.choices import plain
+from thalweg.data.reading.choices import plain, words
 from thalweg.data.reading.columns import Match
 from thalweg.data.tags import tag_findings
 
@@ -18,6 +18,7 @@ MIN_PLAUSIBLE_LONGEST_MM = 100
 # Fulton's condition factor, 100,000 g/mm³, is within these for anything shaped like a fish.
 PLAUSIBLE_CONDITION = (0.1, 5.0)
 INCHES_CONDITION = 4000
+_NO_FISH = ("nfc", "nofish", "nofishcaught", "nofishcaptured", "nocatch", "none", "nil")
 
 
 def ask_unit(block: Block, match: Match, why: str, *likely: str) -> None:
@@ -37,6 +38,7 @@ def check_captures(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.Da
     blank = (block.rows[[match.position for match in when]] == "").all(axis=1)
     if undated := list(frame.index[blank if block.problems else frame["year"].isna()]):
         block.report("a date or a year is needed here.", when[0].heading, undated)
+    frame = _weight_of_each(block, _without_no_fish(block, frame, matches), matches)
     _check_units(block, frame, matches)
     for position, heading in enumerate(block.headings):
         kinds = block.rows[position].str[:1].str.upper()
@@ -64,6 +66,27 @@ def check_captures(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.Da
     for rows, message in tag_findings(frame):
         block.report(message, matches["tag"].heading, rows, "warning")
     return frame
+
+
+def _without_no_fish(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
+    """A row that says "no fish" is a pass with a catch of 0."""
+    if "species" not in matches:
+        return frame
+    text = block.rows[matches["species"].position]
+    none = text.isin([name for name in text.unique() if plain(name) in _NO_FISH])
+    none &= frame[["length_mm", "weight_g"]].isna().all(axis=1) & (frame["count"].fillna(0) <= 1)
+    if not none.any():
+        return frame
+    block.notes.append(f"Taken as a catch of 0: {quoted(text[none].unique())}.")
+    return frame.assign(species=frame["species"].mask(none, ""), count=frame["count"].mask(none, 0))
+
+
+def _weight_of_each(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
+    weight, fish = matches.get("weight_g"), frame["count"].fillna(1).clip(lower=1).astype(float)
+    if not weight or not {"total", "batch", "bulk"} & set(words(weight.heading)) or fish.max() == 1:
+        return frame
+    block.notes.append(f'"{weight.heading}" is shared among the fish of each row.')
+    return frame.assign(weight_g=frame["weight_g"] / fish)
 
 
 def _check_fish(block: Block, frame: pd.DataFrame, matches: Matches) -> None:

@@ -11,7 +11,8 @@ DECIMAL_MARKS = {"decimal-point": ".", "decimal-comma": ","}
 IGNORE = "ignore"
 # A column can be one of several that stand side by side. This is its meaning in `Choices.columns`.
 SPREADS = {
-    name: f"one of the {name}" for name in ("passes", "readers", "years", "gauges", "occasions")
+    name: f"one of the {name}"
+    for name in ("passes", "species", "readers", "years", "gauges", "occasions")
 }
 
 

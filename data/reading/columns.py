@@ -14,6 +14,7 @@ from thalweg.data.reading.choices import (
     plain,
     words,
 )
+from thalweg.data.reading.titles import rate_in
 from thalweg.data.schema import Column, Kind
 
 # From this rank on, a match is a guess, and gives way if the column cannot be read.
@@ -63,6 +64,11 @@ def _recognise(position: int, heading: str, kind: Kind) -> Match:
     if aside and (found := spellings.get(plain(aside[1]))):
         column, unit, rank = found
         return Match(position, heading, column, aside[2] if column.units else unit, rank=rank + 50)
+    rate = rate_in(heading)
+    if rate and re.match(r"(?i)(fish|trout|number|no|n|#)\W*(/|per|_per)", heading):
+        for column in kind.columns:
+            if column.required and "fish/km" in column.units:
+                return Match(position, heading, column, rate, rank=GUESS)
     # `fishTotalLength` is a length, but a fish number is no count.
     found = spellings.get("".join(word for word in words(heading) if word not in _FILLERS))
     if found and (found[0].units or found[0].name == "age") and not kind.keeps_other_numbers:

@@ -7,6 +7,7 @@ from thalweg.data.reading.block import Block
 from thalweg.data.reading.choices import IGNORE, Choices, plain, words
 from thalweg.data.reading.columns import Match, known_unit, match_headings
 from thalweg.data.reading.dates import date_parts, joined_date
+from thalweg.data.reading.titles import rate_in, unit_in_title
 from thalweg.data.reading.values import without_blanks
 from thalweg.data.schema import Kind
 
@@ -30,10 +31,55 @@ def use_companions(block: Block, kind: Kind, choices: Choices) -> None:
             _apply_unit(block, match, matches)
         elif kind.name == "stock_recruit" and plain(match.heading) == "species":
             _stock_by_species(block, match, matches)
-    if kind.name == "abundance":
-        _limits_share_unit(
-            block, match_headings(block.headings, kind, choices.over(block.meanings))
-        )
+    steps = {
+        "abundance": (_own_unit, _limits_share_unit),
+        "captures": (_running_number,),
+    }
+    for step in (_units_from_title, *steps.get(kind.name, ())):
+        step(block, match_headings(block.headings, kind, choices.over(block.meanings)))
+
+
+def _unitless(match: Match) -> bool:
+    return match.unit is None or (match.rank == 1 and plain(match.heading) == "density")
+
+
+def _units_from_title(block: Block, matches: list[Match]) -> None:
+    above = [row for row, why in block.left_out.items() if why == "above the headings"]
+    title = "; ".join(" ".join(row) for row in block.grid.cells.loc[above].to_numpy().tolist())
+    for match in matches:
+        if match.column and _unitless(match) and (unit := unit_in_title(title, match.column.name)):
+            block.meanings = {**block.meanings, match.heading: f"{match.column.name}:{unit}"}
+            block.notes.append(f'"{match.heading}" is in {unit}, as the lines above it say.')
+
+
+def _own_unit(block: Block, matches: list[Match]) -> None:
+    """Estimates per hectare or per hour have a trend too, though they are no fish per km."""
+    named = {match.column.name: match for match in matches if match.column}
+    if not (density := named.get("density")) or not density.column or "unit" in named:
+        return
+    unit = density.unit
+    given = [m.heading for m in matches if plain(m.heading) == "units" and not m.ignored]
+    if unit and rate_in(unit) and not known_unit(density.column, unit):
+        block.add_column("unit of the estimates", "unit", unit)
+    elif given and _unitless(density):
+        block.meanings = {**block.meanings, given[0]: "unit"}
+    else:
+        return
+    limits = {m.heading: name for name, m in named.items() if unit and m.unit == unit}
+    block.meanings = {**block.meanings, **limits, density.heading: "density:as given"}
+
+
+def _running_number(block: Block, matches: list[Match]) -> None:
+    """A "Number" that goes 1, 2, 3 beside the lengths of fish numbers them, and counts nothing."""
+    named = {match.column.name: match for match in matches if match.column}
+    if not (count := named.get("count")) or count.rank < 2 or "length_mm" not in named:
+        return
+    numbers = pd.to_numeric(block.rows[count.position].head(2000), errors="coerce")
+    onward = (numbers.diff() == 1).iloc[1:]
+    if onward.sum() >= 3 and onward.mean() > 0.6:
+        block.meanings = {**block.meanings, count.heading: IGNORE}
+        advice = f'If it counts them, give --map "{count.heading}=count".'
+        block.warn(f"not used: it seems to number the fish. {advice}", count.heading)
 
 
 def _limits_share_unit(block: Block, matches: list[Match]) -> None:
@@ -84,11 +130,11 @@ def _apply_unit(block: Block, units: Match, matches: list[Match]) -> None:
         if len({column.units[known_unit(column, unit) or ""] for unit in given}) > 1:
             advice = f'Read one at a time, as with --keep "{units.heading}={given[0]}".'
             block.report(f"it mixes {quoted(given)}. {advice}", units.heading)
-        elif match.unit is None or match.heading in block.meanings:
+        elif _unitless(match) or match.heading in block.meanings:
             block.meanings = {**block.meanings, match.heading: f"{column.name}:{given[0]}"}
             _consume(block, units.position, f"the unit of {match.heading}")
         elif column.units[known_unit(column, given[0]) or ""] == column.units.get(
-            known_unit(column, match.unit) or ""
+            known_unit(column, match.unit or "") or ""
         ):
             _consume(block, units.position, f"the unit of {match.heading}")
 

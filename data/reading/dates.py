@@ -38,7 +38,9 @@ def _date(year: str, month: int, day: str) -> dt.date | None:
 def parse_date(text: str, order: str, from_1904: bool = False) -> dt.date | None:
     """`order`, `dmy` or `mdy`, matters only for dates such as 03/04/2005."""
     text = _bare(text)
-    if found := re.fullmatch(r"(\d{4})[-/. ](\d\d?)[-/. ](\d\d?)|(\d{4})(\d\d)(\d\d)", text):
+    if found := re.fullmatch(
+        r"(\d{4})[-/. ](\d\d?)[-/. ](\d\d?)|(\d{4})(\d\d)(\d\d)(?: \d{4})?", text
+    ):
         year, month, day = filter(None, found.groups())
         return _date(year, int(month), day)
     if found := _NUMERIC.fullmatch(text):

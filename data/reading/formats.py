@@ -133,6 +133,11 @@ def _of_sheet(
             _CELL + rb'[^>]*? t="e"[^>/]*>(?s:.*?)<(?:\w+:)?v>(.*?)<', text
         ):
             formats.errors[_place(*cell)] = error.decode()
+    # A program may save a formula without working it out. One that gives "" has a type.
+    if b"</f><v" in text or b"</f></c>" in text:
+        unworked = rb'(?![^>]* t="str")[^>]*><f>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>'
+        for *cell, formula in re.findall(_CELL + unworked, text):
+            formats.errors[_place(*cell)] = f"={formula.decode()}"
     return formats
 
 

@@ -6,7 +6,7 @@ import io
 import re
 import zipfile
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice, zip_longest
@@ -51,6 +51,8 @@ class Grid:
     header_first: bool = False
     # By row of a text file: how many values it has, blank ones too.
     widths: Sequence[int] = ()
+    # By column: the rows that have their value from a merged cell above.
+    merged: Mapping[int, list[int]] = field(default_factory=dict)
 
     @cached_property
     def top(self) -> dict[int, list[str]]:

@@ -15,6 +15,7 @@ from thalweg.data.reading.choices import Choices, column_name, plain
 from thalweg.data.reading.columns import Match, match_headings, matched_names
 from thalweg.data.reading.dates import date_parts
 from thalweg.data.reading.grids import Grid
+from thalweg.data.reading.sums import drop_sums
 from thalweg.data.schema import NUMERIC, Kind
 
 _SUMMARY = r"(?i)(grand |sub-?)?(totals?|sum|average|mean)\s*:?"
@@ -73,6 +74,11 @@ def headed(grid: Grid, used: int, headings: Sequence[str], kind: Kind | None = N
     block = Block(grid, kind, named, rows)
     block.account_for(grid.cells.index[: used - 1], "above the headings")
     block.account_for([number], "headings")
+    above = grid.cells.iloc[: used - 1]
+    full = above.index[(above != "").sum(axis=1) >= max(3, sum(map(bool, named)))]
+    if len(full) > 3:
+        message = f"these rows are left out, since row {number} is taken for the headings."
+        block.warn(f"{message} If it is not, name the right one with --header-row.", rows=full)
     return block
 
 
@@ -134,6 +140,9 @@ def trim(block: Block, kind: Kind, matches: list[Match]) -> None:
         _join_units_row(block, numeric)
     drop_notes(block, numeric)
     _refuse_overflow(block)
+    counts = [m.position for m in matches if m.column and m.column.name == "count"]
+    if kind.name == "captures" and counts and counts[0] < len(block.headings):
+        drop_sums(block, counts[:1])
 
 
 def _join_units_row(block: Block, numeric: list[int]) -> None:

@@ -3,6 +3,7 @@
 It takes a whole file: which of its sheets are read, and why the others are not.
 """
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -10,10 +11,11 @@ import pandas as pd
 
 from thalweg.data.problems import InputError, Problem
 from thalweg.data.reading.choices import Choices
+from thalweg.data.reading.columns import matched_names
 from thalweg.data.reading.grids import Grid, check_file_size, text_grid
 from thalweg.data.reading.header import kind_from_name
 from thalweg.data.reading.layouts.load_form import is_electrofishing, is_form
-from thalweg.data.reading.steering import NOT_KEPT
+from thalweg.data.reading.steering import NOT_KEPT, SHEET
 from thalweg.data.reading.table import Reading, read_grid
 from thalweg.data.reading.workbooks import is_workbook, workbook_grids
 
@@ -49,6 +51,7 @@ def read_file(
         found = _that_fit(found, choices)
     if len(grids) > 1:
         found = _without_extras(found)
+        _warn_of_unnamed_sites(found)
     readings = [
         reading
         for grid in grids
@@ -78,9 +81,32 @@ def _warned(grid: Grid, why: str) -> list[Reading]:
 
 
 def _read(grid: Grid, choices: Choices) -> list[Reading]:
-    return (
-        [_unread(grid, "left out by choice")] if choices.kind == SKIP else read_grid(grid, choices)
-    )
+    """A sheet called "2019" or "Pass 2" gives that to fish that lack it."""
+    if choices.kind == SKIP:
+        return [_unread(grid, "left out by choice")]
+    readings = read_grid(grid, choices)
+    named = re.fullmatch(r"(?i)(?P<year>(19|20)\d\d)|(pass|run)[ _]?(?P<pass>\d\d?)", grid.sheet)
+    if not named or readings[0].kind not in (None, "captures"):
+        return readings
+    fill = {name: value for name, value in named.groupdict().items() if value}
+    if matched_names(readings[0].matches) & {*fill, *(["date"] if "year" in fill else [])}:
+        return readings
+    filled = read_grid(grid, replace(choices, fill={**fill, **choices.fill}))
+    return filled if filled[0].kind == "captures" else readings
+
+
+def _warn_of_unnamed_sites(found: dict[Grid, list[Reading]]) -> None:
+    """Sheets of the same days and passes, and no site, may each be one."""
+    fish = [
+        (r, r.table.frame[["year", "date", "pass", "species"]].drop_duplicates())
+        for r, *_ in found.values()
+        if r.table and r.kind == "captures" and not r.table.frame["site"].any()
+    ]
+    if len(fish) > 1 and pd.concat(days for _, days in fish).duplicated().any():
+        message = (
+            f'its sheets are taken as one site. If each is a site, give --fill "site={SHEET}".'
+        )
+        fish[0][0].problems.append(Problem(message, fish[0][0].file, severity="warning"))
 
 
 def _that_fit(forced: dict[Grid, list[Reading]], choices: Choices) -> dict[Grid, list[Reading]]:

@@ -131,8 +131,8 @@ _SPANS = {
     "flow_m3s": ("Flows (m³/s)", "{:,.5g}"),
     "density": ("Estimates", "{:,.6g}"),
     "fish_per_km": ("Catch per km", "{:,.5g}"),
-    "spawners": ("Spawners", "{:,.0f}"),
-    "recruits": ("Recruits", "{:,.0f}"),
+    "spawners": ("Spawners", "{:,.9g}"),
+    "recruits": ("Recruits", "{:,.9g}"),
 }
 
 

@@ -18,6 +18,8 @@ from thalweg.data.schema import Kind
 from thalweg.data.species import species_code
 
 NOT_KEPT = "not among the rows to keep"
+# In a value to fill in: the name of the sheet.
+SHEET = "{sheet}"
 
 
 def steered_grid(grid: Grid, choices: Choices) -> Grid:
@@ -67,6 +69,7 @@ def steer_block(block: Block, kind: Kind, choices: Choices) -> set[str]:
             _keep(block, name, text, wanted)
             applied.add(name)
     for name, value in choices.fill.items():
+        value = value.replace(SHEET, block.grid.sheet)
         if name in kind.names and _fill(block, name, value, matches):
             applied.add(name)
     return applied

@@ -96,6 +96,7 @@ def _read_block(grid: Grid, block: Block, choices: Choices) -> Reading:
         matches = match_headings(block.headings, kind, choices.over(block.meanings))
         reading.kind, reading.matches = kind.name, _settle_rivals(block, matches)
         reading.lacking = kind.lacking(matched_names(reading.matches))
+        _refuse_merged_counts(block, reading.matches)
         reading.table = _table(block, kind, reading.matches)
     columns = column_uses(
         block, reading.matches, set(reading.table.frame) if reading.table else set()
@@ -117,6 +118,16 @@ def _read_block(grid: Grid, block: Block, choices: Choices) -> Reading:
         block.original.rows.head(50),
     )
     return reading
+
+
+def _refuse_merged_counts(block: Block, matches: list[Match]) -> None:
+    for column in column_uses(block, matches, set()) if block.grid.merged else ():
+        merged = block.grid.merged.get(column.position, [])
+        rows = block.rows.index.astype(int).intersection(merged)
+        if column.use in ("count", "one of the passes") and len(rows) and not block.by_product:
+            block.report(
+                "one count is merged over several rows. Give each its own.", column.heading, rows
+            )
 
 
 def _pass_on_mapped(block: Block, original: Block, choices: Choices) -> None:

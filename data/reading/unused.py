@@ -43,7 +43,9 @@ class Spare:
 
 def _count(spare: Spare) -> str | None:
     telling = "counts?|cnt|n|nos?|num|number|total|tot|catch|caught|captured|freq|frequency|abundance|tally|plus"
-    measure = "length|len|weight|wt|age|tag|id|site|sample|pass|hz|time|effort|location|unit|code"
+    measure = (
+        "length|len|weight|wt|age|tag|id|site|sample|pass|passes|hz|time|effort|location|unit|code"
+    )
     if "count" not in spare.frame or not spare.says(telling) or spare.says(measure):
         return None
     numbers = spare.numbers
@@ -54,9 +56,27 @@ def _count(spare: Spare) -> str | None:
     return f"It may count fish. {spare.advice('count')}"
 
 
+def _rate(spare: Spare) -> str | None:
+    """Where nothing describes a fish, a row is unlikely to be one."""
+    if "tag" in spare.frame and spare.present <= {"year", "date", "site", "species", "season"}:
+        return (
+            "Each row is taken as one fish. If this is a count, an estimate or a rate, name it with --map."
+            if spare.numbers
+            else None
+        )
+    return None
+
+
+def _limit(spare: Spare) -> str | None:
+    errors = spare.says("lower|upper|ci|cl|lcl|ucl|limits?|se|sd|error|var|variance")
+    if spare.lacks("lower") and not spare.present & {"sd", "cv"} and errors and spare.numbers:
+        return 'It may give the error, which is taken from 95% limits "lower" and "upper", or from "sd" or "cv".'
+    return None
+
+
 def _measure(spare: Spare) -> str | None:
     telling = {
-        "length_mm": "l|length|len|lngth|size|tl|fl|sl",
+        "length_mm": "l|length|len|lngth|size|tl|fl|sl|inch|inches",
         "weight_g": "weight|wt|mass",
         "age": "ages?|ager?|annuli",
     }
@@ -121,6 +141,8 @@ def _passes(spare: Spare) -> str | None:
         or not spare.numbers
     ):
         return None
+    if spare.lacks("pass") and spare.says("passes") and max(spare.numbers) > 1:
+        return "The catch may be the total of several passes. An estimate needs that of each."
     if spare.says("time|seconds|sec|effort|volts?|voltage|total|of|n|count"):
         return None
     if spare.lacks("pass") and max(spare.numbers) <= 30 and not spare.says(r"\d+"):
@@ -170,6 +192,7 @@ def _seen(spare: Spare) -> str | None:
 
 _DOUBTS: tuple[Callable[[Spare], str | None], ...] = (
     _seen, _unit, _death, _passes, _count, _measure, _mark, _season, _population, _gauge,
+    _limit, _rate,
 )  # fmt: skip
 
 

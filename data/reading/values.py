@@ -12,12 +12,16 @@ from thalweg.data.reading.choices import DATE_ORDERS, DECIMAL_MARKS
 from thalweg.data.reading.columns import Match, known_unit
 from thalweg.data.reading.dates import parse_date, possible_orders
 from thalweg.data.reading.numbers import is_ambiguous, parse_number, proven_mark
+from thalweg.data.reading.titles import multiplier
 from thalweg.data.schema import NUMERIC, Column, Kind
 from thalweg.data.species import species_code
 
 BLANKS = ("na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "–", "—", ".", "<na>", "\\n")
 _FLAGS = dict.fromkeys(("yes", "y", "true", "t", "1", "1.0", "x", "r", "oui"), True)
 _FLAGS |= dict.fromkeys(("no", "n", "false", "f", "0", "0.0", "non"), False)
+_NO_TAG = ("nt", "no", "no tag", "notag", "untagged", "lost", "unknown", "unk", "?")
+_NUMBER_WORDS = {("age", "yoy"): 0, ("pass", "mark"): 1, ("pass", "marking"): 1}
+_NUMBER_WORDS |= {("pass", "recap"): 2, ("pass", "recapture"): 2}
 _DTYPES = {
     "flag": "boolean",
     "date": "datetime64[s]",
@@ -104,7 +108,10 @@ class ColumnReader:
 
     def _parsed(self, parse: Callable[[str], object], expected: str) -> pd.Series:
         values = self.text.map({text: parse(text) for text in self.distinct})
-        self._report(values.isna() & (self.text != ""), f"{{is}} not {expected}.", blank=True)
+        bad = values.isna() & (self.text != "")
+        # Figures in a form that is not known are no codes for a blank.
+        blank = not self.text[bad].str.match(r"[\d=]").any()
+        self._report(bad, f"{{is}} not {expected}.", blank=blank)
         return values
 
     def _decimal_mark(self) -> str:
@@ -126,12 +133,29 @@ class ColumnReader:
         self._question(self.text.isin(unclear), message, list(DECIMAL_MARKS))
         return "." if "," in unclear[0] else ","
 
+    def _number(self, text: str, mark: str) -> float | None:
+        name = "age" if self.column.name.endswith("age") else self.column.name
+        if (name, text.lower()) in _NUMBER_WORDS:
+            return _NUMBER_WORDS[name, text.lower()]
+        # A fish of 2+ is in its third year.
+        return parse_number(text.removesuffix("+" if name == "age" else "%").strip(), mark)
+
+    def _multiplied(self, values: pd.Series) -> pd.Series:
+        """Spawners and recruits that are both in thousands stay so, and the answers with them."""
+        times = multiplier(self.match.heading)
+        if times == 1 or self.column.units or not self.match.column:
+            return values
+        shared = [n for n in map(multiplier, self.block.headings) if n > 1]
+        if self.column.type == "number" and len(shared) > 1 and len(set(shared)) == 1:
+            self.block.notes.append(f'"{self.match.heading}" stays in units of {times:,.0f} fish.')
+            return values
+        self.block.notes.append(f'"{self.match.heading}" is multiplied by {times:,.0f}.')
+        return (values * times).round(6)
+
     def _numbers(self) -> pd.Series:
         mark, column = self._decimal_mark(), self.column
-        values = self._parsed(
-            lambda text: parse_number(text.removesuffix("%").strip(), mark), "a number"
-        )
-        values = self._without_codes(values.astype("float64"))
+        values = self._parsed(lambda text: self._number(text, mark), "a number")
+        values = self._multiplied(self._without_codes(values.astype("float64")))
         if column.type == "year":
             bad = values.notna() & ~(values.between(1800, 2200) & (values % 1 == 0))
             self._report(bad, "{is} not a four-digit year.")
@@ -149,8 +173,8 @@ class ColumnReader:
         if factor is None:
             self.block.report(
                 f'the unit "{self.match.unit}" is not one of {listed(column.units, 12, "or")}. '
-                f'Say which, as in --map "{self.match.heading}={column.name}:'
-                f'{next(iter(column.units))}".',
+                "Convert the values to one of them. Only if it is another name for one, say which "
+                f"with --map, as {self.match.heading}={column.name}:UNIT.",
                 self.match.heading,
             )
         factors = pd.Series(factor or 1.0, values.index, float)
@@ -192,4 +216,9 @@ class ColumnReader:
             "{is} a tag that a spreadsheet has rounded, so its digits are lost. Export the tags "
             "again from their source, with the column formatted as text.",
         )
-        return self.text.str.replace(r"^'", "", regex=True)
+        tags = self.text.str.replace(r"^'", "", regex=True)
+        if self.column.name != "tag":
+            return tags
+        none = tags.str.lower().isin(_NO_TAG) | ((tags == "0") & ((tags == "0").sum() > 1))
+        self._report(none, "{is} taken as no tag.", "warning")
+        return tags.mask(none, "")

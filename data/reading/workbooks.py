@@ -73,12 +73,21 @@ def _grid(file: str, book: CalamineWorkbook, name: str, formats: Formats) -> Gri
         if r < len(rows) and c < len(rows[r]):
             rows[r][c] = text
     # A cell merged down holds for all its rows. One merged across is a title or a group's heading.
+    merged: dict[int, list[int]] = {}
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        merged.setdefault(left, []).extend(range(top + 2, bottom + 2))
         for row in rows[top + 1 : bottom + 1]:
             if left < len(row):
                 row[left] = rows[top][left]
     warnings = [Problem(formats.doubt, file, name, severity="warning")] if formats.doubt else []
-    return Grid(as_cells(file, rows), file, name, warnings=warnings, from_1904=formats.from_1904)
+    return Grid(
+        as_cells(file, rows),
+        file,
+        name,
+        warnings=warnings,
+        from_1904=formats.from_1904,
+        merged=merged,
+    )
 
 
 def _text(value: object) -> str:

@@ -13,7 +13,7 @@ from thalweg.data.reading.choices import IGNORE, Choices, plain, words
 from thalweg.data.reading.columns import match_headings, matched_names
 from thalweg.data.reading.grids import Grid
 from thalweg.data.reading.header import find_block
-from thalweg.data.reading.layouts.parts import find_sheet
+from thalweg.data.reading.layouts.parts import Sheet, find_sheet
 from thalweg.data.reading.numbers import parse_number
 from thalweg.data.reading.values import without_blanks
 
@@ -70,8 +70,11 @@ def brood_table(grid: Grid, choices: Choices) -> list[Block]:
     ]
     block.kind = STOCK_RECRUIT
     block.meanings = dict.fromkeys([*(sheet.headings[p] for p in by_age), *ratios], IGNORE)
+    total = sheet.positions("total", "total return", "total returns", "total recruits")
+    if total or "recruits" in names(sheet.headings):
+        _warn_of_young_broods(sheet, by_age)
     if "recruits" not in names(sheet.headings):
-        if total := sheet.positions("total", "total return", "total returns", "total recruits"):
+        if total:
             block.meanings = {**block.meanings, sheet.headings[total[0]]: "recruits"}
             return [block]
         returns = pd.DataFrame(
@@ -86,6 +89,16 @@ def brood_table(grid: Grid, choices: Choices) -> list[Block]:
             "recruits are the sum of the returns by age, for the broods that have every age."
         )
     return [block]
+
+
+def _warn_of_young_broods(sheet: Sheet, by_age: list[int]) -> None:
+    returns = sheet.rows[by_age].map(lambda text: parse_number(text, ".")).astype(float)
+    main = returns.loc[:, returns.mean() > 0.05 * returns.mean().sum()]
+    # From the last brood back, for as long as one of the main ages has yet to return.
+    young = (main.fillna(0) == 0).any(axis=1)[::-1].cummin()[::-1] & (returns > 0).any(axis=1)
+    if young.any():
+        message = "not all ages of these broods have returned, so their recruits may be too few."
+        sheet.block.warn(f'{message} A column "exclude" leaves them out.', rows=young.index[young])
 
 
 def totals(grid: Grid, choices: Choices) -> list[Block]:

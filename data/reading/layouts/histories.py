@@ -87,9 +87,13 @@ def by_occasion(grid: Grid, choices: Choices) -> list[Block]:
     named = named_kind(grid, choices)
     binary = grid.cells.head(200).isin(_BINARY)
     first = int((binary.sum(axis=1) >= 2).to_numpy().argmax())
-    if first == 0:
+    if first == 0 or (grid.header_first and first > 1):
         return []
     headings = grid.cells.iloc[first - 1].tolist()
+    # With numbers in it, and a row as full above, it is a row of some other table.
+    filled = (grid.cells.head(first) != "").sum(axis=1)
+    if any(h[:1].isdigit() for h in headings) and (filled.iloc[:-1] >= filled.iloc[-1]).any():
+        return []
     told = choices.spread("occasions", headings)
     if named not in (None, HISTORIES.name) and not told:
         return []

@@ -10,7 +10,8 @@ from thalweg.data.reading.block import Block
 from thalweg.data.reading.choices import IGNORE, Choices, words
 from thalweg.data.reading.columns import match_headings, matched_names
 from thalweg.data.reading.grids import Grid
-from thalweg.data.reading.layouts.parts import Columns, Sheet, find_sheet, named_kind
+from thalweg.data.reading.layouts.parts import Columns, Sheet, named_kind, sheet_below
+from thalweg.data.reading.sums import drop_sums
 from thalweg.data.species import split_species
 
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth")
@@ -63,7 +64,12 @@ def _pass_columns(headings: list[str], choices: Choices) -> dict[int, dict[str, 
             and set(found[0]) <= _PASS | _FILLERS
             and not choices.for_heading(headings[position])
         ):
-            runs[species, found[0]][position] = found[1]
+            # A bare "4th" goes on from "3rd pass".
+            before = [
+                stem for (own, stem), run in runs.items() if position - 1 in run and own == species
+            ]
+            stem = before[0] if before and not found[0] and found[1] > 1 else found[0]
+            runs[species, stem][position] = found[1]
     whole = {
         key: run
         for key, run in runs.items()
@@ -94,6 +100,17 @@ def place_columns(sheet: Sheet, columns: Columns, choices: Choices) -> Columns:
     return {" and ".join(places): ("site", site.astype("str").str.strip())} | kept
 
 
+def _under_species(above: list[str] | None, row: list[str]) -> list[str]:
+    """Where each species is named over a set of passes, the headings with its name."""
+    if not above or len(set(filter(None, row))) == sum(map(bool, row)):
+        return row
+    names = pd.Series([cell or None for cell in above]).ffill().fillna("")
+    return [
+        f"{name} {cell}" if split_species(name) and numbered(cell) else cell
+        for name, cell in zip(names, row, strict=True)
+    ]
+
+
 def by_pass(grid: Grid, choices: Choices) -> list[Block]:
     def is_header(row: list[str]) -> bool:
         found = _pass_columns(row, choices)
@@ -111,10 +128,15 @@ def by_pass(grid: Grid, choices: Choices) -> list[Block]:
     told = any(choices.spread("passes", row) for row in grid.top.values())
     if not (told or named_kind(grid, choices) in (None, "captures", "sites", "abundance")):
         return []
-    if not (sheet := find_sheet(grid, is_header)):
+    rows = ((i, _under_species(grid.top.get(i - 1), row)) for i, row in grid.top.items())
+    if not (found := next(((i, row) for i, row in rows if is_header(row)), None)):
         return []
+    sheet = sheet_below(grid, found[0] + 1, found[1])
     passes = _pass_columns(sheet.headings, choices)
     headings = [sheet.headings[position] for position in passes]
+    if len(set(headings)) < len(headings):
+        return sheet.refused("captures", "several passes have one heading. Give each its own.")
+    drop_sums(sheet.block, list(passes))
     if not told and not _PASS & set(words(headings[0])):
         sheet.block.warn(f"{quoted(headings, 6)} are taken as the catches of successive passes.")
     long, columns = sheet.gathered(passes, "one of the passes")

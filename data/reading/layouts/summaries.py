@@ -8,13 +8,15 @@ from thalweg.data.reading.grids import Grid
 from thalweg.data.reading.layouts.parts import Sheet, find_sheet, named_kind, stacked
 from thalweg.data.reading.layouts.passes import place_columns
 from thalweg.data.reading.numbers import parse_number
+from thalweg.data.reading.sums import drop_sums
 
 _HEADINGS = {
     "marked": "mark marks marked nmarked nomarked nummarked numbermarked tagged newmarks retmarks marksreturned "
-    "returned markedreturned marksatlarge atlarge n1",
+    "returned markedreturned marksatlarge markedatlarge atlarge n1",
     "caught": "catch caught captured captures capture ncaught nocaught numcaught numbercaught examined totalcaught "
     "totalcatch caughtlater n2",
     "recaptured": "recap recaps recapture recaptures recaptured nrecap nrecaps numrecap numberrecaptured m2",
+    "unmarked": "unmarked nunmarked untagged unclipped",
     "sample": "sample samplenumber sampleno occasion pass run session event day trip",
 }
 # The textbooks' letters, in which case matters.
@@ -40,7 +42,8 @@ def _roles(headings: list[str]) -> dict[str, int]:
 
 def mark_recapture(grid: Grid, choices: Choices) -> list[Block]:
     def is_header(row: list[str]) -> bool:
-        return {"caught", "recaptured"} < set(_roles(row))
+        roles = set(_roles(row))
+        return {"caught", "recaptured"} < roles or {"marked", "unmarked", "recaptured"} <= roles
 
     if named_kind(grid, choices) not in (None, "captures", "recaptures", "abundance") or not (
         sheet := find_sheet(grid, is_header)
@@ -48,9 +51,12 @@ def mark_recapture(grid: Grid, choices: Choices) -> list[Block]:
         return []
     at = _roles(sheet.headings)
     counted = {role: p for role, p in at.items() if role != "sample"}
+    drop_sums(sheet.block, list(counted.values()))
     n = pd.DataFrame(
         {role: sheet.rows[p].map(lambda t: parse_number(t, ".")) for role, p in counted.items()}
     ).astype(float)
+    if "caught" not in n:
+        n["caught"] = n["unmarked"] + n["recaptured"]
     # In a table of single fish or batches these are flags, not numbers.
     if n.empty or n["caught"].isna().any() or not n["recaptured"].max() > 1:
         return []

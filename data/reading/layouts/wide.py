@@ -3,11 +3,14 @@
 import re
 
 from thalweg.data.kinds import KINDS
+from thalweg.data.problems import quoted
 from thalweg.data.reading.block import Block
 from thalweg.data.reading.choices import Choices, plain, words
 from thalweg.data.reading.columns import match_headings, matched_names
 from thalweg.data.reading.grids import Grid
 from thalweg.data.reading.layouts.parts import Sheet, find_sheet, named_kind, sheet_below
+from thalweg.data.reading.sums import drop_sums
+from thalweg.data.reading.titles import rate_in
 from thalweg.data.species import split_species
 
 VALUES = "values"
@@ -18,29 +21,21 @@ _VALUES = {
     "abundance": "density",
     "captures": "count",
 }
-_PER = re.compile(
-    r"(?i)(?:/|\bper[\W_]*|_per_?)\s*(\d*\s*(?:km|m|ft|miles?|mi|s|sec|min|h|hr|hour|ha)(?:\^?[2²])?)(?![a-z])"
+_NO_SPECIES = (
+    "YEAR DATE SITE PASS CPUE CUE MEAN AVG SUM TOT ALL TEMP TIME COND RKM SEC DAY UTM LAT LON"
 )
-
-
-def _rate_in(text: str) -> str | None:
-    """`CPUE (fish/100m)` as `fish/100m`."""
-    found = _PER.search(text)
-    return (
-        f"fish/{re.sub('^mi(les)?$', 'mile', found[1].replace(' ', '').lower())}" if found else None
-    )
 
 
 def _long(
     sheet: Sheet, choices: Choices, spread: dict[int, dict[str, str]], above: str
 ) -> list[Block]:
     """`spread` says, for each column of values, what its heading tells. `above` is the text over it."""
-    rates = {p: _rate_in(sheet.headings[p]) for p in spread}
+    rates = {p: rate_in(sheet.headings[p]) for p in spread}
     if any(rates.values()):
         # The counts that the rates were made from may stand beside them.
         sheet.pass_over(p for p, rate in rates.items() if not rate)
         spread = {p: told for p, told in spread.items() if rates[p]}
-    units = set(filter(None, rates.values())) or set(filter(None, [_rate_in(above)]))
+    units = set(filter(None, rates.values())) or set(filter(None, [rate_in(above)]))
     said, kind = (
         f"{above} {' '.join(sheet.headings)}".lower(),
         named_kind(sheet.block.grid, choices),
@@ -67,6 +62,8 @@ def _long(
         return []
     if len(units) > 1:
         return sheet.refused(kind, "its columns have different units. Put them in separate files.")
+    if kind == "captures":
+        drop_sums(sheet.block, list(spread))
     long, columns = sheet.gathered(spread, _VALUES[kind])
     present = matched_names(match_headings(list(columns), KINDS[kind], choices))
     told = [
@@ -96,7 +93,9 @@ def by_species(grid: Grid, choices: Choices) -> list[Block]:
     """A column per species. A canal's name may stand in each heading, or in a row above."""
     for i, row in list(grid.top.items())[:8]:
         found = {p: parts for p, cell in enumerate(row) if (parts := split_species(cell))}
-        if len(found) < 2 or any(re.match(r"\d", cell) for cell in row):
+        told = choices.spread("species", row)
+        found = dict(sorted(({p: (row[p], "") for p in told} | found).items()))
+        if (len(found) < 2 and not told) or any(re.match(r"\d", cell) for cell in row):
             continue
         above = grid.top.get(i - 1, [""] * len(row))
         headings = [cell or over for cell, over in zip(row, above, strict=True)]
@@ -111,20 +110,31 @@ def by_species(grid: Grid, choices: Choices) -> list[Block]:
             group = above[p] or group
             spread[p] = {"species": species, "canal": group or rest}
         sheet = sheet_below(grid, i + 1, headings)
-        # A column that stands among those of species, and is headed by a code, is a species too.
-        for p in range(min(found), len(row)):
-            if (
-                p not in found
-                and re.fullmatch(r"[A-Z]{4}", row[p])
-                and row[p] not in ("YEAR", "DATE", "SITE", "PASS", "CPUE", "MEAN", "TEMP", "TIME")
-            ):
-                spread[p] = {
-                    "species": row[p],
-                    "canal": spread[max(q for q in found if q < p)]["canal"],
-                }
+        _more_species(sheet, spread, choices)
         _fill_groups(sheet, min(spread))
         return _long(sheet, choices, dict(sorted(spread.items())), _text_above(grid, i))
     return []
+
+
+def _more_species(sheet: Sheet, spread: dict[int, dict[str, str]], choices: Choices) -> None:
+    """Numbers beside those of species are a species too if a code heads them. Others may be."""
+    known = [match_headings(sheet.headings, KINDS[kind], choices) for kind in _VALUES]
+    spare = [
+        p
+        for p, heading in enumerate(sheet.headings)
+        if p not in spread and not any(of[p].column or of[p].ignored for of in known)
+        if heading and sheet.rows[p].str.match(r"\d").mean() > 0.5
+        if not re.search(r"(?i)total|\bsum\b|\ball\b|\(.*\)", heading)
+        if heading.upper() not in _NO_SPECIES.split()
+    ]
+    first = min(spread)
+    for p in [*(p for p in spare if p > first), *(p for p in spare[::-1] if p < first)]:
+        if re.fullmatch(r"[A-Z]{3,4}", sheet.headings[p]) and (p > first or p + 1 in spread):
+            beside = max((q for q in spread if q < p), default=p + 1)
+            spread[p] = {"species": sheet.headings[p], "canal": spread[beside]["canal"]}
+    if doubts := [sheet.headings[p] for p in spare if p not in spread and p >= min(spread) - 1]:
+        advice = f'If so, give --spread "species={",".join(doubts)}".'
+        sheet.block.warn(f"not used: {quoted(doubts, 6)}, which may be species. {advice}")
 
 
 def _fill_groups(sheet: Sheet, columns: int) -> None:

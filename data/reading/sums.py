@@ -1,0 +1,36 @@
+"""Rows of counts that only add up the rows above them."""
+
+import numpy as np
+import pandas as pd
+
+from thalweg.data.reading.block import Block
+from thalweg.data.reading.numbers import parse_number
+
+_LABEL = r"(?i)((grand |sub-?)?totals?|sum|all|combined|pooled)\b.*|.* (sub-?)?total"
+# A table with sums within it was laid out by hand, so it is not long.
+MOST_ROWS = 20_000
+
+
+def drop_sums(block: Block, counted: list[int]) -> None:
+    """`counted` are the columns of fish. A sum has a label such as "All trout", or, where several
+    columns agree on it, lacks a label that the rows above have.
+    """
+    rows = block.rows
+    if not 1 < len(rows) <= MOST_ROWS:
+        return
+    others = rows.drop(columns=counted)
+    labelled = pd.DataFrame({p: others[p].str.fullmatch(_LABEL) for p in others}, rows.index)
+    # "Total" all the way down is a kind of length.
+    named = labelled.loc[:, labelled.mean() <= 0.5].any(axis=1).to_numpy()
+    bare = (others == "").loc[:, (others == "").mean() <= 0.5].any(axis=1).to_numpy()
+    counts = rows[counted].map(lambda text: parse_number(text, ".") or 0).to_numpy(float)
+    sums = np.zeros(len(rows), bool)
+    for i in np.flatnonzero(named | (bare & ((counts > 1).sum(axis=1) > 1))):
+        running = counts[:i][~sums[:i]][::-1].cumsum(axis=0)[0 if named[i] else 1 :]
+        sums[i] = counts[i].any() and (running == counts[i]).all(axis=1).any()
+    if sums.any():
+        block.warn("left out as the sum of the rows above.", rows=rows.index[sums])
+    if (doubtful := named & ~sums & (counts > 1).any(axis=1)).any():
+        message = "headed as a total, yet not the sum of the rows above, so it is counted too."
+        block.warn(message, rows=rows.index[doubtful])
+    block.leave_out(pd.Series(sums, rows.index), "a total or a note")
