@@ -1,8 +1,8 @@
 """What every form of a briefing says."""
 
 import datetime as dt
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from thalweg.components.briefing.methods import command, method_paragraph, with_earlier
 from thalweg.components.figures import render
@@ -22,6 +22,8 @@ class Item:
     # None where the view has nothing to show, and `problem` says why.
     exhibit: Exhibit | None
     note: str = ""
+    # Remarks that an earlier item has made, each with that item's title.
+    said: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def problem(self) -> str:
@@ -46,12 +48,26 @@ class Item:
 
     @property
     def remarks(self) -> list[str]:
-        return [*self.page.notes, *self.page.cautions]
+        remarks = [*self.page.notes, *self.page.cautions]
+        titles = dict.fromkeys(self.said[remark] for remark in remarks if remark in self.said)
+        return [remark for remark in remarks if remark not in self.said] + [
+            f"The cautions under “{title}” hold here too." for title in titles
+        ]
 
     @property
     def source(self) -> str:
         text = self.page.caption.source_text
         return f"Source: {text}." if text else ""
+
+
+def said_once(items: Sequence[Item]) -> list[Item]:
+    """For a briefing that is read as a whole: a caution stands in full where it first applies."""
+    said: dict[str, str] = {}
+    short = []
+    for item in items:
+        short.append(replace(item, said=said))
+        said = dict.fromkeys(item.remarks, item.title) | said
+    return short
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from thalweg.components.briefing.content import Briefing, Item
+from thalweg.components.briefing.content import Briefing, Item, said_once
 from thalweg.components.figures.catalogue import all_figures
 from thalweg.components.page import Page, Query
 from thalweg.data.problems import InputError
@@ -39,7 +39,7 @@ def standard(name: str, tables: Tables, query: Query, inputs: Sequence[str] = ()
     species = choose_species(Page(tables, query))
     items = [_item(TABS[path].question, page) for path, page in main_answers(tables, query).items()]
     title = f"{species_name(species)} briefing: {name}" if species else f"Briefing: {name}"
-    return Briefing(title, items, tables, compact=True, inputs=inputs)
+    return Briefing(title, said_once(items), tables, compact=True, inputs=inputs)
 
 
 def of_workspace(workspace: Workspace, query: Query) -> Briefing:

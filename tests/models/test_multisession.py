@@ -69,4 +69,6 @@ def test_histories_come_from_tagged_captures():
         "multisession", read("\n".join(["year,pass,length_mm,tag", *rows]), "captures.csv")
     )
     assert sessions.histories["history"].tolist() == ["010", "101"]
-    assert "twice in 2021" in sessions.warnings[0]
+    untagged, once = sessions.warnings
+    assert "had no tag" in untagged
+    assert "twice in 2021" in once
