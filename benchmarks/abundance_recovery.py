@@ -8,7 +8,7 @@ import sys
 import pandas as pd
 
 from thalweg.data.simulate.bow import bow_survey
-from thalweg.models.abundance import model
+from thalweg.models.abundance import abundance_model as model
 from thalweg.models.abundance.truth import true_density
 from thalweg.models.arrays import flat, interval_frame
 from thalweg.models.runtime.request import make_request

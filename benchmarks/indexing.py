@@ -16,7 +16,7 @@ from scipy.special import expit
 from thalweg.data.example import indexing_tables
 from thalweg.data.simulate import columbia, lardeau, series
 from thalweg.models import fit
-from thalweg.models.indexing.fidelity import standardised
+from thalweg.models.indexing.site_fidelity import standardised
 from thalweg.models.runtime.result import Fit
 
 CHAIN = ("site-fidelity", "efficiency", "observer-bias", "count-abundance")

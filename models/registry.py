@@ -3,27 +3,27 @@
 from typing import Any
 
 from thalweg.data.problems import InputError, listed
-from thalweg.models.abundance.analysis import ABUNDANCE
+from thalweg.models.abundance.abundance import ABUNDANCE
 from thalweg.models.abundance.multisession import MULTISESSION
 from thalweg.models.analysis import Analysis
-from thalweg.models.entrainment.analysis import ENTRAINMENT
-from thalweg.models.entrainment.auc import CANAL_AUC
-from thalweg.models.growth.ageing import AGEING_ERROR
-from thalweg.models.growth.composition import AGE_COMPOSITION
+from thalweg.models.entrainment.canal_auc import CANAL_AUC
+from thalweg.models.entrainment.entrainment import ENTRAINMENT
+from thalweg.models.growth.age_composition import AGE_COMPOSITION
+from thalweg.models.growth.ageing_error import AGEING_ERROR
 from thalweg.models.growth.condition import CONDITION
-from thalweg.models.growth.increments import TAG_GROWTH
-from thalweg.models.growth.length_at_age import GROWTH
-from thalweg.models.growth.mixture import LENGTH_MIXTURE
-from thalweg.models.indexing.counts import COUNT_ABUNDANCE
+from thalweg.models.growth.growth import GROWTH
+from thalweg.models.growth.length_mixture import LENGTH_MIXTURE
+from thalweg.models.growth.tag_growth import TAG_GROWTH
+from thalweg.models.indexing.count_abundance import COUNT_ABUNDANCE
 from thalweg.models.indexing.efficiency import EFFICIENCY
-from thalweg.models.indexing.fidelity import SITE_FIDELITY
-from thalweg.models.indexing.observers import OBSERVER_BIAS
+from thalweg.models.indexing.observer_bias import OBSERVER_BIAS
+from thalweg.models.indexing.site_fidelity import SITE_FIDELITY
 from thalweg.models.indexing.snorkel import SNORKEL
 from thalweg.models.stock_recruit.age_ratio import AGE_RATIO
-from thalweg.models.stock_recruit.analysis import STOCK_RECRUIT
-from thalweg.models.trend.analysis import TREND
-from thalweg.models.trend.common import COMMON_TRENDS
+from thalweg.models.stock_recruit.stock_recruit import STOCK_RECRUIT
+from thalweg.models.trend.common_trends import COMMON_TRENDS
 from thalweg.models.trend.survival import SURVIVAL
+from thalweg.models.trend.trend import TREND
 
 # Quickest first, which is the order in which they are fitted together.
 _ALL: tuple[Analysis[Any, Any], ...] = (

@@ -6,7 +6,7 @@ from thalweg.components.figures.diagnostics import parameters
 from thalweg.components.page import Page
 from thalweg.components.words import about, percent, span
 from thalweg.data.species import species_in, species_name
-from thalweg.models.trend.common import RESULTS
+from thalweg.models.trend.common_trends import RESULTS
 from thalweg.models.trend.survival import survival_kind
 from thalweg.pages.species import choose_species
 

@@ -9,8 +9,8 @@ from thalweg.components.words import sizes as in_words
 from thalweg.data.problems import MissingTablesError, listed
 from thalweg.data.species import species_in, species_name
 from thalweg.models.abundance.sizes import class_labels
-from thalweg.models.growth.ageing import aged_twice
-from thalweg.models.growth.length_at_age import length_at
+from thalweg.models.growth.ageing_error import aged_twice
+from thalweg.models.growth.growth import length_at
 from thalweg.models.runtime.result import Estimate
 
 FISH = ("captures",)

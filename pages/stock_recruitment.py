@@ -25,14 +25,14 @@ from thalweg.models.facts import RESIDENCE, UnknownFactError
 from thalweg.models.runtime.result import Estimate, Fit
 from thalweg.models.stock_recruit import curves
 from thalweg.models.stock_recruit.age_ratio import change_in_recruits
-from thalweg.models.stock_recruit.analysis import (
+from thalweg.models.stock_recruit.broods import needs_residence, spawner_series
+from thalweg.models.stock_recruit.stock_recruit import (
     NONE,
     SOURCES,
     covariate_names,
     recruit_sources,
     stock_rows,
 )
-from thalweg.models.stock_recruit.broods import needs_residence, spawner_series
 
 
 def choose_model(page: Page, show_curve: bool = True) -> dict[str, Any]:

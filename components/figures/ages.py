@@ -8,7 +8,7 @@ import pandas as pd
 from thalweg.components.figures.plot import MEDIANS, YEAR, Axis, Exhibit, Listing, Plot
 from thalweg.components.figures.theme import BLUE, INK, ORANGE, RED, ordered_colour, series_colour
 from thalweg.components.words import capital, percent, sizes
-from thalweg.models.growth.length_at_age import length_at, overlap
+from thalweg.models.growth.growth import length_at, overlap
 from thalweg.models.runtime.result import Fit
 
 LENGTH, AGE, FISH = Axis("Length (mm)"), Axis("Age (years)"), Axis("Fish")

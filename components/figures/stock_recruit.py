@@ -22,7 +22,7 @@ from thalweg.models.arrays import Floats
 from thalweg.models.runtime.result import Estimate, Fit
 from thalweg.models.stock_recruit import curves
 from thalweg.models.stock_recruit.age_ratio import change_in_recruits
-from thalweg.models.stock_recruit.analysis import STOCK_RECRUIT
+from thalweg.models.stock_recruit.stock_recruit import STOCK_RECRUIT
 
 SPAWNERS, RECRUITS = Axis("Spawners"), Axis("Recruits")
 THIN = 4

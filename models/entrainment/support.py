@@ -12,7 +12,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.special import log_expit, logit
 
 from thalweg.models.arrays import Floats
-from thalweg.models.entrainment.analysis import Losses
+from thalweg.models.entrainment.entrainment import Losses
 
 _STEP = 0.04
 

@@ -13,7 +13,6 @@ from thalweg.models.abundance.seasons import only_season
 from thalweg.models.analysis import Analysis, Given, Inputs, Method
 from thalweg.models.arrays import Floats
 from thalweg.models.indexing.encounters import encounters, with_sessions
-from thalweg.models.indexing.fidelity import standardised
 from thalweg.models.indexing.settings import (
     COLUMBIA,
     StageSettings,
@@ -21,6 +20,7 @@ from thalweg.models.indexing.settings import (
     resolve_stages,
     uncertainty_setting,
 )
+from thalweg.models.indexing.site_fidelity import standardised
 from thalweg.models.settings import setting
 
 

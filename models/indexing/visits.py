@@ -7,7 +7,7 @@ from scipy.special import ndtr
 from thalweg.data.problems import quoted
 from thalweg.data.tables import Tables
 from thalweg.models.abundance.fish import Placer
-from thalweg.models.indexing.observers import lengths_to_compare, seen_fish
+from thalweg.models.indexing.observer_bias import lengths_to_compare, seen_fish
 from thalweg.models.indexing.settings import StageSettings
 from thalweg.models.runtime.result import Fit
 

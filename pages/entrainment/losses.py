@@ -8,7 +8,6 @@ from thalweg.data.example import PUBLISHED, published_comparison
 from thalweg.data.problems import InputError, listed
 from thalweg.data.species import of_species, species_in, species_name
 from thalweg.models.entrainment import length_frequencies, published_curve
-from thalweg.models.entrainment.analysis import ALL, NONE
 from thalweg.models.entrainment.covariates import (
     DESCRIPTIONS,
     FLOW,
@@ -16,6 +15,7 @@ from thalweg.models.entrainment.covariates import (
     covariates_for,
     daily_flows,
 )
+from thalweg.models.entrainment.entrainment import ALL, NONE
 from thalweg.models.entrainment.salvage import expansion_for, salvage_by_year
 from thalweg.models.entrainment.what_if import model_draws, why_unsupported
 from thalweg.models.runtime.result import Estimate, Fit

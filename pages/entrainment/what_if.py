@@ -17,8 +17,8 @@ from thalweg.data.tables import Source
 from thalweg.models.arrays import Floats
 from thalweg.models.entrainment import published_curve
 from thalweg.models.entrainment import what_if as curves
-from thalweg.models.entrainment.analysis import ALL
 from thalweg.models.entrainment.covariates import FLOW
+from thalweg.models.entrainment.entrainment import ALL
 from thalweg.models.runtime.result import Estimate
 from thalweg.models.trend.projection import projected, release_mortality, relief
 from thalweg.pages.abundance_source import choose_abundance

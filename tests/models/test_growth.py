@@ -8,9 +8,9 @@ from thalweg.data import read_tables
 from thalweg.data.inputs import as_tables
 from thalweg.data.simulate import growth as simulate
 from thalweg.models import fit
-from thalweg.models.growth.ageing_model import true_age_prior
-from thalweg.models.growth.increments import from_captures
-from thalweg.models.growth.length_at_age import overlap
+from thalweg.models.growth.ageing_error_model import true_age_prior
+from thalweg.models.growth.growth import overlap
+from thalweg.models.growth.tag_growth import from_captures
 
 
 def real(shared, name):

@@ -13,8 +13,8 @@ from thalweg.data.simulate import columbia
 from thalweg.models import fit
 from thalweg.models.indexing.efficiency import marks_by_visit
 from thalweg.models.indexing.encounters import encounters
-from thalweg.models.indexing.fidelity import standardised
 from thalweg.models.indexing.settings import StageSettings
+from thalweg.models.indexing.site_fidelity import standardised
 from thalweg.models.indexing.visits import boat_counts, catches
 
 TABLES = indexing_tables()

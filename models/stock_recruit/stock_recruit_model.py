@@ -12,7 +12,7 @@ from thalweg.models.arrays import Floats, flat, labelled, predictive_check
 from thalweg.models.blocks import data
 from thalweg.models.runtime.sampling import Sampler
 from thalweg.models.stock_recruit import curves
-from thalweg.models.stock_recruit.analysis import NONE, Broods
+from thalweg.models.stock_recruit.stock_recruit import NONE, Broods
 
 # The upper bounds of the presets' uniform priors.
 MOST_B = {"gerrard": 0.1, "columbia": 1.0}

@@ -198,7 +198,7 @@ ENTRAINMENT = Analysis(
     tables="salvage and expansion, with abundance or with captures and sites",
     resolve=resolve,
     prepare=prepare,
-    model="thalweg.models.entrainment.model",
+    model="thalweg.models.entrainment.entrainment_model",
     simulate=simulate_salvage,
     quantities={
         "mean_proportion": "The share lost in an average year",

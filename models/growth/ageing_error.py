@@ -85,7 +85,7 @@ AGEING_ERROR = Analysis(
     tables="age_readings, or captures with both scale and otolith ages",
     resolve=resolve,
     prepare=prepare,
-    model="thalweg.models.growth.ageing_model",
+    model="thalweg.models.growth.ageing_error_model",
     simulate=simulate_readings,
     quantities={
         "agreement": "Scale and otolith agree (%)",

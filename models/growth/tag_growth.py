@@ -108,7 +108,7 @@ TAG_GROWTH = Analysis(
     tables="recaptures, or captures with tags seen again",
     resolve=resolve,
     prepare=prepare,
-    model="thalweg.models.growth.increments_model",
+    model="thalweg.models.growth.tag_growth_model",
     simulate=simulate_recaptures,
     quantities={
         "linf": "Asymptotic length (mm)",

@@ -7,7 +7,7 @@ from scipy.special import ndtr
 from thalweg.models.analysis import Summary
 from thalweg.models.arrays import flat, interval_frame, predictive_check
 from thalweg.models.blocks import data
-from thalweg.models.entrainment.auc import CanalStudy
+from thalweg.models.entrainment.canal_auc import CanalStudy
 from thalweg.models.runtime.sampling import Sampler
 
 

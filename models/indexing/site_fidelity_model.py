@@ -8,7 +8,7 @@ from scipy.special import expit
 from thalweg.models.analysis import Summary
 from thalweg.models.arrays import flat, predictive_check
 from thalweg.models.blocks import binomial, data
-from thalweg.models.indexing.fidelity import BIN_MM, Recaptures, standardised
+from thalweg.models.indexing.site_fidelity import BIN_MM, Recaptures, standardised
 from thalweg.models.runtime.sampling import Sampler
 
 

@@ -7,9 +7,9 @@ import xarray as xr
 from thalweg.models.analysis import Summary
 from thalweg.models.arrays import flat, labelled, predictive_check
 from thalweg.models.runtime.sampling import Sampler
-from thalweg.models.trend.analysis import TrendData
 from thalweg.models.trend.projection import projected
 from thalweg.models.trend.sensitivity import each_left_out, every_window
+from thalweg.models.trend.trend import TrendData
 
 LEVEL_PRIOR_SD = 10.0
 AHEAD = [5, 10]

@@ -81,7 +81,7 @@ CANAL_AUC = Analysis(
     tables="canal_surveys and residence",
     resolve=resolve,
     prepare=prepare,
-    model="thalweg.models.entrainment.auc_model",
+    model="thalweg.models.entrainment.canal_auc_model",
     simulate=simulate_canal_study,
     quantities={
         "total": "Fish entrained in the season",

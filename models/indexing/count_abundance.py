@@ -9,7 +9,7 @@ from thalweg.data.problems import listed
 from thalweg.data.simulate.columbia import simulate_index
 from thalweg.models.analysis import Analysis, Given, Inputs, Method
 from thalweg.models.arrays import Floats
-from thalweg.models.indexing.observers import lengths_to_compare, seen_fish, shared_species
+from thalweg.models.indexing.observer_bias import lengths_to_compare, seen_fish, shared_species
 from thalweg.models.indexing.settings import (
     COLUMBIA,
     StageSettings,
@@ -154,7 +154,7 @@ COUNT_ABUNDANCE = Analysis(
     tables="captures with tags and passes, and sites; boat_counts if there are any",
     resolve=resolve,
     prepare=prepare,
-    model="thalweg.models.indexing.counts_model",
+    model="thalweg.models.indexing.count_abundance_model",
     simulate=simulate_index,
     quantities={
         "abundance": "Fish at all sites",

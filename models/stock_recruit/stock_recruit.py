@@ -201,7 +201,7 @@ STOCK_RECRUIT = Analysis(
     tables="stock_recruit, or aged captures and sites",
     resolve=resolve,
     prepare=prepare,
-    model="thalweg.models.stock_recruit.model",
+    model="thalweg.models.stock_recruit.stock_recruit_model",
     simulate=simulate_broods,
     quantities={
         "a": "Recruits per spawner at low density (a)",

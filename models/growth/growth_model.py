@@ -9,7 +9,7 @@ from thalweg.data.problems import listed
 from thalweg.models.analysis import Summary
 from thalweg.models.arrays import flat, predictive_check
 from thalweg.models.blocks import Tensor, data, pooled_normal
-from thalweg.models.growth.length_at_age import AgedFish
+from thalweg.models.growth.growth import AgedFish
 from thalweg.models.runtime.sampling import Sampler
 
 LENGTH_PRIOR_SD = 0.7

@@ -13,7 +13,7 @@ from thalweg.data.problems import listed
 from thalweg.models.analysis import Summary
 from thalweg.models.arrays import Floats, flat, labelled, predictive_check
 from thalweg.models.blocks import Tensor, data, pooled_normal
-from thalweg.models.growth.mixture import Lengths
+from thalweg.models.growth.length_mixture import Lengths
 from thalweg.models.runtime.sampling import Sampler
 
 # Two equal normal curves have two peaks only if they are this many SDs apart.

@@ -11,8 +11,8 @@ from scipy.special import expit, logit
 from thalweg.models.analysis import Summary
 from thalweg.models.arrays import Floats, flat, labelled, predictive_check
 from thalweg.models.blocks import data, log_logistic, pooled_normal
-from thalweg.models.entrainment.analysis import CENSORED_BELOW, NONE, Losses
 from thalweg.models.entrainment.covariates import expected_sign
+from thalweg.models.entrainment.entrainment import CENSORED_BELOW, NONE, Losses
 from thalweg.models.entrainment.support import Grid
 from thalweg.models.runtime.sampling import Sampler
 

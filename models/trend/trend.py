@@ -107,7 +107,7 @@ TREND = Analysis(
     tables="abundance, or captures and sites, or spawners",
     resolve=resolve,
     prepare=prepare,
-    model="thalweg.models.trend.model",
+    model="thalweg.models.trend.trend_model",
     simulate=simulate_abundance,
     quantities={
         "slope": "The slope (log scale, per year)",

@@ -14,7 +14,7 @@ ABUNDANCE = Analysis(
     tables="captures and sites",
     resolve=resolve,
     prepare=prepare,
-    model="thalweg.models.abundance.model",
+    model="thalweg.models.abundance.abundance_model",
     simulate=simulate_survey,
     quantities={
         "density": "Fish per km",

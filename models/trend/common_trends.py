@@ -143,7 +143,7 @@ COMMON_TRENDS = Analysis(
     tables="series or river_readings",
     resolve=resolve,
     prepare=prepare,
-    model="thalweg.models.trend.common_model",
+    model="thalweg.models.trend.common_trends_model",
     simulate=simulate_series,
     quantities={
         "fitted": "Long-term course (SD)",

@@ -111,7 +111,7 @@ LENGTH_MIXTURE = Analysis(
     tables="captures with lengths",
     resolve=resolve_species,
     prepare=prepare,
-    model="thalweg.models.growth.mixture_model",
+    model="thalweg.models.growth.length_mixture_model",
     simulate=simulate_cohorts,
     quantities={
         "mean_length": "Mean length (mm)",

@@ -8,7 +8,7 @@ import pytensor.tensor as pt
 from thalweg.models.analysis import Summary
 from thalweg.models.arrays import flat, predictive_check
 from thalweg.models.blocks import data
-from thalweg.models.indexing.observers import ROUNDED_TO_MM, Lengths
+from thalweg.models.indexing.observer_bias import ROUNDED_TO_MM, Lengths
 from thalweg.models.runtime.sampling import Sampler
 
 # The error's prior is lognormal: its median as a share of mean length, and its log SD.

@@ -7,7 +7,7 @@ import pytensor.tensor as pt
 from thalweg.models.analysis import Summary
 from thalweg.models.arrays import flat, predictive_check
 from thalweg.models.blocks import data, pooled_normal
-from thalweg.models.growth.increments import Increments
+from thalweg.models.growth.tag_growth import Increments
 from thalweg.models.runtime.sampling import Sampler
 
 TYPICAL_K = 0.3

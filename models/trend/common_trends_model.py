@@ -11,7 +11,7 @@ from thalweg.models.analysis import Summary
 from thalweg.models.arrays import Floats, flat, labelled, predictive_check
 from thalweg.models.blocks import data, pooled_normal
 from thalweg.models.runtime.sampling import Sampler
-from thalweg.models.trend.common import Series
+from thalweg.models.trend.common_trends import Series
 from thalweg.models.trend.maps import nmds, short_term_distances
 
 # The SD of the report's uniform prior from -1 to 1. A normal one looks the same however the

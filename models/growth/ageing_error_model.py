@@ -9,7 +9,7 @@ import xarray as xr
 from thalweg.models.analysis import Summary
 from thalweg.models.arrays import Floats, flat, labelled, predictive_check
 from thalweg.models.blocks import data
-from thalweg.models.growth.ageing import Ageing
+from thalweg.models.growth.ageing_error import Ageing
 from thalweg.models.runtime.sampling import Sampler
 
 # Readings are whole years, so perfect agreement still leaves this much variance.

@@ -75,7 +75,7 @@ AGE_COMPOSITION = Analysis(
     tables="captures with lengths and ages, and sites for abundance by age",
     resolve=resolve,
     prepare=prepare,
-    model="thalweg.models.growth.composition_model",
+    model="thalweg.models.growth.age_composition_model",
     simulate=simulate_aged_fish,
     quantities={
         "proportion": "Share of a size class that is of an age",

@@ -21,7 +21,7 @@ from thalweg.models.arrays import (
     predictive_check,
 )
 from thalweg.models.blocks import Tensor, data, negative_binomial, pooled_normal
-from thalweg.models.indexing.counts import Index
+from thalweg.models.indexing.count_abundance import Index
 from thalweg.models.runtime.sampling import Sampler
 
 # Log catch per km, and the log of the multiplier: mean and SD.

@@ -10,8 +10,8 @@ from scipy.special import ndtr
 from thalweg.models.abundance.sizes import class_index, class_labels
 from thalweg.models.analysis import Summary
 from thalweg.models.arrays import Floats, labelled
-from thalweg.models.growth.composition import AGES_WANTED, Composition
-from thalweg.models.growth.length_at_age import length_at
+from thalweg.models.growth.age_composition import AGES_WANTED, Composition
+from thalweg.models.growth.growth import length_at
 from thalweg.models.runtime.sampling import Sampler
 
 BINS, ROUNDS = 30, 25

@@ -104,7 +104,7 @@ GROWTH = Analysis(
     tables="captures with lengths and ages",
     resolve=resolve_species,
     prepare=prepare,
-    model="thalweg.models.growth.length_at_age_model",
+    model="thalweg.models.growth.growth_model",
     simulate=simulate_aged_fish,
     quantities={
         "linf": "Asymptotic length (mm)",

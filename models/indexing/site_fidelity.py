@@ -66,7 +66,7 @@ SITE_FIDELITY = Analysis(
     tables="captures with tags, sites and passes",
     resolve=resolve,
     prepare=prepare,
-    model="thalweg.models.indexing.fidelity_model",
+    model="thalweg.models.indexing.site_fidelity_model",
     simulate=simulate_index,
     quantities={
         "fidelity": "Chance of staying, at the mean length",
