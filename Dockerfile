@@ -16,7 +16,7 @@ USER thalweg
 WORKDIR /home/thalweg
 ENV THALWEG_HOME=/var/lib/thalweg
 # A new named volume starts with what the image has there, so the examples open at once.
-RUN python -m thalweg.pages.warm_up
+RUN python -m thalweg.pages.machinery.warm_up
 VOLUME /var/lib/thalweg
 EXPOSE 8050
 HEALTHCHECK --start-period=30s CMD ["python", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:8050/healthz')"]

@@ -9,22 +9,15 @@ import dash
 import multiprocess
 
 from thalweg import access, serving
-from thalweg.components import fit_status, shell
-from thalweg.components.callback_manager import CallbackManager
+from thalweg.components.fitting import fit_status
+from thalweg.components.fitting.callback_manager import CallbackManager
 from thalweg.data.home import home_folder
 from thalweg.models.runtime.boards import open_cache
-from thalweg.pages import (
-    data_page,
-    downloads,
-    drawing,
-    model_settings,
-    overview,
-    questions,
-    scenarios,
-)
+from thalweg.pages import data_page, overview
 from thalweg.pages.briefing import routes as briefing_routes
 from thalweg.pages.briefing import screen as briefing
-from thalweg.pages.frame import Screen
+from thalweg.pages.machinery import downloads, drawing, model_settings, questions, scenarios, shell
+from thalweg.pages.machinery.frame import Screen
 from thalweg.pages.tabs import TABS
 
 # Several files of the greatest size, dropped at once.
@@ -43,7 +36,7 @@ def create_app() -> dash.Dash:
     if sys.platform != "win32":
         # A fork of a threaded server can inherit another thread's database lock, and hang.
         multiprocess.set_start_method("forkserver", force=True)
-        multiprocess.set_forkserver_preload(["thalweg.components.fit_status"])
+        multiprocess.set_forkserver_preload(["thalweg.components.fitting.fit_status"])
     manager = CallbackManager(open_cache(home_folder("callbacks")))  # type: ignore[no-untyped-call]
     app = dash.Dash(
         __name__,

@@ -186,7 +186,7 @@ def fit(
     home: Home = None,
 ) -> None:
     """Fit an analysis, and write its estimates, draws and figures."""
-    from thalweg.components.html_report import fit_report
+    from thalweg.components.exports.html_report import fit_report
 
     _use_home(home)
     find_analysis(analysis)

@@ -67,7 +67,7 @@ def serve(host: str, port: int, warm_up: bool) -> None:
 def _load(warm_up: bool) -> Any:
     with _importing():
         from thalweg.app import server
-        from thalweg.pages import warm_up as example
+        from thalweg.pages.machinery import warm_up as example
 
     if warm_up:
         example.start(server)

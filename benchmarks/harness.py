@@ -15,7 +15,7 @@ from typing import Any
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
-from thalweg.components.chrome import QUIET_FLAGS, find_chrome
+from thalweg.components.exports.chrome import QUIET_FLAGS, find_chrome
 
 THALWEG = str(Path(sys.executable).with_name("thalweg"))
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from thalweg.components import words
-from thalweg.components.figures.export import Caption
-from thalweg.components.figures.plot import Exhibit
+from thalweg.components.plotting.captions import Caption
+from thalweg.components.plotting.plot import Exhibit
 from thalweg.data.problems import InputError
 from thalweg.data.species import species_name
 from thalweg.data.storage import Saved

@@ -2,13 +2,13 @@
 
 from dash import dcc, html
 
-from thalweg.components import fit_status
-from thalweg.components.cards import drawn, key_number, tags
-from thalweg.components.controls import Node, filter_bar
-from thalweg.components.figures import render
-from thalweg.components.figures.plot import Plot
-from thalweg.components.links import carried, link
+from thalweg.components.fitting import fit_status
+from thalweg.components.layout.cards import drawn, key_number, tags
+from thalweg.components.layout.controls import Node, filter_bar
+from thalweg.components.layout.links import carried, link
 from thalweg.components.page import Page, Query, Tab
+from thalweg.components.plotting import render
+from thalweg.components.plotting.plot import Plot
 from thalweg.data.problems import MissingTablesError
 from thalweg.data.workspaces import Workspace
 from thalweg.models.facts import UnknownFactError

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from thalweg.components.figures import stock_recruit as figures
-from thalweg.components.figures.plot import Listing
-from thalweg.components.figures.theme import RED
 from thalweg.components.page import Page, Tab, View
+from thalweg.components.plotting.plot import Listing
+from thalweg.components.plotting.theme import RED
 from thalweg.components.words import (
     about,
     chance,

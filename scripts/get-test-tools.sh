@@ -7,7 +7,7 @@ apt_install() {
         DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "$@" >/dev/null
 }
 
-.venv/bin/python -m thalweg.components.chrome ||
+.venv/bin/python -m thalweg.components.exports.chrome ||
     apt_install chromium ||
     .venv/bin/playwright install chromium ||
     echo "Chromium could not be installed: THE BROWSER TESTS WILL BE SKIPPED." >&2

@@ -5,7 +5,7 @@ import zipfile
 from collections.abc import Mapping
 
 from thalweg.components.briefing.content import TABLES_FOLDER, Briefing
-from thalweg.components.figures.export import captioned_csv
+from thalweg.components.plotting.captions import captioned_csv
 
 
 def write(briefing: Briefing, pictures: Mapping[int, bytes]) -> bytes:

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from thalweg.components.briefing.methods import command, method_paragraph, with_earlier
-from thalweg.components.figures import render
-from thalweg.components.figures.export import Caption, captioned_figure, small_figure
-from thalweg.components.figures.plot import Exhibit, Plot
 from thalweg.components.page import Page
+from thalweg.components.plotting import render
+from thalweg.components.plotting.captions import Caption, captioned_figure, small_figure
+from thalweg.components.plotting.plot import Exhibit, Plot
 from thalweg.data.tables import Tables
 from thalweg.models.runtime.result import Record
 

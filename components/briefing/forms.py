@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from thalweg.components.briefing.content import Briefing
-from thalweg.components.figures import render
+from thalweg.components.plotting import render
 
 FORMS = {"docx": "Word", "html": "Web page", "xlsx": "Excel", "zip": "PNGs and CSVs"}
 

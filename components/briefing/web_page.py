@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from html import escape
 
 from thalweg.components.briefing.content import Briefing, Item
-from thalweg.components.figures import render
-from thalweg.components.figures.plot import Listing
-from thalweg.components.html_report import document, paragraph
+from thalweg.components.exports.html_report import document, paragraph
+from thalweg.components.plotting import render
+from thalweg.components.plotting.plot import Listing
 
 _STYLE = """
 @page { margin: 14mm; }

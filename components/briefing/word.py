@@ -11,7 +11,7 @@ from docx.oxml.parser import OxmlElement
 from docx.shared import Mm, Pt, RGBColor
 
 from thalweg.components.briefing.content import Briefing, Item
-from thalweg.components.figures.plot import Listing
+from thalweg.components.plotting.plot import Listing
 
 MARGIN_MM, TEXT_WIDTH_MM = 15, 180
 NO_PICTURE = "The picture is missing, because there was no Chrome to draw it."

@@ -1,1 +1,1 @@
-"""Pure functions from results to figures. Nothing here imports Dash."""
+"""The fisheries figures: pure functions from results to `Plot`s."""

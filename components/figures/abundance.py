@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from thalweg.components.figures import capture
-from thalweg.components.figures.plot import YEAR, Axis, Exhibit, Plot, Style
-from thalweg.components.figures.theme import BLUE, GREY, INK, ORANGE, RED, ordered_colour
+from thalweg.components.plotting.plot import YEAR, Axis, Exhibit, Plot, Style
+from thalweg.components.plotting.theme import BLUE, GREY, INK, ORANGE, RED, ordered_colour
 from thalweg.components.words import at_place, capital, sizes
 from thalweg.data.problems import InputError
 from thalweg.data.species import species_name

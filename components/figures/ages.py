@@ -5,8 +5,8 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from thalweg.components.figures.plot import MEDIANS, YEAR, Axis, Exhibit, Listing, Plot
-from thalweg.components.figures.theme import BLUE, INK, ORANGE, RED, ordered_colour, series_colour
+from thalweg.components.plotting.plot import MEDIANS, YEAR, Axis, Exhibit, Listing, Plot
+from thalweg.components.plotting.theme import BLUE, INK, ORANGE, RED, ordered_colour, series_colour
 from thalweg.components.words import capital, percent, sizes
 from thalweg.models.growth.growth import length_at, overlap
 from thalweg.models.runtime.result import Fit

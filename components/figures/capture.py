@@ -5,8 +5,8 @@ import pandas as pd
 from scipy.special import expit
 
 from thalweg.components.figures.diagnostics import prior_and_posterior
-from thalweg.components.figures.plot import MEDIANS, YEAR, Axis, Exhibit, Listing, Plot
-from thalweg.components.figures.theme import BLUE, GREY, INK, ORANGE, RED
+from thalweg.components.plotting.plot import MEDIANS, YEAR, Axis, Exhibit, Listing, Plot
+from thalweg.components.plotting.theme import BLUE, GREY, INK, ORANGE, RED
 from thalweg.components.words import about, sizes, span
 from thalweg.models.abundance.survey import ONE_PASS
 from thalweg.models.arrays import interval

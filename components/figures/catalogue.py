@@ -16,8 +16,8 @@ from thalweg.components.figures import (
     survival,
     trend,
 )
-from thalweg.components.figures.export import Caption
-from thalweg.components.figures.plot import Exhibit
+from thalweg.components.plotting.captions import Caption
+from thalweg.components.plotting.plot import Exhibit
 from thalweg.models.registry import ANALYSES
 from thalweg.models.runtime.result import Fit
 from thalweg.models.settings import as_text

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from thalweg.components.figures.plot import Axis, Listing, Plot
-from thalweg.components.figures.theme import BLUE, GREEN, ORANGE, PURPLE, RED
+from thalweg.components.plotting.plot import Axis, Listing, Plot
+from thalweg.components.plotting.theme import BLUE, GREEN, ORANGE, PURPLE, RED
 from thalweg.components.words import capital, percent, sizes
 from thalweg.models.abundance.planning import survey_cv
 from thalweg.models.abundance.survey import Survey

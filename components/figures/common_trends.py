@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from thalweg.components.figures.plot import YEAR, Axis, Exhibit, Listing, Plot
-from thalweg.components.figures.theme import BLUE, INK, ORANGE
+from thalweg.components.plotting.plot import YEAR, Axis, Exhibit, Listing, Plot
+from thalweg.components.plotting.theme import BLUE, INK, ORANGE
 from thalweg.components.words import about
 from thalweg.models.runtime.result import Fit
 

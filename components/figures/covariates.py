@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from thalweg.components.figures.plot import YEAR, Axis, Listing, Plot
-from thalweg.components.figures.theme import BLUE, GREY, INK, ORANGE, RED, SKY
+from thalweg.components.plotting.plot import YEAR, Axis, Listing, Plot
+from thalweg.components.plotting.theme import BLUE, GREY, INK, ORANGE, RED, SKY
 from thalweg.models.entrainment.covariates import DESCRIPTIONS, FLOW
 from thalweg.models.entrainment.entrainment import NONE
 from thalweg.models.entrainment.what_if import covariate_curve, why_unsupported

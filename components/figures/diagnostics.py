@@ -5,8 +5,8 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from thalweg.components.figures.plot import Axis, Exhibit, Listing, Plot
-from thalweg.components.figures.theme import BLUE, GREY, INK, series_colour
+from thalweg.components.plotting.plot import Axis, Exhibit, Listing, Plot
+from thalweg.components.plotting.theme import BLUE, GREY, INK, series_colour
 from thalweg.components.words import about, precise, whole
 from thalweg.models.arrays import Floats
 from thalweg.models.registry import ANALYSES

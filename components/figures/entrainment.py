@@ -6,8 +6,8 @@ from scipy.special import expit, logit
 
 from thalweg.components.figures import covariates
 from thalweg.components.figures.covariates import SHARE, model_rows
-from thalweg.components.figures.plot import YEAR, Axis, Exhibit, Plot
-from thalweg.components.figures.theme import GREY, INK, ORANGE, RED, SKY, species_colour
+from thalweg.components.plotting.plot import YEAR, Axis, Exhibit, Plot
+from thalweg.components.plotting.theme import GREY, INK, ORANGE, RED, SKY, species_colour
 from thalweg.data.species import species_name
 from thalweg.models.entrainment.entrainment import ALL, NONE
 from thalweg.models.entrainment.what_if import model_draws

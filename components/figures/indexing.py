@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import expit
 
-from thalweg.components.figures.plot import MEDIANS, YEAR, Axis, Exhibit, Plot
-from thalweg.components.figures.theme import BLUE, INK, ORANGE, ordered_colour, series_colour
+from thalweg.components.plotting.plot import MEDIANS, YEAR, Axis, Exhibit, Plot
+from thalweg.components.plotting.theme import BLUE, INK, ORANGE, ordered_colour, series_colour
 from thalweg.components.words import capital
 from thalweg.models.indexing.site_fidelity import BIN_MM, standardised
 from thalweg.models.runtime.result import Fit

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from thalweg.components.figures.plot import YEAR, Axis, Exhibit, Plot
-from thalweg.components.figures.theme import BLUE, INK, ORANGE
 from thalweg.components.figures.trend import rate_of_change
+from thalweg.components.plotting.plot import YEAR, Axis, Exhibit, Plot
+from thalweg.components.plotting.theme import BLUE, INK, ORANGE
 from thalweg.models.runtime.result import Fit
 
 

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from thalweg.components.figures.plot import YEAR, Axis, Plot
-from thalweg.components.figures.theme import species_colour
+from thalweg.components.plotting.plot import YEAR, Axis, Plot
+from thalweg.components.plotting.theme import species_colour
 from thalweg.components.words import capital, sizes
 from thalweg.data.species import of_species, species_in, species_name
 

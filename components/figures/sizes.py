@@ -3,8 +3,8 @@
 import numpy as np
 
 from thalweg.components.figures.ages import FISH, LENGTH, by_year
-from thalweg.components.figures.plot import MEDIANS, YEAR, Axis, Exhibit, Listing, Plot
-from thalweg.components.figures.theme import BLUE, GREEN, GREY, INK, ORANGE, RED, ordered_colour
+from thalweg.components.plotting.plot import MEDIANS, YEAR, Axis, Exhibit, Listing, Plot
+from thalweg.components.plotting.theme import BLUE, GREEN, GREY, INK, ORANGE, RED, ordered_colour
 from thalweg.components.words import capital, sizes
 from thalweg.models.arrays import normal_density
 from thalweg.models.growth.condition import BOW_CURVE

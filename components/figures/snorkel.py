@@ -1,7 +1,7 @@
 """Gerrard Figures 2 to 7."""
 
-from thalweg.components.figures.plot import MEDIANS, YEAR, Axis, Exhibit, Plot
-from thalweg.components.figures.theme import BLUE, ORANGE
+from thalweg.components.plotting.plot import MEDIANS, YEAR, Axis, Exhibit, Plot
+from thalweg.components.plotting.theme import BLUE, ORANGE
 from thalweg.models.indexing.snorkel import ALL_RIVERS
 from thalweg.models.runtime.result import Fit
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from thalweg.components.figures.plot import YEAR, Axis, Exhibit, Listing, Plot
-from thalweg.components.figures.theme import (
+from thalweg.components.plotting.plot import YEAR, Axis, Exhibit, Listing, Plot
+from thalweg.components.plotting.theme import (
     BLUE,
     GREEN,
     GREY,

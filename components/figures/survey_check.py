@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from thalweg.components.figures.plot import YEAR, Axis, Listing, Plot
-from thalweg.components.figures.theme import BLUE, INK, RED
+from thalweg.components.plotting.plot import YEAR, Axis, Listing, Plot
+from thalweg.components.plotting.theme import BLUE, INK, RED
 from thalweg.models.abundance.textbook import LEAST_RECAPTURES, LIMITS, MODEL
 
 HEADINGS = {

@@ -1,6 +1,6 @@
 """Survival and capture by year."""
 
-from thalweg.components.figures.plot import MEDIANS, YEAR, Axis, Exhibit, Listing, Plot
+from thalweg.components.plotting.plot import MEDIANS, YEAR, Axis, Exhibit, Listing, Plot
 from thalweg.models.runtime.result import Fit
 
 

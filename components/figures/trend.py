@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from thalweg.components.figures.diagnostics import density
-from thalweg.components.figures.plot import YEAR, Axis, Exhibit, Plot
-from thalweg.components.figures.theme import (
+from thalweg.components.plotting.plot import YEAR, Axis, Exhibit, Plot
+from thalweg.components.plotting.theme import (
     GREEN,
     GREY,
     INK,

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from thalweg.components.figures.covariates import SHARE, axis_of
-from thalweg.components.figures.plot import Axis, Plot
-from thalweg.components.figures.theme import BLUE, GREY, INK, ORANGE, RED
+from thalweg.components.plotting.plot import Axis, Plot
+from thalweg.components.plotting.theme import BLUE, GREY, INK, ORANGE, RED
 from thalweg.models.arrays import Floats, interval
 from thalweg.models.entrainment.covariates import FLOW
 from thalweg.models.entrainment.study_design import tag_study_cv

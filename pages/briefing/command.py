@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from thalweg.components import pictures
 from thalweg.components.briefing.content import Briefing
 from thalweg.components.briefing.forms import FORMS, export, pictures_needed
+from thalweg.components.exports import pictures
 from thalweg.components.page import Page, Query
 from thalweg.data.problems import InputError, listed
 from thalweg.data.species import species_code

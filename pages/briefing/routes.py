@@ -10,8 +10,8 @@ from flask import Flask, Response, abort, jsonify, request, send_file
 from pydantic import BaseModel, Field, ValidationError
 
 from thalweg.components.briefing.forms import FORMS, export, pictures_needed
-from thalweg.components.fit_status import note_refusals
-from thalweg.components.links import carried
+from thalweg.components.fitting.fit_status import note_refusals
+from thalweg.components.layout.links import carried
 from thalweg.components.roles import require_editor
 from thalweg.data import workspaces
 from thalweg.data.problems import InputError

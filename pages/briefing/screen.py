@@ -2,15 +2,15 @@
 
 from dash import dcc, html
 
-from thalweg.components import fit_status
 from thalweg.components.briefing.content import Item
 from thalweg.components.briefing.forms import FORMS
-from thalweg.components.cards import attributes, data_table, drawn, tags
-from thalweg.components.controls import Node, filter_bar
-from thalweg.components.figures import render
-from thalweg.components.figures.plot import Listing
-from thalweg.components.links import carried, link
+from thalweg.components.fitting import fit_status
+from thalweg.components.layout.cards import attributes, data_table, drawn, tags
+from thalweg.components.layout.controls import Node, filter_bar
+from thalweg.components.layout.links import carried, link
 from thalweg.components.page import Page, Query
+from thalweg.components.plotting import render
+from thalweg.components.plotting.plot import Listing
 from thalweg.components.roles import can_edit
 from thalweg.data.storage import Saved
 from thalweg.data.workspaces import Workspace

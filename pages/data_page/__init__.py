@@ -1,6 +1,6 @@
 """The Data page: workspaces, uploads, and what the tables allow."""
 
-from thalweg.components.controls import Node
+from thalweg.components.layout.controls import Node
 from thalweg.components.page import Query
 from thalweg.components.roles import can_edit
 from thalweg.data.workspaces import Workspace

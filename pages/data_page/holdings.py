@@ -5,9 +5,9 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Input, State, ctx, dcc, html
 
-from thalweg.components import fit_status, outdated
-from thalweg.components.controls import Node, options
-from thalweg.components.links import link
+from thalweg.components.fitting import fit_status, outdated
+from thalweg.components.layout.controls import Node, options
+from thalweg.components.layout.links import link
 from thalweg.components.page import Query
 from thalweg.components.roles import can_edit
 from thalweg.data import workspaces
@@ -17,7 +17,7 @@ from thalweg.data.templates import sites_from_captures
 from thalweg.data.workspaces import Workspace
 from thalweg.models.readiness import Readiness, readiness
 from thalweg.models.runtime import jobs, queue, store
-from thalweg.pages.actions import action, go_to
+from thalweg.pages.machinery.actions import action, go_to
 from thalweg.pages.tabs import where_shown
 
 MOST_SITES_LISTED = 24

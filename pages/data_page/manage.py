@@ -3,12 +3,12 @@
 import dash_mantine_components as dmc
 from dash import Input, State, html
 
-from thalweg.components.cards import attributes
-from thalweg.components.controls import Node
-from thalweg.components.links import link
+from thalweg.components.layout.cards import attributes
+from thalweg.components.layout.controls import Node
+from thalweg.components.layout.links import link
 from thalweg.data import workspaces
 from thalweg.data.workspaces import Workspace
-from thalweg.pages.actions import action, go_to
+from thalweg.pages.machinery.actions import action, go_to
 
 
 def _menu(label: str, *content: Node) -> Node:

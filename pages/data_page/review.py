@@ -7,7 +7,7 @@ import dash_mantine_components as dmc
 import pandas as pd
 from dash import html
 
-from thalweg.components.controls import Node, options
+from thalweg.components.layout.controls import Node, options
 from thalweg.data.problems import Problem, listed
 from thalweg.data.reading.receipt import in_words
 from thalweg.data.workspaces import Workspace

@@ -3,8 +3,8 @@
 import dash_mantine_components as dmc
 from dash import html
 
-from thalweg.components.cards import attributes
-from thalweg.components.controls import Node, options
+from thalweg.components.layout.cards import attributes
+from thalweg.components.layout.controls import Node, options
 from thalweg.data.inputs import plain_name
 from thalweg.data.kinds import KINDS
 from thalweg.data.problems import InputError

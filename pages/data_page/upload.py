@@ -6,8 +6,8 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, set_props
 
-from thalweg.components.cards import banner
-from thalweg.components.controls import Node
+from thalweg.components.layout.cards import banner
+from thalweg.components.layout.controls import Node
 from thalweg.data import fetching, workspaces
 from thalweg.data.csv_text import to_csv
 from thalweg.data.inputs import tables_from
@@ -15,9 +15,9 @@ from thalweg.data.problems import InputError, Problem
 from thalweg.data.reading.choices import SPREADS
 from thalweg.data.reading.grids import MAX_FILE_BYTES, check_file_size
 from thalweg.data.workspaces import Workspace
-from thalweg.pages.actions import action, go_to
 from thalweg.pages.data_page import pending, review, steer
 from thalweg.pages.data_page.pending import Review
+from thalweg.pages.machinery.actions import action, go_to
 
 WORKSPACE_SUFFIX = ".thalweg"
 FETCHED = "fetched flows.csv"

@@ -5,8 +5,8 @@ import datetime as dt
 import pandas as pd
 
 from thalweg.components.figures import entrainment, what_if
-from thalweg.components.figures.plot import Listing
 from thalweg.components.page import Page
+from thalweg.components.plotting.plot import Listing
 from thalweg.components.words import about, percent, span, whole
 from thalweg.data.example import PUBLISHED
 from thalweg.data.species import of_species, species_in, species_name

@@ -7,8 +7,8 @@ import pandas as pd
 
 from thalweg.components.figures import covariates as covariate_figures
 from thalweg.components.figures import what_if as figures
-from thalweg.components.figures.plot import Axis, Listing
 from thalweg.components.page import Page
+from thalweg.components.plotting.plot import Axis, Listing
 from thalweg.components.words import about, chance, percent, signed_percent, with_span
 from thalweg.data.example import PUBLISHED
 from thalweg.data.problems import InputError

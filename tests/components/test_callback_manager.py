@@ -4,7 +4,7 @@ import sys
 import diskcache
 import psutil
 
-from thalweg.components.callback_manager import CallbackManager
+from thalweg.components.fitting.callback_manager import CallbackManager
 
 
 def test_a_result_is_delivered_when_its_process_ends_during_the_look(tmp_path, monkeypatch):

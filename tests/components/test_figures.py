@@ -4,9 +4,9 @@ import plotly.graph_objects as go
 import pytest
 
 from thalweg.components import words
-from thalweg.components.figures import render
-from thalweg.components.figures.export import Caption, captioned_csv, captioned_figure
-from thalweg.components.figures.plot import YEAR, Axis, Plot
+from thalweg.components.plotting import render
+from thalweg.components.plotting.captions import Caption, captioned_csv, captioned_figure
+from thalweg.components.plotting.plot import YEAR, Axis, Plot
 from thalweg.data.tables import Source
 
 

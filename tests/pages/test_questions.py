@@ -10,7 +10,7 @@ from thalweg.data.simulate.programs import Program, simulate_program
 from thalweg.models import fit
 from thalweg.models.facts import RESIDENCE
 from thalweg.models.runtime.run import run
-from thalweg.pages.drawing import fill
+from thalweg.pages.machinery.drawing import fill
 from thalweg.pages.tabs import TABS
 
 OWN_STOCK = (

@@ -4,13 +4,13 @@ import plotly.graph_objects as go
 import pytest
 
 from thalweg.components.figures.catalogue import all_figures
-from thalweg.components.figures.export import captioned_csv, captioned_figure
-from thalweg.components.figures.plot import Plot
+from thalweg.components.plotting.captions import captioned_csv, captioned_figure
+from thalweg.components.plotting.plot import Plot
 from thalweg.data.workspaces import open_workspace
 from thalweg.models.runtime.run import run
-from thalweg.pages.drawing import fill
+from thalweg.pages.machinery.drawing import fill
+from thalweg.pages.machinery.warm_up import missing_fits
 from thalweg.pages.tabs import TABS
-from thalweg.pages.warm_up import missing_fits
 
 INDEXING = ("index", "snorkel", "fidelity", "efficiency", "observers", "survival", "common")
 

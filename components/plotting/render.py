@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from thalweg.components.figures.plot import Axis, Layer, Plot
-from thalweg.components.figures.theme import TEMPLATE
-from thalweg.components.figures.traces import text, traces
+from thalweg.components.plotting.plot import Axis, Layer, Plot
+from thalweg.components.plotting.theme import TEMPLATE
+from thalweg.components.plotting.traces import text, traces
 
 type Figure = dict[str, Any]
 

@@ -7,9 +7,9 @@ from html import escape
 from plotly.offline import get_plotlyjs
 
 from thalweg.components.figures.catalogue import all_figures, caption_of
-from thalweg.components.figures.export import WIDTH, Caption, captioned_figure
-from thalweg.components.figures.plot import Exhibit, Listing
-from thalweg.components.figures.theme import FONT, GREY, INK
+from thalweg.components.plotting.captions import WIDTH, Caption, captioned_figure
+from thalweg.components.plotting.plot import Exhibit, Listing
+from thalweg.components.plotting.theme import FONT, GREY, INK
 from thalweg.models.registry import ANALYSES
 from thalweg.models.runtime.result import Fit
 

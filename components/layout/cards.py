@@ -7,12 +7,12 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, html
 
-from thalweg.components.controls import Node
-from thalweg.components.figures import render
-from thalweg.components.figures.export import Caption
-from thalweg.components.figures.plot import Exhibit, Listing, Plot
-from thalweg.components.links import carried, link
+from thalweg.components.layout.controls import Node
+from thalweg.components.layout.links import carried, link
 from thalweg.components.page import KeyNumber, Page, Query
+from thalweg.components.plotting import render
+from thalweg.components.plotting.captions import Caption
+from thalweg.components.plotting.plot import Exhibit, Listing, Plot
 
 MOST_ROWS_SHOWN = 300
 

@@ -5,15 +5,15 @@ from typing import Any
 
 from dash import ALL, Input, ctx, dcc, html
 
-from thalweg.components.cards import attributes
-from thalweg.components.controls import Node
-from thalweg.components.links import link
+from thalweg.components.layout.cards import attributes
+from thalweg.components.layout.controls import Node
+from thalweg.components.layout.links import link
 from thalweg.components.page import Query
 from thalweg.data import workspaces
 from thalweg.data.problems import InputError
 from thalweg.data.storage import Saved
 from thalweg.data.workspaces import Workspace
-from thalweg.pages.actions import action, go_to
+from thalweg.pages.machinery.actions import action, go_to
 
 MOST_SCENARIOS = 30
 

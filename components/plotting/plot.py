@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from thalweg.components.figures.theme import BLUE, GREY
+from thalweg.components.plotting.theme import BLUE, GREY
 from thalweg.models.arrays import Floats, interval
 
 type Mark = Literal["points", "dots", "line", "band", "bars", "level", "marker", "shade", "cells"]

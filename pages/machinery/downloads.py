@@ -7,15 +7,15 @@ from flask import Flask, Response, abort, jsonify, request, send_file
 from werkzeug.utils import secure_filename
 
 from thalweg.components.figures.catalogue import all_figures, caption_of
-from thalweg.components.figures.export import Caption, captioned_csv, captioned_figure
-from thalweg.components.figures.plot import Exhibit, Plot
+from thalweg.components.plotting.captions import Caption, captioned_csv, captioned_figure
+from thalweg.components.plotting.plot import Exhibit, Plot
 from thalweg.components.roles import NotAllowedError
 from thalweg.data import workspaces
 from thalweg.data.kinds import KINDS
 from thalweg.data.problems import InputError
 from thalweg.data.templates import template_csv
 from thalweg.models.runtime import store
-from thalweg.pages.drawing import fill, preview
+from thalweg.pages.machinery.drawing import fill, preview
 from thalweg.pages.tabs import TABS
 
 

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from thalweg.components.figures.plot import Axis, Layer, Plot
-from thalweg.components.figures.theme import BLUE, INK, RED, faded
+from thalweg.components.plotting.plot import Axis, Layer, Plot
+from thalweg.components.plotting.theme import BLUE, INK, RED, faded
 from thalweg.components.words import about
 
 type Trace = dict[str, Any]

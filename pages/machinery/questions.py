@@ -3,14 +3,14 @@
 import dash_mantine_components as dmc
 from dash import ALL, Input, State, ctx
 
-from thalweg.components.cards import attributes, banner
-from thalweg.components.controls import Node
+from thalweg.components.layout.cards import attributes, banner
+from thalweg.components.layout.controls import Node
 from thalweg.components.roles import can_edit
 from thalweg.data import workspaces
 from thalweg.data.problems import InputError
 from thalweg.models.facts import Fact
 from thalweg.models.registry import find_analysis
-from thalweg.pages.actions import action, go_to
+from thalweg.pages.machinery.actions import action, go_to
 
 
 def question(fact: Fact) -> Node:

@@ -8,8 +8,8 @@ import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update, set_props
 from dash.exceptions import PreventUpdate
 
-from thalweg.components.cards import attributes, banner
-from thalweg.components.controls import Node
+from thalweg.components.layout.cards import attributes, banner
+from thalweg.components.layout.controls import Node
 from thalweg.components.roles import can_edit
 from thalweg.data.problems import InputError
 from thalweg.models.registry import find_analysis

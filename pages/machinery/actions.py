@@ -8,7 +8,7 @@ from typing import Any
 from dash import Input, State, callback, ctx, set_props
 from dash.exceptions import PreventUpdate
 
-from thalweg.components.cards import banner
+from thalweg.components.layout.cards import banner
 from thalweg.components.roles import require_editor
 from thalweg.data.problems import InputError
 from thalweg.data.workspaces import Workspace, open_workspace

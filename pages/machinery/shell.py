@@ -5,9 +5,10 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ClientsideFunction, Input, clientside_callback, dcc, html, page_container
 
-from thalweg.components import controls, diagnostics_drawer, fit_status, model_drawer
-from thalweg.components.controls import Node
-from thalweg.components.figures.theme import FONT
+from thalweg.components.fitting import fit_status
+from thalweg.components.layout import controls, diagnostics_drawer, model_drawer
+from thalweg.components.layout.controls import Node
+from thalweg.components.plotting.theme import FONT
 
 _RIVER = "#E7F3F9 #CFE5F1 #A2CBE2 #71B0D3 #4A99C6 #2A86BA #0B6A9F #095C8B #074E76 #053D5D"
 THEME: Any = {

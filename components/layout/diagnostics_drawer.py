@@ -6,11 +6,17 @@ import dash_mantine_components as dmc
 from dash import Input, Output, callback, dcc, html
 from dash.exceptions import PreventUpdate
 
-from thalweg.components.cards import attributes, banner, exhibit_cards, key_number, trust_banners
-from thalweg.components.controls import Node
 from thalweg.components.figures import diagnostics
 from thalweg.components.figures.catalogue import caption_of
-from thalweg.components.links import link
+from thalweg.components.layout.cards import (
+    attributes,
+    banner,
+    exhibit_cards,
+    key_number,
+    trust_banners,
+)
+from thalweg.components.layout.controls import Node
+from thalweg.components.layout.links import link
 from thalweg.components.page import KeyNumber
 from thalweg.components.words import whole
 from thalweg.models.runtime import store

@@ -6,9 +6,9 @@ from sqlite3 import OperationalError
 
 from dash import dcc, get_asset_url, html, page_registry
 
-from thalweg.components.cards import attributes, banner
-from thalweg.components.controls import Node
-from thalweg.components.links import carried, link, single_values
+from thalweg.components.layout.cards import attributes, banner
+from thalweg.components.layout.controls import Node
+from thalweg.components.layout.links import carried, link, single_values
 from thalweg.components.page import Query, Tab
 from thalweg.components.roles import can_edit
 from thalweg.data.problems import InputError

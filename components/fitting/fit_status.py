@@ -19,8 +19,8 @@ from dash import (
     set_props,
 )
 
-from thalweg.components.cards import attributes, banner
-from thalweg.components.controls import Node
+from thalweg.components.layout.cards import attributes, banner
+from thalweg.components.layout.controls import Node
 from thalweg.components.page import Page
 from thalweg.components.roles import can_edit, require_editor
 from thalweg.data.problems import InputError

@@ -6,10 +6,10 @@ from textwrap import wrap
 
 import pandas as pd
 
-from thalweg.components.figures import render
-from thalweg.components.figures.plot import Exhibit, Plot
-from thalweg.components.figures.theme import GREY
-from thalweg.components.figures.traces import text
+from thalweg.components.plotting import render
+from thalweg.components.plotting.plot import Exhibit, Plot
+from thalweg.components.plotting.theme import GREY
+from thalweg.components.plotting.traces import text
 from thalweg.data.csv_text import to_csv
 from thalweg.data.tables import Source
 

@@ -8,7 +8,7 @@ import threading
 
 from flask import Flask, request
 
-from thalweg.components.fit_status import awaited
+from thalweg.components.fitting.fit_status import awaited
 from thalweg.components.page import Page
 from thalweg.data.example import EXAMPLES, example_tables
 from thalweg.data.problems import InputError

@@ -4,11 +4,11 @@ from typing import Any
 
 from dash import Input, set_props
 
-from thalweg.components import model_drawer
+from thalweg.components.layout import model_drawer
 from thalweg.data import workspaces
 from thalweg.models.registry import find_analysis
 from thalweg.models.settings import as_text
-from thalweg.pages.actions import action, go_to
+from thalweg.pages.machinery.actions import action, go_to
 
 
 def keep(

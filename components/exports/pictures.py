@@ -10,9 +10,9 @@ from html import escape
 from json import dumps
 from pathlib import Path
 
-from thalweg.components.chrome import QUIET_FLAGS, find_chrome
-from thalweg.components.figures import render
-from thalweg.components.html_report import document
+from thalweg.components.exports.chrome import QUIET_FLAGS, find_chrome
+from thalweg.components.exports.html_report import document
+from thalweg.components.plotting import render
 
 TIMEOUT_SECONDS = 180
 LEAST_PIXELS_WIDE = 2000

@@ -6,16 +6,17 @@ from dash import dcc, html
 from flask import Response, abort, request
 from plotly.io.json import to_json_plotly
 
-from thalweg.components import diagnostics_drawer, fit_status, model_drawer, outdated
-from thalweg.components.cards import banner, lead, results, trust_banners
-from thalweg.components.controls import Node, filter_bar
-from thalweg.components.links import carried, link
+from thalweg.components.fitting import fit_status, outdated
+from thalweg.components.layout import diagnostics_drawer, model_drawer
+from thalweg.components.layout.cards import banner, lead, results, trust_banners
+from thalweg.components.layout.controls import Node, filter_bar
+from thalweg.components.layout.links import carried, link
 from thalweg.components.page import Page, Query, Tab
 from thalweg.components.roles import can_edit
 from thalweg.data.problems import InputError, MissingTablesError
 from thalweg.data.workspaces import Workspace, open_workspace
 from thalweg.models.facts import UnknownFactError
-from thalweg.pages import questions, scenarios
+from thalweg.pages.machinery import questions, scenarios
 from thalweg.pages.tabs import TABS
 
 

@@ -1,0 +1,1 @@
+"""Figures as files, made without the dashboard."""

@@ -1,0 +1,1 @@
+"""The Dash parts of a page: filter bar, cards, drawers and links."""

@@ -1,0 +1,1 @@
+"""The drawing engine. It knows nothing of fish, and imports no Dash."""
