@@ -13,11 +13,12 @@ from thalweg.components.fitting import fit_status
 from thalweg.components.fitting.callback_manager import CallbackManager
 from thalweg.data.home import home_folder
 from thalweg.models.runtime.boards import open_cache
-from thalweg.pages import data_page, overview
+from thalweg.pages import data_page
 from thalweg.pages.briefing import routes as briefing_routes
 from thalweg.pages.briefing import screen as briefing
 from thalweg.pages.machinery import downloads, drawing, model_settings, questions, scenarios, shell
 from thalweg.pages.machinery.frame import Screen
+from thalweg.pages.overview import screen as overview
 from thalweg.pages.tabs import TABS
 
 # Several files of the greatest size, dropped at once.

@@ -1,1 +1,1 @@
-"""One module per tab. A view is a function that fills a `Page`."""
+"""A package for each tab. A view is a function that fills a `Page`."""

@@ -15,7 +15,7 @@ from thalweg.data.workspaces import Workspace
 from thalweg.models.registry import find_analysis
 from thalweg.models.runtime.request import Request
 from thalweg.pages.briefing.compose import of_workspace, standard
-from thalweg.pages.species import choose_species
+from thalweg.pages.filters.species import choose_species
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from thalweg.data.species import species_name
 from thalweg.data.storage import Saved
 from thalweg.data.tables import Tables
 from thalweg.data.workspaces import Workspace
-from thalweg.pages.answers import main_answers
-from thalweg.pages.species import choose_species
+from thalweg.pages.filters.species import choose_species
+from thalweg.pages.overview.answers import main_answers
 from thalweg.pages.tabs import TABS
 
 

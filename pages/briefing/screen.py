@@ -16,7 +16,7 @@ from thalweg.data.storage import Saved
 from thalweg.data.workspaces import Workspace
 from thalweg.pages.briefing.compose import of_workspace
 from thalweg.pages.briefing.routes import MOST_NOTE_CHARACTERS
-from thalweg.pages.species import choose_species
+from thalweg.pages.filters.species import choose_species
 
 
 def _tools(saved: Saved, first: bool, last: bool) -> list[Node]:

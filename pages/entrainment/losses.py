@@ -19,7 +19,7 @@ from thalweg.models.entrainment.entrainment import ALL, NONE
 from thalweg.models.entrainment.salvage import expansion_for, salvage_by_year
 from thalweg.models.entrainment.what_if import model_draws, why_unsupported
 from thalweg.models.runtime.result import Estimate, Fit
-from thalweg.pages.abundance_source import choose_abundance
+from thalweg.pages.filters.abundance_source import choose_abundance
 
 
 def choose_canal(page: Page, kind: str = "salvage") -> tuple[str, str]:

@@ -21,8 +21,8 @@ from thalweg.models.entrainment.covariates import FLOW
 from thalweg.models.entrainment.entrainment import ALL
 from thalweg.models.runtime.result import Estimate
 from thalweg.models.trend.projection import projected, release_mortality, relief
-from thalweg.pages.abundance_source import choose_abundance
 from thalweg.pages.entrainment.losses import choose_canal, warn_of_simulated_flows
+from thalweg.pages.filters.abundance_source import choose_abundance
 
 EXTRAPOLATED = "This flow is outside those observed, so the curve is an extrapolation."
 # Cahill's angling: rainbow trout released in 50 km, July to September, and those of 250 mm and over there.

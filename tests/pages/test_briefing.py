@@ -16,8 +16,8 @@ from thalweg.data import workspaces
 from thalweg.data.example import published_tables
 from thalweg.data.storage import Saved
 from thalweg.models import fit, load_fit
-from thalweg.pages.answers import main_answers
 from thalweg.pages.briefing.compose import of_workspace
+from thalweg.pages.overview.answers import main_answers
 
 SERIES = "year,density,cv\n2001,90,0.2\n2002,80,0.2\n2004,85,0.2\n2005,60,0.3\n"
 

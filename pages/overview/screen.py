@@ -12,8 +12,8 @@ from thalweg.components.plotting.plot import Plot
 from thalweg.data.problems import MissingTablesError
 from thalweg.data.workspaces import Workspace
 from thalweg.models.facts import UnknownFactError
-from thalweg.pages.answers import main_answers
-from thalweg.pages.species import choose_species
+from thalweg.pages.filters.species import choose_species
+from thalweg.pages.overview.answers import main_answers
 from thalweg.pages.tabs import TABS
 
 

@@ -1,9 +1,9 @@
-"""How many fish are there? The views of the electrofishing survey."""
+"""The views of the fitted electrofishing survey."""
 
 from thalweg.components.figures import abundance as figures
 from thalweg.components.figures import capture, catches
 from thalweg.components.figures.abundance import Slice
-from thalweg.components.page import Page, Tab, View
+from thalweg.components.page import Page
 from thalweg.components.words import about, capital, percent, sizes, span, whole
 from thalweg.data.problems import InputError
 from thalweg.data.species import of_species, species_name
@@ -13,8 +13,8 @@ from thalweg.models.abundance.settings import AbundanceSettings
 from thalweg.models.abundance.survey import ONE_PASS
 from thalweg.models.abundance.truth import true_density
 from thalweg.models.runtime.result import Estimate, Fit
-from thalweg.pages import abundance_tables, indexing, multisession, survey_check
-from thalweg.pages.abundance_source import SURVEY, choose_place, choose_survey, survey_years
+from thalweg.pages.abundance import reported
+from thalweg.pages.filters.abundance_source import choose_place, choose_survey, survey_years
 
 
 def _fit(page: Page, settings: AbundanceSettings) -> Fit:
@@ -47,7 +47,7 @@ def estimates(page: Page) -> None:
     if rows.empty:
         raise InputError("None of those sites was fished in these years.")
     by_year = {row.year: Estimate(row.median, row.lower, row.upper) for row in rows.itertuples()}
-    abundance_tables.latest_density(page, settings.species, part.size_class, by_year, part.where)
+    reported.latest_density(page, settings.species, part.size_class, by_year, part.where)
     if (steady := figures.river_rows(fit, part)) is not None:
         # Years at different sites are not to be compared, so these take the place of that.
         del page.numbers[1:]
@@ -139,28 +139,3 @@ def planner(page: Page) -> None:
         "probability, so real gains from more sites are smaller."
     )
     page.show(catches.planner(repeated, one_pass, cvs, between))
-
-
-TAB = Tab(
-    "/abundance",
-    "Abundance",
-    "How many fish are there?",
-    (
-        *indexing.LEADING,
-        View("estimates", "Estimates", estimates, SURVEY, ["abundance"]),
-        View("catches", "Survey check", survey_check.check, SURVEY),
-        View("capture", "Capture", capture_probability, SURVEY),
-        View("sites", "Sites", sites, SURVEY),
-        View("planner", "Planner", planner, SURVEY),
-        View(
-            "multisession",
-            "Multi-session",
-            multisession.beside_the_survey,
-            ("captures|histories",),
-            ["multisession"],
-        ),
-        View("table", "Reported", abundance_tables.table_estimates, ("abundance",)),
-        View("catch-rates", "Catch rates", abundance_tables.catch_rates, ("catch_rates",)),
-        *indexing.STEP_VIEWS,
-    ),
-)

@@ -13,7 +13,7 @@ from thalweg.models.abundance import textbook
 from thalweg.models.abundance.design import REMOVAL
 from thalweg.models.abundance.survey import ONE_PASS, Survey, cached_tally, doubts_of
 from thalweg.models.runtime.result import Estimate
-from thalweg.pages.abundance_source import choose_survey, survey_years
+from thalweg.pages.filters.abundance_source import choose_survey, survey_years
 
 
 def check(page: Page) -> None:

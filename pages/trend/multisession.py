@@ -8,7 +8,7 @@ from thalweg.components.words import about, chance, signed_percent, span, yearly
 from thalweg.data.species import of_species, species_in
 from thalweg.models.abundance.histories import history_kind
 from thalweg.models.runtime.result import Estimate, Fit
-from thalweg.pages.abundance_source import choose_season
+from thalweg.pages.filters.abundance_source import choose_season
 
 MODELS = {
     "length": "Trend, allowing for length fished",

@@ -4,7 +4,7 @@ from thalweg.components.page import Page, Query, Tab
 from thalweg.data.problems import InputError
 from thalweg.data.species import species_name
 from thalweg.data.tables import Tables
-from thalweg.pages.species import choose_species
+from thalweg.pages.filters.species import choose_species
 from thalweg.pages.tabs import TABS
 
 

@@ -1,4 +1,4 @@
-"""How many spawners are enough?"""
+"""The fitted curve and its reference points."""
 
 from typing import Any
 
@@ -6,25 +6,21 @@ import numpy as np
 import pandas as pd
 
 from thalweg.components.figures import stock_recruit as figures
-from thalweg.components.page import Page, Tab, View
-from thalweg.components.plotting.plot import Listing
+from thalweg.components.page import Page
 from thalweg.components.plotting.theme import RED
 from thalweg.components.words import (
     about,
     chance,
     percent,
     precise,
-    signed_percent,
     span,
-    with_span,
 )
 from thalweg.data.example import PUBLISHED
-from thalweg.data.problems import MissingTablesError, listed
+from thalweg.data.problems import MissingTablesError
 from thalweg.data.species import species_in
 from thalweg.models.facts import RESIDENCE, UnknownFactError
 from thalweg.models.runtime.result import Estimate, Fit
 from thalweg.models.stock_recruit import curves
-from thalweg.models.stock_recruit.age_ratio import change_in_recruits
 from thalweg.models.stock_recruit.broods import needs_residence, spawner_series
 from thalweg.models.stock_recruit.stock_recruit import (
     NONE,
@@ -176,96 +172,3 @@ def _counted_spawners(page: Page, fit: Fit) -> pd.DataFrame:
             raise UnknownFactError(RESIDENCE)
         page.doubts.append(RESIDENCE.warning)
     return spawner_series(table.frame, days)
-
-
-def comparison(page: Page) -> None:
-    chosen = choose_model(page, show_curve=False)
-    fits = {
-        name: page.fit("stock-recruit", **chosen | {"curve": shape})
-        for shape, name in curves.CURVE_NAMES.items()
-    }
-    first, second = (fit.table("loo") for fit in fits.values())
-    gaps = first["elpd"] - second["elpd"]
-    gap, error = gaps.sum(), gaps.std() * np.sqrt(len(gaps))
-    better = list(fits)[int(gap < 0)]
-    clear = abs(gap) > max(2 * error, 2)
-    page.answer = (
-        f"{better} predicts left-out years clearly better."
-        if clear
-        else "The data cannot tell Beverton-Holt from Ricker."
-    )
-    page.fact(f"Leave-one-out lead of {better}", about(abs(gap)), f"standard error {about(error)}")
-    for name, fit in fits.items():
-        page.number(f"{name}: spawners for 80%", fit.value("spawners_80"))
-    if doubtful := sorted(
-        {*first.query("k > 0.7")["brood_year"], *second.query("k > 0.7")["brood_year"]}
-    ):
-        page.notes.append(
-            f"Leaving out {listed(doubtful)} changes the fit so much that this comparison is rough."
-        )
-    page.show(figures.compared("curves", "The two curves", fits))
-
-    left_out, base = chosen.get("exclude_years", []), chosen | {"curve": "beverton-holt"}
-    if fits["Beverton-Holt"].table("broods")["recruits_sd"].notna().any():
-        cases: dict[str, dict[str, list[int]]] = (
-            {f"Without {listed(left_out)}": {}, f"With {listed(left_out)}": {"exclude_years": []}}
-            if left_out
-            else {"All years": {}}
-        )
-        variants = {
-            f"{name}{', own errors' * errors}": page.fit(
-                "stock-recruit", **base | change | {"recruit_error": errors}
-            )
-            for name, change in cases.items()
-            for errors in (False, True)
-        }
-        rows = [
-            (name, *(with_span(fit.value(q)) for q in ("a", "capacity", "spawners_80", "sigma")))
-            for name, fit in variants.items()
-        ]
-        frame = pd.DataFrame(
-            rows,
-            columns=[
-                "Beverton-Holt",
-                "Recruits per spawner",
-                "Capacity",
-                "Spawners for 80%",
-                "Sigma",
-            ],
-        )
-        guide = (
-            "Medians with 95% intervals. With own errors, a poorly measured year counts for less."
-        )
-        title = "Doubtful years and the recruits' own errors"
-        page.show(
-            Listing("error-table", title, guide, frame, wide=True),
-            figures.compared("errors", title, variants),
-        )
-
-
-def age_ratio(page: Page) -> None:
-    species = page.species(species_in(page.tables.table("age_counts").frame))
-    loss = page.slider("loss", "Egg loss", 30, (1, 60, 1), "%")
-    fit = page.fit("age-ratio", species=species)
-    change = Estimate.of(change_in_recruits(fit.draws("effect"), np.array([loss]))[:, 0])
-    page.answer = (
-        f"An egg loss of {loss:g}% instead of 10% goes with about {percent(abs(change.median))} "
-        f"{'fewer' if change.median < 0 else 'more'} age-1 fish (95% interval {span(change, signed_percent)})."
-    )
-    page.number("Change in age-1 fish", change, signed_percent)
-    page.fact("Chance that egg loss costs fish", chance(float(np.mean(fit.draws("effect") < 0))))
-    page.fact("Spawn years", str(len(fit.table("years"))))
-    page.show(*figures.age_ratio_figures(fit))
-
-
-TAB = Tab(
-    "/stock-recruitment",
-    "Stock-recruitment",
-    "How many spawners are enough?",
-    (
-        View("curve", "Curve", curve, shows=["stock-recruit"]),
-        View("reference", "Reference points", reference_points),
-        View("compare", "Compare models", comparison),
-        View("age-ratio", "Age ratios", age_ratio, ("age_counts",), ["age-ratio"]),
-    ),
-)

@@ -1,9 +1,9 @@
-"""Is the population declining?"""
+"""The views of the trend through annual estimates."""
 
 import numpy as np
 
 from thalweg.components.figures import trend as figures
-from thalweg.components.page import Page, Tab, View
+from thalweg.components.page import Page
 from thalweg.components.words import (
     about,
     chance,
@@ -18,8 +18,11 @@ from thalweg.models.abundance.resolving import surveyed
 from thalweg.models.runtime.result import Estimate, Fit
 from thalweg.models.trend.published import PUBLISHED_TRENDS, is_about_the_bow
 from thalweg.models.trend.sensitivity import MOST_FUTURE_YEARS, power, years_needed
-from thalweg.pages import drivers, multisession
-from thalweg.pages.abundance_source import choose_abundance, choose_place, species_with_abundance
+from thalweg.pages.filters.abundance_source import (
+    choose_abundance,
+    choose_place,
+    species_with_abundance,
+)
 
 
 def choose_trend(page: Page) -> Fit:
@@ -141,25 +144,3 @@ def detection(page: Page) -> None:
     page.number("Variation between years (log SD)", fit.value("sigma"))
     page.fact("Error of one survey (log SD)", about(past["log_sd"].median()), "the median so far")
     page.show(figures.detection(chances))
-
-
-TAB = Tab(
-    "/trend",
-    "Trend",
-    "Is the population declining?",
-    (
-        View("trend", "Trend", trend, shows=["trend"]),
-        View("risk", "Projection", risk),
-        View("years", "Choice of years", choice_of_years),
-        View("detection", "Detection", detection),
-        View("multisession", "Multi-session", multisession.trend, ("captures|histories",)),
-        View("survival", "Survival", drivers.survival, ("captures|histories",), ["survival"]),
-        View(
-            "common",
-            "Common trends",
-            drivers.common_trends,
-            ("series|river_readings|captures|snorkel_counts",),
-            ["common-trends"],
-        ),
-    ),
-)

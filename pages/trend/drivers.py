@@ -8,7 +8,7 @@ from thalweg.components.words import about, percent, span
 from thalweg.data.species import species_in, species_name
 from thalweg.models.trend.common_trends import RESULTS
 from thalweg.models.trend.survival import survival_kind
-from thalweg.pages.species import choose_species
+from thalweg.pages.filters.species import choose_species
 
 
 def survival(page: Page) -> None:

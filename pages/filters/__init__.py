@@ -1,0 +1,1 @@
+"""Filters that the views of several tabs share."""

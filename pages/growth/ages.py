@@ -1,0 +1,106 @@
+"""The Growth views of aged fish."""
+
+import numpy as np
+
+from thalweg.components.figures import ages
+from thalweg.components.page import Page
+from thalweg.components.words import about, percent, precise, signed_percent, span, whole
+from thalweg.components.words import sizes as in_words
+from thalweg.data.problems import MissingTablesError
+from thalweg.data.species import species_in, species_name
+from thalweg.models.abundance.sizes import class_labels
+from thalweg.models.growth.ageing_error import aged_twice
+from thalweg.models.growth.growth import length_at
+from thalweg.models.runtime.result import Estimate
+from thalweg.pages.growth.choices import species_with, whole_number
+
+
+def length_at_age(page: Page) -> None:
+    species = species_with(page, "age", "scale_age", "otolith_age")
+    fit = page.fit("growth", species=species)
+    fish = fit.table("fish")
+    first, last = page.years(fish["year"])
+    years = sorted(year for year in set(fish["year"]) if first <= year <= last)
+    whole_ages = fish.groupby((fish["age"] // 1).astype(int))["count"].sum()
+    age = whole_number(page, "age", "Age", list(whole_ages.index), whole_ages.iloc[1:].idxmax())
+    lengths = np.hstack([length_at(fit, year, np.array([age])) for year in years])
+    latest = Estimate.of(lengths[:, -1])
+    page.answer = (
+        f"In {last} an age-{age} {species_name(species).lower()} averaged "
+        f"{whole(latest.median)} mm ({span(latest, whole)})."
+    )
+    page.number(f"Length at age {age} in {last} (mm)", latest, whole)
+    if len(years) > 1:
+        change = Estimate.of(lengths[:, -1] / lengths[:, :-1].mean(axis=1) - 1)
+        word = (
+            "shorter than"
+            if change.upper < 0
+            else "longer than"
+            if change.lower > 0
+            else "about the same as"
+        )
+        page.answer += f" That is {word} the mean of the earlier years."
+        page.number("Against the earlier years", change, signed_percent)
+    for quantity, label, form in (("linf", "Asymptotic length (mm)", precise), ("k", "K", about)):
+        row = ages.by_year(fit, quantity, [last]).iloc[0]
+        page.number(f"{label} in {last}", Estimate(row["median"], row["lower"], row["upper"]), form)
+    page.show(*ages.growth_figures(fit, years, age))
+
+
+def composition(page: Page) -> None:
+    species = species_with(page, "age", "scale_age", "otolith_age")
+    fit = page.fit("age-composition", species=species)
+    aged = fit.table("aged")
+    years = sorted(set(aged["year"]), reverse=True)
+    year = whole_number(page, "year", "Year", years, years[0])
+    size_class = page.size_class(class_labels(fit.settings["size_edges"]))
+    commonest = (
+        fit.rows("proportion", year=year, method="growth curve", size_class=size_class)
+        .nlargest(1, "median")
+        .iloc[0]
+    )
+    share = Estimate(commonest["median"], commonest["lower"], commonest["upper"])
+    page.answer = (
+        f"In {year} about {percent(share.median)} of the fish "
+        f"{in_words(size_class)} were age {commonest['age']}."
+    )
+    if len(fit.rows("recruitment", year=year)):
+        recruits = fit.value("recruitment", year=year)
+        usual = about(fit.rows("recruitment")["median"].mean())
+        page.answer = (
+            f"In {year} there were about {about(recruits.median)} age-1 fish per km "
+            f"({span(recruits)}), against {usual} in an average year."
+        )
+        page.number("Age-1 fish per km", recruits)
+    page.number(f"Age {commonest['age']}, of fish {in_words(size_class)}", share, percent)
+    if len(fit.rows("survival", year=year)):
+        page.number("Catch-curve survival", fit.value("survival", year=year), percent)
+    own = aged[aged["year"] == year]
+    page.fact("More fish to age", whole(own["more"].sum()), f"{whole(own['aged'].sum())} were aged")
+    page.show(*ages.composition_figures(fit, year, size_class))
+
+
+def ageing(page: Page) -> None:
+    if not (found := aged_twice(page.tables)):
+        raise MissingTablesError("age_readings")
+    species = page.species(
+        list(dict.fromkeys(code for rows in found.values() for code in species_in(rows)))
+    )
+    fit, said = page.fit("ageing-error", species=species), []
+    if fit.has("agreement"):
+        said.append(
+            f"Scale and otolith ages agree for {whole(fit.value('agreement').median)}% of fish."
+        )
+        page.number("Agreement", fit.value("agreement"), lambda value: percent(value / 100))
+        page.number("Average CV", fit.value("average_cv"), lambda value: percent(value / 100))
+    if fit.has("bias"):
+        worst = fit.rows("bias").sort_values("median", key=abs).iloc[::-1]
+        top = worst.iloc[0]
+        said.append(
+            f"The largest bias is {top['reader']}'s: {about(abs(top['median']))} "
+            f"years too {'old' if top['median'] > 0 else 'young'}."
+        )
+        for row in list(worst.itertuples())[: 4 - len(page.numbers)]:
+            page.number(f"Bias: {row.reader} (years)", Estimate(row.median, row.lower, row.upper))
+    page.answer = " ".join(said)
+    page.show(*ages.ageing_figures(fit))

@@ -1,0 +1,103 @@
+"""The Growth views that need no ages."""
+
+import numpy as np
+
+from thalweg.components.figures import sizes
+from thalweg.components.page import Page
+from thalweg.components.words import about, percent, precise, signed_percent, span, whole
+from thalweg.components.words import sizes as in_words
+from thalweg.data.problems import listed
+from thalweg.data.species import species_in, species_name
+from thalweg.models.abundance.sizes import class_labels
+from thalweg.models.runtime.result import Estimate
+from thalweg.pages.growth.choices import species_with, whole_number
+
+
+def condition(page: Page) -> None:
+    species = species_with(page, "weight_g")
+    settings = page.settings("condition", species=species)
+    size_class = page.size_class(list(dict.fromkeys(["all", *class_labels(settings.size_edges)])))
+    page.switch("condition.drop_outliers", "Leave out typing errors", settings.drop_outliers)
+    fit = page.fit("condition", species=species)
+    years = page.years(fit.rows("condition", size_class=size_class)["year"])
+    own = None
+    if page.switch("own_curve", "Your curve"):
+        intercept = page.slider(
+            "intercept",
+            "Its ln a (g, mm)",
+            round(fit.value("intercept").median, 2),
+            (-30, 5, 0.01),
+            kind="number",
+        )
+        own = (
+            intercept,
+            page.slider(
+                "exponent",
+                "Its exponent b",
+                round(fit.value("exponent").median, 2),
+                (1, 5, 0.01),
+                kind="number",
+            ),
+        )
+    latest = Estimate(
+        *(value - 1 for value in fit.value("condition", year=years[1], size_class=size_class))
+    )
+    word = "lighter" if latest.median < 0 else "heavier"
+    page.answer = (
+        f"In {years[1]}, {species_name(species).lower()} ({in_words(size_class)}) were {percent(abs(latest.median))} "
+        f"{word} than usual for their length (95% interval {span(latest, signed_percent)})."
+    )
+    page.number(f"Condition in {years[1]}", latest, signed_percent)
+    page.number("Length-weight exponent", fit.value("exponent"), lambda value: f"{value:.2f}")
+    page.fact("Fish weighed", whole(fit.table("spread").query("size_class == 'all'")["n"].sum()))
+    page.fact("Likely typing errors", whole(len(fit.table("outliers"))))
+    page.show(*sizes.condition_figures(fit, size_class, years, own))
+
+
+def tag_growth(page: Page) -> None:
+    kind = (
+        "captures"
+        if "captures" in page.tables and "recaptures" not in page.tables
+        else "recaptures"
+    )
+    species = page.species(species_in(page.tables.table(kind).frame))
+    fit = page.fit("tag-growth", species=species)
+    years = page.years(fit.rows("k")["year"]) if fit.has("sigma_year") else sizes.ALL_YEARS
+    fish = fit.table("fish")
+    start = float(about(fish["release_length_mm"].median()).replace(",", ""))
+    gain = Estimate.of((fit.draws("linf") - start) * -np.expm1(-fit.draws("typical_k")))
+    page.answer = (
+        f"A {whole(start)} mm {species_name(species).lower()} grows about "
+        f"{about(gain.median)} mm in a typical year ({span(gain)})."
+    )
+    page.number(f"A year's growth from {whole(start)} mm", gain)
+    page.number("Asymptotic length (mm)", fit.value("linf"), precise)
+    page.number("K, typical year", fit.value("typical_k"))
+    page.fact("Recaptures", whole(len(fish)))
+    page.show(*sizes.tag_figures(fit, years))
+
+
+def length_modes(page: Page) -> None:
+    species = species_with(page, "length_mm")
+    classes = whole_number(page, "ages", "Age classes", list(range(2, 9)), 3)
+    fit = page.fit("length-mixture", species=species, ages=classes)
+    years = page.years(fit.table("bins")["year"])
+    cutoffs = fit.rows("mean_cutoff")
+    edges = [round(value) for value in cutoffs["median"]]
+    page.answer = (
+        f"Going by length alone, the age classes of {species_name(species).lower()} "
+        f"part at about {listed(edges)} mm."
+    )
+    for row in list(cutoffs.itertuples())[:4]:
+        page.number(
+            f"Age {row.age} ends at (mm)", Estimate(row.median, row.lower, row.upper), whole
+        )
+    if "sites" in page.tables:
+        page.links.append(
+            (
+                "Use these as size edges for abundance",
+                "/abundance",
+                {"abundance.size_edges": ",".join(map(str, edges))},
+            )
+        )
+    page.show(*sizes.mixture_figures(fit, years))

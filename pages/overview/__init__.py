@@ -1,0 +1,1 @@
+"""The home page, and the main answers that it shares with the standard briefing."""

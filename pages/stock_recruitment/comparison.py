@@ -1,0 +1,80 @@
+"""The curves side by side, and what doubtful years do to them."""
+
+import numpy as np
+import pandas as pd
+
+from thalweg.components.figures import stock_recruit as figures
+from thalweg.components.page import Page
+from thalweg.components.plotting.plot import Listing
+from thalweg.components.words import (
+    about,
+    with_span,
+)
+from thalweg.data.problems import listed
+from thalweg.models.stock_recruit import curves
+from thalweg.pages.stock_recruitment.recruitment import choose_model
+
+
+def comparison(page: Page) -> None:
+    chosen = choose_model(page, show_curve=False)
+    fits = {
+        name: page.fit("stock-recruit", **chosen | {"curve": shape})
+        for shape, name in curves.CURVE_NAMES.items()
+    }
+    first, second = (fit.table("loo") for fit in fits.values())
+    gaps = first["elpd"] - second["elpd"]
+    gap, error = gaps.sum(), gaps.std() * np.sqrt(len(gaps))
+    better = list(fits)[int(gap < 0)]
+    clear = abs(gap) > max(2 * error, 2)
+    page.answer = (
+        f"{better} predicts left-out years clearly better."
+        if clear
+        else "The data cannot tell Beverton-Holt from Ricker."
+    )
+    page.fact(f"Leave-one-out lead of {better}", about(abs(gap)), f"standard error {about(error)}")
+    for name, fit in fits.items():
+        page.number(f"{name}: spawners for 80%", fit.value("spawners_80"))
+    if doubtful := sorted(
+        {*first.query("k > 0.7")["brood_year"], *second.query("k > 0.7")["brood_year"]}
+    ):
+        page.notes.append(
+            f"Leaving out {listed(doubtful)} changes the fit so much that this comparison is rough."
+        )
+    page.show(figures.compared("curves", "The two curves", fits))
+
+    left_out, base = chosen.get("exclude_years", []), chosen | {"curve": "beverton-holt"}
+    if fits["Beverton-Holt"].table("broods")["recruits_sd"].notna().any():
+        cases: dict[str, dict[str, list[int]]] = (
+            {f"Without {listed(left_out)}": {}, f"With {listed(left_out)}": {"exclude_years": []}}
+            if left_out
+            else {"All years": {}}
+        )
+        variants = {
+            f"{name}{', own errors' * errors}": page.fit(
+                "stock-recruit", **base | change | {"recruit_error": errors}
+            )
+            for name, change in cases.items()
+            for errors in (False, True)
+        }
+        rows = [
+            (name, *(with_span(fit.value(q)) for q in ("a", "capacity", "spawners_80", "sigma")))
+            for name, fit in variants.items()
+        ]
+        frame = pd.DataFrame(
+            rows,
+            columns=[
+                "Beverton-Holt",
+                "Recruits per spawner",
+                "Capacity",
+                "Spawners for 80%",
+                "Sigma",
+            ],
+        )
+        guide = (
+            "Medians with 95% intervals. With own errors, a poorly measured year counts for less."
+        )
+        title = "Doubtful years and the recruits' own errors"
+        page.show(
+            Listing("error-table", title, guide, frame, wide=True),
+            figures.compared("errors", title, variants),
+        )
