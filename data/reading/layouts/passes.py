@@ -73,7 +73,7 @@ def _pass_columns(headings: list[str], choices: Choices) -> dict[int, dict[str, 
     whole = {
         key: run
         for key, run in runs.items()
-        if list(run.values()) == list(range(1, len(run) + 1)) and (told or len(run) > 1)
+        if sorted(run.values()) == list(range(1, len(run) + 1)) and (told or len(run) > 1)
     }
     return {
         position: {"pass": str(number), "species": species}
