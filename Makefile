@@ -14,7 +14,7 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	PYTHONPATH=.venv/src $(BIN)/lint-imports
 
 format: .venv/installed-dev
 	$(BIN)/ruff check --fix-only --quiet .
@@ -33,7 +33,7 @@ $(BIN)/python:
 .venv/installed: requirements.txt pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --compile -r requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
-	$(BIN)/python -m compileall -q *.py pages components models data
+	$(BIN)/python -m compileall -q app.py cli hosting pages components models data
 	touch $@
 
 # mypy knows the repository by its import name through the link.

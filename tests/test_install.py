@@ -41,7 +41,7 @@ def wheel(source):
 
 def test_the_wheel_holds_every_module_and_data_file_under_one_name(source, wheel):
     names = {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name}
-    folders = ("assets", "components", "data", "models", "pages")
+    folders = ("assets", "cli", "components", "data", "hosting", "models", "pages")
     files = [*source.glob("*.py"), *(f for name in folders for f in (source / name).rglob("*.*"))]
     assert names == {f"thalweg/{file.relative_to(source).as_posix()}" for file in files}
 

@@ -4,24 +4,17 @@ A Celery task only tells a worker to look at the queue, which keeps the order, t
 requests and cancelling the same as with one worker.
 """
 
-import logging
-import threading
-import time
 from functools import cache
 from typing import Any
 
 from thalweg.data.problems import InputError
-from thalweg.models.runtime import queue
-from thalweg.models.runtime.boards import BROKER, board, broker
+from thalweg.models.runtime.boards import board, broker
 
 TASK = "thalweg.work"
-BEAT_SECONDS = 2
-
-log = logging.getLogger("thalweg.worker")
 
 
 @cache
-def _celery(url: str) -> Any:
+def celery_app(url: str) -> Any:
     from celery import Celery
 
     app = Celery("thalweg", broker=url)
@@ -41,60 +34,10 @@ def call_a_worker() -> None:
     from kombu.exceptions import OperationalError
 
     try:
-        _celery(broker()).send_task(TASK)
+        celery_app(broker()).send_task(TASK)
     except OperationalError as error:
         raise InputError(f"The queue's Redis server cannot be used: {error}") from error
 
 
 def any_worker() -> bool:
     return board().get("worker") is not None
-
-
-def _beat(current: list[str]) -> None:
-    """Say that this worker lives, and see to it that no job is left without one."""
-    while True:
-        try:
-            board().set("worker", "alive", expire=queue.LEASE_SECONDS)
-            for key in list(current):
-                queue.renew(key)
-            queue.rescue_abandoned()
-            if not current and any(job.state == "queued" for job in queue.active_jobs()):
-                call_a_worker()
-        except (InputError, OSError) as error:
-            log.warning("%s", error)
-        time.sleep(BEAT_SECONDS)
-
-
-def serve() -> None:
-    """One fit at a time, since its chains use the cores."""
-    from thalweg.models.runtime import worker
-
-    if not broker():
-        raise InputError(
-            f"Set {BROKER} to a Redis address. Without one, the server starts its own worker."
-        )
-    board().get("worker")
-    app, current = _celery(broker()), list[str]()
-
-    def work() -> None:
-        while key := queue.take():
-            current.append(key)
-            try:
-                worker.work_on(key)
-            finally:
-                current.clear()
-
-    app.task(name=TASK)(work)
-    worker.get_ready()
-    threading.Thread(target=_beat, args=(current,), daemon=True).start()
-    log.info("ready")
-    app.worker_main(
-        [
-            "--quiet",
-            "worker",
-            "--pool=solo",
-            "--without-gossip",
-            "--without-mingle",
-            "--without-heartbeat",
-        ]
-    )

@@ -5,12 +5,10 @@ import subprocess
 import sys
 import time
 
-import psutil
-from filelock import BaseFileLock, FileLock, Timeout
-
-from thalweg.data.home import home, home_folder
+from thalweg.data.home import home
 from thalweg.models.runtime import cluster, queue, store
 from thalweg.models.runtime.boards import broker
+from thalweg.models.runtime.processes import is_running, worker_alive
 from thalweg.models.runtime.request import Request
 
 SERVER_PID = "THALWEG_SERVER_PID"
@@ -22,26 +20,6 @@ _started: list[subprocess.Popen[bytes]] = []
 
 def _server_pid() -> int:
     return int(os.environ.get(SERVER_PID, os.getpid()))
-
-
-def is_running(pid: int) -> bool:
-    try:
-        return bool(psutil.Process(pid).status() != psutil.STATUS_ZOMBIE)
-    except psutil.NoSuchProcess:
-        return False
-
-
-def worker_lock() -> BaseFileLock:
-    """The worker holds it for life, and the system frees it however the worker dies."""
-    return FileLock(home_folder("queue") / "worker.lock")
-
-
-def worker_alive() -> bool:
-    try:
-        with worker_lock().acquire(timeout=0):
-            return False
-    except Timeout:
-        return True
 
 
 def ensure_worker() -> None:

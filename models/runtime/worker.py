@@ -14,7 +14,7 @@ from thalweg.data.atomic import sweep
 from thalweg.data.home import home_folder
 from thalweg.data.problems import InputError
 from thalweg.models.runtime import queue
-from thalweg.models.runtime.jobs import is_running, worker_lock
+from thalweg.models.runtime.processes import is_running, worker_lock
 from thalweg.models.runtime.run import load_sampler, run
 
 log = logging.getLogger("thalweg.worker")

@@ -95,7 +95,7 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
     return with_flags
 
 
-def as_json(reading: Reading) -> dict[str, object]:
+def json_receipt(reading: Reading) -> dict[str, object]:
     account, table = reading.receipt, reading.table
     return {
         "file": reading.file,
@@ -118,7 +118,7 @@ def as_json(reading: Reading) -> dict[str, object]:
     }
 
 
-def as_text(reading: Reading) -> str:
+def text_receipt(reading: Reading) -> str:
     if reading.passed_over:
         return f"{reading.label}: passed over, {reading.passed_over}"
     size = reading.size or "not usable"

@@ -2,7 +2,6 @@
 
 import gc
 import os
-import re
 import socket
 import sys
 from collections.abc import Iterator
@@ -10,8 +9,10 @@ from contextlib import contextmanager
 from typing import Any
 
 from thalweg.data.problems import InputError
+from thalweg.hosting.addresses import is_loopback, url_prefix
 from thalweg.models.runtime import jobs, queue
 from thalweg.models.runtime.boards import broker
+from thalweg.models.runtime.processes import worker_alive
 
 THREADS = 8
 
@@ -25,21 +26,12 @@ def _importing() -> Iterator[None]:
     gc.enable()
 
 
-def url_prefix() -> str:
-    prefix = f"/{os.environ.get('THALWEG_PREFIX', '').strip('/')}/".replace("//", "/")
-    if not re.fullmatch(r"[\w/-]+", prefix, re.ASCII):
-        raise InputError(
-            "A URL prefix holds letters, digits, hyphens and slashes, as in /fish/thalweg."
-        )
-    return prefix
-
-
 def serve(host: str, port: int, warm_up: bool) -> None:
     with _importing():
-        from thalweg import access
+        from thalweg.hosting import access
 
     prefix = url_prefix()
-    if not access.Access.from_environment().guarded and not access.is_loopback(host):
+    if not access.Access.from_environment().guarded and not is_loopback(host):
         raise InputError(access.NEEDS_SIGN_IN)
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
@@ -52,7 +44,7 @@ def serve(host: str, port: int, warm_up: bool) -> None:
     os.environ[jobs.SERVER_PID] = str(os.getpid())
     if broker():
         queue.active_jobs()  # fails now, and clearly, if Redis cannot be reached
-    elif not jobs.worker_alive():
+    elif not worker_alive():
         queue.clear()
     name = f"[{host}]" if ":" in host else host
     print(f"Thalweg is at http://{name}:{listener.getsockname()[1]}{prefix}", flush=True)
@@ -66,9 +58,10 @@ def serve(host: str, port: int, warm_up: bool) -> None:
 
 def _load(warm_up: bool) -> Any:
     with _importing():
-        from thalweg.app import server
+        from thalweg.hosting.application import create_app
         from thalweg.pages.machinery import warm_up as example
 
+        server = create_app().server
     if warm_up:
         example.start(server)
     return server

@@ -1,4 +1,4 @@
-"""The `thalweg` command."""
+"""Each command, with its flags."""
 
 import json
 import os
@@ -12,8 +12,7 @@ import typer
 from rich.console import Console
 from rich.progress import Progress
 
-from thalweg import cli_reading
-from thalweg.cli_reading import Flags, pairs, reads_files
+from thalweg.cli.reading import Flags, json_receipt, pairs, reads_files, text_receipt
 from thalweg.data import fetching
 from thalweg.data.atomic import write_file
 from thalweg.data.csv_text import to_csv
@@ -85,7 +84,7 @@ def serve(
     ] = False,
 ) -> None:
     """Run the dashboard."""
-    from thalweg import serving
+    from thalweg.hosting import serving
 
     _use_home(home)
     if prefix:
@@ -105,9 +104,9 @@ def check(
     """Give a receipt for each file: what it holds, what was left out, and every problem."""
     readings = read_inputs(inputs, flags.choices())
     if as_json:
-        print(json.dumps([cli_reading.as_json(reading) for reading in readings], indent=2))
+        print(json.dumps([json_receipt(reading) for reading in readings], indent=2))
     else:
-        print("\n".join(map(cli_reading.as_text, readings)))
+        print("\n".join(map(text_receipt, readings)))
     _accepted(readings)
 
 
@@ -244,10 +243,10 @@ def briefing(
 @commands.command()
 def worker(home: Home = None) -> None:
     """Run fits from the queue at THALWEG_BROKER. It needs the server's home folder."""
-    from thalweg.models.runtime import cluster
+    from thalweg.models.runtime import cluster_worker
 
     _use_home(home)
-    cluster.serve()
+    cluster_worker.serve()
 
 
 @commands.command()
@@ -300,7 +299,3 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except OSError as error:
         say(f"Error: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}.")
         sys.exit(BAD_INPUT)
-
-
-if __name__ == "__main__":
-    main()

@@ -1,7 +1,6 @@
 """Who may reach the server: the Host check, sign-in, and each request's role."""
 
 import hmac
-import ipaddress
 import os
 import secrets
 from collections.abc import Mapping
@@ -18,6 +17,7 @@ from thalweg.components.roles import EDITOR, VIEWER, set_role
 from thalweg.data.atomic import write_file
 from thalweg.data.home import home_folder
 from thalweg.data.problems import InputError
+from thalweg.hosting.addresses import address_in, is_loopback
 
 MIN_PASSWORD = 8
 SESSION_HOURS = 12
@@ -69,17 +69,6 @@ class Access:
         return bool(self.passwords or self.issuer or self.trust_proxy)
 
 
-def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
-    try:
-        return ipaddress.ip_address(host)
-    except ValueError:
-        return None
-
-
-def is_loopback(host: str) -> bool:
-    return host == "localhost" or bool((address := _address(host)) and address.is_loopback)
-
-
 def _refusal(words: str, status: int) -> Response:
     return Response(words, status, mimetype="text/plain")
 
@@ -87,7 +76,7 @@ def _refusal(words: str, status: int) -> Response:
 def _check_origin(access: Access) -> Response | None:
     """A name that is not ours may be another site's, pointed at this address. A bare address cannot."""
     host = urlsplit(f"//{request.host}").hostname or ""
-    if not (host == "localhost" or _address(host) or host in access.hosts):
+    if not (host == "localhost" or address_in(host) or host in access.hosts):
         return _refusal("This server does not answer to that name. Add it to THALWEG_HOSTS.", 400)
     forwarded = "X-Forwarded-For" in request.headers or "Forwarded" in request.headers
     if not access.guarded and (forwarded or not is_loopback(request.remote_addr or "")):

@@ -1,0 +1,77 @@
+"""Builds the Dash app."""
+
+import sys
+from functools import partial
+from pathlib import Path
+from urllib.parse import quote
+
+import dash
+import multiprocess
+
+from thalweg.components.fitting import fit_status
+from thalweg.components.fitting.callback_manager import CallbackManager
+from thalweg.data.home import home_folder
+from thalweg.hosting import access, addresses
+from thalweg.models.runtime.boards import open_cache
+from thalweg.pages import data_page
+from thalweg.pages.briefing import routes as briefing_routes
+from thalweg.pages.briefing import screen as briefing
+from thalweg.pages.machinery import downloads, drawing, model_settings, questions, scenarios, shell
+from thalweg.pages.machinery.frame import Screen
+from thalweg.pages.overview import screen as overview
+from thalweg.pages.tabs import TABS
+
+# Several files of the greatest size, dropped at once.
+MAX_REQUEST_BYTES = 2**29
+ASSETS = Path(__file__).resolve().parents[1] / "assets"
+INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="LOGO">{%css%}</head>
+<body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
+</html>"""
+
+
+def create_app() -> dash.Dash:
+    # Mantine needs React 19, and this is how Dash is told.
+    dash._dash_renderer._set_react_version("19.2.4")
+    if sys.platform != "win32":
+        # A fork of a threaded server can inherit another thread's database lock, and hang.
+        multiprocess.set_start_method("forkserver", force=True)
+        multiprocess.set_forkserver_preload(["thalweg.components.fitting.fit_status"])
+    manager = CallbackManager(open_cache(home_folder("callbacks")))  # type: ignore[no-untyped-call]
+    app = dash.Dash(
+        __name__,
+        title="Thalweg",
+        update_title="",
+        url_base_pathname=addresses.url_prefix(),
+        use_pages=True,
+        pages_folder="",
+        assets_folder=str(ASSETS),
+        suppress_callback_exceptions=True,
+        routing_callback_inputs=dict(fit_status.ROUTING_INPUTS),
+        background_callback_manager=manager,
+        health_endpoint="healthz",
+    )
+    # Inline, because a browser asks for the icon again whenever the link changes.
+    icon = "data:image/svg+xml," + quote((ASSETS / "logo.svg").read_text(encoding="utf-8"))
+    app.index_string = INDEX.replace("LOGO", icon)
+    screens = [
+        Screen("/", "Overview", "How is the river doing?", overview.body),
+        *(Screen(t.path, t.name, t.question, partial(drawing.body, t), t) for t in TABS.values()),
+        Screen("/data", "Data", "Bring your own data", data_page.body),
+        Screen("/briefing", "Briefing", "Take the answers to a meeting", briefing.body),
+    ]
+    for order, screen in enumerate(screens):
+        names = {"name": screen.name, "title": f"{screen.name} · Thalweg"}
+        dash.register_page(screen.name, screen.path, order=order, layout=screen.layout, **names)
+    app.layout = shell.shell()
+    shell.register()
+    data_page.register()
+    model_settings.register()
+    questions.register()
+    scenarios.register()
+    downloads.register(app.server, app.config.routes_pathname_prefix)
+    briefing_routes.register(app.server, app.config.routes_pathname_prefix)
+    app.server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
+    access.protect(app)
+    return app

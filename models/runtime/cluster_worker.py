@@ -1,0 +1,62 @@
+"""`thalweg worker`: one of several workers that share a Redis."""
+
+import logging
+import threading
+import time
+
+from thalweg.data.problems import InputError
+from thalweg.models.runtime import queue, worker
+from thalweg.models.runtime.boards import BROKER, board, broker
+from thalweg.models.runtime.cluster import TASK, call_a_worker, celery_app
+
+BEAT_SECONDS = 2
+
+log = logging.getLogger("thalweg.worker")
+
+
+def _beat(current: list[str]) -> None:
+    """Say that this worker lives, and see to it that no job is left without one."""
+    while True:
+        try:
+            board().set("worker", "alive", expire=queue.LEASE_SECONDS)
+            for key in list(current):
+                queue.renew(key)
+            queue.rescue_abandoned()
+            if not current and any(job.state == "queued" for job in queue.active_jobs()):
+                call_a_worker()
+        except (InputError, OSError) as error:
+            log.warning("%s", error)
+        time.sleep(BEAT_SECONDS)
+
+
+def serve() -> None:
+    """One fit at a time, since its chains use the cores."""
+    if not broker():
+        raise InputError(
+            f"Set {BROKER} to a Redis address. Without one, the server starts its own worker."
+        )
+    board().get("worker")
+    app, current = celery_app(broker()), list[str]()
+
+    def work() -> None:
+        while key := queue.take():
+            current.append(key)
+            try:
+                worker.work_on(key)
+            finally:
+                current.clear()
+
+    app.task(name=TASK)(work)
+    worker.get_ready()
+    threading.Thread(target=_beat, args=(current,), daemon=True).start()
+    log.info("ready")
+    app.worker_main(
+        [
+            "--quiet",
+            "worker",
+            "--pool=solo",
+            "--without-gossip",
+            "--without-mingle",
+            "--without-heartbeat",
+        ]
+    )
