@@ -1,6 +1,5 @@
 // What the other scripts share. Dash loads them in alphabetical order, so this one is first.
 window.thalweg = (() => {
-  const LEAST_PIXELS_WIDE = 2000;
   let loading;
 
   const prefix = () =>
@@ -19,9 +18,10 @@ window.thalweg = (() => {
     }));
 
   async function picture(figure) {
-    const { width, height } = figure.layout;
-    const scale = Math.ceil(LEAST_PIXELS_WIDE / width);
-    const url = await (await plotly()).toImage(figure, { format: "png", width, height, scale });
+    await plotly();
+    const url = await window.thalwegPictures.asUrl(figure, "png").catch(() => {
+      throw new Error("The browser could not draw the picture. The CSV and the Excel export need none.");
+    });
     return (await fetch(url)).blob();
   }
 

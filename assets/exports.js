@@ -45,7 +45,9 @@
     const { url, name } = event.target.closest("[data-url]").dataset;
     try {
       const response = await fetch(`${url}&exhibit=${encodeURIComponent(name)}&as=${form}`);
-      if (!response.ok) throw new Error("The figure has changed. Reload the page and try again.");
+      const plain = response.headers.get("Content-Type")?.startsWith("text/plain");
+      if (!response.ok)
+        throw new Error(plain ? await response.text() : "The figure has changed. Reload the page and try again.");
       await exports[form](response, `thalweg-${name}`);
     } catch (error) {
       element("p", dialog("The export failed"), error.message);

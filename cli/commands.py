@@ -261,9 +261,9 @@ def prune(
     unused = pruning.unused_fits()
     for found in unused:
         print(found.folder.name, found.analysis)
+    size = sum(found.size_bytes for found in unused) / 2**20
     if not dry_run:
         pruning.remove(unused)
-    size = sum(found.size_bytes for found in unused) / 2**20
     say(f"{'Would remove' if dry_run else 'Removed'} {len(unused)} fits, {size:,.1f} MB.")
 
 

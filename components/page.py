@@ -21,7 +21,6 @@ from thalweg.models.registry import find_analysis
 from thalweg.models.runtime import store
 from thalweg.models.runtime.request import Request, cached_prepare, make_request
 from thalweg.models.runtime.result import Estimate, Fit
-from thalweg.models.runtime.run import doubts
 
 type Query = Mapping[str, str]
 
@@ -226,7 +225,9 @@ class Page:
     @property
     def cautions(self) -> list[str]:
         """Being simulated or unconverged is not among them, but has a banner."""
-        return list(dict.fromkeys([*self.doubts, *(d for fit in self.fits for d in doubts(fit))]))
+        return list(
+            dict.fromkeys([*self.doubts, *(d for fit in self.fits for d in fit.record.doubts)])
+        )
 
     @property
     def fits_by_doubt(self) -> list[Fit]:

@@ -1,27 +1,49 @@
 """Writes that either happen whole or not at all, even if the process is killed."""
 
 import os
+import re
 import shutil
+import socket
+import sys
 import tempfile
 import time
+import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
 
 _PREFIX = ".partial-"
 _SETTLED_SECONDS = 600
+_MACHINE = f"{zlib.crc32(socket.gethostname().encode()):x}"
+_RENAME_TRIES = 20
 
 
-def write_file(path: Path, content: bytes) -> None:
-    handle, name = tempfile.mkstemp(prefix=f"{_PREFIX}{os.getpid()}-", dir=path.parent)
+def _scratch_prefix() -> str:
+    return f"{_PREFIX}{os.getpid()}@{_MACHINE}-"
+
+
+def _replace(source: Path, target: Path) -> None:
+    """On Windows a file cannot be replaced while someone reads it."""
+    for _ in range(_RENAME_TRIES if sys.platform == "win32" else 0):
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(0.05)
+    source.replace(target)
+
+
+def write_file(path: Path, content: bytes, durable: bool = True) -> None:
+    """What need not outlast a power cut is written much faster if not `durable`."""
+    handle, name = tempfile.mkstemp(prefix=_scratch_prefix(), dir=path.parent)
     try:
         with os.fdopen(handle, "wb") as file:
             file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        Path(name).replace(path)
+            if durable:
+                file.flush()
+                os.fsync(file.fileno())
+        _replace(Path(name), path)
     finally:
         Path(name).unlink(missing_ok=True)
 
@@ -29,7 +51,7 @@ def write_file(path: Path, content: bytes) -> None:
 @contextmanager
 def new_folder(path: Path) -> Iterator[Path]:
     """A scratch folder that becomes `path` on success. Raises FileExistsError if that is taken."""
-    scratch = Path(tempfile.mkdtemp(prefix=f"{_PREFIX}{os.getpid()}-", dir=path.parent))
+    scratch = Path(tempfile.mkdtemp(prefix=_scratch_prefix(), dir=path.parent))
     try:
         yield scratch
         for file in filter(Path.is_file, scratch.rglob("*")):
@@ -47,12 +69,20 @@ def new_folder(path: Path) -> Iterator[Path]:
 
 def remove_folder(path: Path) -> None:
     """It is renamed first, so that nobody finds half of it."""
-    shutil.rmtree(path.rename(path.with_name(f"{_PREFIX}{os.getpid()}-{path.name}")))
+    shutil.rmtree(path.rename(path.with_name(_scratch_prefix() + path.name)), ignore_errors=True)
+
+
+def _abandoned(path: Path) -> bool:
+    """A recent one may be a living process's, on this machine or on another."""
+    writer = re.match(rf"{_PREFIX}(\d{{1,9}})(@{_MACHINE})?-", path.name)
+    dead = writer is not None and not psutil.pid_exists(int(writer[1]))
+    return dead or time.time() - path.stat().st_mtime > _SETTLED_SECONDS
 
 
 def sweep(folder: Path) -> None:
-    """Remove what killed processes left half-written. A recent one may be another machine's."""
-    for path in folder.glob(f"{_PREFIX}*"):
-        old = time.time() - path.stat().st_mtime > _SETTLED_SECONDS
-        if old and not psutil.pid_exists(int(path.name.split("-")[1])):
-            shutil.rmtree(path) if path.is_dir() else path.unlink()
+    """Remove what killed processes left half-written, anywhere under it."""
+    for parent, folders, files in os.walk(folder):
+        for name in (name for name in [*folders, *files] if name.startswith(_PREFIX)):
+            with suppress(OSError):
+                if _abandoned(path := Path(parent) / name):
+                    shutil.rmtree(path) if name in folders else path.unlink()

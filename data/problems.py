@@ -32,6 +32,8 @@ class Problem:
     column: str = ""
     rows: Sequence[int] = ()
     severity: Severity = "error"
+    # For the few that a page offers a remedy for.
+    kind: Literal["", "encoding"] = ""
 
     def __post_init__(self) -> None:
         # One row of a wide file holds several records, which are told apart by a fraction.

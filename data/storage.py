@@ -1,6 +1,8 @@
 """A workspace's stored format: `workspace.json`, and a CSV for each version of each table."""
 
+import hashlib
 import io
+import json
 from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Literal
@@ -76,15 +78,38 @@ class _Header(BaseModel):
     format: int
 
 
+class NewerError(InputError):
+    """A newer Thalweg wrote it."""
+
+
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:32]
+
+
+def _checksum(fields: dict[str, object]) -> str:
+    return digest(json.dumps(fields, sort_keys=True).encode())
+
+
+def manifest_bytes(manifest: Manifest) -> bytes:
+    """With a checksum, since a changed digit would leave it readable and wrong."""
+    fields = manifest.model_dump(mode="json")
+    return json.dumps(fields | {"checksum": _checksum(fields)}, indent=1).encode()
+
+
 def parse_manifest(content: bytes) -> Manifest:
+    """One without a checksum is taken as it stands."""
+    damaged = InputError("This is not a Thalweg workspace, or it is damaged.")
     try:
         if _Header.model_validate_json(content).format > FORMAT:
-            raise InputError("This workspace was written by a newer Thalweg. Upgrade to open it.")
+            raise NewerError("This workspace was written by a newer Thalweg. Upgrade to open it.")
         manifest = Manifest.model_validate_json(content)
     except ValidationError as error:
-        raise InputError("This is not a Thalweg workspace, or it is damaged.") from error
+        raise damaged from error
+    fields = json.loads(content)
+    if "checksum" in fields and fields.pop("checksum") != _checksum(fields):
+        raise damaged
     if unknown := sorted(set(manifest.tables) - set(KINDS)):
-        raise InputError(f'This workspace has a "{unknown[0]}" table, which needs a newer Thalweg.')
+        raise NewerError(f'This workspace has a "{unknown[0]}" table, which needs a newer Thalweg.')
     return manifest
 
 
@@ -118,6 +143,27 @@ def table_path(folder: Path, version: Version) -> Path:
     return folder / "tables" / f"{version.stored}.csv"
 
 
+def sound_bytes(folder: Path, version: Version) -> bytes | None:
+    """None unless the file is as it was stored. Its name is its hash."""
+    try:
+        content = table_path(folder, version).read_bytes()
+    except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
+        return None
+    return content if digest(content) == version.stored else None
+
+
 @lru_cache(maxsize=64)
-def load_table(folder: Path, kind: str, version: Version) -> Table:
-    return parse_table(kind, version, table_path(folder, version).read_bytes())
+def _load(folder: Path, kind: str, version: Version, _state: object) -> Table | None:
+    if (content := sound_bytes(folder, version)) is None:
+        return None
+    table = parse_table(kind, version, content)
+    return table if len(table.frame) == version.rows else None
+
+
+def load_table(folder: Path, kind: str, version: Version) -> Table | None:
+    """None if it is damaged. A file that has changed is checked again."""
+    try:
+        state = table_path(folder, version).stat()
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    return _load(folder, kind, version, (state.st_size, state.st_mtime_ns))

@@ -5,35 +5,31 @@ and the manifest last, under a lock, so a change happens whole or not at all.
 """
 
 import datetime as dt
-import hashlib
-import io
 import re
 import secrets
-import shutil
-import zipfile
-import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from filelock import FileLock
 
-from thalweg.data import storage
-from thalweg.data.atomic import new_folder, write_file
+from thalweg.data import manifests, storage
+from thalweg.data.atomic import new_folder, remove_folder, write_file
 from thalweg.data.combine import append
 from thalweg.data.example import EXAMPLES, SETTING_OF, credited
 from thalweg.data.home import home_folder
+from thalweg.data.manifests import DamagedWorkspaceError, folder_of
 from thalweg.data.problems import InputError, listed
 from thalweg.data.reading.choices import SPREADS
-from thalweg.data.reading.grids import check_file_size, check_unpacked_size
 from thalweg.data.storage import Manifest, Steering, Version
 from thalweg.data.tables import Table, Tables
 
 DEFAULT = "example"
 MAX_NAME = 80
-_MANIFEST = "workspace.json"
+_CONTROL = re.compile("[\\x00-\\x1f\\x7f-\\x9f\\ud800-\\udfff\\ufffe\\uffff]")
 
 
 @dataclass(frozen=True)
@@ -55,33 +51,56 @@ class Workspace:
         if self.read_only:
             return EXAMPLES[self.id].tables()
         latest = {kind: history[-1] for kind, history in self.manifest.tables.items() if history}
-        loaded = (storage.load_table(_folder(self.id), k, v) for k, v in latest.items() if v)
-        return Tables(loaded, self.manifest.settings)
+        loaded = {k: storage.load_table(folder_of(self.id), k, v) for k, v in latest.items() if v}
+        # Without it the other tables could give another answer, so none is used.
+        if damaged := [kind for kind, table in loaded.items() if table is None]:
+            raise DamagedTableError(self, damaged[0])
+        return Tables(filter(None, loaded.values()), self.manifest.settings)
+
+    def is_sound(self, version: Version | None) -> bool:
+        return bool(version and storage.sound_bytes(folder_of(self.id), version))
 
 
-def _folder(key: str) -> Path:
-    if key not in EXAMPLES and not re.fullmatch(r"[0-9a-f]{12}", key):
-        raise InputError("There is no such workspace.")
-    return home_folder("workspaces") / key
+class DamagedTableError(InputError):
+    def __init__(self, workspace: Workspace, kind: str) -> None:
+        self.workspace, self.kind = workspace, kind
+        super().__init__(
+            f'The {kind} table of "{workspace.name}" is damaged: its file is missing, or is not as '
+            "it was stored. It can be put right on the Data page."
+        )
 
 
 def open_workspace(key: str | None = None) -> Workspace:
-    key = key or DEFAULT
-    try:
-        return Workspace(key, storage.parse_manifest((_folder(key) / _MANIFEST).read_bytes()))
-    except FileNotFoundError:
-        if key in EXAMPLES:
-            return Workspace(key, Manifest(name=EXAMPLES[key].name))
-        raise InputError("There is no such workspace. It may have been deleted.") from None
+    return Workspace(key or DEFAULT, manifests.read(key or DEFAULT))
 
 
-def all_workspaces(strict: bool = False) -> list[Workspace]:
-    """The user's by name, then the examples. Unless strict, one that cannot be opened is passed over."""
-    own = []
-    for path in home_folder("workspaces").glob(f"[0-9a-f]*/{_MANIFEST}"):
-        with suppress(*() if strict else (InputError,)):
-            own += [] if path.parent.name in EXAMPLES else [open_workspace(path.parent.name)]
-    return sorted(own, key=lambda w: w.name.casefold()) + [open_workspace(key) for key in EXAMPLES]
+def workspace_ids() -> list[str]:
+    """The user's, then the examples."""
+    folders = (path.name for path in home_folder("workspaces").iterdir() if path.is_dir())
+    return [*sorted(name for name in folders if re.fullmatch(manifests.OWN_ID, name)), *EXAMPLES]
+
+
+class Entry(NamedTuple):
+    id: str
+    name: str
+    # Why it cannot be opened, if it cannot.
+    trouble: str = ""
+
+
+def all_workspaces() -> list[Entry]:
+    """The user's by name, then the examples."""
+    entries = []
+    for key in workspace_ids():
+        try:
+            entries.append(Entry(key, open_workspace(key).name))
+        except DamagedWorkspaceError as error:
+            entries.append(Entry(key, error.name, "damaged"))
+        except storage.NewerError:
+            entries.append(Entry(key, f"Workspace {key}", "needs a newer Thalweg"))
+        except (InputError, OSError):
+            entries.append(Entry(key, f"Workspace {key}", "cannot be read"))
+    own = sorted((e for e in entries if e.id not in EXAMPLES), key=lambda e: e.name.casefold())
+    return own + [entry for entry in entries if entry.id in EXAMPLES]
 
 
 def find_workspace(name: str) -> Workspace:
@@ -93,38 +112,34 @@ def find_workspace(name: str) -> Workspace:
         raise InputError(
             f'There {"are several workspaces" if found else "is no workspace"} "{name}". Choose from {known}.'
         )
-    return found[0]
+    return open_workspace(found[0].id)
 
 
 def clean_name(name: str | None) -> str:
-    name = " ".join((name or "").split())
+    name = " ".join(_CONTROL.sub(" ", name or "").split())
     if not 0 < len(name) <= MAX_NAME:
         raise InputError(f"A name needs 1 to {MAX_NAME} characters.")
     return name
 
 
-def _write_manifest(folder: Path, manifest: Manifest) -> None:
-    write_file(folder / _MANIFEST, manifest.model_dump_json(indent=1).encode())
-
-
 @contextmanager
 def editing(key: str, notes_only: bool = False) -> Iterator[Manifest]:
     """The latest manifest, saved on leaving. Others who edit this workspace wait their turn."""
-    folder = _folder(key)
+    folder = folder_of(key)
     with FileLock(folder.with_suffix(".lock")):
         workspace = open_workspace(key)
         if workspace.read_only and not notes_only:
             raise InputError("Examples are read-only. Duplicate this one to change it.")
         yield workspace.manifest
         folder.mkdir(exist_ok=True)
-        _write_manifest(folder, workspace.manifest)
+        manifests.write(folder, workspace.manifest)
 
 
 def _store(folder: Path, manifest: Manifest, table: Table) -> None:
     table = credited(table)
     content = storage.table_bytes(table)
     version = Version(
-        stored=hashlib.sha256(content).hexdigest()[:32],
+        stored=storage.digest(content),
         rows=len(table.frame),
         added=dt.datetime.now(dt.UTC).strftime("%Y-%m-%d %H:%M UTC"),
         source_kind=table.source.kind,
@@ -139,12 +154,12 @@ def _store(folder: Path, manifest: Manifest, table: Table) -> None:
 
 
 @contextmanager
-def _creating(manifest: Manifest) -> Iterator[tuple[str, Path]]:
+def creating(manifest: Manifest) -> Iterator[tuple[str, Path]]:
     key = secrets.token_hex(6)
-    with new_folder(_folder(key)) as folder:
+    with new_folder(folder_of(key)) as folder:
         (folder / "tables").mkdir()
         yield key, folder
-        _write_manifest(folder, manifest)
+        manifests.write(folder, manifest)
 
 
 def _remember(manifest: Manifest, lessons: Iterable[Steering]) -> None:
@@ -165,7 +180,7 @@ def create(
 ) -> Workspace:
     manifest = Manifest(name=clean_name(name))
     _remember(manifest, lessons)
-    with _creating(manifest) as (key, folder):
+    with creating(manifest) as (key, folder):
         for table in tables:
             _store(folder, manifest, table)
     return open_workspace(key)
@@ -183,7 +198,7 @@ def save_tables(
                 if adding and table.kind in current
                 else table
             )
-            _store(_folder(key), manifest, both)
+            _store(folder_of(key), manifest, both)
             if table.kind in current and not adding:
                 _drop_example_settings(manifest, current.table(table.kind), credited(table))
         _remember(manifest, lessons)
@@ -203,7 +218,30 @@ def restore(key: str, kind: str, position: int | None) -> None:
     """Make an earlier version current again. None takes the table out of use."""
     with editing(key) as manifest:
         history = manifest.tables[kind]
+        if position is not None and not Workspace(key, manifest).is_sound(history[position]):
+            raise InputError(f"That version of the {kind} table is damaged.")
         history.append(None if position is None else history[position])
+
+
+def repair(key: str) -> None:
+    """Put the last good manifest in the place of a damaged one. An example without one starts afresh."""
+    with FileLock(folder_of(key).with_suffix(".lock")):
+        try:
+            open_workspace(key)
+        except DamagedWorkspaceError as error:
+            if error.spare is None and key not in EXAMPLES:
+                raise
+            manifests.replace_damaged(key, error.spare or Manifest(name=error.name))
+
+
+def sound_copy(workspace: Workspace) -> tuple[Manifest, dict[str, bytes]]:
+    """Its manifest less any earlier version that is damaged, and each table's file by name."""
+    _ = workspace.tables  # a damaged table that is in use must be put right first
+    manifest, folder = workspace.manifest.model_copy(deep=True), folder_of(workspace.id)
+    files = {v.stored: storage.sound_bytes(folder, v) for _, v in manifest.versions()}
+    for history in manifest.tables.values():
+        history[:] = [version for version in history if version is None or files[version.stored]]
+    return manifest, {f"tables/{name}.csv": content for name, content in files.items() if content}
 
 
 def rename(key: str, name: str | None) -> None:
@@ -213,12 +251,11 @@ def rename(key: str, name: str | None) -> None:
 
 def duplicate(key: str, name: str | None) -> Workspace:
     original = open_workspace(key)
-    manifest = original.manifest.model_copy(update={"name": clean_name(name)}, deep=True)
-    with _creating(manifest) as (copy, folder):
-        for _, version in manifest.versions():
-            shutil.copyfile(
-                storage.table_path(_folder(key), version), storage.table_path(folder, version)
-            )
+    manifest, files = sound_copy(original)
+    manifest.name = clean_name(name)
+    with creating(manifest) as (copy, folder):
+        for path, content in files.items():
+            (folder / path).write_bytes(content)
         if original.read_only:
             manifest.settings = dict(original.tables.settings)
             for table in original.tables.all():
@@ -227,41 +264,10 @@ def duplicate(key: str, name: str | None) -> Workspace:
 
 
 def delete(key: str) -> None:
-    folder = _folder(key)
+    folder = folder_of(key)
+    if key in EXAMPLES:
+        raise InputError("Examples cannot be deleted.")
     with FileLock(folder.with_suffix(".lock")):
-        if open_workspace(key).read_only:
-            raise InputError("Examples cannot be deleted.")
-        (folder / _MANIFEST).unlink()
-        shutil.rmtree(folder)
-
-
-def export(key: str) -> bytes:
-    """One zip file, with every version of every table."""
-    workspace, buffer = open_workspace(key), io.BytesIO()
-    if workspace.read_only:
-        raise InputError("Duplicate an example to export it.")
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr(_MANIFEST, workspace.manifest.model_dump_json(indent=1))
-        for path in {storage.table_path(_folder(key), v) for _, v in workspace.manifest.versions()}:
-            archive.write(path, f"tables/{path.name}")
-    return buffer.getvalue()
-
-
-def import_workspace(file: str, content: bytes) -> Workspace:
-    """Always as a new workspace. Only the members that the manifest names are unpacked."""
-    check_file_size(file, len(content))
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            check_unpacked_size(file, archive)
-            manifest = storage.parse_manifest(archive.read(_MANIFEST))
-            manifest.name = clean_name(manifest.name)
-            with _creating(manifest) as (key, folder):
-                for kind, version in dict.fromkeys(manifest.versions()):
-                    table = archive.read(f"tables/{version.stored}.csv")
-                    storage.parse_table(kind, version, table)
-                    storage.table_path(folder, version).write_bytes(table)
-    except InputError:
-        raise
-    except (zipfile.BadZipFile, zlib.error, KeyError, ValueError, TypeError, RuntimeError) as error:
-        raise InputError(f"{file} is not a Thalweg workspace, or it is damaged.") from error
-    return open_workspace(key)
+        with suppress(DamagedWorkspaceError):
+            open_workspace(key)
+        remove_folder(folder)

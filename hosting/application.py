@@ -10,19 +10,26 @@ import multiprocess
 
 from thalweg.components.fitting import fit_status
 from thalweg.components.fitting.callback_manager import CallbackManager
-from thalweg.data.home import home_folder
+from thalweg.data.atomic import sweep
+from thalweg.data.home import home, home_folder
 from thalweg.hosting import access, addresses
-from thalweg.models.runtime.boards import open_cache
+from thalweg.hosting.environment import MAX_REQUEST_BYTES
 from thalweg.pages import data_page
 from thalweg.pages.briefing import routes as briefing_routes
 from thalweg.pages.briefing import screen as briefing
-from thalweg.pages.machinery import downloads, drawing, model_settings, questions, scenarios, shell
+from thalweg.pages.machinery import (
+    downloads,
+    drawing,
+    model_settings,
+    questions,
+    repairs,
+    scenarios,
+    shell,
+)
 from thalweg.pages.machinery.frame import Screen
 from thalweg.pages.overview import screen as overview
 from thalweg.pages.tabs import TABS
 
-# Several files of the greatest size, dropped at once.
-MAX_REQUEST_BYTES = 2**29
 ASSETS = Path(__file__).resolve().parents[1] / "assets"
 INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -38,7 +45,8 @@ def create_app() -> dash.Dash:
         # A fork of a threaded server can inherit another thread's database lock, and hang.
         multiprocess.set_start_method("forkserver", force=True)
         multiprocess.set_forkserver_preload(["thalweg.components.fitting.fit_status"])
-    manager = CallbackManager(open_cache(home_folder("callbacks")))  # type: ignore[no-untyped-call]
+    manager = CallbackManager(home_folder("callbacks"))
+    sweep(home())
     app = dash.Dash(
         __name__,
         title="Thalweg",
@@ -69,9 +77,11 @@ def create_app() -> dash.Dash:
     data_page.register()
     model_settings.register()
     questions.register()
+    repairs.register()
+    manager.mend_on_failure(app.server)
     scenarios.register()
     downloads.register(app.server, app.config.routes_pathname_prefix)
     briefing_routes.register(app.server, app.config.routes_pathname_prefix)
     app.server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
-    access.protect(app)
+    access.protect(app.server, app.config.routes_pathname_prefix)
     return app

@@ -10,6 +10,7 @@ from typing import Any
 
 from thalweg.data.problems import InputError
 from thalweg.hosting.addresses import is_loopback, url_prefix
+from thalweg.hosting.environment import MAX_REQUEST_BYTES, variable
 from thalweg.models.runtime import jobs, queue
 from thalweg.models.runtime.boards import broker
 from thalweg.models.runtime.processes import worker_alive
@@ -48,10 +49,8 @@ def serve(host: str, port: int, warm_up: bool) -> None:
         queue.clear()
     name = f"[{host}]" if ":" in host else host
     print(f"Thalweg is at http://{name}:{listener.getsockname()[1]}{prefix}", flush=True)
-    if sys.platform == "win32":
-        import waitress
-
-        waitress.serve(_load(warm_up), sockets=[listener], threads=THREADS)
+    if sys.platform == "win32" or variable("SERVER") == "waitress":
+        _waitress(listener, warm_up)
     else:
         _gunicorn(listener, warm_up)
 
@@ -65,6 +64,19 @@ def _load(warm_up: bool) -> Any:
     if warm_up:
         example.start(server)
     return server
+
+
+def _waitress(listener: socket.socket, warm_up: bool) -> None:
+    import waitress
+
+    waitress.serve(
+        _load(warm_up),
+        sockets=[listener],
+        threads=THREADS,
+        # By default it hides a proxy's headers, and a forwarded request would pass for a local one.
+        clear_untrusted_proxy_headers=False,
+        max_request_body_size=MAX_REQUEST_BYTES,
+    )
 
 
 def _gunicorn(listener: socket.socket, warm_up: bool) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from html import escape
 
 from thalweg.components.briefing.content import Briefing, Item
-from thalweg.components.exports.html_report import document, paragraph
+from thalweg.components.exports.html_report import document, images_script, paragraph
 from thalweg.components.plotting import render
 from thalweg.components.plotting.plot import Listing
 
@@ -26,13 +26,6 @@ table { font-size: 8pt; }
 .small { color: #4A5561; font-size: 8pt; }
 .warning { font-size: 8.5pt; }
 .command { font-family: monospace; font-size: 7pt; }
-"""
-# As images, the figures take the width of any paper.
-_DRAW = """
-for (const image of document.querySelectorAll("[data-figure]")) {
-  const figure = JSON.parse(image.dataset.figure), { width, height } = figure.layout;
-  Plotly.toImage(figure, { format: "svg", width, height }).then((url) => (image.src = url));
-}
 """
 
 
@@ -74,4 +67,5 @@ def write(briefing: Briefing) -> bytes:
         parts.append(
             f"<h3>{briefing.commands_heading}</h3>{_paragraphs(briefing.commands, 'command')}"
         )
-    return document(briefing.title, parts, _STYLE, _DRAW).encode()
+    # As images, the figures take the width of any paper.
+    return document(briefing.title, parts, _STYLE, images_script("svg")).encode()

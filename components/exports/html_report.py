@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable
 from html import escape
+from importlib.resources import files
 
 from plotly.offline import get_plotlyjs
 
@@ -27,6 +28,12 @@ for (const holder of document.querySelectorAll("[data-figure]")) {
   Plotly.newPlot(holder, figure.data, figure.layout, { displaylogo: false });
 }
 """
+
+
+def images_script(form: str) -> str:
+    """Turns each `<img data-figure>` into an "svg" or a "png"."""
+    shared = (files("thalweg.assets") / "pictures.js").read_text(encoding="utf-8")
+    return f'{shared}thalwegPictures.fillImages("{form}");'
 
 
 def paragraph(words: str, style: str = "") -> str:

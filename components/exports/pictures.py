@@ -11,18 +11,10 @@ from json import dumps
 from pathlib import Path
 
 from thalweg.components.exports.chrome import QUIET_FLAGS, find_chrome
-from thalweg.components.exports.html_report import document
+from thalweg.components.exports.html_report import document, images_script
 from thalweg.components.plotting import render
 
 TIMEOUT_SECONDS = 180
-LEAST_PIXELS_WIDE = 2000
-_DRAW = f"""
-for (const image of document.querySelectorAll("[data-figure]")) {{
-  const figure = JSON.parse(image.dataset.figure), {{ width, height }} = figure.layout;
-  const scale = Math.ceil({LEAST_PIXELS_WIDE} / width);
-  Plotly.toImage(figure, {{ format: "png", width, height, scale }}).then((url) => (image.src = url));
-}}
-"""
 
 
 class NoPicturesError(Exception):
@@ -39,7 +31,7 @@ def draw(figures: Mapping[int, render.Figure]) -> dict[int, bytes]:
     images = [f'<img data-figure="{escape(dumps(figure))}">' for figure in figures.values()]
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         page = Path(folder) / "figures.html"
-        page.write_text(document("Figures", images, script=_DRAW), encoding="utf-8")
+        page.write_text(document("Figures", images, script=images_script("png")), encoding="utf-8")
         flags = [
             "--headless",
             *QUIET_FLAGS,

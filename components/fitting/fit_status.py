@@ -27,6 +27,7 @@ from thalweg.data.problems import InputError
 from thalweg.models.readiness import check
 from thalweg.models.registry import ANALYSES
 from thalweg.models.runtime import jobs, queue
+from thalweg.models.runtime.boards import QueueDownError
 from thalweg.models.runtime.request import Request
 
 POLL_SECONDS = 0.07
@@ -42,7 +43,7 @@ def stores() -> list[Node]:
 
 def start_and_show(request: Request) -> Node:
     """Queue the fit and show its progress, or say how it ended. May raise InputError."""
-    job = queue.find(request.key)
+    job = jobs.find(request.key)
     if not can_edit() and not (job and job.active):
         return banner(
             "info", "Not fitted yet.", "Only an editor can start a fit. Send one this link."
@@ -52,13 +53,17 @@ def start_and_show(request: Request) -> Node:
         if job.state == "cancelled":
             return banner("info", "Fit cancelled.", "Nothing was stored.", retry)
         return banner("error", "The fit failed.", job.message, retry)
-    if can_edit():
-        jobs.start(request)
+    stage = "Queued"
+    try:
+        if can_edit():
+            jobs.start(request)
+    except QueueDownError:
+        stage = jobs.QUEUE_DOWN
     set_props("fit-wanted", {"data": {"key": request.key, "since": time.time()}})
     return html.Div(
         [
             html.B(f"Fitting: {request.analysis.title.lower()}"),
-            html.Span("Queued", id={"type": "fit-stage", "key": request.key}),
+            html.Span(stage, id={"type": "fit-stage", "key": request.key}),
             dmc.Progress(
                 id={"type": "fit-bar", "key": request.key},
                 value=0,
@@ -66,7 +71,7 @@ def start_and_show(request: Request) -> Node:
                 **attributes(aria_label="Progress of the fit"),
             ),
             dmc.Button("Cancel", size="xs", variant="default", **attributes(data_action="cancel"))
-            if can_edit()
+            if can_edit() and stage != jobs.QUEUE_DOWN
             else None,
         ],
         className="banner info",
@@ -80,7 +85,7 @@ def note_refusals(pages: Iterable[Page]) -> None:
     for page in pages:
         if (request := page.waiting_for) is None:
             continue
-        job = queue.find(request.key)
+        job = jobs.find(request.key)
         try:
             if job and job.state == "failed":
                 raise InputError(job.message)
@@ -109,7 +114,7 @@ def start_next(pages: Collection[Page]) -> Node:
 def follow(set_progress: Callable[[object], None], wanted: dict[str, str]) -> dict[str, object]:
     """Only waits. The worker does the fitting, so closing the tab does not lose the fit."""
     key = wanted["key"]
-    # If the queue cannot be reached, drawing the page again says so.
+    # Drawing the page again says what went wrong.
     with suppress(InputError):
         while status := jobs.status(key, float(wanted["since"])):
             set_progress([{"key": key, "stage": status[0], "share": status[1]}])

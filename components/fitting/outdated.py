@@ -1,44 +1,47 @@
 """Remembers what each view last showed, so that it can stay up while a new fit runs."""
 
+import json
 from contextlib import suppress
-from sqlite3 import OperationalError
+from typing import Any
 
 from thalweg.components.page import Page, View
-from thalweg.data.home import home_folder
 from thalweg.data.problems import listed
+from thalweg.data.shelf import Shelf
 from thalweg.models.runtime import store
-from thalweg.models.runtime.boards import open_cache
-from thalweg.models.runtime.request import Request
+from thalweg.models.runtime.request import Request, is_current
 from thalweg.models.runtime.result import Fit, Record
 
 
-def _set(place: object, value: object) -> None:
-    shown = open_cache(home_folder("shown"))
+def _get(place: str, otherwise: Any) -> Any:
+    return json.loads(kept) if (kept := Shelf("shown").get(place)) else otherwise
+
+
+def _set(place: str, value: object) -> None:
     # A full disk must not stop anyone from looking.
-    with suppress(OSError, OperationalError):
-        if shown.get(place) != value:
-            shown.set(place, value)
+    with suppress(OSError):
+        if _get(place, None) != value:
+            Shelf("shown").set(place, json.dumps(value).encode())
 
 
 def remember_fit(workspace: str, fit: Fit) -> None:
-    _set((workspace, fit.analysis), fit.record.key)
+    _set(f"{workspace} {fit.analysis}", fit.record.key)
 
 
 def last_fit(workspace: str, analysis: str) -> Fit | None:
-    return store.stored(open_cache(home_folder("shown")).get((workspace, analysis), ""))
+    return store.stored(_get(f"{workspace} {analysis}", ""))
 
 
 def remember(workspace: str, place: str, page: Page) -> None:
-    shown, keys = open_cache(home_folder("shown")), [fit.record.key for fit in page.fits]
-    if keys and shown.get(place, (None, None))[1] != keys:
-        _set(place, (dict(page.query), keys))
+    keys = [fit.record.key for fit in page.fits]
+    if keys and _get(place, (None, None))[1] != keys:
+        _set(place, [dict(page.query), keys])
         for fit in page.fits:
             remember_fit(workspace, fit)
 
 
 def last_shown(place: str, view: View, page: Page) -> Page | None:
-    query, keys = open_cache(home_folder("shown")).get(place, ({}, []))
-    fits = [fit for fit in map(store.stored, keys) if fit]
+    query, keys = _get(place, ({}, []))
+    fits = [fit for fit in map(store.stored, keys) if fit and is_current(fit.record)]
     if not fits or len(fits) < len(keys):
         return None
     try:

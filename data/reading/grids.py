@@ -126,8 +126,8 @@ def _decode(file: str, content: bytes, encoding: str | None) -> tuple[str, list[
         # Western text has no long runs of accents; other code pages and broken UTF-8 do.
         if re.search(r"[^\x00-\x7f]{4}|Ã[^\x00-\x7f]|\ufffd", text):
             message = "not UTF-8. Save it as CSV UTF-8, or give --encoding, such as cp1251."
-            raise InputError(Problem(message, file, rows=[row])) from error
-        warnings.append(Problem(message, file, rows=[row], severity="warning"))
+            raise InputError(Problem(message, file, rows=[row], kind="encoding")) from error
+        warnings.append(Problem(message, file, rows=[row], severity="warning", kind="encoding"))
     text = text.rstrip("\0")
     if "\0" in text or text.startswith("%PDF"):
         raise refusal(file, _NO_TABLE)

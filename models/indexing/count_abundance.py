@@ -142,7 +142,7 @@ def prepare(inputs: Inputs, settings: CountSettings) -> Index:
         years,
         site_km,
         settings,
-        [*(said for said in efficiency.warnings if "no recapture" in said), *warnings],
+        warnings,
     )
 
 

@@ -12,7 +12,7 @@ from thalweg.data.tables import Table, Tables
 from thalweg.models.abundance.seasons import only_season
 from thalweg.models.analysis import Analysis, Given, Inputs, Method
 from thalweg.models.arrays import Floats
-from thalweg.models.indexing.encounters import encounters, with_sessions
+from thalweg.models.indexing.encounters import each_pass, encounters, with_sessions
 from thalweg.models.indexing.settings import (
     COLUMBIA,
     StageSettings,
@@ -72,8 +72,7 @@ def _fished(tables: Tables, captures: Table) -> pd.DataFrame:
         last["passes"] = [
             max(n, stated.get((year, site.casefold()), 0)) for year, site, n, _ in last.to_numpy()
         ]
-    visits = last.loc[last.index.repeat(last["passes"])]
-    visits["pass"] = visits.groupby(level=0).cumcount() + 1
+    visits = each_pass(last, last["passes"])
     visits = visits.merge(seen[["year", "site", "pass", "moment"]].drop_duplicates(), how="left")
     # A day without a catch has no known place among the days.
     visits["moment"] = visits["moment"].where(visits["by_date"], visits["pass"])

@@ -26,6 +26,12 @@ def with_sessions(captures: pd.DataFrame) -> pd.DataFrame:
     return sessions.dropna(subset="pass").astype({"pass": int, "year": int})
 
 
+def each_pass(sites: pd.DataFrame, passes: pd.Series) -> pd.DataFrame:
+    """Each row once for each of its passes, numbered from 1."""
+    visits = sites.loc[sites.index.repeat(passes)]
+    return visits.assign(**{"pass": visits.groupby(level=0).cumcount() + 1})
+
+
 def encounters(table: Table, species: str | None) -> pd.DataFrame:
     """A row per fish and visit, with the `next_moment` and `next_site` of that year, if any.
 

@@ -7,6 +7,7 @@ from scipy.special import ndtr
 from thalweg.data.problems import quoted
 from thalweg.data.tables import Tables
 from thalweg.models.abundance.fish import Placer
+from thalweg.models.indexing.encounters import each_pass
 from thalweg.models.indexing.observer_bias import lengths_to_compare, seen_fish
 from thalweg.models.indexing.settings import StageSettings
 from thalweg.models.runtime.result import Fit
@@ -66,10 +67,9 @@ def catches(
         tables.table("captures"), tables.table("sites"), settings.species, settings.season
     )
     sites, fish, warnings = placed.visits, placed.fish, placed.warnings
-    visits = sites.loc[
-        sites.index.repeat(sites["passes"] * ~_only_counted(tables, sites)), ["year", "site", "km"]
-    ]
-    visits["pass"] = visits.groupby(level=0).cumcount() + 1
+    visits = each_pass(
+        sites[["year", "site", "km"]], sites["passes"] * ~_only_counted(tables, sites)
+    )
     fish = fish.astype({"year": int}).assign(
         site=sites["site"].to_numpy()[fish["visit"]],
         life_stage=settings.stage_of(fish["length_mm"]),

@@ -1,20 +1,26 @@
-"""Where the queue keeps its state: diskcache on one machine, Redis for several workers."""
+"""Where the queue keeps its state: files on one machine, Redis for several workers."""
 
 import os
+import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from functools import cache
-from pathlib import Path
 from typing import Any, Protocol
+from urllib.parse import parse_qsl, urlencode
 
-from diskcache import Cache
-
-from thalweg.data.home import home_folder
 from thalweg.data.problems import InputError
+from thalweg.data.shelf import Shelf
 
 BROKER = "THALWEG_BROKER"
 # A process that dies while it holds Redis's lock frees it after this long.
 _LOCK_SECONDS = 10
+# After a failure Redis is not asked again for this long, so that a page waits out one time-out only.
+_REST_SECONDS = 2
+
+
+class QueueDownError(InputError):
+    def __init__(self, cause: object) -> None:
+        super().__init__(f"The queue's Redis server cannot be used: {cause}")
 
 
 class Board(Protocol):
@@ -27,14 +33,34 @@ class Board(Protocol):
 
 
 def broker() -> str:
-    return os.environ.get(BROKER, "")
+    """Celery checks no certificate unless the address tells it to."""
+    url = os.environ.get(BROKER, "")
+    if not url.startswith("rediss://"):
+        return url
+    place, _, query = url.partition("?")
+    options = {"ssl_cert_reqs": "required"} | dict(parse_qsl(query))
+    options["ssl_cert_reqs"] = options["ssl_cert_reqs"].lower().removeprefix("cert_")
+    if options["ssl_cert_reqs"] != "none":
+        options.setdefault("ssl_check_hostname", "true")
+    return f"{place}?{urlencode(options)}"
 
 
-@cache
-def open_cache(folder: Path) -> Cache:
-    # diskcache unpickles what it finds, so nobody else may write here.
-    folder.chmod(0o700)
-    return Cache(folder, eviction_policy="none")
+class FileBoard:
+    def __init__(self) -> None:
+        self._shelf = Shelf("queue")
+
+    def get(self, key: str) -> str | None:
+        content = self._shelf.get(key)
+        return None if content is None else content.decode()
+
+    def set(self, key: str, value: str, expire: float | None = None) -> None:
+        self._shelf.set(key, value.encode(), expire)
+
+    def delete(self, key: str) -> None:
+        self._shelf.delete(key)
+
+    def transact(self) -> AbstractContextManager[Any]:
+        return self._shelf.lock()
 
 
 class RedisBoard:
@@ -46,16 +72,20 @@ class RedisBoard:
         if not url.startswith(("redis://", "rediss://")):
             raise InputError(f"{BROKER} must be a Redis address, such as redis://localhost:6379/0.")
         self._failure = redis.RedisError
+        self._failed_at, self._cause = -_REST_SECONDS - 1.0, ""
         self._redis: Any = redis.Redis.from_url(
-            url, decode_responses=True, socket_timeout=5, socket_connect_timeout=5
+            url, decode_responses=True, socket_timeout=3, socket_connect_timeout=3
         )
 
     @contextmanager
     def _reached(self) -> Iterator[None]:
+        if time.monotonic() - self._failed_at < _REST_SECONDS:
+            raise QueueDownError(self._cause)
         try:
             yield
         except self._failure as error:
-            raise InputError(f"The queue's Redis server cannot be used: {error}") from error
+            self._failed_at, self._cause = time.monotonic(), str(error)
+            raise QueueDownError(error) from error
 
     def get(self, key: str) -> str | None:
         with self._reached():
@@ -80,4 +110,4 @@ _redis_board = cache(RedisBoard)
 
 
 def board() -> Board:
-    return _redis_board(broker()) if broker() else open_cache(home_folder("queue"))
+    return _redis_board(broker()) if broker() else FileBoard()

@@ -7,8 +7,7 @@ requests and cancelling the same as with one worker.
 from functools import cache
 from typing import Any
 
-from thalweg.data.problems import InputError
-from thalweg.models.runtime.boards import board, broker
+from thalweg.models.runtime.boards import QueueDownError, board, broker
 
 TASK = "thalweg.work"
 
@@ -36,7 +35,7 @@ def call_a_worker() -> None:
     try:
         celery_app(broker()).send_task(TASK)
     except OperationalError as error:
-        raise InputError(f"The queue's Redis server cannot be used: {error}") from error
+        raise QueueDownError(error) from error
 
 
 def any_worker() -> bool:

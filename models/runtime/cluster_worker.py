@@ -3,10 +3,11 @@
 import logging
 import threading
 import time
+from contextlib import suppress
 
 from thalweg.data.problems import InputError
 from thalweg.models.runtime import queue, worker
-from thalweg.models.runtime.boards import BROKER, board, broker
+from thalweg.models.runtime.boards import BROKER, QueueDownError, board, broker
 from thalweg.models.runtime.cluster import TASK, call_a_worker, celery_app
 
 BEAT_SECONDS = 2
@@ -39,12 +40,14 @@ def serve() -> None:
     app, current = celery_app(broker()), list[str]()
 
     def work() -> None:
-        while key := queue.take():
-            current.append(key)
-            try:
-                worker.work_on(key)
-            finally:
-                current.clear()
+        # Once the queue is back, the heartbeat calls for what still waits.
+        with suppress(QueueDownError):
+            while key := queue.take():
+                current.append(key)
+                try:
+                    worker.work_on(key)
+                finally:
+                    current.clear()
 
     app.task(name=TASK)(work)
     worker.get_ready()

@@ -7,13 +7,14 @@ import time
 
 from thalweg.data.home import home
 from thalweg.models.runtime import cluster, queue, store
-from thalweg.models.runtime.boards import broker
+from thalweg.models.runtime.boards import QueueDownError, broker
 from thalweg.models.runtime.processes import is_running, worker_alive
 from thalweg.models.runtime.request import Request
 
 SERVER_PID = "THALWEG_SERVER_PID"
 # A new worker holds its lock within this many seconds, even on a busy machine.
 START_SECONDS = 30
+QUEUE_DOWN = "Waiting: the queue's Redis server cannot be reached"
 
 _started: list[subprocess.Popen[bytes]] = []
 
@@ -45,8 +46,23 @@ def start(request: Request, warm_up: bool = False, check: bool = True) -> None:
         cluster.call_a_worker()
 
 
+def find(key: str) -> queue.Job | None:
+    """None too while the queue is down, which is no reason not to show a page."""
+    try:
+        return queue.find(key)
+    except QueueDownError:
+        return None
+
+
 def status(key: str, waiting_since: float) -> tuple[str, float] | None:
     """The stage in words and the share done, or None once the job has ended."""
+    try:
+        return _status(key, waiting_since)
+    except QueueDownError:
+        return (QUEUE_DOWN, 0.0) if is_running(_server_pid()) and not store.stored(key) else None
+
+
+def _status(key: str, waiting_since: float) -> tuple[str, float] | None:
     jobs = queue.active_jobs()
     job = next((job for job in jobs if job.key == key), None)
     if job is None or store.stored(key):

@@ -12,7 +12,6 @@ import pytensor.tensor as pt
 from pytensor.gradient import DisconnectedType, disconnected_type
 from pytensor.graph.basic import Apply
 from pytensor.graph.op import Op
-from pytensor.link.numba.dispatch.basic import register_funcify_and_cache_key
 
 from thalweg.models.arrays import Floats
 
@@ -109,6 +108,16 @@ def _machine_code(backward: bool) -> Any:
     return numba.njit((vector,) * inputs, **options)(function)
 
 
-@register_funcify_and_cache_key(Pooling)  # type: ignore[untyped-decorator]
 def _as_machine_code(op: Pooling, **_: object) -> tuple[Any, str]:
     return _machine_code(op.backward), f"thalweg-pooling-{op.backward}-{VERSION}"
+
+
+try:
+    from pytensor.link.numba.dispatch.basic import register_funcify_and_cache_key
+except ImportError:
+    # The documented way, with which nothing is cached on disk.
+    from pytensor.link.numba.dispatch import numba_funcify
+
+    numba_funcify.register(Pooling)(lambda op, **_: _machine_code(op.backward))
+else:
+    register_funcify_and_cache_key(Pooling)(_as_machine_code)

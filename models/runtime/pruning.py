@@ -4,40 +4,53 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from thalweg.data.atomic import remove_folder, sweep
-from thalweg.data.home import home_folder
-from thalweg.data.workspaces import all_workspaces
-from thalweg.models.registry import ANALYSES
-from thalweg.models.runtime.result import Fit, Record
+from thalweg.data.home import home, home_folder
+from thalweg.data.problems import InputError
+from thalweg.data.workspaces import open_workspace, workspace_ids
+from thalweg.models.runtime import store
+from thalweg.models.runtime.request import is_current
+from thalweg.models.runtime.result import DamagedFitError
 
 
 @dataclass(frozen=True)
 class Unused:
     folder: Path
+    # Or "damaged".
     analysis: str
-    size_bytes: int
+
+    @property
+    def size_bytes(self) -> int:
+        return sum(file.stat().st_size for file in self.folder.rglob("*") if file.is_file())
 
 
-def _is_current(record: Record) -> bool:
-    """An analysis that this version does not know is left to the version that does."""
-    analysis = ANALYSES.get(record.analysis)
-    own = analysis is None or int(record.versions["model"]) >= analysis.version
-    return own and all(map(_is_current, record.built_on.values()))
+def _digests_held() -> list[set[str]]:
+    try:
+        return [{t.digest for t in open_workspace(key).tables.all()} for key in workspace_ids()]
+    except InputError as error:
+        raise InputError(
+            f"{error} Nothing was removed, since its fits cannot be told from unused ones."
+        ) from error
 
 
 def unused_fits() -> list[Unused]:
-    """Fits to tables that no workspace holds now, and fits by older versions of a model."""
-    held = [{table.digest for table in w.tables.all()} for w in all_workspaces(strict=True)]
-    unused = []
-    for path in sorted(home_folder("fits").glob("[0-9a-f]*/fit.json")):
-        record = Fit(path.parent).record
+    """Fits to tables that no workspace holds now, fits by older models, and damaged fits."""
+    held = _digests_held()
+    unused = [Unused(folder, "damaged") for folder in sorted(home_folder("damaged").iterdir())]
+    for folder in sorted(home_folder("fits").glob("[0-9a-f]*/")):
+        try:
+            record = store.checked(folder).record
+        except DamagedFitError:
+            unused.append(Unused(folder, "damaged"))
+            continue
+        except InputError:
+            continue  # a newer Thalweg's
         digests = {source.digest for source in record.sources}
-        if not (_is_current(record) and any(digests <= tables for tables in held)):
-            size = sum(file.stat().st_size for file in path.parent.rglob("*") if file.is_file())
-            unused.append(Unused(path.parent, record.analysis, size))
+        if not (is_current(record) and any(digests <= tables for tables in held)):
+            unused.append(Unused(folder, record.analysis))
     return unused
 
 
 def remove(fits: list[Unused]) -> None:
     for fit in fits:
         remove_folder(fit.folder)
-    sweep(home_folder("fits"))
+    sweep(home())

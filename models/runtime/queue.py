@@ -7,12 +7,10 @@ import json
 import pickle
 import time
 from dataclasses import asdict, dataclass, replace
-from pathlib import Path
 from typing import Literal
 
-from thalweg.data.atomic import write_file
-from thalweg.data.home import home_folder
 from thalweg.data.problems import InputError
+from thalweg.data.shelf import Shelf
 from thalweg.models.runtime.boards import board
 from thalweg.models.runtime.request import Request
 
@@ -45,10 +43,6 @@ class Job:
 
 class StoppedError(Exception):
     """The running job was cancelled, or must make way for a person's."""
-
-
-def _request_file(key: str) -> Path:
-    return home_folder("requests") / key
 
 
 def _active() -> dict[str, Job]:
@@ -85,7 +79,7 @@ def submit(request: Request, warm_up: bool = False) -> bool:
             return False
         if sum(not job.warm_up for job in jobs.values()) >= MAX_WAITING:
             raise InputError(f"{MAX_WAITING} fits are waiting already. Try again when some end.")
-        write_file(_request_file(request.key), pickle.dumps(request))
+        Shelf("requests").set(request.key, pickle.dumps(request))
         board().delete(f"ended:{request.key}")
         _put(Job(request.key, request.analysis.title, warm_up=warm_up, submitted=time.time()))
         return True
@@ -95,7 +89,8 @@ def end(key: str, state: Literal["done", "failed", "cancelled"], message: str = 
     with board().transact():
         jobs = _active()
         if job := jobs.pop(key, None):
-            _request_file(key).unlink(missing_ok=True)
+            Shelf("requests").delete(key)
+            board().delete(f"lease:{key}")
             if state != "done":
                 ended = json.dumps(asdict(replace(job, state=state, message=message)))
                 board().set(f"ended:{key}", ended, expire=_ENDED_KEPT_SECONDS)
@@ -140,12 +135,12 @@ def take() -> str | None:
 
 
 def request_of(key: str) -> Request:
-    try:
-        request: Request = pickle.loads(_request_file(key).read_bytes())
-    except FileNotFoundError:
+    if (content := Shelf("requests").get(key)) is None:
         raise InputError(
-            "The worker cannot find the request. It needs the server's home folder."
-        ) from None
+            "The worker cannot read the request. It is damaged, or the worker lacks the server's "
+            "home folder."
+        )
+    request: Request = pickle.loads(content)
     return request
 
 
@@ -159,6 +154,10 @@ def report(key: str, stage: str, share: float) -> None:
             _put(replace(job, state="queued", message="", share=0.0))
         elif job:
             return _put(replace(job, state="running", message=stage, share=share))
+        elif not board().get(f"ended:{key}"):
+            # Nobody cancelled it: the queue has lost its state, as when Redis restarts.
+            renew(key)
+            return _put(Job(key, "", "running", submitted=time.time(), message=stage, share=share))
     raise StoppedError
 
 
@@ -166,3 +165,5 @@ def clear() -> None:
     """Forget what an earlier server, perhaps of another version, left waiting."""
     for key in _active():
         end(key, "done")
+    for name in ("queue", "requests"):
+        Shelf(name).discard_older(_ENDED_KEPT_SECONDS)

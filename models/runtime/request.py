@@ -12,7 +12,7 @@ from thalweg.data.tables import Table, Tables
 from thalweg.models.analysis import Analysis, Inputs
 from thalweg.models.facts import Fact, UnknownFactError
 from thalweg.models.registry import ANALYSES, find_analysis
-from thalweg.models.runtime.result import Fit, TableSource
+from thalweg.models.runtime.result import Fit, Record, TableSource
 from thalweg.models.settings import Settings
 
 DEFAULT_SEED = 1
@@ -69,6 +69,13 @@ class Request:
 
     def prepare(self, fits: Mapping[str, Fit]) -> Any:
         return self.analysis.prepare(Inputs(self.tables, fits), self.settings)
+
+
+def is_current(record: Record) -> bool:
+    """Whether no older model made it. An unknown analysis is left to the version that knows it."""
+    analysis = ANALYSES.get(record.analysis)
+    own = analysis is None or int(record.versions["model"]) >= analysis.version
+    return own and all(map(is_current, record.built_on.values()))
 
 
 @lru_cache(maxsize=32)

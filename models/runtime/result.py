@@ -1,10 +1,12 @@
 """A finished fit, read from its folder."""
 
+import io
 import json
 import threading
+from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import pandas as pd
 import xarray as xr
@@ -14,11 +16,27 @@ from thalweg.data.csv_text import unguard
 from thalweg.data.problems import InputError
 from thalweg.data.tables import Source
 from thalweg.models.arrays import Floats, flat, interval
+from thalweg.models.runtime import integrity
 
 FORMAT = 1
 STATISTICS = ["mean", "sd", "lower", "median", "upper", "ess", "rhat"]
 
 _HDF5 = threading.Lock()
+
+
+# What a warning is about. All but the first two are doubts, which pass to the fits that rest on it.
+type WarningKind = Literal["unconverged", "simulated", "assumed", "data", "prior"]
+
+
+class DamagedFitError(InputError):
+    pass
+
+
+def _format_of(content: bytes) -> int:
+    try:
+        return int(json.loads(content)["format"])
+    except (ValueError, KeyError, TypeError):
+        return 0
 
 
 class Diagnostics(BaseModel):
@@ -62,6 +80,16 @@ class Record(BaseModel):
     seconds: Seconds
     # The dimensions of estimates.csv that hold text, which may look like numbers.
     text_dimensions: list[str]
+    # One for each warning. Older fits have none.
+    warning_kinds: list[WarningKind] = []
+
+    @property
+    def doubts(self) -> dict[str, WarningKind]:
+        """Its warnings and their kinds, less the two that every fit and page states for itself."""
+        # Those two come first.
+        stated = int(not self.converged) + int(self.simulated)
+        kinds = self.warning_kinds or ["data" for _ in self.warnings]
+        return dict(zip(self.warnings[stated:], kinds[stated:], strict=True))
 
 
 class Estimate(NamedTuple):
@@ -79,15 +107,38 @@ class Fit:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        stored = json.loads((folder / "fit.json").read_text(encoding="utf-8"))
-        if stored["format"] > FORMAT:
-            raise InputError(f"{folder} was written by a newer Thalweg. Upgrade to open it.")
-        self.record = Record.model_validate(stored)
+        self.checksums = integrity.read_checksums(folder)
+        self.record = self._parsed("fit.json", Record.model_validate_json)
         self.analysis = self.record.analysis
         self.settings = self.record.settings
         self.converged = self.record.converged
         self.warnings = self.record.warnings
         self._tables: dict[str, pd.DataFrame] = {}
+
+    def damaged(self, name: str) -> InputError:
+        return DamagedFitError(
+            f"The fit in {self.folder} is damaged: {name} is not as it was written."
+        )
+
+    def read(self, name: str) -> bytes:
+        """One of its files, which must be as it was written."""
+        try:
+            content = (self.folder / name).read_bytes()
+        except (FileNotFoundError, NotADirectoryError, IsADirectoryError) as error:
+            raise self.damaged(name) from error
+        if name == "fit.json" and _format_of(content) > FORMAT:
+            raise InputError(f"{self.folder} was written by a newer Thalweg. Upgrade to open it.")
+        if name in self.checksums and self.checksums[name] != integrity.checksum(content):
+            raise self.damaged(name)
+        return content
+
+    def _parsed[T](self, name: str, parse: Callable[[bytes], T]) -> T:
+        content = self.read(name)
+        try:
+            return parse(content)
+        # The bytes are in memory, so even an OSError, which HDF5 raises, means that they are wrong.
+        except (ValueError, KeyError, TypeError, OSError, RuntimeError) as error:
+            raise self.damaged(name) from error
 
     def __repr__(self) -> str:
         state = "converged" if self.converged else "NOT CONVERGED"
@@ -99,9 +150,14 @@ class Fit:
 
     @cached_property
     def estimates(self) -> pd.DataFrame:
+        return self._parsed("estimates.csv", self._estimates)
+
+    def _estimates(self, content: bytes) -> pd.DataFrame:
+        if not content.endswith(b"\n"):
+            raise ValueError("cut short")
         text = self.record.text_dimensions
         frame = pd.read_csv(
-            self.folder / "estimates.csv",
+            io.BytesIO(content),
             dtype=dict.fromkeys(text, "str"),
             keep_default_na=False,
             na_values=[""],
@@ -123,7 +179,10 @@ class Fit:
 
     def _group(self, name: str) -> xr.Dataset:
         with _HDF5:
-            return xr.load_dataset(self.folder / "posterior.nc", group=name, engine="h5netcdf")
+            return self._parsed(
+                "posterior.nc",
+                lambda content: xr.load_dataset(io.BytesIO(content), group=name, engine="h5netcdf"),
+            )
 
     def has(self, quantity: str) -> bool:
         return bool((self.estimates["quantity"] == quantity).any())
@@ -153,6 +212,7 @@ class Fit:
     def table(self, name: str) -> pd.DataFrame:
         """One of the tables that the model stored for its figures."""
         if name not in self._tables:
-            text = (self.folder / "tables" / f"{name}.json").read_text(encoding="utf-8")
-            self._tables[name] = pd.DataFrame(json.loads(text))
+            self._tables[name] = self._parsed(
+                f"tables/{name}.json", lambda content: pd.DataFrame(json.loads(content))
+            )
         return self._tables[name].copy(deep=False)

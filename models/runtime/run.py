@@ -18,13 +18,12 @@ from thalweg.models.analysis import Summary
 from thalweg.models.runtime import store
 from thalweg.models.runtime.diagnostics import estimates_table, judge, prior_warnings
 from thalweg.models.runtime.request import DEFAULT_SEED, Request, make_request
-from thalweg.models.runtime.result import STATISTICS, Diagnostics, Fit, Record, Seconds
+from thalweg.models.runtime.result import STATISTICS, Diagnostics, Fit, Record, Seconds, WarningKind
 from thalweg.models.settings import Settings, as_text
 
 type Progress = Callable[[str, float], None]
 
 SIMULATED = "Simulated data: these results are no finding about any real river."
-NOT_CONVERGED = "Not converged"
 
 
 def fit(
@@ -88,11 +87,6 @@ def run(request: Request, progress: Progress = lambda stage, share: None) -> Fit
     return saved
 
 
-def doubts(fit: Fit) -> list[str]:
-    """Its warnings, less the two that every fit and page states for itself."""
-    return [w for w in fit.warnings if w != SIMULATED and not w.startswith(NOT_CONVERGED)]
-
-
 def _log(request: Request, record: Record) -> None:
     filters = {
         name: as_text(value)
@@ -149,16 +143,20 @@ def _record(
         if not other.converged
     ]
     simulated = any(source.kind == "simulated" for source in request.sources)
-    failed = f"{NOT_CONVERGED}: {listed(diagnostics.failures)}. Do not rely on these estimates."
-    warnings = [
-        *[failed] * bool(diagnostics.failures),
-        *[SIMULATED] * simulated,
-        *(fact.warning for fact in request.assumed),
-        *summary.warnings,
-        *prior_warnings(summary.posterior, summary.priors, analysis.headline, analysis.quantities),
-        # A doubt about a fit is a doubt about all that rests on it.
-        *(doubt for other in earlier.values() for doubt in doubts(other)),
-    ]
+    warnings: dict[str, WarningKind] = {}
+    if failures := listed(diagnostics.failures):
+        warnings[f"Not converged: {failures}. Do not rely on these estimates."] = "unconverged"
+    if simulated:
+        warnings[SIMULATED] = "simulated"
+    warnings |= {fact.warning: "assumed" for fact in request.assumed}
+    warnings |= dict.fromkeys(summary.warnings, "data")
+    warnings |= dict.fromkeys(
+        prior_warnings(summary.posterior, summary.priors, analysis.headline, analysis.quantities),
+        "prior",
+    )
+    # A doubt about a fit is a doubt about all that rests on it.
+    for other in earlier.values():
+        warnings |= other.record.doubts
     packages = ("thalweg", "pymc", "nutpie", "numpy", "arviz")
     dimensions = estimates.drop(columns=["quantity", *STATISTICS])
     return Record(
@@ -171,7 +169,8 @@ def _record(
         built_on={name: other.record for name, other in earlier.items()},
         versions={"model": str(analysis.version)} | {name: version(name) for name in packages},
         converged=not diagnostics.failures,
-        warnings=list(dict.fromkeys(warnings)),
+        warnings=list(warnings),
+        warning_kinds=list(warnings.values()),
         diagnostics=diagnostics,
         seconds=seconds,
         text_dimensions=list(dimensions.select_dtypes(exclude="number")),

@@ -35,7 +35,7 @@ class Sampler:
 
     def __call__(self, model: pm.Model, **options: Any) -> xr.Dataset:
         started = time.perf_counter()
-        ready = compiled(model, lambda: self.progress("Compiling", 0.0)).with_data(model)
+        ready = compiled(model, lambda: self.progress("Compiling", 0.0))
         threaded = not model.coords or ready.n_dim >= THREADED_FROM
         sampling = time.perf_counter()
         trace = self._sample(ready, {"cores": None if threaded else 1} | options)

@@ -5,41 +5,54 @@ import os
 import sys
 import threading
 import time
+from contextlib import suppress
 from functools import partial
-from sqlite3 import OperationalError
 
 from filelock import Timeout
 
 from thalweg.data.atomic import sweep
-from thalweg.data.home import home_folder
+from thalweg.data.home import home, home_folder
 from thalweg.data.problems import InputError
 from thalweg.models.runtime import queue
+from thalweg.models.runtime.boards import QueueDownError
 from thalweg.models.runtime.processes import is_running, worker_lock
 from thalweg.models.runtime.run import load_sampler, run
 
 log = logging.getLogger("thalweg.worker")
 
 
-def work_on(key: str) -> None:
+def _report(key: str, stage: str, share: float) -> None:
+    """A fit goes on while the queue is down."""
+    with suppress(QueueDownError):
+        queue.report(key, stage, share)
+
+
+def _failure_of(key: str) -> str:
+    """Makes the fit. Gives the reason if that failed."""
     try:
-        run(queue.request_of(key), partial(queue.report, key))
+        run(queue.request_of(key), partial(_report, key))
     except queue.StoppedError:
-        log.info("stopped %s", key)
+        raise
     except InputError as error:
         log.info("refused %s: %s", key, error)
-        queue.end(key, "failed", str(error))
-    except (OSError, OperationalError) as error:
+        return str(error)
+    except OSError as error:
         log.error("could not store %s: %s", key, error)
-        queue.end(
-            key,
-            "failed",
-            f"The fit could not be stored: {getattr(error, 'strerror', '') or error}.",
-        )
+        return f"The fit could not be stored: {error.strerror or error}."
     except Exception as error:
         log.exception("failed %s", key)
-        queue.end(key, "failed", f"The sampler failed: {str(error).partition(chr(10))[0][:300]}")
-    else:
-        queue.end(key, "done")
+        return f"The sampler failed: {str(error).partition(chr(10))[0][:300]}"
+    return ""
+
+
+def work_on(key: str) -> None:
+    try:
+        failure = _failure_of(key)
+        queue.end(key, "failed" if failure else "done", failure)
+    except queue.StoppedError:
+        log.info("stopped %s", key)
+    except QueueDownError as error:
+        log.warning("%s", error)
 
 
 def get_ready() -> None:
@@ -66,7 +79,7 @@ def main(server_pid: int) -> None:
     threading.Thread(target=_stop_with, args=(server_pid,), daemon=True).start()
     (home_folder("queue") / "worker.pid").write_text(str(os.getpid()))
     queue.fail_running()
-    sweep(home_folder("fits"))
+    sweep(home())
     get_ready()
     while True:
         if key := queue.take():

@@ -6,6 +6,7 @@ import dash_mantine_components as dmc
 from dash import ALL, Input, State, ctx, dcc, html
 
 from thalweg.components.fitting import fit_status, outdated
+from thalweg.components.layout.cards import banner
 from thalweg.components.layout.controls import Node, options
 from thalweg.components.layout.links import link
 from thalweg.components.page import Query
@@ -17,6 +18,8 @@ from thalweg.data.templates import sites_from_captures
 from thalweg.data.workspaces import Workspace
 from thalweg.models.readiness import Readiness, readiness
 from thalweg.models.runtime import jobs, queue, store
+from thalweg.models.runtime.boards import QueueDownError
+from thalweg.models.runtime.request import Request
 from thalweg.pages.machinery.actions import action, go_to
 from thalweg.pages.tabs import where_shown
 
@@ -120,13 +123,22 @@ def _state(workspace: Workspace, entry: Readiness) -> str:
         return entry.obstacle
     if fit := store.stored(entry.request.key):
         return "Fitted" if fit.converged else "Fitted, but not converged"
-    if job := queue.find(entry.request.key):
+    if job := jobs.find(entry.request.key):
         return {"failed": f"Failed: {job.message}", "cancelled": "Cancelled"}.get(
             job.state, "In the queue"
         )
     if old := outdated.last_fit(workspace.id, entry.name):
         return f"Outdated. {outdated.reason(old.record, entry.request)}"
     return "Ready to fit"
+
+
+def _progress(requests: list[Request]) -> Node:
+    try:
+        active = [job.key for job in queue.active_jobs() if not job.warm_up]
+    except QueueDownError as error:
+        return banner("error", "No fit can start.", str(error))
+    running = sorted((r for r in requests if r.key in active), key=lambda r: active.index(r.key))
+    return fit_status.start_and_show(running[0]) if running else None
 
 
 def _analyses(workspace: Workspace, query: Query) -> Node:
@@ -141,17 +153,14 @@ def _analyses(workspace: Workspace, query: Query) -> Node:
         )
         if entry.request and (fit := store.stored(entry.request.key)):
             outdated.remember_fit(workspace.id, fit)
-    active = [job.key for job in queue.active_jobs() if not job.warm_up]
-    running = sorted((r for r in requests if r.key in active), key=lambda r: active.index(r.key))
     unfitted = any(not store.stored(request.key) for request in requests)
     top = [
         html.H2("Analyses"),
         dmc.Button("Fit them all", id="fit-all", size="xs", disabled=not (unfitted and can_edit())),
     ]
-    progress = fit_status.start_and_show(running[0]) if running else None
     parts = [
         html.Div(top, className="heading"),
-        progress,
+        _progress(requests),
         _listing(["Analysis", "State"], rows[:within_reach]),
     ]
     if blocked := rows[within_reach:]:

@@ -4,18 +4,16 @@ import secrets
 from dataclasses import dataclass
 from functools import lru_cache
 
-from diskcache import Cache
 from pydantic import BaseModel
 
-from thalweg.data.home import home_folder
 from thalweg.data.problems import InputError, Problem
 from thalweg.data.reading.choices import Choices
 from thalweg.data.reading.grids import Grid
 from thalweg.data.reading.memory import choices_of, recall, to_remember
 from thalweg.data.reading.reader import SKIP, read_file
 from thalweg.data.reading.table import Reading
+from thalweg.data.shelf import Shelf
 from thalweg.data.storage import Manifest, Steering
-from thalweg.models.runtime.boards import open_cache
 
 KEPT_SECONDS = 6 * 3600
 
@@ -54,26 +52,22 @@ class Item:
         return self.steering.kind == SKIP
 
 
-def _cache() -> Cache:
-    return open_cache(home_folder("uploads"))
-
-
 def hold(name: str, content: bytes) -> Dropped:
     token = secrets.token_hex(16)
-    _cache().expire()
-    _cache().set(token, content, expire=KEPT_SECONDS)
+    Shelf("uploads").discard_older(KEPT_SECONDS)
+    Shelf("uploads").set(token, content, KEPT_SECONDS)
     return Dropped(token=token, name=name)
 
 
 def release(review: Review) -> None:
     for dropped in review.files:
-        _cache().delete(dropped.token)
+        Shelf("uploads").delete(dropped.token)
 
 
 @lru_cache(maxsize=12)
 def _read(file_json: str, known_json: str, encoding: str | None) -> list[tuple[Reading, Steering]]:
     dropped, known = Dropped.model_validate_json(file_json), _Known.model_validate_json(known_json)
-    if (content := _cache().get(dropped.token)) is None:
+    if (content := Shelf("uploads").get(dropped.token)) is None:
         raise InputError(Problem("the upload has expired. Drop the file again.", dropped.name))
     used = dict(dropped.steering)
 

@@ -127,7 +127,7 @@ def panel(
             value=review.encoding,
             size="xs",
             display=None
-            if review.encoding or any("--encoding" in p.message for p in problems)
+            if review.encoding or any(p.kind == "encoding" for p in problems)
             else "none",
         ),
         dmc.Button("Accept", id="accept", size="xs", disabled=blocked),

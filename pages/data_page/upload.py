@@ -8,7 +8,7 @@ from dash import ALL, Input, Output, State, callback, ctx, dcc, html, set_props
 
 from thalweg.components.layout.cards import banner
 from thalweg.components.layout.controls import Node
-from thalweg.data import fetching, workspaces
+from thalweg.data import fetching, workspace_zip, workspaces
 from thalweg.data.csv_text import to_csv
 from thalweg.data.inputs import tables_from
 from thalweg.data.problems import InputError, Problem
@@ -108,7 +108,7 @@ def drop(workspace: Workspace, contents: list[str], names: list[str], held: Any)
         check_file_size(name, len(url) * 3 // 4 - 200)
         content = base64.b64decode(url.partition(",")[2])
         if name.lower().endswith(WORKSPACE_SUFFIX):
-            return go_to(workspace=workspaces.import_workspace(name, content).id)
+            return go_to(workspace=workspace_zip.import_workspace(name, content).id)
         # A file that is dropped again, mended, keeps the corrections made so far.
         dropped = pending.hold(name, content)
         dropped.steering = next((f.steering for f in state.files if f.name == name), {})

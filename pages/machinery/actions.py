@@ -11,7 +11,7 @@ from dash.exceptions import PreventUpdate
 from thalweg.components.layout.cards import banner
 from thalweg.components.roles import require_editor
 from thalweg.data.problems import InputError
-from thalweg.data.workspaces import Workspace, open_workspace
+from thalweg.data.workspaces import DEFAULT, open_workspace
 
 
 def go_to(**changes: str | None) -> None:
@@ -19,14 +19,14 @@ def go_to(**changes: str | None) -> None:
     set_props("go-to", {"data": {"changes": changes, "at": time.time()}})
 
 
-def action(
+def action_by_key(
     trigger: Input,
     *states: State,
     message: str = "data-message",
     blanks_count: bool = False,
     **options: Any,
 ) -> Callable[[Callable[..., None]], None]:
-    """Register a change to the link's workspace. It is called with that, the trigger and the states.
+    """Register a change to the link's workspace. It is called with its id, the trigger and the states.
 
     If it fails, the reason appears in the element `message`. With `blanks_count`, clearing the
     trigger is a change too.
@@ -41,8 +41,7 @@ def action(
                 raise PreventUpdate
             try:
                 require_editor()
-                workspace: Workspace = open_workspace(key)
-                change(workspace, value, *values)
+                change(key or DEFAULT, value, *values)
             except InputError as error:
                 set_props(
                     message, {"children": banner("error", "Nothing was changed.", str(error))}
@@ -54,5 +53,18 @@ def action(
         callback(
             trigger, State("workspace", "data"), *states, prevent_initial_call=True, **options
         )(guarded)
+
+    return register
+
+
+def action(trigger: Input, *states: State, **options: Any) -> Callable[[Callable[..., None]], None]:
+    """As `action_by_key`, for a change that is called with the open workspace."""
+
+    def register(change: Callable[..., None]) -> None:
+        @wraps(change)
+        def opened(key: str, *values: Any) -> None:
+            change(open_workspace(key), *values)
+
+        action_by_key(trigger, *states, **options)(opened)
 
     return register

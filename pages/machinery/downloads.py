@@ -10,7 +10,7 @@ from thalweg.components.figures.catalogue import all_figures, caption_of
 from thalweg.components.plotting.captions import Caption, captioned_csv, captioned_figure
 from thalweg.components.plotting.plot import Exhibit, Plot
 from thalweg.components.roles import NotAllowedError
-from thalweg.data import workspaces
+from thalweg.data import workspace_zip, workspaces
 from thalweg.data.kinds import KINDS
 from thalweg.data.problems import InputError
 from thalweg.data.templates import template_csv
@@ -66,7 +66,7 @@ def template() -> Response:
 def workspace() -> Response:
     found = workspaces.open_workspace(request.args.get("workspace"))
     return _attachment(
-        workspaces.export(found.id), f"{secure_filename(found.name) or 'workspace'}.thalweg"
+        workspace_zip.export(found.id), f"{secure_filename(found.name) or 'workspace'}.thalweg"
     )
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from sqlite3 import OperationalError
 
 from dash import dcc, get_asset_url, html, page_registry
 
@@ -11,9 +10,17 @@ from thalweg.components.layout.controls import Node
 from thalweg.components.layout.links import carried, link, single_values
 from thalweg.components.page import Query, Tab
 from thalweg.components.roles import can_edit
+from thalweg.data.manifests import DamagedWorkspaceError
 from thalweg.data.problems import InputError
 from thalweg.data.tables import Tables
-from thalweg.data.workspaces import Workspace, all_workspaces, open_workspace
+from thalweg.data.workspaces import (
+    DEFAULT,
+    DamagedTableError,
+    Workspace,
+    all_workspaces,
+    open_workspace,
+)
+from thalweg.pages.machinery import repairs
 
 
 def nav_link(label: str, href: str, current: bool) -> Node:
@@ -37,9 +44,10 @@ def view_links(tab: Tab, query: Query, tables: Tables) -> Node:
     return html.Nav(shown, **attributes(aria_label="Views"))
 
 
-def _switcher(path: str, current: Workspace | None) -> Node:
-    links = [dcc.Link(w.name, href=link(path, workspace=w.id)) for w in all_workspaces()]
-    name = current.name if current else "Choose a workspace"
+def _switcher(path: str, current: str) -> Node:
+    names = {w.id: f"{w.name} ({w.trouble})" if w.trouble else w.name for w in all_workspaces()}
+    links = [dcc.Link(name, href=link(path, workspace=key)) for key, name in names.items()]
+    name = names.get(current, "Choose a workspace")
     summary = html.Summary(name, **attributes(aria_label=f"Workspace: {name}"))
     return html.Details([summary, html.Div(links)], className="menu switcher")
 
@@ -55,14 +63,16 @@ class Screen:
     tab: Tab | None = None
 
     def layout(self, /, **parameters: object) -> Node:
-        query, workspace, views = single_values(parameters), None, None
+        query, views = single_values(parameters), None
         try:
             workspace = open_workspace(query.get("workspace"))
             body = self.body(workspace, query)
             views = view_links(self.tab, query, workspace.tables) if self.tab else None
+        except (DamagedTableError, DamagedWorkspaceError) as error:
+            body = repairs.offer(error)
         except InputError as error:
             body = [banner("error", "This page cannot be shown.", str(error))]
-        except (OSError, OperationalError) as error:
+        except OSError as error:
             reason = f"The home folder cannot be used ({error}). Is its disk full?"
             body = [banner("error", "This page cannot be shown.", reason)]
         tabs = [
@@ -75,7 +85,7 @@ class Screen:
         header = [
             brand,
             html.Nav(tabs, **attributes(aria_label="Tabs")),
-            _switcher(self.path, workspace),
+            _switcher(self.path, query.get("workspace") or DEFAULT),
         ]
         heading = html.Div([html.H1(self.heading), views], className="heading")
         held = dcc.Store(id="workspace", data=query.get("workspace"))

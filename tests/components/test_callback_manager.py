@@ -1,7 +1,6 @@
 import subprocess
 import sys
 
-import diskcache
 import psutil
 
 from thalweg.components.fitting.callback_manager import CallbackManager
@@ -11,8 +10,8 @@ def test_a_result_is_delivered_when_its_process_ends_during_the_look(tmp_path, m
     with subprocess.Popen([sys.executable, "-c", ""]) as ended:
         pass
     monkeypatch.setattr(psutil, "pid_exists", lambda pid: True)
-    with diskcache.Cache(tmp_path) as cache:
+    manager = CallbackManager(tmp_path)
+    with manager.handle as cache:
         cache.set("key", "result")
-        manager = CallbackManager(cache)
         assert manager.get_result("key", str(ended.pid)) == "result"
         assert not manager.job_running(str(ended.pid))

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from helpers import SAMPLES, read
 
-from thalweg.data import storage, workspaces
+from thalweg.data import storage, workspace_zip, workspaces
 from thalweg.data.example import EXAMPLES
 
 pytestmark = pytest.mark.usefixtures("empty_home")
@@ -23,7 +23,7 @@ def counts(key):
 def test_a_copy_of_an_example_survives_export_and_import_unchanged(example):
     copy = workspaces.duplicate(example, "Mine")
     again, original = (
-        workspaces.import_workspace("a.thalweg", workspaces.export(copy.id)),
+        workspace_zip.import_workspace("a.thalweg", workspace_zip.export(copy.id)),
         EXAMPLES[example].tables(),
     )
     assert again.tables.settings == original.settings
@@ -112,7 +112,7 @@ def test_an_imported_file_cannot_name_a_path(empty_home):
         )
         archive.writestr("tables/../../x.csv", "x")
     with pytest.raises(ValueError, match="not a Thalweg workspace"):
-        workspaces.import_workspace("a.thalweg", buffer.getvalue())
+        workspace_zip.import_workspace("a.thalweg", buffer.getvalue())
     assert not list(empty_home.parent.rglob("x.csv"))
 
 
@@ -126,7 +126,9 @@ def test_rename_and_delete():
 
 
 def test_a_workspace_of_format_1_opens_whole():
-    old = workspaces.import_workspace("old", (SAMPLES / "workspace-format-1.thalweg").read_bytes())
+    old = workspace_zip.import_workspace(
+        "old", (SAMPLES / "workspace-format-1.thalweg").read_bytes()
+    )
     assert old.tables["captures"]["tag"].tolist() == ["0012", ""]
     assert old.tables["salvage"]["count"].tolist() == [1, 2]
     assert len(old.manifest.tables["salvage"]) == 2

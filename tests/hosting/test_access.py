@@ -4,6 +4,8 @@ import json
 import re
 import threading
 import time
+from contextlib import contextmanager
+from http.client import HTTPConnection
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
@@ -16,14 +18,28 @@ from playwright.sync_api import expect
 from werkzeug.serving import make_server
 
 EDITOR, VIEWER = ("editor", "rivers-run-deep"), ("viewer", "only-looking")
-PASSWORDS = {"THALWEG_EDITOR_PASSWORD": EDITOR[1], "THALWEG_VIEWER_PASSWORD": VIEWER[1]}
+PASSWORDS = {"EDITOR_PASSWORD": EDITOR[1], "VIEWER_PASSWORD": VIEWER[1]}
 PREFIX = "/fish/thalweg"
 
 
+@pytest.fixture(scope="module", params=["gunicorn", "waitress"])
+def start(request, tmp_path_factory):
+    """Every test here runs under both servers."""
+
+    @contextmanager
+    def started(*flags, **settings):
+        environment = {f"THALWEG_{k}": v for k, v in (settings | {"SERVER": request.param}).items()}
+        home = tmp_path_factory.mktemp("access")
+        with serve(home, "--no-warm-up", *flags, environment=environment) as running:
+            assert request.param in requests.get(f"{running.url}/healthz").headers["Server"]
+            yield running
+
+    return started
+
+
 @pytest.fixture(scope="module")
-def guarded(tmp_path_factory):
-    home = tmp_path_factory.mktemp("guarded")
-    with serve(home, "--no-warm-up", "--prefix", PREFIX, environment=PASSWORDS) as running:
+def guarded(start):
+    with start("--prefix", PREFIX, "--trust-proxy", **PASSWORDS) as running:
         yield running
 
 
@@ -74,7 +90,7 @@ def test_a_viewer_can_change_nothing(guarded):
     callbacks = dict(changing_callbacks(guarded))
     assert call(guarded, callbacks["create.n_clicks"], auth=EDITOR).ok
     before = stored(guarded)
-    assert len(before) == 1
+    assert {path.name for path in before} == {"workspace.json", "workspace.last-good.json"}
     assert len(callbacks) > 15
     for name, body in callbacks.items():
         assert "signed in as a viewer" in call(guarded, body, auth=VIEWER).text, name
@@ -106,18 +122,40 @@ def test_a_viewer_can_look_and_export_under_the_prefix(guarded, page):
     assert page.url.startswith(f"{guarded.url}/entrainment?")
 
 
-def test_without_sign_in_only_this_computer_is_served(server, tmp_path, capsys):
-    assert requests.get(server.url, headers={"Host": "localhost"}).ok
-    assert requests.get(server.url, headers={"Host": "elsewhere.example"}).status_code == 400
-    assert requests.get(server.url, headers={"X-Forwarded-For": "127.0.0.2"}).status_code == 403
+def test_without_sign_in_only_this_computer_is_served(start, capsys):
+    with start() as server:
+        assert requests.get(server.url, headers={"Host": "localhost"}).ok
+        assert requests.get(server.url, headers={"Host": "elsewhere.example"}).status_code == 400
+        for name in ("X-Forwarded-For", "Forwarded", "X-Forwarded-Host", "X-Real-IP"):
+            assert requests.get(server.url, headers={name: "127.0.0.2"}).status_code == 403
     assert command("serve", "--host", "0.0.0.0", "--port", "0") == 2
     assert "needs sign-in" in capsys.readouterr().err
 
 
-def test_a_trusted_proxy_names_the_role(tmp_path):
-    with serve(
-        tmp_path, "--no-warm-up", "--trust-proxy", environment={"THALWEG_HOSTS": "fish.example"}
-    ) as server:
+def test_sign_in_is_checked_before_the_body(guarded):
+    for body in (b"{", b"[]", b"{}"):
+        connection = HTTPConnection(urlsplit(guarded.url).netloc)
+        headers = {"Content-Type": "application/json"}
+        connection.request("POST", f"{PREFIX}/_dash-update-component", body, headers)
+        assert connection.getresponse().status == 401
+        connection.close()
+
+
+def test_guessing_is_slowed_but_holds_up_nobody_who_is_signed_in(guarded):
+    def status(password, client=requests, address="192.0.2.7"):
+        headers = {"X-Forwarded-For": f"{password}, {address}"}
+        return client.get(f"{guarded.url}/", auth=("editor", password), headers=headers).status_code
+
+    assert status(EDITOR[1], colleague := requests.Session()) == 200
+    assert [status(f"guess-{i}") for i in range(7)] == [401] * 5 + [429] * 2
+    assert status(EDITOR[1]) == 429
+    assert status(EDITOR[1], colleague) == status(EDITOR[1], address="192.0.2.8") == 200
+    time.sleep(2)
+    assert status(EDITOR[1]) == 200
+
+
+def test_a_trusted_proxy_names_the_role(start):
+    with start("--trust-proxy", HOSTS="fish.example") as server:
         create, proxied = (
             dict(changing_callbacks(server))["create.n_clicks"],
             {"Host": "fish.example"},
@@ -128,7 +166,7 @@ def test_a_trusted_proxy_names_the_role(tmp_path):
         assert stored(server)
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def provider():
     """A stand-in identity provider. The code that it is given is the claims that it vouches for."""
     from flask import request
@@ -139,12 +177,16 @@ def provider():
     ends = {
         "authorization_endpoint": f"{url}/in",
         "token_endpoint": f"{url}/token",
+        "userinfo_endpoint": f"{url}/me",
         "jwks_uri": f"{url}/keys",
     }
     app.add_url_rule(
         "/.well-known/openid-configuration", "about", lambda: jsonify(issuer=url, **ends)
     )
     app.add_url_rule("/keys", "keys", lambda: jsonify(keys=[key.as_dict(private=False)]))
+
+    at_userinfo = []
+    app.add_url_rule("/me", "me", lambda: jsonify(at_userinfo[-1]))
 
     @app.post("/token")
     def token():
@@ -155,9 +197,9 @@ def provider():
             "iat": int(time.time()),
             "exp": int(time.time()) + 60,
         }
-        signed = jwt.encode(
-            {"alg": "RS256", "kid": "only"}, claims | json.loads(request.form["code"]), key
-        )
+        claims |= json.loads(request.form["code"])
+        at_userinfo.append({"sub": "1"} | claims.pop("userinfo", {}))
+        signed = jwt.encode({"alg": "RS256", "kid": "only"}, claims, key)
         return jsonify(access_token="unused", token_type="Bearer", id_token=signed)
 
     threading.Thread(target=running.serve_forever, daemon=True).start()
@@ -165,36 +207,71 @@ def provider():
     running.shutdown()
 
 
-def test_oidc_gives_roles_by_address(provider, tmp_path):
+@pytest.fixture(scope="module")
+def federated(start, provider):
     settings = {
         "OIDC_ISSUER": provider,
         "OIDC_CLIENT_ID": "thalweg",
         "OIDC_CLIENT_SECRET": "shared",
     }
-    settings |= {"EDITORS": "editor@example.org", "VIEWERS": "@example.org"}
-    with serve(
-        tmp_path,
-        "--no-warm-up",
-        "--prefix",
-        PREFIX,
-        environment={f"THALWEG_{k}": v for k, v in settings.items()},
-    ) as server:
+    settings |= {
+        "EDITORS": "editor@example.org, role:Fish.Editor",
+        "VIEWERS": "@example.org id:AB-12",
+    }
+    with start("--prefix", PREFIX, **settings) as running:
+        yield running
 
-        def status_of_a_change(**claims):
-            person = requests.Session()
-            sent = person.get(server.url + "/", allow_redirects=False).headers["Location"]
-            assert sent.startswith(f"{provider}/in?")
-            asked = {name: value for name, (value,) in parse_qs(urlsplit(sent).query).items()}
-            answer = {
-                "state": asked["state"],
-                "code": json.dumps(claims | {"nonce": asked["nonce"]}),
-            }
-            looked = person.get(asked["redirect_uri"], params=answer).status_code
-            change = {"change": "add", "path": "/entrainment", "query": {"view": "what-if"}}
-            return looked, person.post(f"{server.url}/_briefing/change", json=change).status_code
 
-        assert call(server, page_request(PREFIX + "/")).status_code == 401
-        assert status_of_a_change(email="Editor@example.org") == (200, 200)
-        assert status_of_a_change(email="anyone@example.org") == (200, 403)
-        assert status_of_a_change(email="anyone@example.net") == (403, 403)
-        assert status_of_a_change(email="editor@example.org", email_verified=False) == (403, 403)
+def signed_in(server, claims, link="/"):
+    """The person's browser, and the answer to their return from the provider."""
+    person = requests.Session()
+    sent = person.get(server.url + link, allow_redirects=False).headers["Location"]
+    asked = {name: value for name, (value,) in parse_qs(urlsplit(sent).query).items()}
+    answer = {"state": asked["state"], "code": json.dumps({"nonce": asked["nonce"]} | claims)}
+    return person, person.get(asked["redirect_uri"], params=answer)
+
+
+BOSS, YES = {"email": "editor@example.org"}, {"email_verified": True}
+
+
+@pytest.mark.parametrize(
+    ("claims", "role"),
+    [
+        ({"email": "Editor@example.org"} | YES, "editor"),
+        ({"email": "anyone@example.org"} | YES, "viewer"),
+        ({"email": "anyone@example.net"} | YES, None),
+        (BOSS | {"email_verified": False}, None),
+        (BOSS, None),
+        ({"userinfo": BOSS | YES}, "editor"),
+        (BOSS | {"userinfo": BOSS | YES}, "editor"),
+        (YES | {"userinfo": BOSS}, None),
+        (BOSS | {"userinfo": {"email": "anyone@example.net"} | YES}, None),
+        ({"userinfo": BOSS | YES | {"sub": "someone else"}}, None),
+        # As Microsoft Entra sends them.
+        (BOSS | {"preferred_username": BOSS["email"], "oid": "cd-34"}, None),
+        (BOSS | {"xms_edov": True}, "editor"),
+        (BOSS | {"xms_edov": False}, None),
+        ({"oid": "ab-12"}, "viewer"),
+        ({"roles": ["Fish.Editor"]}, "editor"),
+    ],
+)
+def test_oidc_gives_roles_only_on_what_the_provider_vouches_for(federated, claims, role):
+    person, looked = signed_in(federated, claims)
+    changed = person.post(f"{federated.url}/_briefing/change", json={})
+    expected = {"editor": (200, 400), "viewer": (200, 403), None: (403, 403)}
+    assert (looked.status_code, changed.status_code) == expected[role]
+
+
+def test_oidc_keeps_the_link_and_refuses_a_wrong_token(federated):
+    assert call(federated, page_request(PREFIX + "/")).status_code == 401
+    link = "/trend?workspace=published&species=RNTR&size_class=%3E250"
+    assert signed_in(federated, BOSS | YES, link)[1].url == federated.url + link
+    for wrong in ({"nonce": "another"}, {"aud": "another"}, {"iss": "another"}, {"exp": 1}):
+        assert signed_in(federated, BOSS | YES | wrong)[1].status_code == 401
+
+
+def test_the_cookie_is_secure_behind_https(federated):
+    for scheme in ("http", "https"):
+        headers = {"X-Forwarded-Proto": scheme}
+        answer = requests.get(f"{federated.url}/", headers=headers, allow_redirects=False)
+        assert ("Secure" in answer.headers["Set-Cookie"]) == (scheme == "https")

@@ -7,11 +7,13 @@ import subprocess
 import time
 
 import pytest
-from harness import THALWEG
+from harness import THALWEG, page_request
 from helpers import command, unavailable
+from kombu.exceptions import OperationalError
 
 from thalweg.data.simulate.stock_recruit import simulate_age_counts
-from thalweg.models.runtime import jobs, queue, store
+from thalweg.models.runtime import cluster, jobs, queue, store, worker
+from thalweg.models.runtime.boards import broker
 from thalweg.models.runtime.request import make_request
 
 
@@ -93,3 +95,53 @@ def test_a_broker_that_is_down_is_named(redis, capsys):
     redis.wait()
     assert command("worker") == 2
     assert "Redis server cannot be used" in capsys.readouterr().err
+
+
+def test_an_outage_stops_no_fit_and_blanks_no_page(redis):
+    from thalweg.app import server
+
+    queue.submit(request := make_request("age-ratio", simulate_age_counts(), {}))
+    key = queue.take()
+    redis.kill()
+    redis.wait()
+    assert jobs.status(key, time.time())[0] == jobs.QUEUE_DOWN
+    worker.work_on(key)
+    assert store.stored(request.key).converged
+    for path, words in (("/", "In 2013"), ("/briefing", "In 2013"), ("/data", "No fit can start")):
+        body = page_request(f"{path}?workspace=published")
+        assert words in server.test_client().post("/_dash-update-component", json=body).text
+
+
+def test_a_fit_goes_on_when_the_queue_has_lost_it_but_not_when_cancelled(empty_home):
+    queue.report("abc", "Sampling", 0.5)
+    assert queue.find("abc").state == "running"
+    queue.end("abc", "cancelled")
+    with pytest.raises(queue.StoppedError):
+        queue.report("abc", "Sampling", 0.6)
+
+
+def test_the_certificate_of_redis_is_verified(start, tmp_path, monkeypatch):
+    if not shutil.which("redis-server"):
+        unavailable("redis-server is not installed")
+    port = free_port()
+    making = "openssl req -x509 -newkey rsa:2048 -nodes -keyout key -out cert -subj /CN=test"
+    making += " -addext subjectAltName=IP:127.0.0.1"
+    subprocess.run(making.split(), cwd=tmp_path, check=True, capture_output=True)
+    flags = f"--bind 127.0.0.1 --port 0 --tls-port {port} --tls-cert-file cert --tls-key-file key"
+    _, log = start("redis", "redis-server", *flags.split(), "--tls-auth-clients", "no")
+    eventually(lambda: "Ready to accept" in log.read_text())
+
+    def connect_celery():
+        with cluster.celery_app(broker()).connection_for_write() as connection:
+            return connection.ensure_connection(max_retries=0).connected
+
+    trusted = f"?ssl_ca_certs={tmp_path / 'cert'}"
+    for address in (f"127.0.0.1:{port}/0", f"localhost:{port}/0{trusted}"):
+        monkeypatch.setenv("THALWEG_BROKER", f"rediss://{address}")
+        with pytest.raises(ValueError, match="certificate verify failed"):
+            queue.active_jobs()
+        with pytest.raises(OperationalError, match="certificate verify failed"):
+            connect_celery()
+    monkeypatch.setenv("THALWEG_BROKER", f"rediss://127.0.0.1:{port}/0{trusted}")
+    assert queue.active_jobs() == []
+    assert connect_celery()

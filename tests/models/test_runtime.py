@@ -5,6 +5,7 @@ import sys
 
 import arviz as az
 import pandas as pd
+import pymc as pm
 import pytest
 from helpers import SAMPLES, read
 
@@ -47,6 +48,32 @@ def test_new_data_and_priors_reuse_the_compiled_model(empty_home):
     assert any("the prior drives it" in warning for warning in narrow.warnings)
 
 
+def test_models_that_differ_in_a_constant_do_not_share_code():
+    def fingerprint(pick, observed=1.0):
+        with pm.Model() as model:
+            x = pm.Normal("x", shape=3)
+            pm.Normal("y", pick(x).sum(), observed=pm.Data("observed", observed))
+        return compiling.fingerprint(model)
+
+    picks = (lambda x: x[0], lambda x: x[1], lambda x: x[:1], lambda x: x[1:2], lambda x: 2 * x[0])
+    assert len(set(map(fingerprint, picks))) == len(picks)
+    assert fingerprint(picks[0]) == fingerprint(picks[0], observed=2.0)
+
+
+def test_a_fit_is_made_the_public_way_when_a_private_name_is_gone(empty_home, monkeypatch, caplog):
+    monkeypatch.delattr("nutpie.compiled_pyfunc.from_pyfunc")
+    monkeypatch.delitem(sys.modules, "thalweg.models.runtime.direct", raising=False)
+    result = fit("site-fidelity", ANALYSES["site-fidelity"].simulate())
+    assert "the slow way" in caplog.text
+    assert result.converged
+
+
+def test_an_analysis_and_its_model_are_in_files_of_its_name():
+    for name, analysis in ANALYSES.items():
+        assert analysis.model.endswith(f".{name.replace('-', '_')}_model")
+        assert analysis.model.removesuffix("_model") in sys.modules
+
+
 def test_a_poor_fit_is_tried_again_and_then_marked():
     result = fit("trend", read(SERIES), draws=20, tune=50)
     assert result.record.diagnostics.attempts == 2
@@ -59,6 +86,7 @@ def test_simulated_results_are_marked():
     result = fit("trend", simulate_abundance())
     assert set(result.estimates["note"]) == {"simulated data"}
     assert "Simulated" in result.warnings[0]
+    assert result.record.warning_kinds[0] == "simulated"
 
 
 def test_posterior_opens_in_arviz():

@@ -1,0 +1,51 @@
+// Says when the server cannot be reached, and carries on by itself when it can again.
+(() => {
+  const RETRY_MS = 1000, SILENCE_MS = 4000;
+  const { prefix, send } = window.thalweg;
+  const plainFetch = window.fetch.bind(window);
+  const fitting = () => document.querySelector("[data-fitting]")?.dataset.fitting;
+  let notice = null, underWay = 0, lastAnswer = Date.now();
+
+  async function awaitServer() {
+    const back = await plainFetch(`${prefix()}healthz`, { cache: "no-store" }).then(({ ok }) => ok, () => false);
+    if (!back) return setTimeout(awaitServer, RETRY_MS);
+    notice.remove();
+    notice = null;
+    document.body.classList.remove("offline");
+    send("draw-again");
+  }
+
+  function lost() {
+    if (notice) return;
+    notice = document.body.appendChild(document.createElement("div"));
+    notice.className = "connection banner error";
+    notice.setAttribute("role", "alert");
+    notice.textContent = "The connection to the server was lost. This page will carry on when it is back.";
+    document.body.classList.add("offline");
+    setTimeout(awaitServer, RETRY_MS);
+  }
+
+  // Dash gives no word of a request that failed, so all of them pass through here.
+  window.fetch = async (...request) => {
+    underWay += 1;
+    try {
+      const response = await plainFetch(...request);
+      // These are a proxy's answers for a server that is gone.
+      if ([502, 503, 504].includes(response.status)) lost();
+      return response;
+    } catch (error) {
+      if (error.name !== "AbortError") lost();
+      throw error;
+    } finally {
+      underWay -= 1;
+      lastAnswer = Date.now();
+    }
+  };
+
+  // Dash asks after a fit several times a second. Silence means that its follower has died, as when
+  // the server restarted while this computer slept.
+  setInterval(() => {
+    if (fitting() && !notice && !underWay && Date.now() - lastAnswer > SILENCE_MS)
+      send("fit-ended", { key: fitting() });
+  }, RETRY_MS);
+})();

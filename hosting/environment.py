@@ -1,0 +1,24 @@
+"""The host's settings and limits, and a plain refusal."""
+
+import os
+
+from werkzeug import Response
+
+# Several files of the greatest size, dropped at once.
+MAX_REQUEST_BYTES = 2**29
+
+
+def variable(name: str) -> str:
+    return os.environ.get(f"THALWEG_{name}", "")
+
+
+def names(name: str) -> list[str]:
+    return variable(name).casefold().replace(",", " ").split()
+
+
+def is_on(name: str) -> bool:
+    return variable(name).lower() in ("1", "true", "yes")
+
+
+def refusal(words: str, status: int, headers: dict[str, str] | None = None) -> Response:
+    return Response(words, status, headers, mimetype="text/plain")
