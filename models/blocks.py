@@ -5,11 +5,32 @@ from typing import Any
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
+from pymc.logprob.abstract import MeasurableOp
+from pytensor.graph import ancestors
 
 from thalweg.models.runtime.pooling_op import Pooling
 
 # A PyTensor variable, or anything that converts to one.
 type Tensor = Any
+# A Deterministic whose name ends so is a prior's log density, for the check of the priors' weight.
+LOG_PRIOR = "_log_prior"
+
+
+def _is_fixed(*values: Tensor) -> bool:
+    """Whether no parameter of the model enters them."""
+    inputs = [value for value in values if isinstance(value, pt.TensorVariable)]
+    return not any(v.owner and isinstance(v.owner.op, MeasurableOp) for v in ancestors(inputs))
+
+
+def no_prior(variable: Tensor) -> Tensor:
+    """Marks a distribution that carries data, an earlier fit or a random effect, and was not chosen."""
+    variable.tag.no_prior = True
+    return variable
+
+
+def is_prior(variable: Tensor) -> bool:
+    chosen = not (hasattr(variable.tag, "no_prior") or isinstance(variable.owner.op, pm.Flat))
+    return chosen and _is_fixed(*variable.owner.inputs)
 
 
 def pooled_normal(
@@ -24,6 +45,8 @@ def pooled_normal(
     offset = pm.Flat(f"{name}_offset", dims=dims)
     value, logp = Pooling()(offset, mean, sd, guess, information)
     pm.Potential(f"{name}_prior", logp[0])
+    if _is_fixed(sd):
+        pm.Deterministic(name + LOG_PRIOR, -0.5 * pt.sum(((value - mean) / sd) ** 2))
     return value
 
 

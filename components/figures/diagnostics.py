@@ -7,10 +7,10 @@ import pandas as pd
 
 from thalweg.components.plotting.plot import Axis, Exhibit, Listing, Plot
 from thalweg.components.plotting.theme import BLUE, GREY, INK, series_colour
-from thalweg.components.words import about, precise, whole
+from thalweg.components.words import about, precise, whole, with_span
 from thalweg.models.arrays import Floats
 from thalweg.models.registry import ANALYSES
-from thalweg.models.runtime.result import Fit
+from thalweg.models.runtime.result import Estimate, Fit
 
 MOST_TRACES = 6
 MOST_CHECKED = 60
@@ -20,7 +20,12 @@ MOST_PARAMETERS = 10
 def figures(fit: Fit) -> list[Exhibit]:
     plots = [traces(fit), prior_and_posterior(fit), predictive_check(fit)]
     tables = [parameters(fit)] * bool(len(parameters(fit).frame))
-    return [convergence(fit), *(plot for plot in plots if plot.layers), *tables]
+    return [
+        convergence(fit),
+        prior_sensitivity(fit),
+        *(plot for plot in plots if plot.layers),
+        *tables,
+    ]
 
 
 def label(fit: Fit, quantity: str) -> str:
@@ -42,6 +47,42 @@ def convergence(fit: Fit) -> Listing:
     ]
     guide = "A sound fit has R-hat of at most 1.01 and 400 effective draws wherever it is judged."
     return Listing("convergence", "Convergence", guide, pd.DataFrame(rows), wide=True)
+
+
+def prior_sensitivity(fit: Fit) -> Listing:
+    name, title = "prior-sensitivity", "Do the priors drive it?"
+    rows = fit.table("prior_sensitivity") if fit.has_table("prior_sensitivity") else None
+    if rows is None or rows.empty:
+        said = (
+            "This fit was stored without that check. Any change of its settings makes it."
+            if rows is None
+            else "Its draws are exact, with no prior to widen. See the fits that it rests on, if any."
+        )
+        return Listing(name, title, "", pd.DataFrame({"Not checked": [said]}), wide=True)
+    frame = pd.DataFrame(
+        {
+            "Quantity": [
+                ": ".join(filter(None, (label(fit, row.quantity), row.where)))
+                for row in rows.itertuples()
+            ]
+        }
+    )
+    headings = {"narrower": "Narrower priors", "fitted": "As fitted", "wider": "Wider priors"}
+    for prior, heading in headings.items():
+        limits = rows[[f"{prior}_{part}" for part in Estimate._fields]].to_numpy()
+        frame[heading] = [with_span(Estimate(*values), precise) for values in limits]
+    # A milder change of the priors moves things less, in proportion.
+    moved = rows["moved"] / np.log2(power := rows["power"].iloc[0])
+    frame["The priors matter"] = pd.cut(
+        moved, [-1, 0.1, 0.25, np.inf], labels=["little", "somewhat", "much"]
+    ).astype(str)
+    guide = (
+        f"Medians with 95% intervals, with every prior's SD divided and multiplied by {power**0.5:.1f}. "
+        "Each quantity's most sensitive value is shown. Uniform priors, and those of earlier fits, stay as they are."
+    )
+    if not rows["reliable"].iloc[0]:
+        guide += " The draws are too few to show this reliably: refit with other priors instead."
+    return Listing(name, title, guide, frame, wide=True)
 
 
 @lru_cache(maxsize=32)

@@ -17,12 +17,13 @@ from thalweg.components.plotting.theme import (
     SKY,
     series_colour,
 )
-from thalweg.components.words import precise, span
+from thalweg.components.words import about, precise, span
 from thalweg.models.arrays import Floats
 from thalweg.models.runtime.result import Estimate, Fit
 from thalweg.models.stock_recruit import curves
 from thalweg.models.stock_recruit.age_ratio import change_in_recruits
 from thalweg.models.stock_recruit.stock_recruit import STOCK_RECRUIT
+from thalweg.models.stock_recruit.target import Bounds, all_bounds, only_bounds
 
 SPAWNERS, RECRUITS = Axis("Spawners"), Axis("Recruits")
 THIN = 4
@@ -75,7 +76,8 @@ def curve(fit: Fit, standardised: float = 0) -> Plot:
     plot.band("Any one year", spawners, recruits * noise, light=True)
     plot.band("Median recruits", spawners, recruits)
     capacity = curves.capacity(fit.settings["curve"], *parameters(fit, standardised))
-    plot.level("Capacity", float(np.median(capacity)), colour=ORANGE, light=True)
+    if not all_bounds(fit, {"capacity": capacity}):
+        plot.level("Capacity", float(np.median(capacity)), colour=ORANGE, light=True)
     _add_broods(plot, fit)
     return plot
 
@@ -91,6 +93,10 @@ def recruits_per_spawner(fit: Fit, standardised: float = 0) -> Plot:
         Axis("Recruits per spawner"),
     )
     spawners, recruits = _curve_draws(fit, standardised)
+    if only_bounds(fit):
+        # Below the fewest spawners seen, the prior alone would set the scale.
+        seen = spawners >= 0.8 * fit.table("broods")["spawners"].min()
+        spawners, recruits = spawners[seen], recruits[:, seen]
     plot.band("Median", spawners, recruits / spawners)
     _add_broods(plot, fit, per_spawner=True)
     return plot
@@ -120,42 +126,51 @@ def recruits_by_year(fit: Fit) -> Plot:
     return plot
 
 
-def reference_table(points: Mapping[str, Floats]) -> Listing:
-    estimates = {
-        STOCK_RECRUIT.quantities[name]: Estimate.of(draws) for name, draws in points.items()
-    }
-    rows = [
-        (name, precise(estimate.median), span(estimate, precise))
-        for name, estimate in estimates.items()
-    ]
+def bound(bounds: Bounds) -> str:
+    """Rounded outwards, so that it claims no more than the data do."""
+    if bounds.most < np.inf:
+        step = 10 ** np.floor(np.log10(max(bounds.most, 1e-9)) - 1)
+        return f"fewer than {about(np.ceil(bounds.most / step) * step)}"
+    if bounds.least > 0:
+        step = 10 ** np.floor(np.log10(bounds.least) - 1)
+        return f"more than {about(np.floor(bounds.least / step) * step)}"
+    return "unknown"
+
+
+def reference_table(points: Mapping[str, Floats], bounds: Mapping[str, Bounds]) -> Listing:
+    rows = []
+    for name, draws in points.items():
+        estimate = Estimate.of(draws)
+        said = precise(estimate.median), span(estimate, precise)
+        if name in bounds:
+            said = "Not fixed by the data", bound(bounds[name])
+        rows.append((STOCK_RECRUIT.quantities[name], *said))
     frame = pd.DataFrame(rows, columns=["Reference point", "Median", "95% interval"])
-    return Listing(
-        "reference-points",
-        "Reference points",
-        "Worked out draw by draw, on the median curve.",
-        frame,
-    )
+    guide = "Worked out draw by draw, on the median curve."
+    return Listing("reference-points", "Reference points", guide, frame)
 
 
-def spawners_through_time(series: pd.DataFrame, points: Mapping[str, Floats]) -> Plot:
+def spawners_through_time(
+    series: pd.DataFrame, points: Mapping[str, Floats], bounds: Mapping[str, Bounds]
+) -> Plot:
     """Gerrard Figure 8."""
-    plot = Plot(
-        "spawners",
-        "Spawners through time",
-        "Lines are the medians of the reference points.",
-        YEAR,
-        SPAWNERS,
-        wide=True,
+    guide = (
+        "Dashed lines are the medians of the reference points, or the bounds that the data give."
     )
+    plot = Plot("spawners", "Spawners through time", guide, YEAR, SPAWNERS, wide=True)
     for (basis, rows), colour in zip(series.groupby("basis"), (SKY, BLUE, GREY), strict=False):
         plot.add("bars", basis, rows["year"], rows["spawners"], colour=colour)
     lines = {
-        "spawners_50": ("50% of capacity", RED),
-        "spawners_80": ("80% of capacity", GREEN),
+        "spawners_50": ("Limit: 50% of capacity", RED),
+        "spawners_80": ("Target: 80% of capacity", GREEN),
         "spawners_msy": ("Most yield", PURPLE),
     }
     for name, (label, colour) in lines.items():
-        if name in points:
+        if (known := bounds.get(name)) and known.most < np.inf:
+            plot.level(f"{label} (lies below)", known.most, colour=colour, light=True)
+        elif known and known.least:
+            plot.level(f"{label} (lies above)", known.least, colour=colour, light=True)
+        elif name in points and not known:
             plot.level(label, float(np.median(points[name])), colour=colour, light=True)
     return plot
 

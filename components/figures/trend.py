@@ -19,13 +19,14 @@ from thalweg.components.plotting.theme import (
 from thalweg.components.words import at_place, capital, sizes
 from thalweg.data.species import species_name
 from thalweg.models.runtime.result import Fit
+from thalweg.models.trend.detection import POWER
 from thalweg.models.trend.projection import projected
 from thalweg.models.trend.published import PUBLISHED_TRENDS, is_about_the_bow
-from thalweg.models.trend.sensitivity import POWER
+from thalweg.models.trend.verdict import memory_of
 
 
 def figures(fit: Fit) -> list[Exhibit]:
-    return [trend(fit), rate_of_change(fit), projection(fit)]
+    return [trend(fit), rate_of_change(fit), projection(fit), *hindcasts(fit)]
 
 
 def subject(fit: Fit) -> str:
@@ -61,9 +62,18 @@ def rate_of_change(fit: Fit) -> Plot:
     guide = "The posterior: the area left of zero is the chance of a decline."
     axes = Axis("Change per year", "percent", from_zero=False), Axis("Relative probability")
     plot = Plot("rate-of-change", "How fast is it changing?", guide, *axes)
-    change = fit.draws("percent_per_year") / 100
-    x, y = density(change, np.linspace(np.quantile(change, 0.002), np.quantile(change, 0.998), 70))
-    plot.add("line", "This fit", x, y / y.max(), colour=species_colour(fit.settings["species"]))
+    models = {"Allowing for runs of years": "slope_autocorrelated", "Years independent": "slope"}
+    changes = {label: np.expm1(fit.draws(name)) for label, name in models.items()}
+    least, most = np.quantile(list(changes.values()), [0.004, 0.996])
+    edges = np.linspace(least, most, 70)
+    colour, curves = (
+        species_colour(fit.settings["species"]),
+        [density(c, edges) for c in changes.values()],
+    )
+    for i, (label, (x, y)) in enumerate(zip(changes, curves, strict=True)):
+        plot.add(
+            "line", label, x, y / max(y.max() for _, y in curves), colour=GREY if i else colour
+        )
     plot.marker("No change", 0)
     if is_about_the_bow(fit):
         for published, colour in zip(PUBLISHED_TRENDS, (GREEN, RED, ORANGE), strict=True):
@@ -72,31 +82,37 @@ def rate_of_change(fit: Fit) -> Plot:
 
 
 def projection(fit: Fit) -> Plot:
-    guide = "If the trend goes on. The dashed lines are falls of 30% and 50%, which COSEWIC uses."
-    plot = Plot(
-        "projection",
-        "The next ten years",
-        guide,
-        YEAR,
-        Axis("Against the last year's trend", "percent"),
+    start = int(fit.posterior["year"].max())
+    guide = (
+        "If the trend goes on, allowing for runs of good and poor years. The dashed lines are falls "
+        "of 30% and 50%, which COSEWIC uses."
     )
-    ahead, colour, slope = (
-        np.arange(11),
-        species_colour(fit.settings["species"]),
-        fit.draws("slope")[::3],
-    )
-    years = int(fit.posterior["year"].max()) + ahead
-    plot.band(
-        "Any one year",
-        years,
-        projected(slope, ahead, fit.draws("sigma")[::3]),
-        colour=colour,
-        light=True,
-    )
-    plot.band("Trend", years, projected(slope, ahead), colour=colour)
+    axis = Axis(f"Against the trend in {start}", "percent")
+    plot = Plot("projection", f"The ten years from {start}", guide, YEAR, axis)
+    ahead, colour, memory = np.arange(11.0), species_colour(fit.settings["species"]), memory_of(fit)
+    any_year = np.exp(memory.log_forecast(ahead, np.random.default_rng(0)))
+    plot.band("Any one year", start + ahead, any_year[::2], colour=colour, light=True)
+    plot.band("Trend", start + ahead, projected(memory.slope[::2], ahead), colour=colour)
     plot.level("30% fall", 0.7, colour=ORANGE, light=True)
     plot.level("50% fall", 0.5, colour=RED, light=True)
     return plot
+
+
+def hindcasts(fit: Fit) -> list[Plot]:
+    """None where the record is too short to have made any."""
+    if (rows := fit.table("hindcasts")).empty:
+        return []
+    guide = (
+        "Each survey beside the forecast, with its 95% interval, from the data five years before."
+    )
+    axis = Axis(capital(fit.settings.get("unit") or "fish per km"), "log")
+    plot = Plot("hindcasts", "How past forecasts would have done", guide, YEAR, axis)
+    plot.estimates("Forecast", rows["year"], rows, colour=species_colour(fit.settings["species"]))
+    plot.add(
+        "points", "No change", rows["year"], rows["no_change"], colour=GREY, light=True, dodge=-0.2
+    )
+    plot.add("points", "Observed", rows["year"], rows["observed"], colour=INK, dodge=0.2)
+    return [plot]
 
 
 def windows(fit: Fit) -> Plot:

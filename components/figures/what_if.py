@@ -18,7 +18,7 @@ def flow_curve(curve: FlowCurve, flow: float, baseline: float, limit: float, mos
     guide = (
         "Medians with 95% intervals."
         if curve.fitted
-        else "Read from the report's rounded numbers. The 95% bands are a lower bound on its error."
+        else "Read from the report's rounded numbers. The 95% bands are derived from its errors."
     )
     title = f"Share lost against canal flow: the {'fitted' if curve.fitted else 'published'} curve"
     plot = Plot("flow-curve", title, guide, Axis(axis_of(FLOW).title, limits=(0, most)), SHARE)

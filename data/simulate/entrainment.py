@@ -16,10 +16,11 @@ def simulate_salvage(
     ratio: float = 78.0,
     reach_km: float = 169.0,
     effect: float = 0.0,
+    density: float = 883.0,
 ) -> Tables:
     """`effect` is that of the covariate CQ_4-10, per standard deviation."""
     rng, year = np.random.default_rng(seed), np.arange(2024 - years, 2024)
-    estimate, cv, ratio_log_sd = rng.lognormal(np.log(883), 0.3, years), 0.25, 0.33
+    estimate, cv, ratio_log_sd = rng.lognormal(np.log(density), 0.3, years), 0.25, 0.33
     population = reach_km * rng.lognormal(np.log(estimate), np.sqrt(np.log1p(cv**2)))
     flow = rng.normal(20, 5, years).round(1)
     mean = logit(share) + effect * (flow - flow.mean()) / flow.std(ddof=1)

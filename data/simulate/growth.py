@@ -10,6 +10,7 @@ from thalweg.data.tables import Tables
 
 # Error at age zero, its change per year of age, and the SD of repeated readings.
 READERS = {"Reader A": (1.295, -0.095, 0.38), "Reader B": (1.121, -0.131, 0.51)}
+COHORT_MEANS, COHORT_SDS = (110, 215, 330), (14.5, 21.9, 45.5)
 
 
 def _captures(columns: dict[str, object]) -> Tables:
@@ -79,9 +80,7 @@ def simulate_recaptures(seed: int = 0, fish: int = 500, species: str = "RNTR") -
     return Tables([simulated("recaptures", frame, "tag recaptures")])
 
 
-def simulate_cohorts(
-    seed: int = 0, fish: int = 3000, years: int = 5, means: Sequence[float] = (110, 215, 330)
-) -> Tables:
+def _cohorts(seed: int, fish: int, years: int, means: Sequence[float]) -> tuple[Tables, np.ndarray]:
     """Spreads, shares and date effects are those of Columbia's mountain whitefish."""
     rng = np.random.default_rng(seed)
     year, day = rng.integers(years, size=fish), rng.normal(size=fish)
@@ -90,10 +89,24 @@ def simulate_cohorts(
         rng.random(fish)[:, None]
         > np.cumsum(shares / shares.sum(axis=1, keepdims=True), axis=1)[year]
     ).sum(axis=1)
-    cohort = np.cumsum(rng.normal(0, 5, (years + 2, 3)), axis=1)[year - age + 2, age]
-    mean = np.take(means, age) + cohort + np.take([3.1, 2.4, 1.4], age) * day
-    length = np.maximum(rng.normal(mean, np.take([14.5, 21.9, 45.5], age)).round(), 20)
-    return _captures({"date": _dates(2010 + year, day), "year": 2010 + year, "length_mm": length})
+    each_year, each_age = np.indices((years, 3))
+    cohort = np.cumsum(rng.normal(0, 5, (years + 2, 3)), axis=1)[each_year - each_age + 2, each_age]
+    true_means = np.asarray(means) + cohort
+    mean = true_means[year, age] + np.take([3.1, 2.4, 1.4], age) * day
+    length = np.maximum(rng.normal(mean, np.take(COHORT_SDS, age)).round(), 20)
+    columns = {"date": _dates(2010 + year, day), "year": 2010 + year, "length_mm": length}
+    return _captures(columns), true_means
+
+
+def simulate_cohorts(
+    seed: int = 0, fish: int = 3000, years: int = 5, means: Sequence[float] = COHORT_MEANS
+) -> Tables:
+    return _cohorts(seed, fish, years, means)[0]
+
+
+def cohort_means(seed: int, fish: int, years: int) -> np.ndarray:
+    """The true mean lengths behind `simulate_cohorts`, by year and age."""
+    return _cohorts(seed, fish, years, COHORT_MEANS)[1]
 
 
 def simulate_readings(seed: int = 0, fish: int = 150, known_share: float = 0.6) -> Tables:

@@ -19,12 +19,18 @@ CAHILL = {
 }
 
 
-def simulate_histories(seed: int = 0, slope: float | None = None) -> Tables:
-    """Four occasions that catch about 7% each. With a slope, abundance follows it from 1,800."""
+def simulate_histories(
+    seed: int = 0, slope: float | None = None, times: float = 1, capture: float = 0.07
+) -> Tables:
+    """Four occasions among `times` Cahill's fish. With a slope, abundance follows it from 1,800."""
     rng, parts = np.random.default_rng(seed), []
     for year, (fish, sigma, km) in CAHILL.items():
-        count = fish if slope is None else rng.poisson(1800 * np.exp(slope * (year - 2003)))
-        chance = expit(rng.normal(logit(0.07), 0.2, 4) + rng.normal(0, sigma, (count, 1)))
+        count = (
+            round(fish * times)
+            if slope is None
+            else rng.poisson(1800 * np.exp(slope * (year - 2003)))
+        )
+        chance = expit(rng.normal(logit(capture), 0.2, 4) + rng.normal(0, sigma, (count, 1)))
         seen = (rng.random(chance.shape) < chance).astype(int)
         counts = pd.Series(
             ["".join(map(str, row)) for row in seen[seen.any(axis=1)]]

@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.special import expit
 
 from thalweg.data.simulate import simulated
+from thalweg.data.simulate.trend import runs
 from thalweg.data.tables import Tables
 
 
@@ -16,11 +17,14 @@ def simulate_broods(
     b: float = 0.005,
     sigma: float = 0.3,
     effect: float = 0.0,
+    seen: tuple[float, float] = (0.1, 4),
+    autocorrelation: float = 0.0,
 ) -> Tables:
-    """`effect` is that of egg loss on log b, per standard deviation."""
+    """`effect` is that of egg loss on log b, per standard deviation. `seen` spans b x spawners."""
     rng = np.random.default_rng(seed)
-    spawners = np.ceil(np.exp(rng.uniform(np.log(0.1), np.log(4), years)) / b)
-    noise, loss = rng.normal(0, sigma, years), rng.uniform(0.2, 2, years).round(2)
+    spawners = np.ceil(np.exp(rng.uniform(np.log(seen[0]), np.log(seen[1]), years)) / b)
+    noise = sigma * runs(np.arange(years), autocorrelation, rng)
+    loss = rng.uniform(0.2, 2, years).round(2)
     crowding = b * spawners * np.exp(effect * (loss - loss.mean()) / loss.std(ddof=1))
     recruits = (
         a
@@ -37,11 +41,13 @@ def simulate_broods(
     return Tables([simulated("stock_recruit", pd.DataFrame(columns), "spawners and recruits")])
 
 
-def simulate_age_counts(seed: int = 0, years: int = 15) -> Tables:
-    """At Columbia's estimates for mountain whitefish, with 150 fish aged a year."""
+def simulate_age_counts(seed: int = 0, years: int = 15, aged: int = 150) -> Tables:
+    """At Columbia's estimates for mountain whitefish, with `aged` fish a year."""
     rng = np.random.default_rng(seed)
     loss = rng.lognormal(np.log(15), 0.65, years + 1).clip(1, 70).round(1)
-    age1 = rng.binomial(150, expit(rng.normal(0.496 - 0.233 * np.diff(np.log(loss)), 0.708)))
+    age1 = rng.binomial(aged, expit(rng.normal(0.496 - 0.233 * np.diff(np.log(loss)), 0.708)))
     columns = {"spawn_year": np.arange(2013 - years, 2014), "species": "MNWH", "egg_loss": loss}
-    frame = pd.DataFrame(columns | {"age1": np.r_[np.nan, age1], "age2": np.r_[np.nan, 150 - age1]})
+    frame = pd.DataFrame(
+        columns | {"age1": np.r_[np.nan, age1], "age2": np.r_[np.nan, aged - age1]}
+    )
     return Tables([simulated("age_counts", frame, "age counts and egg loss")])

@@ -10,7 +10,7 @@ from scipy.special import expit, logit
 
 from thalweg.models.analysis import Summary
 from thalweg.models.arrays import Floats, flat, labelled, predictive_check
-from thalweg.models.blocks import data, log_logistic, pooled_normal
+from thalweg.models.blocks import data, log_logistic, no_prior, pooled_normal
 from thalweg.models.entrainment.covariates import expected_sign
 from thalweg.models.entrainment.entrainment import CENSORED_BELOW, NONE, Losses
 from thalweg.models.entrainment.support import Grid
@@ -34,7 +34,9 @@ def build(losses: Losses) -> pm.Model:
         effect = pm.Normal("effect", 0, data(settings.effect_prior_sd), dims="covariate")
         sigma = pm.HalfNormal("sigma", data(settings.sigma_prior_sd), dims="covariate")
         of_year = data(np.repeat(np.arange(count), len(losses.years)))
-        shared = pm.Normal("shared_error", 0, 1, dims="covariate")[of_year] * data(losses.shared_sd)
+        shared = no_prior(pm.Normal("shared_error", 0, 1, dims="covariate"))[of_year] * data(
+            losses.shared_sd
+        )
 
         mean = mu[of_year] + effect[of_year] * data(
             np.concatenate([losses.standardised(n) for n in losses.models])

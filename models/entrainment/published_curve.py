@@ -1,8 +1,8 @@
 """The share of rainbow trout lost to the Carseland canal against its flow, as published.
 
 The numbers are read from the Entrainment report's rounded text: about 3% at 15 m³/s, 10% at 25
-and just under 30% at 35. It gives no uncertainty for the curve's level, so the spread here is a
-lower bound.
+and just under 30% at 35. It gives no error for the curve's level, so one is derived from what
+it does give.
 """
 
 import numpy as np
@@ -21,12 +21,30 @@ MEAN_FLOW_M3S = 19.6
 QUOTED_RANGE_M3S = (15.0, 35.0)
 DENSITY_PER_KM, REACH_KM = 883.0, 169.0
 
-DRAWS = 2001
-_SLOPES = SLOPE * (1 + SLOPE_CV * ndtri((np.arange(DRAWS) + 0.5) / DRAWS))
-_YEARS = np.random.default_rng(0).normal(0, SIGMA, DRAWS)
+
+# The level's errors: that of a mean of 14 years, on the logit scale, and that of the one expansion
+# ratio, on the log scale, which every year shares.
+YEARS, SIGMA_WITHOUT_FLOW, RATIO_LOG_SD = 14, 0.78, 0.33
+MEAN_SD = SIGMA_WITHOUT_FLOW / YEARS**0.5
+
+DRAWS = 4001
+
+
+def _deviates(seed: int) -> Floats:
+    """Evenly spread and symmetric, so that the medians are the report's own numbers."""
+    rng, half = np.random.default_rng(seed), DRAWS // 2
+    sizes = ndtri(0.5 + (np.arange(half) + 1) / DRAWS)
+    signed = rng.permutation(sizes) * rng.choice([-1, 1], half)
+    return np.asarray(np.r_[signed, 0, -signed][:, None])
+
+
+_SLOPE, _MEAN, _RATIO, _YEAR = map(_deviates, range(4))
 
 
 def share_lost(flow_m3s: Floats, any_year: bool = False) -> Floats:
     """Draws by flows, for an average year or for any one year."""
-    logit = INTERCEPT + SLOPE * PIVOT_M3S + np.outer(_SLOPES, flow_m3s - PIVOT_M3S)
-    return np.asarray(expit(logit + _YEARS[:, None] * any_year))
+    level = INTERCEPT + SLOPE * PIVOT_M3S + MEAN_SD * _MEAN
+    logit = level + SLOPE * (1 + SLOPE_CV * _SLOPE) * (flow_m3s - PIVOT_M3S)
+    if any_year:
+        logit = logit + SIGMA * _YEAR
+    return np.asarray(np.minimum(expit(logit) * np.exp(RATIO_LOG_SD * _RATIO), 1))

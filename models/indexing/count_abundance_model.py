@@ -20,7 +20,7 @@ from thalweg.models.arrays import (
     overdispersed_poisson,
     predictive_check,
 )
-from thalweg.models.blocks import Tensor, data, negative_binomial, pooled_normal
+from thalweg.models.blocks import Tensor, data, negative_binomial, no_prior, pooled_normal
 from thalweg.models.indexing.count_abundance import Index
 from thalweg.models.runtime.sampling import Sampler
 
@@ -102,7 +102,7 @@ def build(index: Index) -> pm.Model:
         prior_sd = data(index.settings.sigma_prior_sd)
         sigma = {name: pm.HalfNormal(name, prior_sd, dims="life_stage") for name in SIGMAS}
         by_cell = pm.Deterministic("by_cell", _log_catch_rates(index, sigma), dims="cell")
-        deviate = pm.Normal("rate_offset", 0, 1, dims="rate")
+        deviate = no_prior(pm.Normal("rate_offset", 0, 1, dims="rate"))
         rate = pm.Deterministic(
             "log_rate",
             data(index.rate_mean) + pt.dot(data(index.rate_spread), deviate),

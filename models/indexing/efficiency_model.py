@@ -9,7 +9,7 @@ from scipy.special import expit
 
 from thalweg.models.analysis import Summary
 from thalweg.models.arrays import flat, predictive_check
-from thalweg.models.blocks import Tensor, binomial, data, pooled_normal
+from thalweg.models.blocks import Tensor, binomial, data, no_prior, pooled_normal
 from thalweg.models.indexing.efficiency import Marks
 from thalweg.models.runtime.sampling import Sampler
 
@@ -26,7 +26,7 @@ def _session_of_visit(marks: Marks) -> np.ndarray:
 def _with_shared_fidelity(marks: Marks, efficiency: Tensor) -> Tensor:
     """The fidelity fit's posterior is the prior of its two coefficients here."""
     visits, spread = marks.visits, np.linalg.cholesky(np.cov(marks.fidelity.T))
-    deviate = pm.Normal("fidelity_deviate", 0, 1, shape=2)
+    deviate = no_prior(pm.Normal("fidelity_deviate", 0, 1, shape=2))
     fitted = data(marks.fidelity.mean(axis=0)) + (data(spread) * deviate).sum(axis=1)
     fidelity = pt.sigmoid(fitted[0] + fitted[1] * data(visits["length"]))
     return binomial(visits["recaptured"], visits["tagged"], efficiency * fidelity)

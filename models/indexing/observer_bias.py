@@ -16,13 +16,21 @@ from thalweg.models.settings import setting
 
 UNNAMED = "Unnamed"
 CLASSES = 24
-ROUNDED_TO_MM = 10
+# Estimates are grouped by the largest of these steps that is small beside the fish.
+STEPS_MM, STEPS_IN_A_FISH = (10, 5, 2, 1, 0.5), 25
 FEW_FISH = 30
 
 
 class ObserverSettings(IndexSettings):
     bias_prior_sd: float = setting(
         0.2, "Bias: prior SD", "Log scale, around no bias", "priors", gt=0
+    )
+    selectivity_sd: float = setting(
+        0.2,
+        "Seen against caught: prior SD",
+        "Log odds of being seen, per SD of length. The report takes 0",
+        "priors",
+        ge=0,
     )
 
 
@@ -33,6 +41,7 @@ class Lengths:
     # Year by class: the fish measured.
     measured: Floats
     centres_mm: Floats
+    step_mm: float
     years: list[int]
     observers: list[str]
     settings: ObserverSettings
@@ -86,17 +95,20 @@ def prepare(inputs: Inputs, settings: ObserverSettings) -> Lengths:
         warnings.append(
             f"{listed(few)} estimated under {FEW_FISH} lengths, so that bias is poorly known."
         )
-    edges = np.linspace(caught["length_mm"].min() - 5, caught["length_mm"].max() + 5, CLASSES + 1)
+    lengths = caught["length_mm"]
+    step = next((s for s in STEPS_MM if s * STEPS_IN_A_FISH <= lengths.mean()), STEPS_MM[-1])
+    edges = np.linspace(lengths.min() - step / 2, lengths.max() + step / 2, CLASSES + 1)
     measured = [
         np.histogram(own["length_mm"], edges, weights=own["count"].to_numpy(float))[0]
         for _, own in caught.groupby("year")
     ]
-    seen["length_mm"] = (seen["length_mm"] / ROUNDED_TO_MM).round() * ROUNDED_TO_MM
+    seen["length_mm"] = (seen["length_mm"] / step).round() * step
     estimated = seen.groupby(["year", "observer", "length_mm"])["count"].sum().reset_index()
     return Lengths(
         estimated,
         np.array(measured),
         (edges[1:] + edges[:-1]) / 2,
+        float(step),
         years,
         observers,
         settings,
@@ -107,7 +119,7 @@ def prepare(inputs: Inputs, settings: ObserverSettings) -> Lengths:
 OBSERVER_BIAS = Analysis(
     name="observer-bias",
     title="Observer bias",
-    version=2,
+    version=3,
     settings=ObserverSettings,
     tables="boat_counts and captures",
     resolve=resolve,
@@ -124,10 +136,11 @@ $$\text{class}_i \sim \text{Categorical}(\pi_y)$$
 
 $$\text{estimate}_i \sim \text{Normal}(b_o\,\text{length of class}_i,\ \sigma_o)$$
 
-$\pi_y$ has a weak Dirichlet prior and is shared with the measured fish. The class is summed out.
+$\pi_y$ has a weak Dirichlet prior and is that of the measured fish, times $e^{t_y z}$ at the
+standardised length $z$. The class is summed out.
 """,
         (
-            "Fish seen and fish caught in a year have the same lengths.",
+            "Fish seen and fish caught in a year have the same lengths, but for a lean to larger or smaller ones.",
             "An observer's bias is the same in every year and at every length.",
         ),
         f"{COLUMBIA}, Observer Length Correction",

@@ -6,9 +6,9 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from thalweg.models.analysis import Summary
-from thalweg.models.arrays import flat, predictive_check
-from thalweg.models.blocks import data
-from thalweg.models.indexing.observer_bias import ROUNDED_TO_MM, Lengths
+from thalweg.models.arrays import Floats, flat, predictive_check
+from thalweg.models.blocks import data, no_prior
+from thalweg.models.indexing.observer_bias import Lengths
 from thalweg.models.runtime.sampling import Sampler
 
 # The error's prior is lognormal: its median as a share of mean length, and its log SD.
@@ -19,6 +19,13 @@ PRIOR_FISH = 0.3
 
 def _typical_error(lengths: Lengths) -> float:
     return ERROR_SHARE * float(np.average(lengths.centres_mm, weights=lengths.measured.sum(axis=0)))
+
+
+def _standardised(lengths: Lengths) -> Floats:
+    """Each class's length, in SDs of the measured fish."""
+    fish = lengths.measured.sum(axis=0)
+    off = lengths.centres_mm - np.average(lengths.centres_mm, weights=fish)
+    return np.asarray(off / np.sqrt(np.average(off**2, weights=fish) + 1))
 
 
 def build(lengths: Lengths) -> pm.Model:
@@ -33,13 +40,19 @@ def build(lengths: Lengths) -> pm.Model:
         )
         # Sheppard's corrections: classes make the true lengths look wider spread than they are,
         # and rounding does that to the estimates.
-        grouping = (bias**2 * data((centres[1] - centres[0]) ** 2) - ROUNDED_TO_MM**2) / 12
+        grouping = (bias**2 * data((centres[1] - centres[0]) ** 2) - data(lengths.step_mm**2)) / 12
         pm.Deterministic("error_mm", pt.sqrt(spread**2 + pt.maximum(grouping, 0)), dims="observer")
         # Gammas over their sum are the Dirichlet prior, updated by the measured fish.
-        weight = pm.Gamma(
-            "weight", data(PRIOR_FISH + lengths.measured), 1, dims=("year", "length_mm")
+        weight = no_prior(
+            pm.Gamma("weight", data(PRIOR_FISH + lengths.measured), 1, dims=("year", "length_mm"))
         )
-        share = weight / weight.sum(axis=1, keepdims=True)
+        # The fish seen may run larger or smaller than those caught, always and in any one year.
+        scale = data(lengths.settings.selectivity_sd)
+        tilt = scale * (pm.Normal("usual_tilt") + pm.Normal("year_tilt", dims="year"))
+        seen = weight * pt.exp(tilt[:, None] * data(_standardised(lengths)))
+        share = pm.Deterministic(
+            "share", seen / seen.sum(axis=1, keepdims=True), dims=("year", "length_mm")
+        )
 
         who = data(pd.Index(lengths.observers).get_indexer(pairs.get_level_values(0)))
         sd = spread[who]
@@ -55,8 +68,7 @@ def build(lengths: Lengths) -> pm.Model:
 
 def estimate(lengths: Lengths, sample: Sampler) -> Summary:
     draws, rows, rng = sample(build(lengths)), lengths.estimated, sample.rng
-    weight, bias, error = (flat(draws[name]) for name in ("weight", "bias", "error_mm"))
-    share = weight / weight.sum(axis=2, keepdims=True)
+    share, bias, error = (flat(draws[name]) for name in ("share", "bias", "error_mm"))
     mean = share @ lengths.centres_mm
     variance = share @ lengths.centres_mm**2 - mean**2
     groups = (

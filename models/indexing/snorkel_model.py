@@ -17,7 +17,15 @@ from thalweg.models.arrays import (
     overdispersed_poisson,
     predictive_check,
 )
-from thalweg.models.blocks import Tensor, data, log_logistic, negative_binomial, pooled_normal
+from thalweg.models.blocks import (
+    LOG_PRIOR,
+    Tensor,
+    data,
+    log_logistic,
+    negative_binomial,
+    no_prior,
+    pooled_normal,
+)
 from thalweg.models.indexing.snorkel import ALL_RIVERS, MAX_DEGREE, Swims, estimable
 from thalweg.models.runtime.sampling import Sampler
 
@@ -45,7 +53,8 @@ def _habitat(swims: Swims, prior_sd: Tensor) -> Tensor:
     effects = pm.Deterministic(
         "habitat", pt.dot(mixtures, pm.Flat("habitat_offset", dims="term")), dims="term"
     )
-    pm.Potential("habitat_prior", -0.5 * pt.sum((effects / prior_sd) ** 2))
+    prior = pm.Deterministic("habitat" + LOG_PRIOR, -0.5 * pt.sum((effects / prior_sd) ** 2))
+    pm.Potential("habitat_prior", prior)
     return pt.dot(data(terms), effects)
 
 
@@ -67,7 +76,7 @@ def build(swims: Swims) -> pm.Model:
             data(settings.sigma_prior_sd),
             data(design),
         )
-        efficiency = _efficiency(swims)
+        efficiency = no_prior(_efficiency(swims))
         standard = pm.Normal("standard_effect", 0, effect_sd, dims="design")
         swimmer = pm.HalfNormal("sigma_swimmer", sigma_sd) * data(float(len(coords["swimmer"]) > 1))
         by_swimmer = pooled_normal(

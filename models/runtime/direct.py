@@ -19,6 +19,7 @@ from pytensor.compile import get_mode
 from pytensor.graph import rewrite_graph
 
 from thalweg.models.arrays import Floats
+from thalweg.models.blocks import is_prior
 
 START_JITTER = 0.5
 
@@ -60,8 +61,13 @@ class Direct:
             self._starting_point = pm.initial_point.make_initial_point_fn(
                 model=model, jitter_rvs=set()
             )
+        priors = set(filter(is_prior, model.free_RVs))
         # Offsets are only the sampler's coordinates, and can run to many thousands.
-        kept = [v for v in model.free_RVs + model.deterministics if not v.name.endswith("_offset")]
+        kept = [
+            v
+            for v in model.free_RVs + model.deterministics
+            if not v.name.endswith("_offset") or v in priors
+        ]
         self.names = [variable.name for variable in kept]
         graphs = [model.logp(), *model.replace_rvs_by_values(kept)]
         logp, *values = rewrite_graph(graphs, include=["merge", "canonicalize", "stabilize"])

@@ -54,6 +54,7 @@ def run(request: Request, progress: Progress = lambda stage, share: None) -> Fit
     prepared = request.prepare(earlier)
     progress("Loading PyMC", 0.0)
     load_sampler()
+    from thalweg.models.runtime.power_scaling import prior_sensitivity
     from thalweg.models.runtime.sampling import Sampler
 
     model = import_module(request.analysis.model)
@@ -74,6 +75,8 @@ def run(request: Request, progress: Progress = lambda stage, share: None) -> Fit
             break
         again = _prefixed(progress, "Second try, with more effort")
         samplers.append(Sampler(_more_effort(request.settings), request.seed + 1, again))
+    moved = prior_sensitivity(summary.posterior, samplers[-1].log_prior, request.analysis.headline)
+    tables = {**summary.tables, "prior_sensitivity": moved}
     seconds = Seconds(
         compile=round(sum(sampler.compile_seconds for sampler in samplers), 3),
         sample=round(sum(sampler.sample_seconds for sampler in samplers), 3),
@@ -82,7 +85,7 @@ def run(request: Request, progress: Progress = lambda stage, share: None) -> Fit
     record = _record(request, earlier, summary, estimates, diagnostics, seconds)
     if marks := ["simulated data"] * record.simulated + ["not converged"] * (not record.converged):
         estimates["note"] = "; ".join(marks)
-    saved = store.save(record, estimates, _draws(summary, diverging, record), summary.tables)
+    saved = store.save(record, estimates, _draws(summary, diverging, record), tables)
     _log(request, record)
     return saved
 

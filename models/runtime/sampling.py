@@ -11,7 +11,9 @@ import nutpie
 import pymc as pm
 import xarray as xr
 
+from thalweg.models.blocks import LOG_PRIOR
 from thalweg.models.runtime.compiling import compiled
+from thalweg.models.runtime.log_prior import log_prior
 from thalweg.models.settings import Settings
 
 # Smaller models that are called through Python spend longer swapping threads than computing.
@@ -32,6 +34,8 @@ class Sampler:
     def __post_init__(self) -> None:
         self.rng = np.random.default_rng(self.seed)
         self.diverging = xr.DataArray(False, coords=self.empty().coords)
+        # By draw, up to a constant.
+        self.log_prior = np.zeros(self.diverging.size)
 
     def __call__(self, model: pm.Model, **options: Any) -> xr.Dataset:
         started = time.perf_counter()
@@ -43,6 +47,8 @@ class Sampler:
         self.sample_seconds += time.perf_counter() - sampling
         self.diverging = trace["sample_stats"]["diverging"].copy()
         draws: xr.Dataset = trace["posterior"].to_dataset()
+        self.log_prior += log_prior(model, draws)
+        draws = draws.drop_vars([n for n in draws if str(n).endswith(("_offset", LOG_PRIOR))])
         labels = {name: list(values) for name, values in model.coords.items() if name in draws.dims}
         return draws.assign_coords(labels)
 

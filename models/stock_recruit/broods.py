@@ -41,11 +41,11 @@ def paired(spawners: pd.Series, recruits: pd.DataFrame, lag: int) -> pd.DataFram
     )
 
 
-def from_ages(ages: Fit, spawner_age: int, recruit_age: int, lag: int) -> pd.DataFrame:
+def adults_by_year(ages: Fit, spawner_age: int) -> pd.Series:
     density = ages.posterior["density"]
-    adults = (
-        density.sel(age=density["age"] >= spawner_age)
-        .sum("age", min_count=1)
-        .median(("chain", "draw"), skipna=False)
-    )
-    return paired(adults.to_series(), ages.rows("density", age=recruit_age), lag)
+    adults = density.sel(age=density["age"] >= spawner_age).sum("age", min_count=1)
+    return adults.median(("chain", "draw"), skipna=False).to_series()
+
+
+def from_ages(ages: Fit, spawner_age: int, recruit_age: int, lag: int) -> pd.DataFrame:
+    return paired(adults_by_year(ages, spawner_age), ages.rows("density", age=recruit_age), lag)

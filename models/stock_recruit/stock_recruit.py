@@ -14,7 +14,13 @@ from thalweg.data.tables import Table, Tables
 from thalweg.models.analysis import Analysis, Given, Inputs, Method, pick
 from thalweg.models.facts import RESIDENCE
 from thalweg.models.settings import Integers, Settings, Species, sampler_setting, setting
-from thalweg.models.stock_recruit.broods import from_ages, needs_residence, paired, spawner_series
+from thalweg.models.stock_recruit.broods import (
+    adults_by_year,
+    from_ages,
+    needs_residence,
+    paired,
+    spawner_series,
+)
 
 MIN_YEARS = 3
 NONE = "none"
@@ -43,6 +49,9 @@ class StockRecruitSettings(Settings):
     )
     recruit_error: bool = setting(
         False, "Recruits' own error", "From recruits_sd; a doubtful year counts for less"
+    )
+    autocorrelated: bool = setting(
+        False, "Autocorrelated errors", "Good and poor brood years come in runs"
     )
     recruit_survival: float | None = setting(
         None, "Survival to spawning", "Gives replacement and maximum yield", gt=0, le=1
@@ -88,6 +97,13 @@ class Broods:
     broods: pd.DataFrame
     settings: StockRecruitSettings
     warnings: list[str]
+    # year and spawners, the latest years too, whose recruits are not known yet
+    spawners: pd.DataFrame
+
+    @property
+    def years_apart(self) -> np.ndarray:
+        years = self.used["brood_year"].to_numpy(int)
+        return np.abs(years[:, None] - years)
 
     @property
     def used(self) -> pd.DataFrame:
@@ -190,13 +206,17 @@ def prepare(inputs: Inputs, settings: StockRecruitSettings) -> Broods:
     if settings.recruit_error and log_sd.isna().all():
         raise InputError("The recruits' own error needs a recruits_sd column.")
     broods["log_sd"] = log_sd.fillna(log_sd.median()) if settings.recruit_error else 0.0
-    return Broods(broods, settings, warnings)
+    spawners = rows[["brood_year", "spawners"]].dropna().rename(columns={"brood_year": "year"})
+    if settings.source == "ages":
+        adults = adults_by_year(inputs.fits["age-composition"], settings.spawner_age)
+        spawners = adults.dropna().rename("spawners").reset_index()
+    return Broods(broods, settings, warnings, spawners)
 
 
 STOCK_RECRUIT = Analysis(
     name="stock-recruit",
     title="Stock-recruitment",
-    version=3,
+    version=4,
     settings=StockRecruitSettings,
     tables="stock_recruit, or aged captures and sites",
     resolve=resolve,
@@ -214,8 +234,9 @@ STOCK_RECRUIT = Analysis(
         "spawners_msy": "Spawners for maximum sustained yield",
         "msy": "Maximum sustained yield (spawners)",
         "effect": "Effect of the covariate (log, per SD)",
+        "autocorrelation": "Autocorrelation of one brood year with the next",
     },
-    headline=("a", "b", "sigma", "capacity", "effect"),
+    headline=("a", "b", "sigma", "capacity", "spawners_80", "effect", "autocorrelation"),
     method=Method(
         "A stock-recruitment curve was fitted to recruits against spawners, with lognormal "
         "variation between brood years. The curve is the median of recruitment, not its mean.",
@@ -227,11 +248,12 @@ $$\mu = \frac{aS}{1 + bS} \qquad \text{or} \qquad \mu = aS\,e^{-bS}$$
 $$\log R \sim \text{Normal}\left(\log \mu, \sqrt{\sigma^2 + s^2}\right)$$
 
 $s$ is a year's own error, if that is on. A standardised covariate $x$ multiplies $b$, or $a$, by $e^{\beta x}$.
+With autocorrelated errors, brood years $k$ apart have the correlation $\rho^k$.
 """,
         (
             "Spawners are counted without error.",
             "Productivity and capacity have not changed over the years.",
-            "Good and bad years come independently of each other.",
+            "Good and bad years come independently of each other, unless autocorrelated errors are on.",
         ),
         "Andrusak 2016, Determination of Gerrard Rainbow Trout Stock Productivity at Low Abundance",
     ),

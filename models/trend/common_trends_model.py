@@ -9,7 +9,7 @@ import xarray as xr
 from thalweg.models.abundance.steering import walk_basis
 from thalweg.models.analysis import Summary
 from thalweg.models.arrays import Floats, flat, labelled, predictive_check
-from thalweg.models.blocks import data, pooled_normal
+from thalweg.models.blocks import data, no_prior, pooled_normal
 from thalweg.models.runtime.sampling import Sampler
 from thalweg.models.trend.common_trends import Series
 from thalweg.models.trend.maps import nmds, short_term_distances
@@ -36,8 +36,8 @@ def build(series: Series) -> pm.Model:
         step = pm.HalfNormal("sigma_trend", SIGMA_TREND_PRIOR_SD)
         heights = pooled_normal("wave", 0, step, 0, data(information), "height")
         walks = pt.dot(data(waves * scales), heights.reshape((-1, model.dim_lengths["trend"])))
-        walks += pm.Normal("level", 0, WEIGHT_SD, dims="trend")
-        weights = pm.Normal("weights", 0, WEIGHT_SD, dims=("trend", "variable"))
+        walks += no_prior(pm.Normal("level", 0, WEIGHT_SD, dims="trend"))
+        weights = no_prior(pm.Normal("weights", 0, WEIGHT_SD, dims=("trend", "variable")))
         fitted = pm.Deterministic("fitted", pt.dot(walks, weights), dims=("year", "variable"))
 
         sigma, known = pm.HalfNormal("sigma", SIGMA_PRIOR_SD), np.isfinite(values)

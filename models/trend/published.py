@@ -13,7 +13,7 @@ class PublishedTrend:
 
 
 PUBLISHED_TRENDS = (
-    PublishedTrend("Korman 2025, 1999–2023", Estimate(-0.031, -0.061, -0.001)),
+    PublishedTrend("Korman 2025, 1999–2021", Estimate(-0.031, -0.061, -0.001)),
     PublishedTrend("Cahill et al. 2018, 2003–2013", Estimate(-0.066, -0.105, -0.026)),
     PublishedTrend("Cahill et al. 2018, 2003–2008", Estimate(-0.055, -0.142, 0.043)),
 )

@@ -1,4 +1,4 @@
-"""The trend for other choices of years, and how long a decline takes to show.
+"""The trend for other choices of years.
 
 Given sigma the line is a weighted regression, so these need a grid over sigma and no sampler.
 """
@@ -10,8 +10,6 @@ from scipy.special import ndtr
 from thalweg.models.arrays import Floats
 
 MIN_YEARS = 3
-MOST_FUTURE_YEARS = 60
-POWER, Z = 0.8, 1.96
 
 
 def slopes(
@@ -71,29 +69,3 @@ def each_left_out(
     return slopes(annual, covariance, 1 - np.eye(len(annual)), slope_sd, sigma_sd).assign(
         year=annual["year"].to_numpy()
     )
-
-
-def power(
-    past: pd.DataFrame, log_sd: float, sigma: Floats, decline: float, every: int = 1
-) -> pd.Series:
-    """By further years of surveys: the chance that the 95% interval of a steady decline excludes zero.
-
-    `past` holds the years already surveyed, with their log_sd. It may be empty.
-    """
-    start = past["year"].max() if len(past) else 0
-    future = np.arange(every, MOST_FUTURE_YEARS + 1, every)
-    time = np.r_[past["year"].to_numpy(float) - start, future]
-    weight = 1 / (
-        sigma[:, None] ** 2
-        + np.r_[past["log_sd"].to_numpy(float), np.full(len(future), log_sd)] ** 2
-    )
-    total, t, tt = (np.cumsum(weight * x, axis=1) for x in (1, time, time**2))
-    chance = ndtr(-np.log1p(-decline) * np.sqrt(np.maximum(tt - t**2 / total, 0)) - Z).mean(axis=0)
-    return pd.Series(
-        chance[max(len(past) - 1, 0) :], np.r_[[0] * bool(len(past)), future].astype(int)
-    )
-
-
-def years_needed(chances: pd.Series) -> int | None:
-    enough = chances.index[chances >= POWER]
-    return int(enough[0]) if len(enough) else None

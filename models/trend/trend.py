@@ -102,7 +102,7 @@ def prepare(inputs: Inputs, settings: TrendSettings) -> TrendData:
 TREND = Analysis(
     name="trend",
     title="Trend",
-    version=3,
+    version=4,
     settings=TrendSettings,
     tables="abundance, or captures and sites, or spawners",
     resolve=resolve,
@@ -116,11 +116,18 @@ TREND = Analysis(
         "expected_density": "The trend line, in the unit of the estimates",
         "projection": "The trend line, as a share of its last year",
         "projection_any_year": "The same, with variation between years",
+        "slope_autocorrelated": "The slope, where good years follow good years",
+        "sigma_autocorrelated": "Variation between years, in that model",
+        "autocorrelation": "Autocorrelation of one year with the next",
+        "last_departure": "The last year's departure from that model's line (log scale)",
+        "forecast": "That model's forecast, in the unit of the estimates",
     },
-    headline=("slope", "sigma"),
+    headline=("slope", "sigma", "slope_autocorrelated"),
     method=Method(
         "A straight line was fitted to log density against year. Each annual estimate was "
-        "weighted by its own error, and true variation between years was estimated apart from it.",
+        "weighted by its own error, and true variation between years was estimated apart from it. "
+        "A second model let good years follow good years, and a rise or fall is claimed only where "
+        "both find it.",
         r"""
 $$\log D_y = \lambda_0 + \lambda\,(y - \bar y) + \epsilon_y, \qquad
 \epsilon_y \sim \text{Normal}(0, \sigma)$$
@@ -128,6 +135,8 @@ $$\log D_y = \lambda_0 + \lambda\,(y - \bar y) + \epsilon_y, \qquad
 $$\log \hat D_y \sim \text{Normal}(\log D_y, s_y)$$
 
 $\hat D_y$ is the annual estimate and $s_y$ its error. The change per year is $e^\lambda - 1$.
+In the second model, $\epsilon_y$ and $\epsilon_{y+k}$ have the correlation $\rho^k$,
+with $\rho$ uniform from 0 to 0.85.
 """,
         (
             "The population changes by the same percentage each year, apart from noise.",

@@ -1,4 +1,4 @@
-"""Assessment equations 12 and 13."""
+"""Assessment equations 12 and 13. The model with memory is fitted beside it."""
 
 import numpy as np
 import pymc as pm
@@ -7,11 +7,11 @@ import xarray as xr
 from thalweg.models.analysis import Summary
 from thalweg.models.arrays import flat, labelled, predictive_check
 from thalweg.models.runtime.sampling import Sampler
+from thalweg.models.trend.memory import LEVEL_PRIOR_SD, fit_memory, hindcasts
 from thalweg.models.trend.projection import projected
 from thalweg.models.trend.sensitivity import each_left_out, every_window
 from thalweg.models.trend.trend import TrendData
 
-LEVEL_PRIOR_SD = 10.0
 AHEAD = [5, 10]
 
 
@@ -55,6 +55,17 @@ def estimate(data: TrendData, sample: Sampler) -> Summary:
     surveyed = line[:, np.isin(years, used["year"])]
     replicated = np.exp(rng.normal(surveyed, np.hypot(sigma, used["log_sd"].to_numpy())))
     priors = data.settings.slope_prior_sd, data.settings.sigma_prior_sd
+    memory = fit_memory(used, data.used_covariance, priors, len(slope), rng)
+    beside = {
+        "slope_autocorrelated": memory.slope,
+        "sigma_autocorrelated": memory.sigma,
+        "autocorrelation": memory.autocorrelation,
+        "last_departure": memory.departure,
+    }
+    posterior.update({name: labelled(values, draws) for name, values in beside.items()})
+    forecast = np.exp(memory.log_forecast(np.array(AHEAD), rng))
+    posterior["forecast"] = labelled(forecast, draws, years_ahead=AHEAD)
+    sample.log_prior -= 0.5 * ((memory.slope / priors[0]) ** 2 + (memory.sigma / priors[1]) ** 2)
     return Summary(
         posterior,
         priors={
@@ -65,6 +76,7 @@ def estimate(data: TrendData, sample: Sampler) -> Summary:
             "annual": data.annual,
             "windows": every_window(data.annual, data.covariance, *priors),
             "left_out": each_left_out(used, data.used_covariance, *priors),
+            "hindcasts": hindcasts(used, data.used_covariance, priors, rng),
             "check": predictive_check(
                 (data.settings.unit or "").capitalize(), used["year"], used["density"], replicated
             ),

@@ -90,8 +90,9 @@ def _curve(page: Page, species: str, canal: str, sensitivity: bool) -> curves.Fl
     if not fitted:
         page.sources.append(Source("published", "Korman 2024, read from its rounded numbers"))
         page.notes.append(
-            "The curve is read from the report's rounded numbers, with no "
-            "error for its level. The true intervals are wider. Numbers of fish are for "
+            "The curve is read from the report's rounded numbers. The error of its level is derived "
+            "here: that of a mean of 14 years with the report's sigma of 0.78, and that of the "
+            "expansion ratio (CV 0.33), which all years share. Numbers of fish are for "
             f"{density:g} per km over {reach:g} km; the report has "
             f"{published_curve.DENSITY_PER_KM:g} and {published_curve.REACH_KM:g}."
         )
@@ -103,6 +104,11 @@ def _curve(page: Page, species: str, canal: str, sensitivity: bool) -> curves.Fl
         if FLOW in fit.table("covariates"):
             page.show(covariate_figures.share_against(fit, FLOW))
         raise InputError(f"No effect of canal flow is supported: {doubt}.")
+    if fit.settings["expansion_error"] == "independent":
+        page.notes.append(
+            "As in the report, the expansion ratio's error averages out over the years here. If it was "
+            "measured once, the intervals are wider: choose a shared error under Model."
+        )
     return curves.fitted(fit)
 
 
@@ -154,17 +160,10 @@ def what_if(page: Page) -> None:
         label, sign = ("Fish saved", 1) if np.median(case.saved) >= 0 else ("Extra fish lost", -1)
         page.number(f"{label} against {case.baseline:g} m³/s", Estimate.of(sign * case.saved))
     under = float(np.mean(case.share < limit))
-    if case.curve.fitted:
-        page.fact(f"Chance of staying under {percent(limit)}", chance(under))
-        highest = case.curve.highest_flow(limit, case.any_year, case.most)
-        said = "No flow keeps" if highest is None else f"Up to {highest:.1f} m³/s keeps"
-        page.answer += f" {said} under {percent(limit)} with 90% confidence."
-    else:
-        page.fact(
-            f"Chance of staying under {percent(limit)}",
-            chance(under),
-            "Less sure than it looks",
-        )
+    page.fact(f"Chance of staying under {percent(limit)}", chance(under))
+    highest = case.curve.highest_flow(limit, case.any_year, case.most)
+    said = "No flow keeps" if highest is None else f"Up to {highest:.1f} m³/s keeps"
+    page.answer += f" {said} under {percent(limit)} with 90% confidence."
     if not case.curve.fitted:
         page.notes.append(
             "The Losses view and the fitted curve use this workspace's own years "
@@ -197,7 +196,7 @@ def does_it_matter(page: Page) -> None:
     )
     with page.hidden(case.curve.fitted):
         source = choose_abundance(page, case.species, ">250", show_size=False)[0]
-    slope = page.fit("trend", **source).draws("slope")
+    slope = page.fit("trend", **source).draws("slope_autocorrelated")
     # The two fits are sampled apart, so their draws are paired at random.
     pairs = np.random.default_rng(0).integers(len(case.share), size=len(slope))
     canal = relief(case.curve.at(case.baseline), case.share, additive)[pairs]

@@ -11,8 +11,16 @@ from thalweg.components.words import (
     with_span,
 )
 from thalweg.data.problems import listed
+from thalweg.models.runtime.result import Fit
 from thalweg.models.stock_recruit import curves
-from thalweg.pages.stock_recruitment.recruitment import choose_model
+from thalweg.models.stock_recruit.target import all_bounds, only_bounds
+from thalweg.pages.stock_recruitment.recruitment import choose_model, show_spawners
+
+
+def _in_words(fit: Fit) -> list[str]:
+    draws = {name: fit.draws(name) for name in ("a", "capacity", "spawners_80", "sigma")}
+    bounds = all_bounds(fit, draws)
+    return [figures.bound(bounds[q]) if q in bounds else with_span(fit.value(q)) for q in draws]
 
 
 def comparison(page: Page) -> None:
@@ -33,7 +41,7 @@ def comparison(page: Page) -> None:
     )
     page.fact(f"Leave-one-out lead of {better}", about(abs(gap)), f"standard error {about(error)}")
     for name, fit in fits.items():
-        page.number(f"{name}: spawners for 80%", fit.value("spawners_80"))
+        show_spawners(page, f"{name}: spawners for 80%", fit.draws("spawners_80"), only_bounds(fit))
     if doubtful := sorted(
         {*first.query("k > 0.7")["brood_year"], *second.query("k > 0.7")["brood_year"]}
     ):
@@ -56,10 +64,7 @@ def comparison(page: Page) -> None:
             for name, change in cases.items()
             for errors in (False, True)
         }
-        rows = [
-            (name, *(with_span(fit.value(q)) for q in ("a", "capacity", "spawners_80", "sigma")))
-            for name, fit in variants.items()
-        ]
+        rows = [(name, *_in_words(fit)) for name, fit in variants.items()]
         frame = pd.DataFrame(
             rows,
             columns=[

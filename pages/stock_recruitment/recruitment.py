@@ -3,25 +3,24 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from thalweg.components.figures import stock_recruit as figures
+from thalweg.components.figures.stock_recruit import bound
 from thalweg.components.page import Page
 from thalweg.components.plotting.theme import RED
 from thalweg.components.words import (
     about,
+    capital,
     chance,
     percent,
     precise,
     span,
 )
-from thalweg.data.example import PUBLISHED
 from thalweg.data.problems import MissingTablesError
 from thalweg.data.species import species_in
-from thalweg.models.facts import RESIDENCE, UnknownFactError
+from thalweg.models.arrays import Floats
 from thalweg.models.runtime.result import Estimate, Fit
-from thalweg.models.stock_recruit import curves
-from thalweg.models.stock_recruit.broods import needs_residence, spawner_series
+from thalweg.models.stock_recruit import curves, target
 from thalweg.models.stock_recruit.stock_recruit import (
     NONE,
     SOURCES,
@@ -29,6 +28,8 @@ from thalweg.models.stock_recruit.stock_recruit import (
     recruit_sources,
     stock_rows,
 )
+from thalweg.models.stock_recruit.target import TARGET, Bounds
+from thalweg.pages.stock_recruitment.counts import spawners_by_year
 
 
 def choose_model(page: Page, show_curve: bool = True) -> dict[str, Any]:
@@ -67,7 +68,7 @@ def choose_model(page: Page, show_curve: bool = True) -> dict[str, Any]:
     return chosen
 
 
-def _fit_at_covariate(page: Page) -> tuple[Fit, float]:
+def fit_at_covariate(page: Page) -> tuple[Fit, float]:
     """The fit, and the covariate's chosen value in standard deviations."""
     chosen = choose_model(page)
     page.switch(
@@ -87,21 +88,47 @@ def _fit_at_covariate(page: Page) -> tuple[Fit, float]:
     return fit, (value - values.mean()) / values.std()
 
 
+def show_spawners(page: Page, label: str, draws: Floats, bounds: Bounds | None) -> None:
+    if bounds:
+        page.fact(label, capital(bound(bounds)), "the data fix no number")
+    else:
+        page.number(label, Estimate.of(draws))
+
+
+def _with_bound(fit: Fit, bounds: Bounds, capacity: Estimate, unit: str) -> str:
+    why = target.in_words(bounds, fit.table("broods").query("used")["spawners"])
+    if bounds.most < np.inf:
+        return (
+            f"{why}. The data do not fix how many are enough, only that {bound(bounds)}{unit} "
+            f"fill 80% of the river's capacity of about {about(capacity.median)} recruits{unit}."
+        )
+    if bounds.least:
+        return f"{why}. The data do not fix how many are enough, only that it is {bound(bounds)}{unit}."
+    return f"{why}. The data cannot say how many are enough."
+
+
 def curve(page: Page) -> None:
-    fit, standardised = _fit_at_covariate(page)
+    fit, standardised = fit_at_covariate(page)
     a, b = figures.parameters(fit, standardised)
     points = curves.reference_points(fit.settings["curve"], a, b)
     enough, capacity = Estimate.of(points["spawners_80"]), Estimate.of(points["capacity"])
     unit = " per km" * (fit.settings["source"] == "ages")
-    page.answer = (
-        f"{fit.settings['stock'] + ': about' if fit.settings['stock'] else 'About'} "
-        f"{about(enough.median)} spawners{unit} "
-        f"(95% interval {span(enough)}) fill 80% of the river's capacity "
-        f"of about {about(capacity.median)} recruits{unit}."
+    said = (
+        f"about {about(enough.median)} spawners{unit} (95% interval {span(enough)}) fill 80% of the "
+        f"river's capacity of about {about(capacity.median)} recruits{unit}."
     )
-    page.number("Spawners for 80% of capacity", enough)
-    page.number("Carrying capacity (recruits)", capacity, precise)
-    page.number("Recruits per spawner when few", Estimate.of(a))
+    if bounds := target.only_bounds(fit, TARGET, standardised):
+        said = _with_bound(fit, bounds, capacity, unit)
+    page.answer = f"{fit.settings['stock']}: {said}" if fit.settings["stock"] else capital(said)
+    show_spawners(page, "Spawners for 80% of capacity", points["spawners_80"], bounds)
+    for label, name, draws in (
+        ("Carrying capacity (recruits)", "capacity", points["capacity"]),
+        ("Recruits per spawner when few", "a", a),
+    ):
+        if limit := target.one_sided(name, draws, bounds):
+            page.fact(label, capital(bound(limit)), "the data fix no number")
+        else:
+            page.number(label, Estimate.of(draws), precise if name == "capacity" else about)
     if fit.has("effect"):
         page.number(f"Effect on {fit.settings['covariate_on']} (log, per SD)", fit.value("effect"))
     else:
@@ -114,7 +141,7 @@ def curve(page: Page) -> None:
 
 
 def reference_points(page: Page) -> None:
-    fit, standardised = _fit_at_covariate(page)
+    fit, standardised = fit_at_covariate(page)
     shape, (a, b), broods = (
         fit.settings["curve"],
         figures.parameters(fit, standardised),
@@ -141,8 +168,15 @@ def reference_points(page: Page) -> None:
     )
     page.number("Recruits, median year", expected)
     page.fact(f"Chance of under {about(limit, 3)}", chance(under), "in any one year")
-    page.number("Share of capacity", Estimate.of(median / points["capacity"]), percent)
-    page.number("Spawners for 50% of capacity", Estimate.of(points["spawners_50"]))
+    bounds = target.all_bounds(fit, points, standardised)
+    if "capacity" not in bounds:
+        page.number("Share of capacity", Estimate.of(median / points["capacity"]), percent)
+    show_spawners(
+        page, "Spawners for 50% of capacity", points["spawners_50"], bounds.get("spawners_50")
+    )
+    seen = broods.query("used")["spawners"]
+    if not seen.min() <= spawners <= seen.max():
+        page.notes.append("No year had so many or so few spawners, so this is an extrapolation.")
     if not survival:
         page.notes.append(
             "Give the share of recruits that survive to spawn for replacement and maximum sustained yield."
@@ -150,25 +184,5 @@ def reference_points(page: Page) -> None:
     plot = figures.curve(fit, standardised)
     plot.add("points", "Chosen", [spawners], [expected.median], colour=RED)
     plot.level("Limit", limit, colour=RED, light=True)
-    own = broods.rename(columns={"brood_year": "year"}).assign(basis="As given")
-    series = _counted_spawners(page, fit) if _has_own_counts(page, fit) else own
-    page.show(plot, figures.spawners_through_time(series, points), figures.reference_table(points))
-
-
-def _has_own_counts(page: Page, fit: Fit) -> bool:
-    """Gerrard's spawners, left in a copied example, are not those of the user's stock."""
-    if "spawners" not in page.tables or fit.settings["source"] != "table":
-        return bool(fit.settings["source"] == "snorkel")
-    gerrards = [
-        page.tables.table(kind).source == PUBLISHED[kind] for kind in ("spawners", "stock_recruit")
-    ]
-    return gerrards[0] == gerrards[1]
-
-
-def _counted_spawners(page: Page, fit: Fit) -> pd.DataFrame:
-    table, days = page.table("spawners"), fit.settings.get("residence_days")
-    if needs_residence(table) and not days:
-        if not page.tables.unattended:
-            raise UnknownFactError(RESIDENCE)
-        page.doubts.append(RESIDENCE.warning)
-    return spawner_series(table.frame, days)
+    through_time = figures.spawners_through_time(spawners_by_year(page, fit), points, bounds)
+    page.show(plot, through_time, figures.reference_table(points, bounds))

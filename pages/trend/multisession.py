@@ -4,7 +4,7 @@ import numpy as np
 
 from thalweg.components.figures import multisession as figures
 from thalweg.components.page import Page
-from thalweg.components.words import about, chance, signed_percent, span, yearly_change
+from thalweg.components.words import about, signed_percent, span, unclear_change
 from thalweg.data.species import of_species, species_in
 from thalweg.models.abundance.histories import history_kind
 from thalweg.models.runtime.result import Estimate, Fit
@@ -64,12 +64,11 @@ def trend(page: Page) -> None:
     _latest(page, fit)
     if fit.has("percent_per_year"):
         change = Estimate(*(value / 100 for value in fit.value("percent_per_year")))
-        declining = chance(float(np.mean(fit.draws("percent_per_year") < 0)))
-        page.answer = f"By Cahill's model, abundance {yearly_change(change)}. The chance of a decline is {declining}."
-        page.number("Change per year", change, signed_percent)
-        page.notes.append(
-            "This model leaves no room for good and bad years, so it is surer than the two-stage trend."
+        page.answer = (
+            f"By Cahill's model, abundance {unclear_change(change)}. It leaves no room for good and "
+            "poor years, so only the Trend view can say whether that is a real trend."
         )
+        page.number("Change per year", change, signed_percent)
     page.show(*figures.figures(fit))
 
 

@@ -1,0 +1,94 @@
+"""What a fitted curve is checked for: left-out years, runs of years, and an unfixed target."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from arviz_stats.base import array_stats
+from scipy import stats
+from scipy.special import logsumexp
+
+from thalweg.models.arrays import Floats
+from thalweg.models.stock_recruit import curves, target
+from thalweg.models.stock_recruit.stock_recruit import Broods
+
+LEAST_PAIRS = 8
+
+
+def year_covariance(broods: Broods, sigma: Floats, rho: Floats) -> Floats:
+    """Draws by years by years."""
+    shared = sigma[:, None, None] ** 2 * rho[:, None, None] ** broods.years_apart
+    return np.asarray(shared + np.diag(broods.used["log_sd"] ** 2))
+
+
+def given_the_others(residual: Floats, covariance: Floats) -> Floats:
+    """The log-likelihood of each year, given all the other years."""
+    precision = np.linalg.inv(covariance)
+    own = np.diagonal(precision, axis1=1, axis2=2)
+    return np.asarray(
+        stats.norm.logpdf((precision @ residual[..., None])[..., 0] / own, 0, own**-0.5)
+    )
+
+
+def runs_warning(broods: Broods, residual: Floats) -> list[str]:
+    """If successive years' residuals are more alike than chance makes them one time in twenty."""
+    first = np.flatnonzero(np.diff(broods.used["brood_year"].to_numpy(int)) == 1)
+    if broods.settings.autocorrelated or len(first) < LEAST_PAIRS or not residual.std() > 0:
+        return []
+    alike = np.corrcoef(residual[first], residual[first + 1])[0, 1]
+    if not alike > 1.645 / np.sqrt(len(first)):
+        return []
+    return [
+        f"Good and poor brood years come in runs (autocorrelation {alike:.2f}), so these intervals are "
+        "too narrow. Turn on autocorrelated errors (autocorrelated=true)."
+    ]
+
+
+def fitting_b(broods: Broods, posterior: xr.Dataset) -> tuple[float, float]:
+    """With the weights, and any covariate's effect, at their posterior medians."""
+    used, settings = broods.used, broods.settings
+    sigma, rho, effect = (
+        np.array([float(posterior[name].median()) if name in posterior else 0.0])
+        for name in ("sigma", "autocorrelation", "effect")
+    )
+    on_a, on_b = curves.shifted(
+        np.ones(1), np.ones(1), effect * used["standardised"].to_numpy(), settings.covariate_on
+    )
+    spawners = used["spawners"].to_numpy(float)
+    return target.fitting_b(
+        settings.curve,
+        spawners * on_b,
+        np.log(used["recruits"].to_numpy(float) / spawners / on_a),
+        year_covariance(broods, sigma, rho)[0],
+        2 + ("effect" in posterior) + settings.autocorrelated,
+    )
+
+
+def bound_warning(broods: Broods, bounds: target.Bounds) -> list[str]:
+    if bounds.fixed:
+        return []
+    why = target.in_words(bounds, broods.used["spawners"])
+    if target.rests_on_biology(broods.settings.priors, bounds):
+        return [f"The spawner target rests on the prior for productivity: {why}."]
+    if bounds.most < np.inf:
+        return [
+            f"The spawner target is not identified: {why}. The data say only that it is under {bounds.most:,.0f}."
+        ]
+    least = (
+        f" The data say only that the target is over {bounds.least:,.0f} spawners."
+        if bounds.least
+        else ""
+    )
+    return [f"Capacity is not identified, nor is the spawner target: {why}.{least}"]
+
+
+def leave_one_out(used: pd.DataFrame, log_likelihood: Floats) -> pd.DataFrame:
+    """By Pareto-smoothed importance sampling, which is doubtful where k is over 0.7."""
+    log_weights, k = array_stats.psislw(log_likelihood.T.copy())
+    log_weights = log_weights - logsumexp(log_weights, axis=1, keepdims=True)
+    return pd.DataFrame(
+        {
+            "brood_year": used["brood_year"].to_numpy(),
+            "elpd": logsumexp(log_weights + log_likelihood.T, axis=1),
+            "k": k,
+        }
+    )

@@ -1,0 +1,40 @@
+"""The spawners that a fitted curve is set against, year by year."""
+
+import pandas as pd
+
+from thalweg.components.page import Page
+from thalweg.data.example import PUBLISHED
+from thalweg.models.facts import RESIDENCE, UnknownFactError
+from thalweg.models.runtime.result import Fit
+from thalweg.models.stock_recruit.broods import needs_residence, spawner_series
+
+
+def _has_own_counts(page: Page, fit: Fit) -> bool:
+    """Gerrard's spawners, left in a copied example, are not those of the user's stock."""
+    if "spawners" not in page.tables or fit.settings["source"] != "table":
+        return bool(fit.settings["source"] == "snorkel")
+    if page.tables["stock_recruit"]["stock"].nunique() > 1:
+        return False  # a spawners table names no stock
+    gerrards = [
+        page.tables.table(kind).source == PUBLISHED[kind] for kind in ("spawners", "stock_recruit")
+    ]
+    return gerrards[0] == gerrards[1]
+
+
+def _counted_spawners(page: Page, fit: Fit) -> pd.DataFrame:
+    table, days = page.table("spawners"), fit.settings.get("residence_days")
+    if needs_residence(table) and not days:
+        if not page.tables.unattended:
+            raise UnknownFactError(RESIDENCE)
+        page.doubts.append(RESIDENCE.warning)
+    return spawner_series(table.frame, days)
+
+
+def spawners_by_year(page: Page, fit: Fit) -> pd.DataFrame:
+    """The workspace's own counts, and the fit's for the years that those lack."""
+    own = fit.table("spawners").assign(basis="As given")
+    if not _has_own_counts(page, fit):
+        return own
+    return (
+        pd.concat([_counted_spawners(page, fit), own]).drop_duplicates("year").sort_values("year")
+    )
