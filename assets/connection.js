@@ -15,13 +15,17 @@
     send("draw-again");
   }
 
-  function lost() {
-    if (notice) return;
+  function say(words) {
     notice = document.body.appendChild(document.createElement("div"));
     notice.className = "connection banner error";
     notice.setAttribute("role", "alert");
-    notice.textContent = "The connection to the server was lost. This page will carry on when it is back.";
+    notice.textContent = words;
     document.body.classList.add("offline");
+  }
+
+  function lost() {
+    if (notice) return;
+    say("The connection to the server was lost. This page will carry on when it is back.");
     setTimeout(awaitServer, RETRY_MS);
   }
 
@@ -32,6 +36,7 @@
       const response = await plainFetch(...request);
       // These are a proxy's answers for a server that is gone.
       if ([502, 503, 504].includes(response.status)) lost();
+      if (response.status === 401 && !notice) say("You are signed out. Reload the page to sign in again.");
       return response;
     } catch (error) {
       if (error.name !== "AbortError") lost();
@@ -48,4 +53,12 @@
     if (fitting() && !notice && !underWay && Date.now() - lastAnswer > SILENCE_MS)
       send("fit-ended", { key: fitting() });
   }, RETRY_MS);
+
+  // A follower whose cache is damaged goes on answering, and never ends.
+  setInterval(async () => {
+    const key = fitting();
+    if (!key || notice) return;
+    const stored = await plainFetch(`${prefix()}_stored?key=${key}`).then((r) => r.json()).catch(() => false);
+    if (stored && key === fitting()) send("fit-ended", { key });
+  }, SILENCE_MS);
 })();

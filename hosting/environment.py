@@ -1,6 +1,7 @@
 """The host's settings and limits, and a plain refusal."""
 
 import os
+import re
 
 from werkzeug import Response
 
@@ -13,7 +14,8 @@ def variable(name: str) -> str:
 
 
 def names(name: str) -> list[str]:
-    return variable(name).casefold().replace(",", " ").split()
+    """Apart by commas or spaces. A role's name may hold spaces, so it runs to the next comma."""
+    return re.findall(r"role:[^,\n]*[^,\s]|[^,\s]+", variable(name).casefold())
 
 
 def is_on(name: str) -> bool:

@@ -35,7 +35,10 @@ def _listed_as(claims: Mapping[str, Any], address: str) -> list[str]:
     """Every entry of THALWEG_EDITORS or THALWEG_VIEWERS that would mean this person."""
     roles = claims.get("roles")
     entries = [f"id:{claims[name]}" for name in ("oid", "sub") if claims.get(name)]
-    entries += [f"role:{role}" for role in roles] if isinstance(roles, list) else []
+    if isinstance(roles, list):
+        # A cookie has no room for all of them.
+        listed = {*names("EDITORS"), *names("VIEWERS")}
+        entries += [entry for role in roles if (entry := f"role:{role}".lower()) in listed]
     entries += [address, address[address.rindex("@") :]] if address else []
     return [entry.lower() for entry in entries]
 
@@ -73,8 +76,10 @@ class Provider:
         except (AuthlibBaseError, JoseError) as error:
             log.warning("Sign-in failed: %s", error)
             return refusal(f"Sign-in failed: {error}. Open your link again to retry.", 401)
-        except RequestException as error:
+        # The last two are Authlib's, for a reply that is no provider's. It must not be remembered.
+        except (RequestException, RuntimeError, ValueError) as error:
             log.warning("Sign-in failed: %s", error)
+            self._client.server_metadata.pop("_loaded_at", None)
             return refusal("The sign-in provider cannot be reached. Try again later.", 502)
         for role in (EDITOR, VIEWER):
             if set(person["entries"]) & set(names(f"{role.upper()}S")):
@@ -87,6 +92,8 @@ class Provider:
         )
 
     def _send_to_provider(self) -> Response:
+        if f"{request.path}/" == self._prefix:
+            return redirect(self._prefix)
         place = request.path.removeprefix(self._prefix)
         is_page = request.path.startswith(self._prefix) and not place.startswith("assets/")
         # What a script or an image asks for cannot show a sign-in form.

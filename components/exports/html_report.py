@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable
 from html import escape
-from importlib.resources import files
+from pathlib import Path
 
 from plotly.offline import get_plotlyjs
 
@@ -32,7 +32,7 @@ for (const holder of document.querySelectorAll("[data-figure]")) {
 
 def images_script(form: str) -> str:
     """Turns each `<img data-figure>` into an "svg" or a "png"."""
-    shared = (files("thalweg.assets") / "pictures.js").read_text(encoding="utf-8")
+    shared = (Path(__file__).parents[2] / "assets" / "pictures.js").read_text(encoding="utf-8")
     return f'{shared}thalwegPictures.fillImages("{form}");'
 
 

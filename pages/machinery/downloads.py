@@ -70,6 +70,11 @@ def workspace() -> Response:
     )
 
 
+def stored() -> Response:
+    """For a page whose background callback has failed."""
+    return jsonify(store.stored(request.args["key"]) is not None)
+
+
 def plotly_js() -> Response:
     return send_file(str(files("plotly") / "package_data" / "plotly.min.js"), max_age=3600)
 
@@ -87,7 +92,7 @@ def _not_saved(error: OSError) -> Response:
 
 
 def register(server: Flask, prefix: str) -> None:
-    for route in (export, preview, table, template, workspace):
+    for route in (export, preview, stored, table, template, workspace):
         server.add_url_rule(f"{prefix}_{route.__name__}", view_func=route)
     server.add_url_rule(f"{prefix}_plotly.js", view_func=plotly_js)
     server.register_error_handler(InputError, _refused)

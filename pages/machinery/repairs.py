@@ -49,7 +49,8 @@ def _for_manifest(error: DamagedWorkspaceError) -> list[Node]:
         return [_way(lost, _button("Start the example afresh", "manifest"))]
     words = (
         f"There is no good copy. Its tables are still CSV files in workspaces/{error.key}/tables, "
-        "under the home folder. Drop them, or an export, into a new workspace."
+        "under the home folder. Earlier versions are among them, so drop only the newest of each "
+        "kind, or an export, into a new workspace."
     )
     sure = _way("This deletes those files too.", _button("Delete for good", "delete"))
     return [html.P(words), html.Details([html.Summary("Delete this workspace"), sure])]

@@ -215,7 +215,7 @@ def federated(start, provider):
         "OIDC_CLIENT_SECRET": "shared",
     }
     settings |= {
-        "EDITORS": "editor@example.org, role:Fish.Editor",
+        "EDITORS": "editor@example.org, role:Fish.Editor, role:Fish Admin",
         "VIEWERS": "@example.org id:AB-12",
     }
     with start("--prefix", PREFIX, **settings) as running:
@@ -275,3 +275,10 @@ def test_the_cookie_is_secure_behind_https(federated):
         headers = {"X-Forwarded-Proto": scheme}
         answer = requests.get(f"{federated.url}/", headers=headers, allow_redirects=False)
         assert ("Secure" in answer.headers["Set-Cookie"]) == (scheme == "https")
+
+
+@pytest.mark.parametrize(("role", "status"), [("Fish Admin", 200), ("Fish", 403)])
+def test_a_role_may_hold_a_space_and_be_one_of_hundreds(federated, role, status):
+    person, back = signed_in(federated, {"roles": [*(f"Team {i**7}" for i in range(300)), role]})
+    assert len(back.headers["Set-Cookie"]) < 1000
+    assert person.get(federated.url + "/").status_code == status
