@@ -1,14 +1,12 @@
-"""The 13-model job's speed, the calibration of two intervals, and how often noise is "supported"."""
+"""The 13-model job's speed, and how often noise is "supported"."""
 
 import os
 import tempfile
 from dataclasses import replace
 
-import numpy as np
 from harness import report
 
 from thalweg.data import read_tables
-from thalweg.data.simulate.canals import simulate_canal_study
 from thalweg.data.simulate.entrainment import simulate_salvage
 from thalweg.models import fit
 from thalweg.models.entrainment.covariates import covariates_for, expected_sign
@@ -40,25 +38,6 @@ def main() -> None:
     fit("entrainment")
     fits = [fit("entrainment", covariate="all", reach_km=km) for km in (169, 170, 171)]
     report("13 models on a warm worker", [result.record.seconds.total for result in fits], 15)
-    effects = [
-        fit(
-            "entrainment", simulate_salvage(seed, 14, sigma=0.22, effect=0.75), covariate="CQ_4-10"
-        ).value("effect")
-        for seed in range(60)
-    ]
-    totals = [
-        fit("canal-auc", simulate_canal_study(seed), draws=400, tune=300).value("total")
-        for seed in range(60)
-    ]
-    for name, truth, estimates in (
-        ("flow effect", 0.75, effects),
-        ("canal-auc total", 4000, totals),
-    ):
-        median, lower, upper = np.transpose(estimates)
-        print(
-            f"{name}: median / truth {median.mean() / truth:.2f}, covered "
-            f"{np.sum((lower < truth) & (truth < upper))} of 60"
-        )
     false_support(200)
 
 

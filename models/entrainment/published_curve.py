@@ -43,8 +43,10 @@ _SLOPE, _MEAN, _RATIO, _YEAR = map(_deviates, range(4))
 
 def share_lost(flow_m3s: Floats, any_year: bool = False) -> Floats:
     """Draws by flows, for an average year or for any one year."""
-    level = INTERCEPT + SLOPE * PIVOT_M3S + MEAN_SD * _MEAN
-    logit = level + SLOPE * (1 + SLOPE_CV * _SLOPE) * (flow_m3s - PIVOT_M3S)
+    central = INTERCEPT + SLOPE * flow_m3s
+    logit = central + MEAN_SD * _MEAN + SLOPE * SLOPE_CV * _SLOPE * (flow_m3s - PIVOT_M3S)
+    # The ratio multiplies the share. This is the same error on the logit scale, which keeps it under 1.
+    logit = logit + RATIO_LOG_SD / (1 - expit(central).clip(max=0.5)) * _RATIO
     if any_year:
         logit = logit + SIGMA * _YEAR
-    return np.asarray(np.minimum(expit(logit) * np.exp(RATIO_LOG_SD * _RATIO), 1))
+    return np.asarray(expit(logit))

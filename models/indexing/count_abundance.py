@@ -100,7 +100,11 @@ def _rates(
     if not carried:
         return place, logs[:, 0], np.zeros((len(logs), len(logs)))
     split_sd = np.r_[visits.groupby(place)["split_sd"].first(), np.zeros(len(stages))]
-    return place, logs.mean(axis=1), np.linalg.cholesky(np.cov(logs) + np.diag(split_sd**2 + 1e-10))
+    # The same observers' biases split every year's counts, so a stage's years err together.
+    stage = np.r_[own, np.arange(len(stages))]
+    split = np.outer(split_sd, split_sd) * (stage[:, None] == stage)
+    covariance = np.cov(logs) + split + 1e-10 * np.eye(len(logs))
+    return place, logs.mean(axis=1), np.linalg.cholesky(covariance)
 
 
 def prepare(inputs: Inputs, settings: CountSettings) -> Index:
@@ -149,7 +153,7 @@ def prepare(inputs: Inputs, settings: CountSettings) -> Index:
 COUNT_ABUNDANCE = Analysis(
     name="count-abundance",
     title="Index abundance",
-    version=3,
+    version=4,
     settings=CountSettings,
     tables="captures with tags and passes, and sites; boat_counts if there are any",
     resolve=resolve,

@@ -28,7 +28,7 @@ class ObserverSettings(IndexSettings):
     selectivity_sd: float = setting(
         0.2,
         "Seen against caught: prior SD",
-        "Log odds of being seen, per SD of length. The report takes 0",
+        "Log odds of being seen, at any length. The report takes 0",
         "priors",
         ge=0,
     )
@@ -119,7 +119,7 @@ def prepare(inputs: Inputs, settings: ObserverSettings) -> Lengths:
 OBSERVER_BIAS = Analysis(
     name="observer-bias",
     title="Observer bias",
-    version=3,
+    version=4,
     settings=ObserverSettings,
     tables="boat_counts and captures",
     resolve=resolve,
@@ -136,11 +136,11 @@ $$\text{class}_i \sim \text{Categorical}(\pi_y)$$
 
 $$\text{estimate}_i \sim \text{Normal}(b_o\,\text{length of class}_i,\ \sigma_o)$$
 
-$\pi_y$ has a weak Dirichlet prior and is that of the measured fish, times $e^{t_y z}$ at the
-standardised length $z$. The class is summed out.
+$\pi_y$ has a weak Dirichlet prior and is that of the measured fish, times a smooth random
+curve over length. The class is summed out.
 """,
         (
-            "Fish seen and fish caught in a year have the same lengths, but for a lean to larger or smaller ones.",
+            "Fish seen and fish caught in a year have the same lengths, but for a smooth lean to some sizes.",
             "An observer's bias is the same in every year and at every length.",
         ),
         f"{COLUMBIA}, Observer Length Correction",

@@ -1,5 +1,7 @@
 """Columbia's mixture over true length classes."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import pymc as pm
@@ -15,24 +17,33 @@ from thalweg.models.runtime.sampling import Sampler
 ERROR_SHARE, ERROR_LOG_SD = 0.08, 0.7
 # In each class. The report's one fish fills the gaps between modes, and so hides part of the error.
 PRIOR_FISH = 0.3
+# In SDs of the measured lengths.
+BUMPS_AT = np.linspace(-2, 2, 5)
 
 
 def _typical_error(lengths: Lengths) -> float:
     return ERROR_SHARE * float(np.average(lengths.centres_mm, weights=lengths.measured.sum(axis=0)))
 
 
-def _standardised(lengths: Lengths) -> Floats:
-    """Each class's length, in SDs of the measured fish."""
+def _bumps(lengths: Lengths) -> Floats:
+    """Bumps by classes. Standard normal heights give a smooth curve over length, with an SD of 1."""
     fish = lengths.measured.sum(axis=0)
     off = lengths.centres_mm - np.average(lengths.centres_mm, weights=fish)
-    return np.asarray(off / np.sqrt(np.average(off**2, weights=fish) + 1))
+    standardised = (off / np.sqrt(np.average(off**2, weights=fish) + 1)).clip(-3, 3)
+    bumps = np.exp(-((standardised - BUMPS_AT[:, None]) ** 2))
+    return np.asarray(bumps / np.linalg.norm(bumps, axis=0))
 
 
 def build(lengths: Lengths) -> pm.Model:
     rows, centres = lengths.estimated, lengths.centres_mm
     # The kernel is worked out once for each estimate that an observer ever made.
     pair, pairs = pd.factorize(pd.MultiIndex.from_frame(rows[["observer", "length_mm"]]))
-    coords = {"observer": lengths.observers, "year": lengths.years, "length_mm": centres}
+    coords: dict[str, Any] = {
+        "observer": lengths.observers,
+        "year": lengths.years,
+        "length_mm": centres,
+    }
+    coords["bump"] = BUMPS_AT
     with pm.Model(coords=coords, check_bounds=False) as model:
         bias = pm.LogNormal("bias", 0, data(lengths.settings.bias_prior_sd), dims="observer")
         spread = pm.LogNormal(
@@ -46,10 +57,11 @@ def build(lengths: Lengths) -> pm.Model:
         weight = no_prior(
             pm.Gamma("weight", data(PRIOR_FISH + lengths.measured), 1, dims=("year", "length_mm"))
         )
-        # The fish seen may run larger or smaller than those caught, always and in any one year.
-        scale = data(lengths.settings.selectivity_sd)
-        tilt = scale * (pm.Normal("usual_tilt") + pm.Normal("year_tilt", dims="year"))
-        seen = weight * pt.exp(tilt[:, None] * data(_standardised(lengths)))
+        # Some sizes may be easier to see than to catch, always and in any one year.
+        lean = pm.Normal("usual_lean", dims="bump") + pm.Normal("year_lean", dims=("year", "bump"))
+        seen = weight * pt.exp(
+            pt.dot(lean, data(lengths.settings.selectivity_sd * _bumps(lengths)))
+        )
         share = pm.Deterministic(
             "share", seen / seen.sum(axis=1, keepdims=True), dims=("year", "length_mm")
         )

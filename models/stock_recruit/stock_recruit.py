@@ -103,7 +103,7 @@ class Broods:
     @property
     def years_apart(self) -> np.ndarray:
         years = self.used["brood_year"].to_numpy(int)
-        return np.abs(years[:, None] - years)
+        return np.asarray(np.abs(years[:, None] - years))
 
     @property
     def used(self) -> pd.DataFrame:

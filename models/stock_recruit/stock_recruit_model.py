@@ -33,7 +33,7 @@ def _crowding(curve: str, b_times_spawners: Tensor) -> Tensor:
 def _scaled_priors(broods: Broods) -> tuple[Tensor, Tensor, Tensor]:
     """The data fix the curve's height among the spawners seen, whatever they say of its bend."""
     spawners = _typical(broods, "spawners")
-    b = pm.LogNormal("b", data(-np.log(spawners)), BEND_LOG_SD)
+    b = pm.Deterministic("b", pm.math.exp(pm.Normal("log_b", data(-np.log(spawners)), BEND_LOG_SD)))
     level = pm.Normal("level", data(np.log(_typical(broods, "recruits") / spawners)), LEVEL_LOG_SD)
     a = pm.Deterministic(
         "a", pm.math.exp(level + _crowding(broods.settings.curve, b * data(spawners)))

@@ -59,7 +59,8 @@ def spawner_bounds(curve: str, b: tuple[float, float], percent: int) -> Bounds:
 
 def rests_on_biology(priors: str, bounds: Bounds) -> bool:
     """Gerrard's prior on productivity comes from eggs and survival, and sets the limit that data cannot."""
-    return priors == "gerrard" and bounds.most < np.inf
+    still_rising = bounds.least > 0 and bounds.most == np.inf
+    return priors == "gerrard" and not still_rising
 
 
 def only_bounds(fit: Fit, percent: int = TARGET, standardised: float = 0) -> Bounds | None:

@@ -164,3 +164,10 @@ def test_whitefish_shares_above_100_percent_and_zero_salvage_fit_and_are_flagged
     assert western.converged
     assert any("exceeds the whole population" in warning for warning in carseland.warnings)
     assert any("No fish were salvaged in 2007" in warning for warning in western.warnings)
+
+
+def test_the_published_curve_is_unsure_of_its_level_at_every_flow():
+    lower, upper = np.quantile(
+        published_curve.share_lost(np.arange(10, 36, 0.5)), [0.025, 0.975], axis=0
+    )
+    assert (upper / lower).min() > 3

@@ -55,7 +55,7 @@ def test_efficiency_likelihood(uncertainty):
 def test_observer_likelihood():
     lengths, model = built("observer-bias", TABLES)
     logp, bias, spread, weight = at_a_point(
-        model, "bias", "spread", "weight", likelihood=["estimates"]
+        model, "bias", "spread", "share", likelihood=["estimates"]
     )
     centres, plain = lengths.centres_mm, 0
     for row in lengths.estimated.itertuples():

@@ -9,7 +9,7 @@ from thalweg.data import read_tables
 from thalweg.data.inputs import as_tables
 from thalweg.data.simulate.stock_recruit import simulate_age_counts, simulate_broods
 from thalweg.models import fit
-from thalweg.models.stock_recruit import curves
+from thalweg.models.stock_recruit import curves, target
 from thalweg.models.stock_recruit.broods import paired, spawner_series
 
 
@@ -54,6 +54,51 @@ def test_recruits_on_a_straight_line_leave_capacity_unidentified():
     result = fit("stock-recruit", read("\n".join(["brood_year,spawners,recruits", *rows])))
     assert any("Capacity is not identified" in warning for warning in result.warnings)
     assert result.value("b").lower > 0
+
+
+def test_a_stock_seen_only_when_saturated_gets_a_bound_that_holds():
+    result = fit("stock-recruit", simulate_broods(0, 20, a=500, b=0.1, sigma=0.4, seen=(50, 150)))
+    bounds = target.only_bounds(result)
+    assert bounds.least == 0
+    assert 40 < bounds.most < np.inf
+    assert holds(result, "spawners_80", 40)
+    assert any("did not clearly fall" in warning for warning in result.warnings)
+
+
+def test_a_stock_seen_across_the_bend_and_gerrards_keep_their_numbers():
+    assert target.only_bounds(fit("stock-recruit", simulate_broods(3, years=80))) is None
+    assert target.only_bounds(fit("stock-recruit")) is None
+
+
+def test_a_chance_of_being_below_is_given_only_where_the_data_can_say():
+    point, bounds = np.array([10.0, 100, 300, 900]), target.Bounds(0, 500)
+    assert target.chance_below(200, point, None) == 0.5
+    assert target.chance_below(200, point, bounds) is None
+    assert target.chance_below(600, point, bounds) == 0.25
+
+
+def test_autocorrelated_likelihood_equals_scipy_across_a_gap():
+    data, model = built(
+        "stock-recruit", simulate_broods(), autocorrelated=True, exclude_years=[2005]
+    )
+    logp, a, b, sigma, rho = at_a_point(model, "a", "b", "sigma", "autocorrelation")
+    s, years = data.used["spawners"], data.used["brood_year"].to_numpy(int)
+    covariance = sigma**2 * rho ** np.abs(years[:, None] - years)
+    assert logp == pytest.approx(
+        stats.multivariate_normal.logpdf(
+            np.log(data.used["recruits"]), np.log(a * s / (1 + b * s)), covariance
+        )
+    )
+
+
+def test_igushik_sockeye_ask_for_autocorrelation_and_give_the_agencys_answer(shared):
+    tables = read_tables(shared / "real" / "igushik_stock_recruit.csv")
+    assert any("come in runs" in w for w in fit("stock-recruit", tables, curve="ricker").warnings)
+    result = fit("stock-recruit", tables, curve="ricker", autocorrelated=True)
+    assert result.converged
+    assert not any("come in runs" in warning for warning in result.warnings)
+    known = {"a": np.exp(1.42), "b": 1.5e-6, "autocorrelation": 0.54}
+    assert [q for q, value in known.items() if not near(result, q, value, 0.5)] == []
 
 
 def test_two_years_are_refused():
