@@ -101,7 +101,7 @@
     saveScenario() {
       const name = window.prompt("Name this scenario");
       const query = Object.fromEntries(new URLSearchParams(window.location.search));
-      if (name !== null) send("scenario-named", { name, query });
+      if (name !== null) send("scenario-named", { name, query, path: window.location.pathname });
     },
     diagnostics: ({ key }) => send("diagnostics-wanted", { key }),
   };

@@ -10,7 +10,7 @@ from playwright.sync_api import Browser, Page
 
 # From a change to the new answer and main figure. A filter changes the link; a slider gets a key.
 TIME_A_CHANGE = """async ([name, value]) => {
-  const answer = () => document.querySelector("#results:not(.stale) #answer")?.textContent;
+  const answer = () => document.querySelector("#results:not(.stale) .answer")?.textContent;
   const main = () => document.querySelector("[data-figure]");
   const waiting = () =>
     document.querySelector("[data-fitting]") || !main().drawn?.endsWith(main().dataset.figure);
@@ -42,6 +42,7 @@ REFITS = {
 }
 NO_FIT = {
     "flow slider": ("/entrainment?view=what-if", "slider", ["ArrowRight"] * 25, 0.1),
+    "option slider": ("/options?view=edit&effort=-100", "slider", ["ArrowRight"] * 20, 0.15),
     "filter, stored fit": (f"/trend?{TABLE}", "last_year", (2007, 2008, 2011, 2012) * 5, 0.15),
 }
 

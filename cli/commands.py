@@ -199,6 +199,11 @@ def fit(
         shutil.copyfile(path, target)
     (out / "figures.html").write_text(fit_report(result), encoding="utf-8")
     checks = second_opinion(request, result)
+    if result.has_table("decision"):
+        checks["decision_table.csv"] = result.table("decision")
+    if "note" in result.estimates:
+        note = result.estimates["note"].iloc[0]
+        checks = {name: table.assign(note=note) for name, table in checks.items()}
     for name, table in checks.items():
         (out / name).write_text(to_csv(table), encoding="utf-8", newline="")
     for warning in result.warnings:

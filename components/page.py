@@ -78,6 +78,8 @@ class Page:
     fits: list[Fit] = field(default_factory=list)
     # The analysis whose settings can still be changed when they allow no request.
     about: str = ""
+    # The kind of table that can be typed in beneath the results.
+    form: str = ""
     # Why the view stopped early, if it did.
     waiting_for: Request | None = None
     error: InputError | None = None
@@ -123,13 +125,16 @@ class Page:
         unit: str = "",
         kind: Literal["slider", "number"] = "slider",
         refits: bool = False,
+        zero: str = "",
     ) -> float:
+        """`zero` is what to call that value, where it is no amount."""
         try:
             value = float(self.query.get(name, default))
         except ValueError:
             value = default
         value = min(max(value if math.isfinite(value) else default, bounds[0]), bounds[1])
         said = f"{value:,.6g}{'' if unit in ('', '%', '×') else ' '}{unit}"
+        said = zero if zero and not value else said
         self.controls.append(Control(kind, name, label, value, said, bounds=bounds, refits=refits))
         return value
 
@@ -204,6 +209,19 @@ class Page:
         self.sources += fit.sources
         return fit
 
+    def fits_behind(self, request: Request) -> dict[str, Fit]:
+        """For an analysis that a view works out for itself, from the fits that it rests on."""
+        self.requests.append(request)
+        self.sources += [table.source for table in request.tables.all()]
+        fits = {}
+        for name, need in request.needs.items():
+            if (fit := store.stored(need.key)) is None:
+                raise NotFittedError(need)
+            fits[name] = fit
+            self.sources += fit.sources
+        self.fits += fits.values()
+        return fits
+
     def fit_if_stored(self, analysis: str, **filters: object) -> tuple[Request, Fit | None]:
         """For a view that has an answer without the fit, and so starts none."""
         self.requests.append(request := self.request(analysis, **filters))
@@ -253,12 +271,14 @@ class View:
     scenarios: bool = False
     # Even when ready, it stays in the More menu without this table, and with None always.
     prominent_with: str | None = ""
+    # Only old links and briefing items lead to it.
+    retired: bool = False
 
     def ready(self, tables: Tables) -> bool:
         return all(any(kind in tables for kind in need.split("|")) for need in self.needs)
 
     def prominent(self, tables: Tables) -> bool:
-        return self.ready(tables) and self.prominent_with in ("", *tables)
+        return not self.retired and self.ready(tables) and self.prominent_with in ("", *tables)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import pandas as pd
 from thalweg.data.reading.choices import Choices
 from thalweg.data.reading.reader import read_file
 from thalweg.data.simulate import canals, columbia, growth, lardeau, series, stock_recruit
-from thalweg.data.simulate.bow import bow_survey
+from thalweg.data.simulate.bow import bow_management, bow_survey
 from thalweg.data.tables import Source, Table, Tables
 
 FOLDER = Path(__file__).parent / "examples"
@@ -81,7 +81,7 @@ def _example_tables() -> Tables:
         *canals.simulate_canal_study().all(),
     ]
     simulated += [*growth.simulate_recaptures().all(), *growth.simulate_readings().all()]
-    simulated += stock_recruit.simulate_age_counts().all()
+    simulated += [*stock_recruit.simulate_age_counts().all(), *bow_management().all()]
     settings = SETTINGS | {"length-mixture.first_age": "1"}
     return Tables([*map(published_table, PUBLISHED), *survey.all(), *simulated], settings)
 

@@ -20,6 +20,7 @@ from thalweg.pages.briefing import screen as briefing
 from thalweg.pages.machinery import (
     downloads,
     drawing,
+    forms,
     model_settings,
     questions,
     repairs,
@@ -77,6 +78,7 @@ def create_app() -> dash.Dash:
     data_page.register()
     model_settings.register()
     questions.register()
+    forms.register()
     repairs.register()
     manager.mend_on_failure(app.server)
     scenarios.register()

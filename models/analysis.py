@@ -27,6 +27,9 @@ class Given(Protocol):
     def need(self, analysis: str, **settings: object) -> Any:
         """Ask for another fit to be made first, and return its settings in full."""
 
+    def can(self, analysis: str, **settings: object) -> bool:
+        """Whether that fit could be made, as far as is known before any is."""
+
     def assume(self, fact: Fact) -> None:
         """Go on without this fact. A page asks for it instead, and a fit warns of it."""
 

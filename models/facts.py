@@ -21,6 +21,9 @@ class Fact:
     warning: str
     # Each answer in words. With none, the answer is a number.
     options: Mapping[str, str] = field(default_factory=dict)
+    # Where there are several things to ask: the kind of table that takes the answers, and their names.
+    table: str = ""
+    names: tuple[str, ...] = ()
 
 
 class UnknownFactError(InputError):

@@ -19,9 +19,11 @@ from thalweg.models.indexing.efficiency import EFFICIENCY
 from thalweg.models.indexing.observer_bias import OBSERVER_BIAS
 from thalweg.models.indexing.site_fidelity import SITE_FIDELITY
 from thalweg.models.indexing.snorkel import SNORKEL
+from thalweg.models.options.options import OPTIONS
 from thalweg.models.stock_recruit.age_ratio import AGE_RATIO
 from thalweg.models.stock_recruit.stock_recruit import STOCK_RECRUIT
 from thalweg.models.trend.common_trends import COMMON_TRENDS
+from thalweg.models.trend.population import POPULATION
 from thalweg.models.trend.survival import SURVIVAL
 from thalweg.models.trend.trend import TREND
 
@@ -40,6 +42,7 @@ _ALL: tuple[Analysis[Any, Any], ...] = (
     TREND,
     ENTRAINMENT,
     AGE_COMPOSITION,
+    POPULATION,
     SURVIVAL,
     SITE_FIDELITY,
     EFFICIENCY,
@@ -47,6 +50,7 @@ _ALL: tuple[Analysis[Any, Any], ...] = (
     COUNT_ABUNDANCE,
     SNORKEL,
     COMMON_TRENDS,
+    OPTIONS,
 )
 ANALYSES = {analysis.name: analysis for analysis in _ALL}
 

@@ -1,11 +1,13 @@
 """The tabs that answer a question, in the order of the header."""
 
-from thalweg.pages import abundance, entrainment, growth, stock_recruitment, trend
+from thalweg.pages import abundance, entrainment, growth, options, stock_recruitment, trend
 
-TABS = {
+# Those that the Overview and the standard briefing answer.
+QUESTIONS = {
     tab.path: tab
     for tab in (abundance.TAB, trend.TAB, growth.TAB, entrainment.TAB, stock_recruitment.TAB)
 }
+TABS = QUESTIONS | {options.TAB.path: options.TAB}
 
 
 def where_shown(analysis: str) -> tuple[str, str]:

@@ -43,7 +43,7 @@ def _section(item: Item, figure: render.Figure | None, compact: bool) -> str:
     )
     shown = ""
     if isinstance(item.exhibit, Listing):
-        shown = item.exhibit.table().to_html(index=False, border=0, na_rep="") + _paragraphs(
+        shown = item.exhibit.frame.to_html(index=False, border=0, na_rep="") + _paragraphs(
             [item.exhibit.guide, item.page.caption.filters], "small"
         )
     elif item.exhibit:

@@ -77,7 +77,7 @@ def _words(holder: Any, item: Item, keep: bool) -> None:
 
 
 def _table(holder: Any, listing: Listing) -> None:
-    frame = listing.table()
+    frame = listing.frame
     table = holder.add_table(0, frame.shape[1])
     table.style = "Table Grid"
     for values in [list(frame), *frame.astype(object).where(frame.notna(), "").to_numpy()]:

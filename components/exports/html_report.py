@@ -45,7 +45,7 @@ def exhibit_html(exhibit: Exhibit, caption: Caption) -> str:
         figure = escape(json.dumps(captioned_figure(exhibit, caption)))
         return f'<figure><div data-figure="{figure}"></div></figure>'
     warnings = "".join(paragraph(warning, "warning") for warning in caption.warnings)
-    table = exhibit.table().to_html(index=False, border=0, na_rep="")
+    table = exhibit.frame.to_html(index=False, border=0, na_rep="")
     note = paragraph(f"{exhibit.guide} Source: {caption.source_text}.", "small")
     return f"<figure><h3>{escape(exhibit.title)}</h3>{warnings}{table}{note}</figure>"
 

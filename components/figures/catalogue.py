@@ -10,6 +10,8 @@ from thalweg.components.figures import (
     entrainment,
     indexing,
     multisession,
+    options,
+    population,
     sizes,
     snorkel,
     stock_recruit,
@@ -43,6 +45,8 @@ FIGURES: dict[str, Callable[[Fit], Sequence[Exhibit]]] = {
     "snorkel": snorkel.figures,
     "survival": survival.figures,
     "common-trends": common_trends.figures,
+    "population": population.figures,
+    "options": options.figures,
 }
 
 

@@ -6,12 +6,11 @@ import numpy as np
 
 from thalweg.components.figures.covariates import SHARE, axis_of
 from thalweg.components.plotting.plot import Axis, Plot
-from thalweg.components.plotting.theme import BLUE, GREY, INK, ORANGE, RED
+from thalweg.components.plotting.theme import INK, ORANGE, RED
 from thalweg.models.arrays import Floats, interval
 from thalweg.models.entrainment.covariates import FLOW
 from thalweg.models.entrainment.study_design import tag_study_cv
 from thalweg.models.entrainment.what_if import FlowCurve
-from thalweg.models.trend.projection import projected
 
 
 def flow_curve(curve: FlowCurve, flow: float, baseline: float, limit: float, most: float) -> Plot:
@@ -32,17 +31,6 @@ def flow_curve(curve: FlowCurve, flow: float, baseline: float, limit: float, mos
         "points", "Baseline", [baseline], [np.median(curve.at(baseline))], colour=INK, light=True
     )
     plot.add("points", "Chosen", [flow], [np.median(curve.at(flow))], colour=RED)
-    return plot
-
-
-def projection(baseline: Floats, scenario: Floats) -> Plot:
-    guide = "A projection under stated assumptions, not a forecast. Medians with 95% intervals."
-    axes = Axis("Years from now"), Axis("Population against today", "percent")
-    plot = Plot("projection", "The trend, with and without the change", guide, *axes)
-    years = np.arange(11)
-    plot.band("As now", years, projected(baseline, years), colour=GREY)
-    plot.band("With the change", years, projected(scenario, years), colour=BLUE)
-    plot.level("Today", 1, light=True, legend=False)
     return plot
 
 

@@ -166,9 +166,11 @@ class Listing:
     guide: str
     frame: pd.DataFrame
     wide: bool = False
+    # Where `frame` is worded for reading: the same as numbers, for CSV and Excel.
+    numbers: pd.DataFrame | None = None
 
     def table(self) -> pd.DataFrame:
-        return self.frame
+        return self.frame if self.numbers is None else self.numbers
 
 
 type Exhibit = Plot | Listing

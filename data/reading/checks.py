@@ -14,6 +14,7 @@ from thalweg.data.reading.capture_checks import (
     check_captures,
 )
 from thalweg.data.reading.dates import parse_time
+from thalweg.data.reading.management_checks import check_goals, check_life_history, check_options
 from thalweg.data.reading.values import without_blanks
 from thalweg.data.schema import Kind
 
@@ -170,7 +171,10 @@ _BY_KIND: dict[str, Callable[[Block, pd.DataFrame, Matches], pd.DataFrame]] = {
     "catch_rates": _catch_rates,
     "captures": check_captures,
     "flows": _flows,
+    "goals": check_goals,
     "histories": _histories,
+    "life_history": check_life_history,
+    "options": check_options,
     "river_readings": _river_readings,
     "sites": _sites,
     "snorkel_counts": _snorkel_counts,

@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from thalweg.data.simulate.survey import Population, Year, fish_survey, survey_tables
+from thalweg.data.simulate import simulated
+from thalweg.data.simulate.survey import OLDEST, Population, Year, fish_survey, survey_tables
 from thalweg.data.tables import Tables
 
 PUBLISHED = Path(__file__).parents[1] / "examples"
@@ -31,6 +32,19 @@ AGED = {1999: 0.45, 2000: 0.9, 2001: 0.9, 2003: 0.9, 2005: 0.9, 2011: 0.7, 2012:
 AGED |= {2017: 0.7, 2021: 0.15}
 # Mean fish per km, and the change per year.
 DENSITY = {"RNTR": (880, -0.031), "BNTR": (400, -0.04), "MNWH": (1500, 0.0)}
+SURVIVAL = {"RNTR": 0.34, "BNTR": 0.55, "MNWH": 0.45}
+# Recruitment's own variation between years, as a log SD, and its seed.
+SIGMA_RECRUITS, RECRUITS_SEED = 0.3, 0
+# What the example's manager knows without a fit. Angling is after Cahill et al. 2018, who give
+# 49,700 rainbow trout released among 20,700 in 50 km, and a release mortality of 3% to 9%.
+ANGLING = {"released": (0.9, 1), "release_mortality": (0.03, 0.09), "fished_share": (0.3, 0.3)}
+KNOWN: dict[str, dict[str, tuple[float, float]]] = {
+    "RNTR": {"maturity_mm": (350, 420), "capture": (1.8, 3)},
+    "BNTR": {"maturity_mm": (350, 420), "capture": (0.5, 1.5)}
+    | {"linf_mm": (580, 640), "k": (0.3, 0.36), "survival": (0.5, 0.65)},
+    "MNWH": {"maturity_mm": (250, 300), "capture": (0.1, 0.4)}
+    | {"linf_mm": (420, 460), "k": (0.3, 0.36), "survival": (0.45, 0.6)},
+}
 
 
 def bow_sites(copies: int = 1) -> pd.DataFrame:
@@ -50,23 +64,35 @@ def bow_sites(copies: int = 1) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["year", "site", "length_km", "passes"])
 
 
+def _cohorts(species: str, years: np.ndarray, departure: np.ndarray) -> np.ndarray:
+    """Fish per km, by survey year and age."""
+    (mean, slope), ages = DENSITY[species], np.arange(OLDEST)
+    born = np.arange(years[0] - OLDEST + 1, years[-1] + 1)
+    own = np.random.default_rng(RECRUITS_SEED).normal(0, SIGMA_RECRUITS, len(born))
+    own[years - born[0]] += departure
+    recruits = np.exp(slope * (born - years[0]) + own)
+    fish = recruits[years[:, None] - born[0] - ages] * SURVIVAL[species] ** ages
+    return np.asarray(fish * mean / fish.sum(axis=1).mean())
+
+
 def bow_population(species: str) -> Population:
-    """Density follows its trend, and departs from it where the published catch rates do."""
+    """Recruitment follows its trend, and departs from it where the published catch rates do."""
     rates = pd.read_csv(PUBLISHED / "catch_rates.csv").query("reach == 'all sites'")
     rates = rates[rates["species"] == species].set_index("year")["fish_per_km"]
     whitefish, years = species == "MNWH", rates.index.to_numpy()
     effects = np.array([0 if whitefish else YEAR_EFFECTS[year] for year in years])
     index = np.log(rates.to_numpy()) - effects
     departure = index - np.polyval(np.polyfit(years, index, 1), years)
-    mean, slope = DENSITY[species]
-    density = np.exp(slope * (years - years[0]) + 0.45 * departure)
-    density *= mean / density.mean()
+    by_age = _cohorts(species, years, 0.45 * departure)
     moves = pd.read_csv(PUBLISHED / "recaptures_rntr.csv").set_index("year")
     loss = (moves["other_site"] + 1.6) / (moves["total"] + 10)
     marked = set(pd.read_csv(PUBLISHED / "recaptures_mnwh.csv")["year"])
     each = {}
-    for year, fish, effect in zip(years, density, effects, strict=True):
-        usual = Year(fish, effect, loss.get(year, 0.16), condition=1.03 if year < 2012 else 0.96)
+    for year, fish, effect in zip(years, by_age, effects, strict=True):
+        condition = 1.03 if year < 2012 else 0.96
+        usual = Year(
+            fish.sum(), effect, loss.get(year, 0.16), condition=condition, ages=tuple(fish)
+        )
         if whitefish:
             each[year] = replace(usual, mark_loss=0.38, tagged=year in marked, linf=440, k=0.33)
         else:
@@ -77,7 +103,7 @@ def bow_population(species: str) -> Population:
         return Population(
             species, each, (), (0.015,), (0,), sigma_site=0, length_sd=22, weight=(-11.6, 3.05)
         )
-    return Population(species, each, survival=0.34 if species == "RNTR" else 0.55)
+    return Population(species, each, survival=SURVIVAL[species])
 
 
 def with_random_years(stock: Population, rng: np.random.Generator) -> Population:
@@ -118,3 +144,15 @@ def bow_survey(
     captures, truth = zip(*(fish_survey(stock, sites, rng) for stock in stocks), strict=True)
     every = pd.concat(captures).sort_values(["date", "site"], kind="stable", ignore_index=True)
     return survey_tables(_read_ages(every, rng), sites, pd.concat(truth))
+
+
+def bow_management() -> Tables:
+    """Life history and a goal, made up to suit the simulated survey."""
+    rows = [
+        (species, name, *ends)
+        for species, own in KNOWN.items()
+        for name, ends in (own | ANGLING | {"vulnerable_mm": (230, 270)}).items()
+    ]
+    known = pd.DataFrame(rows, columns=["species", "input", "low", "high"])
+    goals = pd.DataFrame({"species": ["RNTR"], "at_least": 200.0, "over_mm": 250.0})
+    return Tables([simulated("life_history", known), simulated("goals", goals, "goal")])

@@ -25,6 +25,8 @@ class Year:
     linf: float = 570.0
     k: float = 0.38
     condition: float = 1.0
+    # Fish of each age from 1, in any unit. Without them the ages are drawn afresh each year.
+    ages: Sequence[float] = ()
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,8 @@ def _fish(stock: Population, year: Year, km: np.ndarray, rng: np.random.Generato
     """Every fish at the year's sites."""
     ages, spread = np.arange(1, OLDEST + 1), stock.sigma_density
     shares = stock.survival**ages * rng.lognormal(0, spread * 0.7, OLDEST)
+    if year.ages:
+        shares = np.array(year.ages)
     sites = rng.lognormal(-(spread**2) / 2, spread, (len(km), 1))
     cells = rng.lognormal(-(spread**2) / 2 * 0.5, spread * 0.5**0.5, (len(km), OLDEST))
     counts = rng.poisson(year.density * km[:, None] * shares / shares.sum() * sites * cells)
@@ -61,7 +65,7 @@ def _fish(stock: Population, year: Year, km: np.ndarray, rng: np.random.Generato
     return pd.DataFrame({"home": site, "true_age": age + 1, "length_mm": length})
 
 
-def _passes(
+def fish_passes(
     stock: Population, year: Year, fish: pd.DataFrame, sites: pd.DataFrame, rng: np.random.Generator
 ) -> pd.DataFrame:
     """The year's captures. A marked fish may move, once, to another site that is fished again."""
@@ -108,7 +112,7 @@ def fish_survey(
         )
         grams = np.exp(stock.weight[0]) * fish["length_mm"] ** stock.weight[1] * year.condition
         fish["weight_g"] = np.maximum(1, rng.lognormal(np.log(grams), 0.09).round())
-        caught = _passes(stock, year, fish, fished, rng)
+        caught = fish_passes(stock, year, fish, fished, rng)
         tags = f"{stock.species[0]}{number % 100:02d}-" + caught.index.astype(str)
         caught["length_mm"] += caught["recapture"] * rng.normal(0, 3, len(caught)).round()
         captures.append(

@@ -16,6 +16,4 @@ def second_opinion(request: Request, fit: Fit) -> dict[str, pd.DataFrame]:
         rows = textbook.by_visit(survey, size_class)
         rows.insert(2, "size_class", size_class)
         parts.append(textbook.with_model(rows, fit.draws("site_density", size_class=size_class)))
-    tables = {"survey_check.csv": pd.concat(parts), "each_fish.csv": textbook.ledger(survey)}
-    marks = {"note": fit.estimates["note"].iloc[0]} if "note" in fit.estimates else {}
-    return {name: table.assign(**marks) for name, table in tables.items()}
+    return {"survey_check.csv": pd.concat(parts), "each_fish.csv": textbook.ledger(survey)}

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from thalweg.data.species import of_species, species_name
 from thalweg.data.tables import Tables
+from thalweg.models.arrays import Floats
 
 # The error that the Entrainment report gives the one ratio measured on the Bow.
 DEFAULT_LOG_SD = 0.33
@@ -45,3 +47,15 @@ def salvage_by_year(tables: Tables, species: str | None, canal: str) -> pd.DataF
     rows = of_species(tables["salvage"], species).dropna(subset="count")
     rows = rows[rows["canal"].str.casefold() == canal.casefold()].sort_values("year")
     return rows[["year", "count"]].astype(int).rename(columns={"count": "salvage"})
+
+
+def mean_entrained(tables: Tables, species: str | None, canal: str, count: int) -> Floats:
+    """Draws, over the years with a salvage. They share the expansion ratio's error."""
+    expansion, salvage = (
+        expansion_for(tables, species, canal),
+        salvage_by_year(tables, species, canal),
+    )
+    if salvage.empty:
+        raise tables.table("salvage").error(f"there is no count for {canal}.", "count")
+    error = np.random.default_rng(0).lognormal(0, expansion.log_sd, count)
+    return np.asarray(salvage["salvage"].mean() * expansion.ratio * error)

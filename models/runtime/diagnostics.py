@@ -49,14 +49,20 @@ def _rows(name: str, draws: xr.DataArray) -> pd.DataFrame:
 
 
 def judge(
-    estimates: pd.DataFrame, headline: Sequence[str], divergences: int, draws: int, attempts: int
+    estimates: pd.DataFrame,
+    headline: Sequence[str],
+    divergences: int,
+    draws: int,
+    attempts: int,
+    sampled: bool = True,
 ) -> Diagnostics:
+    """Draws that were not `sampled` may rightly be all the same."""
     rows = estimates[estimates["quantity"].isin(headline)]
     rhat, ess = rows["rhat"].max(), rows["ess"].min()
     failures = []
     if rows.empty or not np.isfinite(rows["mean"]).all():
         failures.append("some estimates are not finite")
-    elif np.isnan(rhat):
+    elif np.isnan(rhat) and sampled:
         failures.append("the chains did not move")
     if rhat > MAX_RHAT:
         failures.append(f"the chains disagree (R-hat {rhat:.3f}, limit {MAX_RHAT})")

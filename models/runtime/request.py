@@ -84,6 +84,17 @@ def cached_prepare(request: Request) -> Any:
     return request.prepare({})
 
 
+@lru_cache(maxsize=32)
+def _prepares(request: Request) -> bool:
+    if request.needs:
+        return all(map(_prepares, request.needs.values()))
+    try:
+        cached_prepare(request)
+    except InputError:
+        return False
+    return True
+
+
 @dataclass
 class _Given:
     tables: Tables
@@ -98,11 +109,19 @@ class _Given:
         self.used += kinds
         return self.tables.table(kinds[0])
 
-    def need(self, analysis: str, **settings: object) -> Any:
+    def _request(self, analysis: str, settings: Mapping[str, object]) -> Request:
         dictated = {name: value for name, value in settings.items() if value is not None}
-        request = make_request(analysis, self.tables, {**self.dotted, **dictated}, self.seed)
-        self.needs[analysis] = request
+        return make_request(analysis, self.tables, {**self.dotted, **dictated}, self.seed)
+
+    def need(self, analysis: str, **settings: object) -> Any:
+        self.needs[analysis] = request = self._request(analysis, settings)
         return request.settings
+
+    def can(self, analysis: str, **settings: object) -> bool:
+        try:
+            return _prepares(self._request(analysis, settings))
+        except InputError:
+            return False
 
     def assume(self, fact: Fact) -> None:
         self.assumed.append(fact)

@@ -70,6 +70,7 @@ def run(request: Request, progress: Progress = lambda stage, share: None) -> Fit
             int(diverging.sum()),
             diverging.size,
             len(samplers),
+            sampled=samplers[-1].sample_seconds > 0,
         )
         if not diagnostics.failures or len(samplers) == 2:
             break

@@ -16,6 +16,7 @@ from thalweg.models.abundance.annual import (
     unit_of,
 )
 from thalweg.models.runtime.result import Estimate
+from thalweg.pages.filters.goals import show_goals
 
 
 def latest_density(
@@ -55,6 +56,7 @@ def table_estimates(page: Page) -> None:
             "2025 Assessment puts 2013 about eight times higher."
         )
     page.show(published_abundance.annual_estimates(annual, species, size_class, unit))
+    show_goals(page, species, None, size_class)
 
 
 def catch_rates(page: Page) -> None:

@@ -15,6 +15,7 @@ from thalweg.models.abundance.truth import true_density
 from thalweg.models.runtime.result import Estimate, Fit
 from thalweg.pages.abundance import reported
 from thalweg.pages.filters.abundance_source import choose_place, choose_survey, survey_years
+from thalweg.pages.filters.goals import show_goals
 
 
 def _fit(page: Page, settings: AbundanceSettings) -> Fit:
@@ -59,6 +60,7 @@ def estimates(page: Page) -> None:
     page.show(figures.by_year(fit, part, truth), figures.by_size(fit, part))
     if not part.where:
         page.show(figures.by_site_type(fit, part))
+        show_goals(page, settings.species, fit, part.size_class)
 
 
 def capture_probability(page: Page) -> None:

@@ -29,7 +29,9 @@ def _item(title: str, page: Page, name: str = "", note: str = "") -> Item:
 def picked_item(saved: Saved, tables: Tables, scenarios: Sequence[Saved]) -> Item:
     page = Page(tables, saved.query, scenarios=scenarios)
     if tab := TABS.get(saved.path):
-        page.fill(tab.view(saved.query.get("view"), tables).fill)
+        page.fill((view := tab.view(saved.query.get("view"), tables)).fill)
+        if view.retired and saved.exhibit not in [exhibit.name for exhibit in page.exhibits]:
+            return _item(saved.name, page, note=saved.note)
     else:
         page.error = InputError("There is no such tab.")
     return _item(saved.name, page, saved.exhibit, saved.note)

@@ -1,7 +1,7 @@
 """How many are lost to canals, and what if flows change?"""
 
 from thalweg.components.page import Tab, View
-from thalweg.pages.entrainment import losses, studies, what_if
+from thalweg.pages.entrainment import by_size, losses, retired, studies, what_if
 
 SALVAGE = ("salvage", "expansion")
 
@@ -12,8 +12,16 @@ TAB = Tab(
     (
         View("losses", "Losses", losses.by_year, SALVAGE, ["entrainment"]),
         View("what-if", "What if?", what_if.what_if, SALVAGE, scenarios=True),
-        View("matter", "Does it matter?", what_if.does_it_matter, SALVAGE, scenarios=True),
-        View("scenarios", "Scenarios", what_if.compare, SALVAGE, scenarios=True),
+        View("by-size", "In adults", by_size.adult_equivalents, (*SALVAGE, "salvage_lengths")),
+        View(
+            "matter",
+            "Does it matter?",
+            retired.does_it_matter,
+            SALVAGE,
+            scenarios=True,
+            retired=True,
+        ),
+        View("scenarios", "Scenarios", retired.compare, SALVAGE, scenarios=True, retired=True),
         View("covariates", "Covariates", losses.covariates, SALVAGE),
         View("flows", "Flows", losses.flows, ("flows", "canals")),
         View("lengths", "Lengths", losses.lengths, ("salvage_lengths",)),

@@ -16,7 +16,7 @@ from thalweg.components.roles import can_edit
 from thalweg.data.problems import InputError, MissingTablesError
 from thalweg.data.workspaces import Workspace, open_workspace
 from thalweg.models.facts import UnknownFactError
-from thalweg.pages.machinery import questions, scenarios
+from thalweg.pages.machinery import forms, questions, scenarios
 from thalweg.pages.tabs import TABS
 
 
@@ -41,6 +41,8 @@ def fill(tab: Tab, query: Query) -> Filled:
 
 
 def error_banner(error: InputError, path: str, query: Query) -> Node:
+    if isinstance(error, UnknownFactError) and error.fact.table:
+        return banner("info", "Some questions.", error.fact.question)
     if isinstance(error, UnknownFactError):
         return questions.question(error.fact)
     if isinstance(error, MissingTablesError):
@@ -73,7 +75,7 @@ def body(tab: Tab, workspace: Workspace, query: Query) -> list[Node]:
 
     actions = [diagnostics_drawer.badge(fit) for fit in shown.fits_by_doubt[:1]]
     if (view := tab.view(query.get("view"), asked.tables)).scenarios:
-        actions += scenarios.menu(workspace, can_save=view.name != "scenarios" and not asked.error)
+        actions += scenarios.menu(workspace, can_save=not (view.retired or asked.error))
     if asked.requests:
         actions += model_drawer.button(asked.requests[0].name, asked.requests[0].settings)
     elif asked.about:
@@ -82,6 +84,7 @@ def body(tab: Tab, workspace: Workspace, query: Query) -> list[Node]:
         filter_bar(asked.controls, actions),
         html.Div(status + trust_banners(shown.caption), className="stack", id="status"),
         results(shown, tab.path, query),
+        forms.form(workspace, asked),
     ]
 
 

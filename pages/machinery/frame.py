@@ -34,6 +34,7 @@ def view_links(tab: Tab, query: Query, tables: Tables) -> Node:
     links = {
         view.name: nav_link(view.label, link(tab.path, query, view=view.name), view is current)
         for view in tab.views
+        if view is current or not view.retired
     }
     shown = [links.pop(v.name) for v in tab.views if v.prominent(tables) or v is current]
     menu = [links.pop(v.name) for v in tab.views if v.name in links and v.ready(tables)]

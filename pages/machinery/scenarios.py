@@ -1,4 +1,4 @@
-"""Saving what-if scenarios. A scenario is a name for a link."""
+"""Saving what-if scenarios and options. Each is a name for a link."""
 
 import secrets
 from typing import Any
@@ -51,13 +51,14 @@ def menu(workspace: Workspace, can_save: bool) -> list[Node]:
 def save(workspace: Workspace, asked: dict[str, Any]) -> None:
     query: Query = {key: value for key, value in asked["query"].items() if key != "workspace"}
     name = workspaces.clean_name(asked["name"])
+    path = "/options" if asked["path"].endswith("/options") else "/entrainment"
     with workspaces.editing(workspace.id, notes_only=True) as manifest:
         if any(scenario.name == name for scenario in manifest.scenarios):
             raise InputError(f'There is a scenario named "{name}" already.')
         if len(manifest.scenarios) >= MOST_SCENARIOS:
             raise InputError(f"A workspace holds {MOST_SCENARIOS} scenarios. Remove one first.")
         manifest.scenarios.append(
-            Saved(id=secrets.token_hex(4), name=name, path="/entrainment", query=dict(query))
+            Saved(id=secrets.token_hex(4), name=name, path=path, query=dict(query))
         )
     go_to()
 

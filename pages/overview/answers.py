@@ -5,7 +5,7 @@ from thalweg.data.problems import InputError
 from thalweg.data.species import species_name
 from thalweg.data.tables import Tables
 from thalweg.pages.filters.species import choose_species
-from thalweg.pages.tabs import TABS
+from thalweg.pages.tabs import QUESTIONS
 
 
 def _answer(tab: Tab, tables: Tables, query: Query, species: str) -> Page:
@@ -23,4 +23,4 @@ def _answer(tab: Tab, tables: Tables, query: Query, species: str) -> Page:
 def main_answers(tables: Tables, query: Query) -> dict[str, Page]:
     """By the path of the tab."""
     species = choose_species(Page(tables, query))
-    return {path: _answer(tab, tables, query, species) for path, tab in TABS.items()}
+    return {path: _answer(tab, tables, query, species) for path, tab in QUESTIONS.items()}

@@ -1,5 +1,7 @@
 """The home page: each tab's answer on a card."""
 
+from dataclasses import replace
+
 from dash import dcc, html
 
 from thalweg.components.fitting import fit_status
@@ -12,7 +14,9 @@ from thalweg.components.plotting.plot import Plot
 from thalweg.data.problems import MissingTablesError
 from thalweg.data.workspaces import Workspace
 from thalweg.models.facts import UnknownFactError
+from thalweg.models.options.goals import goals_for
 from thalweg.pages.filters.species import choose_species
+from thalweg.pages.options import grounds
 from thalweg.pages.overview.answers import main_answers
 from thalweg.pages.tabs import TABS
 
@@ -29,8 +33,8 @@ def _trust(page: Page) -> Node:
     return html.Div(parts, className="trust doubtful" if page.cautions else "trust")
 
 
-def _card(tab: Tab, page: Page, query: Query) -> Node:
-    onward = dcc.Link(f"Open {tab.name}", href=link(tab.path, carried(query)))
+def _card(tab: Tab, page: Page, query: Query, **view: str) -> Node:
+    onward = dcc.Link(f"Open {tab.name}", href=link(tab.path, carried(query), **view))
     if page.waiting_for or page.error:
         if isinstance(page.error, MissingTablesError):
             onward = dcc.Link("Add it on the Data page", href=link("/data", carried(query)))
@@ -55,20 +59,19 @@ def _card(tab: Tab, page: Page, query: Query) -> Node:
 
 
 def body(workspace: Workspace, query: Query) -> list[Node]:
-    choose_species(chosen := Page(workspace.tables, query))
+    species = choose_species(chosen := Page(workspace.tables, query))
     pages = main_answers(workspace.tables, carried(query))
     status = fit_status.start_next(pages.values())
     cards = [_card(TABS[path], page, query) for path, page in pages.items()]
+    if goals_for(workspace.tables, species):
+        against = Page(workspace.tables, {**carried(query), "species": species}).fill(grounds.goals)
+        tab = replace(TABS["/options"], name="Goals", question="Is the goal met?")
+        cards.append(_card(tab, against, query, view="goals"))
     onward = html.Section(
         [
             html.H2("Take it further"),
             dcc.Link("Export these answers as a briefing", href=link("/briefing", carried(query))),
-            dcc.Link(
-                "Ask what less water in a canal would save",
-                href=link("/entrainment", carried(query), view="what-if"),
-            )
-            if "salvage" in workspace.tables
-            else None,
+            dcc.Link("Ask what would help most", href=link("/options", carried(query))),
             dcc.Link("Bring your own data", href=link("/data", carried(query))),
         ],
         className="card stack onward",

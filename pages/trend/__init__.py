@@ -1,7 +1,7 @@
 """Is the population declining?"""
 
 from thalweg.components.page import Tab, View
-from thalweg.pages.trend import drivers, multisession, two_stage
+from thalweg.pages.trend import cohorts, drivers, multisession, two_stage
 
 TAB = Tab(
     "/trend",
@@ -10,6 +10,13 @@ TAB = Tab(
     (
         View("trend", "Trend", two_stage.trend, shows=["trend"]),
         View("risk", "Projection", two_stage.risk),
+        View(
+            "cohorts",
+            "Recruits and survival",
+            cohorts.cohorts,
+            ("captures", "sites"),
+            ["population"],
+        ),
         View("years", "Choice of years", two_stage.choice_of_years),
         View("detection", "Detection", two_stage.detection),
         View("multisession", "Multi-session", multisession.trend, ("captures|histories",)),

@@ -49,6 +49,28 @@ def test_the_trend_of_cahills_estimates_stands_beside_both_published_ones():
     assert "steeper fall than either report" in page.notes[0]
 
 
+def test_a_flow_sent_from_what_if_is_the_editors_and_the_old_views():
+    (_, path, query), *_ = filled(
+        "/entrainment", view="what-if", flow_as="percent", change_carseland="-50"
+    ).links
+    sent, old = filled(path, **query), filled("/entrainment", view="matter", flow_carseland="9.8")
+    assert "9.8 m³/s" in sent.caption.filters
+    assert sent.answer == old.answer
+    assert "would change by +" in sent.answer
+
+
+def test_the_decision_table_is_words_on_the_page_and_numbers_in_exports():
+    table = filled("/options").exhibits[0]
+    assert table.frame["Spawners"][1].startswith("+")
+    assert table.table()["Spawners: change (%)"][1] > 1
+
+
+def test_abundance_draws_the_goal_on_the_sizes_that_it_is_for():
+    page = filled("/abundance", size_class=">250")
+    assert page.exhibits[0].layers[-1].y.tolist() == [200]
+    assert "over 250 mm" in page.numbers[-1].label
+
+
 def test_entrainment_says_why_it_exceeds_the_report():
     page = filled("/entrainment", view="losses", abundance_source="table")
     assert "8.4%" in page.notes[0]

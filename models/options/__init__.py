@@ -1,0 +1,1 @@
+"""What would help the population most? A projection over the draws of the other fits."""

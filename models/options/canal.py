@@ -1,0 +1,152 @@
+"""What a canal takes today, at which sizes, and how that follows its flow."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from thalweg.data.problems import InputError
+from thalweg.data.species import of_species
+from thalweg.data.tables import Tables
+from thalweg.models.abundance.annual import abundance_sources
+from thalweg.models.abundance.resolving import usual_edges
+from thalweg.models.abundance.settings import AbundanceSettings
+from thalweg.models.abundance.sizes import class_index
+from thalweg.models.analysis import Given, Inputs, pick
+from thalweg.models.arrays import Floats
+from thalweg.models.entrainment import length_frequencies, published_curve, what_if
+from thalweg.models.entrainment.covariates import FLOW, covariates_for
+from thalweg.models.entrainment.entrainment import ALL, MIN_YEARS_WITH_COVARIATE, NONE
+from thalweg.models.entrainment.salvage import salvage_by_year
+from thalweg.models.options.settings import OptionsSettings
+
+# Of the salvage. With more than this too small for the survey, the cost is noticeably overstated.
+MANY_FRY = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Canal:
+    name: str
+    origin: str
+    # Draws of the share of all fish that it takes in an average year.
+    loss: Floats
+    # None where no effect of flow is supported.
+    curve: what_if.FlowCurve | None = None
+    # The curve's draws that go with those of `loss`.
+    picks: np.ndarray | None = None
+
+    def at(self, flow_m3s: float) -> Floats:
+        if self.curve is None:
+            raise InputError(
+                "Nothing here says how a canal's loss follows its flow, so a flow cannot be judged. "
+                "Give the share lost instead."
+            )
+        return self.curve.at(flow_m3s)[self.picks] * (flow_m3s > 0)
+
+
+def canals_of(tables: Tables, species: str | None) -> list[str]:
+    if "salvage" not in tables or "expansion" not in tables:
+        return []
+    return sorted(of_species(tables.table("salvage").frame, species)["canal"].unique())
+
+
+def _has_flows(tables: Tables, species: str | None, canal: str) -> bool:
+    try:
+        flows = covariates_for(tables, canal).values
+    except InputError:
+        return False
+    years = set(salvage_by_year(tables, species, canal)["year"]) & set(flows.index)
+    source = "captures" if abundance_sources(tables, species)[0] == "survey" else "abundance"
+    if source in tables:
+        years &= set(of_species(tables.table(source).frame, species)["year"])
+    return FLOW in flows and len(years) >= MIN_YEARS_WITH_COVARIATE
+
+
+def resolve_canal(given: Given, settings: OptionsSettings) -> OptionsSettings:
+    tables, species = given.tables, settings.species
+    if (settings.canal or "").lower() == NONE or not (canals := canals_of(tables, species)):
+        return settings.but(canal=NONE, curve=None)
+    canal = pick(given.use("salvage", "expansion"), "canal", settings.canal, canals)
+    offered = (species, canal) == (published_curve.SPECIES, published_curve.CANAL)
+    curve = "published" if offered and settings.curve != "fitted" else "fitted"
+    if curve == "fitted" and given.can("entrainment", species=species, canal=canal):
+        covariate = ALL if _has_flows(tables, species, canal) else NONE
+        given.need("entrainment", species=species, canal=canal, covariate=covariate)
+    if "salvage_lengths" in tables and "captures" in tables:
+        given.use("salvage_lengths", "captures")
+        if given.can("abundance", species=species):
+            given.need("abundance", species=species)
+    return settings.but(canal=canal, curve=curve)
+
+
+def todays_canal(
+    inputs: Inputs, settings: OptionsSettings, rng: np.random.Generator
+) -> Canal | None:
+    name = settings.canal or NONE
+    if settings.curve == "published":
+        curve = what_if.published(published_curve.DENSITY_PER_KM, published_curve.REACH_KM)
+        origin = "The published flow curve (Korman 2024)"
+    elif (fit := inputs.fits.get("entrainment")) is None:
+        return None
+    elif fit.settings["covariate"] == ALL and not what_if.why_unsupported(fit, FLOW):
+        curve, origin = what_if.fitted(fit), "The fitted flow curve"
+    else:
+        loss = rng.choice(what_if.model_draws(fit, "mean_proportion", NONE), settings.count)
+        return Canal(name, "The fit of entrainment", loss)
+    picks = rng.integers(len(usual := curve.at(curve.usual_m3s)), size=settings.count)
+    return Canal(name, origin, usual[picks], curve, picks)
+
+
+def salvaged_lengths(tables: Tables, species: str | None, canal: str) -> pd.Series:
+    """The fish that each measured length stands for, over all years. Empty if none was measured."""
+    rows = of_species(tables.table("salvage_lengths").frame, species)
+    rows = rows[rows["canal"].str.casefold() == canal.casefold()]
+    fish = length_frequencies.corrected_counts(rows, salvage_by_year(tables, species, canal))
+    return fish.groupby(rows["length_mm"]).sum()
+
+
+def _river_shares(
+    inputs: Inputs, caught: pd.DataFrame, settings: OptionsSettings, rng: np.random.Generator
+) -> tuple[tuple[int, ...], Floats, list[str]]:
+    """Size edges, draws of the share of the river's fish in each class, and warnings."""
+    if fit := inputs.fits.get("abundance"):
+        survey = AbundanceSettings.model_validate(fit.settings)
+        if survey.size_edges and not survey.floor_mm:
+            fish = fit.draws("mean_density", size_class=survey.classes)
+            fish = rng.choice(fish, settings.count)
+            return survey.size_edges, fish / fish.sum(axis=1, keepdims=True), []
+    edges = usual_edges(caught, settings.species or "")
+    count = caught["count"].fillna(1).to_numpy(float)
+    counts = np.bincount(class_index(caught["length_mm"], edges), count, len(edges) + 1)
+    warning = (
+        "The canal's sizes are set against the survey's catch, for lack of abundance at all sizes. "
+        "Gear misses small fish, so the canal's toll on them is overstated, and that on large ones understated."
+    )
+    return edges, rng.dirichlet(counts + 0.5, settings.count), [warning]
+
+
+def selectivity(
+    inputs: Inputs, settings: OptionsSettings, rng: np.random.Generator
+) -> tuple[tuple[int, ...], Floats, list[str]] | None:
+    """Size edges, draws of each class's loss over that of all fish, and warnings. None without lengths."""
+    if "salvage_lengths" not in inputs.tables:
+        return None
+    salvaged = salvaged_lengths(inputs.tables, settings.species, settings.canal or "")
+    caught = of_species(inputs.tables.table("captures").frame, settings.species)
+    if salvaged.empty or (caught := caught.dropna(subset="length_mm")).empty:
+        return None
+    edges, in_river, warnings = _river_shares(inputs, caught, settings, rng)
+    counts = np.bincount(class_index(salvaged.index, edges), salvaged, len(edges) + 1)
+    if (
+        salvaged[salvaged.index < caught["length_mm"].quantile(0.001)].sum()
+        > MANY_FRY * counts.sum()
+    ):
+        warnings.append(
+            "Many salvaged fish are smaller than the survey catches. They count as yearlings, "
+            "which overstates what the canal costs."
+        )
+    return (
+        edges,
+        rng.dirichlet(counts + 0.01, settings.count) / np.maximum(in_river, 1e-4),
+        warnings,
+    )

@@ -1,0 +1,155 @@
+"""Options side by side: the decision table, and what the choice hangs on."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from thalweg.data.kinds.management import INPUTS
+from thalweg.models.arrays import Floats, interval, interval_frame
+from thalweg.models.options.choices import Option
+from thalweg.models.options.inputs import Known
+from thalweg.models.options.plan import ANY, YEARS, Plan
+
+MEASURES = ("spawners", "large", "catch", "harvest")
+GOAL = "chance of "
+FIFTHS = 5
+
+
+def decision_table(plan: Plan, options: Sequence[Option]) -> pd.DataFrame:
+    """A row for each level of compensation and option. Ratios are against the first option."""
+    rows = []
+    for level in plan.levels:
+        for option in options:
+            row = {"compensation": level, "compensation_value": np.median(plan.compensation[level])}
+            row["option"] = option.name
+            for measure in MEASURES:
+                names = (f"{measure}_{part}" for part in ("ratio", "lower", "upper"))
+                row |= dict(zip(names, interval(plan.ratio(option, measure, level)), strict=True))
+            flow = plan.today.flow_m3s if option.canal_flow_m3s is None else option.canal_flow_m3s
+            row["water_given_up_m3s"] = (
+                np.nan if plan.today.flow_m3s is None else plan.today.flow_m3s - (flow or 0)
+            )
+            row["large_mm"] = plan.large_mm
+            rows.append(
+                row | {f"{GOAL}{goal}": plan.chance_met(option, goal, level) for goal in plan.goals}
+            )
+    return pd.DataFrame(rows)
+
+
+def ranking(table: pd.DataFrame, level: str) -> list[str]:
+    """By spawners, the most first. Today stays ahead of what only equals it."""
+    rows = table[table["compensation"] == level].round({"spawners_ratio": 6})
+    return list(rows.sort_values("spawners_ratio", ascending=False, kind="stable")["option"])
+
+
+def paths(plan: Plan, options: Sequence[Option]) -> pd.DataFrame:
+    """Spawners against today's path."""
+    return pd.concat(
+        interval_frame(
+            plan.path_ratio(option, "spawners", level),
+            compensation=level,
+            option=option.name,
+            years_ahead=range(YEARS + 1),
+        )
+        for level in plan.levels
+        for option in options
+    )
+
+
+def _inputs(plan: Plan) -> dict[str, Known]:
+    """By label."""
+    today = plan.today
+    idle = (
+        ()
+        if today.known["capture"].draws.any()
+        else ("released", "release_mortality", "fished_share", "vulnerable_mm")
+    )
+    found = {
+        allowed.label: today.known[name]
+        for name, allowed in INPUTS.items()
+        if not (name in idle and today.known[name].origin == "A guess")
+    }
+    if today.canal_loss.any():
+        stated = today.option.canal_loss is not None or today.canal is None
+        origin = (
+            "The first row of the options table"
+            if stated or not today.canal
+            else today.canal.origin
+        )
+        found["Share lost to the canal"] = Known(today.canal_loss, origin)
+    return found
+
+
+def inputs_table(plan: Plan) -> pd.DataFrame:
+    rows = [(label, *interval(known.draws), known.origin) for label, known in _inputs(plan).items()]
+    if edges := plan.fish.canal_edges_mm:
+        label = f"Canal's loss up to {edges[0]:g} mm, over that of all sizes"
+        rows.append(
+            (
+                label,
+                *interval(plan.fish.canal_selectivity[:, 0]),
+                "Salvage lengths against the river's",
+            )
+        )
+    return pd.DataFrame(rows, columns=["input", "median", "lower", "upper", "origin"])
+
+
+def _spawners(plan: Plan, options: Sequence[Option]) -> Floats:
+    """Draws by options."""
+    return np.column_stack([plan.ratio(option, "spawners", ANY) for option in options])
+
+
+def chance_of_most(plan: Plan, options: Sequence[Option]) -> pd.Series:
+    """By option: that it gives as many spawners as any."""
+    ratios = _spawners(plan, options)
+    most = ratios >= ratios.max(axis=1, keepdims=True) - 1e-9
+    return pd.Series(most.mean(axis=0), [option.name for option in options])
+
+
+def unknowns(plan: Plan, options: Sequence[Option]) -> pd.DataFrame:
+    """For each uncertain input, the best option's lead over the next when that input is low, and high.
+
+    `worth` is the spawners gained, as a share of today's, by choosing after learning which fifth of its
+    range the input lies in. The most worth knowing comes first, and then the one that moves the lead most.
+    """
+    ratios, rows = _spawners(plan, options), []
+    order = np.argsort(-np.median(ratios, axis=0), kind="stable")
+    for label, known in _inputs(plan).items():
+        if len(options) < 2 or not np.ptp(known.draws) > 0:
+            continue
+        fifths = np.array_split(np.argsort(known.draws), FIFTHS)
+        typical = np.array([np.median(ratios[fifth], axis=0) for fifth in fifths])
+        lead = typical[:, order[0]] - typical[:, order[1]]
+        worth = float(np.mean(typical.max(axis=1) - typical[:, order[0]]))
+        rows.append((label, lead[0], lead[-1], round(worth, 3), abs(lead[-1] - lead[0])))
+    frame = pd.DataFrame(
+        rows, columns=["input", "lead_when_low", "lead_when_high", "worth", "swing"]
+    )
+    frame = frame.assign(
+        best=options[order[0]].name, next=options[order[min(1, len(order) - 1)]].name
+    )
+    return frame.sort_values(["worth", "swing"], ascending=False, ignore_index=True)
+
+
+def cautions(plan: Plan, options: Sequence[Option]) -> list[str]:
+    said, curve = [], plan.today.canal.curve if plan.today.canal else None
+    for option in options:
+        if gone := [
+            level for level in plan.levels if np.median(plan.outcome(option).recruits(level)) == 0
+        ]:
+            when = "" if gone == plan.levels else f" if compensation is {' or '.join(gone)}"
+            said.append(
+                f'Under "{option.name}" the stock cannot replace itself{when}, and dies out.'
+            )
+        flow = option.canal_flow_m3s if option.canal_loss is None else None
+        # A twentieth beyond the flows observed is not worth a warning.
+        if (
+            curve
+            and flow
+            and not 0.95 * curve.observed_m3s[0] <= flow <= 1.05 * curve.observed_m3s[1]
+        ):
+            said.append(
+                f'"{option.name}" has a flow outside those observed, so its loss is an extrapolation.'
+            )
+    return said

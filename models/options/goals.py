@@ -1,0 +1,95 @@
+"""Goals such as "at least 680 fish per km over 250 mm", and the abundance that they are judged by."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from thalweg.data.problems import InputError
+from thalweg.data.species import of_species
+from thalweg.data.tables import Tables
+from thalweg.models.abundance.annual import (
+    PER_KM,
+    from_table,
+    survey_series,
+    table_size_classes,
+    unit_of,
+)
+from thalweg.models.abundance.settings import AbundanceSettings
+from thalweg.models.runtime.result import Fit
+
+
+@dataclass(frozen=True)
+class Goal:
+    at_least: float
+    over_mm: float = 0.0
+
+    @property
+    def size_class(self) -> str:
+        return f">{self.over_mm:g}" if self.over_mm else "all"
+
+    def __str__(self) -> str:
+        sizes = f" over {self.over_mm:g} mm" if self.over_mm else ""
+        return f"{self.at_least:,.{0 if self.at_least >= 20 else 1}f} per km{sizes}"
+
+
+def goals_for(tables: Tables, species: str | None) -> list[Goal]:
+    if "goals" not in tables:
+        return []
+    rows = tables.table("goals").frame.fillna({"over_mm": 0})
+    rows = rows[rows["species"].isin(["", species])]
+    return list(dict.fromkeys(Goal(row.at_least, row.over_mm) for row in rows.itertuples()))
+
+
+def _from_survey(goal: Goal, fit: Fit, tables: Tables) -> pd.DataFrame:
+    """A size class that the goal's length falls in is split as that year's measured fish are."""
+    survey = AbundanceSettings.model_validate(fit.settings)
+    if goal.over_mm < survey.floor_mm - 1:
+        raise InputError(
+            f"The goal of {goal} cannot be judged: fish of {survey.floor_mm} mm and under have no estimate."
+        )
+    edges = [survey.floor_mm, *survey.edges, np.inf]
+    fish, total = of_species(tables.table("captures").frame, survey.species), 0
+    for name, start, end in zip(survey.classes, edges, edges[1:], strict=False):
+        if end <= goal.over_mm:
+            continue
+        visits, draws = survey_series(fit, name)
+        density = pd.DataFrame(draws, columns=visits["year"].unique())
+        if start < goal.over_mm:
+            within = fish[fish["length_mm"].between(start, end, inclusive="right")]
+            if within.empty:
+                raise InputError(
+                    f"The goal of {goal} cannot be judged: no fish near that length was measured."
+                )
+            count = within["count"].fillna(1).astype(float)
+            over = count * (within["length_mm"] > goal.over_mm)
+            share = over.groupby(within["year"]).sum() / count.groupby(within["year"]).sum()
+            density *= share.reindex(density.columns).fillna(over.sum() / count.sum()).to_numpy()
+        total = total + density
+    return pd.DataFrame(total)
+
+
+def _from_table(goal: Goal, tables: Tables, species: str | None) -> pd.DataFrame:
+    table = tables.table("abundance")
+    sizes = {name.replace(">=", ">"): name for name in table_size_classes(table, species)}
+    if goal.size_class not in sizes or unit_of(table, species) != PER_KM:
+        raise InputError(
+            f"The goal of {goal} cannot be judged: the abundance table has no fish per km of those sizes."
+        )
+    annual = from_table(table, species, sizes[goal.size_class])[0]
+    draws = np.random.default_rng(0).lognormal(
+        annual["log_mean"], annual["log_sd"], (4000, len(annual))
+    )
+    return pd.DataFrame(draws, columns=annual["year"])
+
+
+def density_for(
+    goal: Goal, survey: Fit | None, tables: Tables, species: str | None
+) -> pd.DataFrame:
+    """Draws by year of the fish per km that count towards it, river-wide."""
+    return _from_survey(goal, survey, tables) if survey else _from_table(goal, tables, species)
+
+
+def chance_met(goal: Goal, density: pd.DataFrame) -> float:
+    """In the last year."""
+    return float((density.iloc[:, -1] >= goal.at_least).mean())

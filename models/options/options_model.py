@@ -1,0 +1,33 @@
+"""The projection's draws as a fit. It needs no sampler."""
+
+import numpy as np
+import xarray as xr
+
+from thalweg.models.analysis import Summary
+from thalweg.models.arrays import labelled
+from thalweg.models.options import decision
+from thalweg.models.options.plan import ANY, YEARS, Plan
+from thalweg.models.runtime.sampling import Sampler
+
+
+def estimate(plan: Plan, sample: Sampler) -> Summary:
+    like, options, posterior = sample.empty(), plan.options, xr.Dataset()
+    names, count = [option.name for option in options], sample.diverging.size
+    # A second try asks for more draws than the plan has.
+    picks = np.arange(count) % len(plan.natural)
+    for measure in (*decision.MEASURES, "yield"):
+        ratios = np.stack([plan.ratio(option, measure, ANY) for option in options], axis=1)
+        if np.isfinite(ratios).any():
+            posterior[f"{measure}_ratio"] = labelled(ratios[picks], like, option=names)
+    for measure in ("spawners", "catch", "harvest"):
+        ratios = np.stack([plan.path_ratio(option, measure, ANY) for option in options], axis=1)
+        if np.isfinite(ratios).any():
+            by_year = labelled(ratios[picks], like, option=names, years_ahead=range(YEARS + 1))
+            posterior[f"{measure}_ratio_by_year"] = by_year
+    tables = {
+        "decision": decision.decision_table(plan, options),
+        "paths": decision.paths(plan, options),
+        "inputs": decision.inputs_table(plan),
+        "unknowns": decision.unknowns(plan, options),
+    }
+    return Summary(posterior, {}, tables, plan.warnings + decision.cautions(plan, options))

@@ -1,0 +1,188 @@
+"""A stock as it stands today, and what becomes of it under any option."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from thalweg.data.problems import InputError
+from thalweg.models.arrays import Floats
+from thalweg.models.options import life_table
+from thalweg.models.options.canal import Canal
+from thalweg.models.options.choices import Option
+from thalweg.models.options.goals import Goal
+from thalweg.models.options.inputs import Known
+from thalweg.models.options.life_table import Fish, Pressure
+
+YEARS = 20
+# The level of compensation that runs over its whole range, draw by draw.
+ANY = "any"
+
+type Measure = str | Goal
+
+
+@dataclass(frozen=True, eq=False)
+class Today:
+    """What people do to the fish now."""
+
+    option: Option
+    canal: Canal | None
+    known: Mapping[str, Known]
+
+    @property
+    def flow_m3s(self) -> float | None:
+        if self.option.canal_flow_m3s is not None:
+            return self.option.canal_flow_m3s
+        return self.canal.curve.usual_m3s if self.canal and self.canal.curve else None
+
+    def _at_flow(self, flow_m3s: float) -> Floats:
+        return (self.canal or Canal("", "", np.zeros(0))).at(flow_m3s)
+
+    @cached_property
+    def canal_loss(self) -> Floats:
+        none = np.zeros_like(self.known["capture"].draws)
+        if self.option.canal_loss is not None:
+            return none + self.option.canal_loss
+        if self.option.canal_flow_m3s is not None:
+            return self._at_flow(self.option.canal_flow_m3s)
+        return self.canal.loss if self.canal else none
+
+    def _canal_loss_under(self, option: Option) -> Floats:
+        if option.canal_loss is not None:
+            return np.full_like(self.canal_loss, option.canal_loss)
+        if option.canal_flow_m3s is None or option.canal_flow_m3s == self.flow_m3s:
+            return self.canal_loss
+        loss = self._at_flow(option.canal_flow_m3s)
+        if self.option.canal_loss is not None and self.flow_m3s:
+            # Today's loss is stated, so the curve gives only the change.
+            loss = loss * self.canal_loss / self._at_flow(self.flow_m3s)
+        return loss
+
+    def pressure(self, option: Option) -> Pressure:
+        def share(name: str) -> Floats:
+            own, todays = getattr(option, name), self.known[name].draws
+            return todays if own is None else np.full_like(todays, own)
+
+        capture = share("capture") * option.angling_times * self.known["fished_share"].draws
+        released, mortality = share("released"), share("release_mortality")
+        if np.median(capture * (1 - released * (1 - mortality))) > 1:
+            raise InputError(
+                f'Under "{option.name}" anglers would kill more fish than there are. '
+                "Capture is a share, such as 0.2 for 20%."
+            )
+        return Pressure(
+            np.minimum(self._canal_loss_under(option) * option.canal_times, 1),
+            capture,
+            released,
+            mortality,
+            np.inf if option.screened_from_mm is None else option.screened_from_mm,
+            option.min_length_mm or 0.0,
+            option.max_length_mm or np.inf,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    today: Today
+    fish: Fish
+    natural: Floats
+    # By level: weak, strong, any, and "as given" where one value was.
+    compensation: Mapping[str, Floats]
+    # Today's fish of each age over their steady number, and years by draws of recruitment's luck.
+    cohort_strength: Floats
+    luck: Floats
+    large_mm: float
+    # Draws of the fish per km that count towards each, as things are.
+    goals: Mapping[Goal, Floats]
+    options: list[Option]
+    warnings: list[str]
+
+    @property
+    def levels(self) -> list[str]:
+        return [level for level in self.compensation if level != ANY]
+
+    @cached_property
+    def eggs(self) -> Floats:
+        return life_table.relative_eggs(self.fish, self.natural)
+
+    @cached_property
+    def counted(self) -> dict[Measure, Floats]:
+        """The share of each age that counts, for the measures that no option changes."""
+        goals: dict[Measure, Floats] = {
+            goal: 1 - self.fish.under(goal.over_mm) for goal in self.goals
+        }
+        return {"spawners": self.fish.mature, "large": 1 - self.fish.under(self.large_mm), **goals}
+
+    def outcome(self, option: Option | None = None) -> "Outcome":
+        """Today's, without an option."""
+        return _outcome(self, option or self.today.option)
+
+    def ratio(self, option: Option, measure: Measure, level: str) -> Floats:
+        """Once things have settled, against today. Not a number where today has none of it."""
+        return against(
+            self.outcome(option).steady(measure, level), self.outcome().steady(measure, level)
+        )
+
+    def path_ratio(self, option: Option, measure: Measure, level: str) -> Floats:
+        return against(
+            self.outcome(option).paths(level)[measure], self.outcome().paths(level)[measure]
+        )
+
+    def path(self, option: Option, measure: Measure, level: str) -> Floats:
+        """Draws by years, against today's usual level."""
+        usual = self.outcome().steady(measure, level)[:, None]
+        return against(self.outcome(option).paths(level)[measure], usual)
+
+    def chance_met(self, option: Option, goal: Goal, level: str) -> float:
+        """In the last year of the projection."""
+        return float(
+            np.mean(self.goals[goal] * self.path(option, goal, level)[:, -1] >= goal.at_least)
+        )
+
+
+def against(values: Floats, todays: Floats) -> Floats:
+    if not (todays > 0).all():
+        return np.full(np.broadcast_shapes(values.shape, todays.shape), np.nan)
+    return values / todays
+
+
+class Outcome:
+    """Numbers are for a river that holds at most one recruit."""
+
+    def __init__(self, plan: Plan, option: Option) -> None:
+        fates = life_table.fates(plan.fish, plan.today.pressure(option))
+        self.plan, self.survival = plan, plan.natural[:, None] * fates.spared
+        self.alive = life_table.per_recruit(self.survival)
+        self.eggs_per_recruit = (self.alive * plan.eggs).sum(axis=1)
+        self.counted: dict[Measure, Floats] = {**plan.counted, "catch": fates.catch}
+        self.counted |= {"harvest": fates.harvest, "yield": fates.harvest_bulk}
+        self._paths: dict[str, dict[Measure, Floats]] = {}
+
+    def recruits(self, level: str) -> Floats:
+        return life_table.steady_recruits(self.eggs_per_recruit, self.plan.compensation[level])
+
+    def steady(self, measure: Measure, level: str) -> Floats:
+        return np.asarray(
+            self.recruits(level) * np.einsum("da,da->d", self.alive, self.counted[measure])
+        )
+
+    def paths(self, level: str) -> dict[Measure, Floats]:
+        """Each is draws by years, from today's population."""
+        if level not in self._paths:
+            plan, today = self.plan, self.plan.outcome()
+            start = today.recruits(level)[:, None] * today.alive * plan.cohort_strength
+            fish = life_table.project(
+                start, self.survival, plan.eggs, plan.compensation[level], plan.luck
+            )
+            measures: list[Measure] = ["spawners", "catch", "harvest", *plan.goals]
+            self._paths[level] = {
+                measure: np.einsum("yda,da->dy", fish, self.counted[measure])
+                for measure in measures
+            }
+        return self._paths[level]
+
+
+@lru_cache(maxsize=16)
+def _outcome(plan: Plan, option: Option) -> Outcome:
+    return Outcome(plan, option)

@@ -1,0 +1,235 @@
+"""From tables, fits and settings to a `Plan`."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from thalweg.data.problems import InputError
+from thalweg.models.analysis import Inputs
+from thalweg.models.arrays import Floats
+from thalweg.models.entrainment.entrainment import NONE
+from thalweg.models.options import life_table
+from thalweg.models.options.canal import selectivity, todays_canal
+from thalweg.models.options.choices import Option, from_table
+from thalweg.models.options.goals import Goal, density_for, goals_for
+from thalweg.models.options.inputs import USUAL, Known, gather, typed
+from thalweg.models.options.life_table import Fish
+from thalweg.models.options.plan import ANY, YEARS, Plan, Today
+from thalweg.models.options.settings import OptionsSettings
+
+MOST_OPTIONS = 30
+# Without a stated oldest age, fish are followed until this share of them is left.
+LAST_FISH, OLDEST = 0.001, 60
+RECENT_SURVEYS = 5
+# Today's stock exists, so it replaces itself. A compensation that Thalweg chose leaves it this much room.
+ROOM = 1.5
+SCREEN_MM = 100.0
+
+
+def _oldest_age(known: dict[str, Known], fitted_survival: bool) -> Known:
+    if "max_age" in known:
+        return known["max_age"]
+    # Spared today's deaths, they would live longer than a fit says.
+    survival = min(
+        np.quantile(known["survival"].draws, 0.9) ** (0.6 if fitted_survival else 1), 0.99
+    )
+    grown = 3 / np.median(known["k"].draws)
+    age = np.clip(np.ceil(max(grown, 1 + np.log(LAST_FISH) / np.log(survival))), 5, OLDEST)
+    return Known(np.full(1, age), "Assumed: until next to none are left")
+
+
+def _natural(inputs: Inputs, today: Today, fish: Fish) -> tuple[Known, list[str]]:
+    """A fitted survival, less today's canal and angling deaths."""
+    fitted, ages = today.known["survival"], np.arange(1, fish.max_age + 1)
+    if tags := inputs.fits.get("survival"):
+        counted = (1 - fish.under(tags.settings["min_length_mm"])) * (ages > 1)
+    else:
+        curve = inputs.fits.get("age-composition")
+        counted = (ages >= (curve.settings["survival_from_age"] if curve else 2)).astype(np.float64)
+    spared = life_table.fates(fish, today.pressure(today.option)).spared
+    natural = life_table.natural_survival(fitted.draws, spared, counted)
+    said = (
+        "Today's canal and angling deaths exceed all the deaths that the fit shows "
+        f"(survival {np.median(fitted.draws):.0%})"
+    )
+    if (exceeding := np.mean(natural > 1)) > 0.5:
+        raise InputError(f"{said}. Lower them, or give natural survival yourself.")
+    warnings = (
+        [f"{said} in {exceeding:.0%} of draws, where no fish then dies naturally."]
+        if exceeding > 0.025
+        else []
+    )
+    origin = (
+        f"{fitted.origin} ({np.median(fitted.draws):.0%}), less today's canal and angling deaths"
+    )
+    return Known(np.minimum(natural, 1), origin), warnings
+
+
+def _compensation(
+    known: Known, ends: tuple[float, ...], eggs: Floats
+) -> tuple[dict[str, Floats], list[str]]:
+    """By level, and warnings. `eggs` are a recruit's today, over an unfished one's. `ends` are those typed."""
+    least, most = min(ends or USUAL["compensation"]), max(ends or USUAL["compensation"])
+    if np.median(most * eggs) <= 1:
+        raise InputError(
+            f"This stock cannot replace itself. A recruit today lays {np.median(eggs):.1%} of the eggs that "
+            f"it would unfished, which needs a compensation over {1 / max(np.median(eggs), 1e-6):,.1f}, "
+            f"not {most:g}. Check the survival, the length at maturity and today's deaths."
+        )
+    room = 1.01 if ends else ROOM
+    if least == most:
+        usual = USUAL["compensation"]
+        wanted = {
+            "as given": (most, room),
+            "weak": (min(most, usual[0]), ROOM),
+            "strong": (max(most, usual[1]), room),
+        }
+        between = known.draws
+    else:
+        wanted = {
+            "weak": (least, ROOM if np.median(least * eggs) <= 1 else room),
+            "strong": (most, room),
+        }
+        # It is a ratio, so its draws are even on the log scale.
+        between = least * (most / least) ** ((known.draws - least) / (most - least))
+    levels, warnings = {ANY: np.maximum(between, room / eggs)}, []
+    for level, (value, margin) in wanted.items():
+        levels[level] = np.maximum(value, margin / eggs)
+        if (raised := np.mean(levels[level] > value)) > 0.1:
+            warnings.append(
+                f"With a compensation of {value:g} today's stock would barely replace itself, if at all. "
+                f'So in {raised:.0%} of draws "{level}" is more, up to {np.quantile(levels[level], 0.975):.1f}.'
+            )
+    return levels, warnings
+
+
+def _recruitment(
+    known: dict[str, Known], ages: int, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """The strength of today's cohorts, and of those to come. Those that no fit has seen are drawn."""
+    sd = known["recruitment_sd"].draws
+    strength = rng.lognormal(-(sd**2) / 2, sd, (ages, len(sd))).T
+    if "cohort_strength" in known:
+        seen = known["cohort_strength"].draws[:, :ages]
+        strength[:, : seen.shape[1]] = seen
+    rho = known["autocorrelation"].draws if "autocorrelation" in known else 0.0
+    departure, luck = np.log(strength[:, 0]) + sd**2 / 2, []
+    for _ in range(YEARS):
+        departure = rho * departure + rng.normal(0, sd * np.sqrt(1 - rho**2))
+        luck.append(np.exp(departure - sd**2 / 2))
+    return strength, np.array(luck)
+
+
+def _goals(
+    inputs: Inputs, settings: OptionsSettings, rng: np.random.Generator
+) -> tuple[dict[Goal, Floats], list[str]]:
+    goals, warnings = {}, []
+    for goal in goals_for(inputs.tables, settings.species):
+        if "abundance" not in inputs.fits and "abundance" not in inputs.tables:
+            warnings.append(
+                f"The goal of {goal} cannot be judged without an estimate of abundance."
+            )
+            continue
+        try:
+            density = density_for(
+                goal, inputs.fits.get("abundance"), inputs.tables, settings.species
+            )
+        except InputError as error:
+            warnings.append(str(error))
+            continue
+        recent = density.iloc[:, -RECENT_SURVEYS:]
+        # A few good and poor years fix the usual level only roughly.
+        doubt = np.log(recent.median() + 1e-9).sem() if recent.shape[1] > 1 else 0.3
+        goals[goal] = rng.choice(recent.mean(axis=1), settings.count) * rng.lognormal(
+            0, doubt, settings.count
+        )
+    return goals, warnings
+
+
+def _usual_options(today: Today) -> list[Option]:
+    now, options = today.option, [today.option]
+    if today.flow_m3s:
+        options.append(now.like("A quarter less canal flow", canal_flow_m3s=0.75 * today.flow_m3s))
+    elif today.canal:
+        options.append(now.like("A quarter less canal loss", canal_times=0.75))
+    if today.canal:
+        options.append(now.like(f"A screen from {SCREEN_MM:g} mm", screened_from_mm=SCREEN_MM))
+    if today.known["capture"].draws.any():
+        options.append(now.like("A quarter less angling", angling_times=0.75))
+        if (today.known["released"].draws < 1).any():
+            # Long enough that most fish spawn once first.
+            limit = float(np.round(1.15 * np.median(today.known["maturity_mm"].draws), -1))
+            options.append(now.like(f"Keep none under {limit:g} mm", min_length_mm=limit))
+    return options
+
+
+def _doubts(today: Today, settings: OptionsSettings, by_size: bool) -> list[str]:
+    doubts = []
+    if today.canal and not by_size:
+        doubts.append(
+            "Without lengths from the canal and the river, it is taken to catch all sizes alike."
+        )
+    if settings.canal != NONE and today.canal is None and today.option.canal_loss is None:
+        doubts.append(
+            f"The {settings.canal} canal is left out: its share of the fish cannot be fitted."
+        )
+    if np.median(today.known["capture"].draws * today.known["fished_share"].draws) > 1:
+        doubts.append(
+            "Each fish is taken to be caught more than once a year. A capture of 5% is 0.05."
+        )
+    return doubts
+
+
+def prepare(inputs: Inputs, settings: OptionsSettings) -> Plan:
+    rng, stated = np.random.default_rng(0), typed(inputs.tables, settings)
+    known, fitted_survival = gather(inputs, settings, rng), "survival" not in stated
+    options, warnings = (
+        from_table(inputs.tables.table("options")) if "options" in inputs.tables else ([], [])
+    )
+    if len(options) > MOST_OPTIONS:
+        raise InputError(
+            f"There are {len(options)} options, and at most {MOST_OPTIONS} can be compared."
+        )
+    today = Today(
+        options[0] if options else Option("Today"), todays_canal(inputs, settings, rng), known
+    )
+
+    known["max_age"] = _oldest_age(known, fitted_survival)
+    lengths: dict[str, Any] = {
+        name: known[name].draws
+        for name in ("linf_mm", "k", "t0", "length_cv", "maturity_mm", "vulnerable_mm")
+    }
+    fish = Fish(max_age=round(float(np.median(known["max_age"].draws))), **lengths)
+    if np.mean(fish.mature[:, -1] < 0.01) > 0.025:
+        raise InputError(
+            f"This stock cannot replace itself: fish grow to about {np.median(fish.length_mm[:, -1]):.0f} mm, "
+            f"and may not mature before {fish.maturity_mm.max():.0f} mm."
+        )
+    if by_size := selectivity(inputs, settings, rng):
+        fish = replace(fish, canal_edges_mm=by_size[0], canal_selectivity=by_size[1])
+        warnings += by_size[2]
+    if fitted_survival:
+        known["survival"], said = _natural(inputs, today, fish)
+        warnings += said
+
+    natural, now = known["survival"].draws, life_table.fates(fish, today.pressure(today.option))
+    eggs = life_table.per_recruit(natural[:, None] * now.spared) * life_table.relative_eggs(
+        fish, natural
+    )
+    ends = stated["compensation"][0] if "compensation" in stated else ()
+    compensation, said = _compensation(known["compensation"], ends, eggs.sum(axis=1) + 1e-12)
+    known["compensation"] = Known(compensation[ANY], known["compensation"].origin)
+    goals, unjudged = _goals(inputs, settings, rng)
+    grown = min(np.median(fish.linf_mm), np.median(fish.length_mm[:, -1]))
+    return Plan(
+        today,
+        fish,
+        natural,
+        compensation,
+        *_recruitment(known, fish.max_age, rng),
+        settings.large_mm or float(np.round(0.75 * grown, -1)),
+        goals,
+        options or _usual_options(today),
+        [*warnings, *said, *unjudged, *_doubts(today, settings, bool(by_size))],
+    )

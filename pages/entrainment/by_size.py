@@ -1,0 +1,39 @@
+"""What the fish that a canal takes are worth to the population."""
+
+import numpy as np
+
+from thalweg.components.figures import options as figures
+from thalweg.components.page import Page
+from thalweg.components.words import about, percent
+from thalweg.data.species import species_name
+from thalweg.models.entrainment.salvage import expansion_for, mean_entrained
+from thalweg.models.options.adult_equivalents import losses_by_size
+from thalweg.models.options.canal import salvaged_lengths
+from thalweg.models.runtime.result import Estimate
+from thalweg.pages.entrainment.losses import choose_canal
+from thalweg.pages.filters.plan import plan_for
+
+
+def adult_equivalents(page: Page) -> None:
+    page.tables.require("salvage_lengths", "salvage", "expansion")
+    species, canal = choose_canal(page, "salvage_lengths")
+    plan = plan_for(page, species, canal)
+    page.table("salvage_lengths")
+    page.doubts += expansion_for(page.tables, species, canal).warnings
+    lost = mean_entrained(page.tables, species, canal, len(plan.natural))
+    fish, adults = losses_by_size(plan, salvaged_lengths(page.tables, species, canal), lost)
+    equivalents = adults.sum(axis=1).to_numpy()
+    page.answer = (
+        f"The {canal} canal takes about {about(float(np.median(lost)))} {species_name(species).lower()} a "
+        f"year, which is worth about {about(float(np.median(equivalents)))} adults."
+    )
+    page.number("Fish lost a year", Estimate.of(lost))
+    page.number("In adult equivalents", Estimate.of(equivalents))
+    if lost.all():
+        page.number("Adults per 100 fish lost", Estimate.of(100 * equivalents / lost))
+        page.fact("Up to 200 mm", percent(fish.iloc[0, :2].sum() / lost[0]), "of the fish lost")
+    page.notes.append(
+        "Most small fish would have died before spawning. Those under a year old count as yearlings, "
+        "which overstates their worth. Numbers are the mean salvage of all years, expanded."
+    )
+    page.show(figures.losses_by_size(fish, adults))
