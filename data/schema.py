@@ -28,6 +28,8 @@ class Column:
     dispensable: bool = False
     # Headings that usually mean it. They are passed over in the same way.
     guesses: str = ""
+    # "None" and "NA" are names here, and not blanks.
+    literal: bool = False
     # For a flag: its own words for yes and for no, separated by commas.
     words: tuple[str, str] = ("", "")
 

@@ -66,7 +66,7 @@ OPTIONS = Kind(
     "options",
     "option, the first being today",
     (
-        Column("option", "text", "Its name", "scenario, alternative", True),
+        Column("option", "text", "Its name", "scenario, alternative", True, literal=True),
         Column("canal_loss", "number", "The share of all fish, without a screen", units=SHARE),
         Column("canal_flow_m3s", "number", "The season's mean", "canal flow", units=M3S),
         Column(

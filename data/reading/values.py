@@ -63,7 +63,8 @@ class ColumnReader:
 
     def __init__(self, block: Block, match: Match, column: Column, file_mark: str | None) -> None:
         self.block, self.match, self.column, self.file_mark = block, match, column, file_mark
-        self.text = without_blanks(block.rows[match.position])
+        cells = block.rows[match.position]
+        self.text = cells if column.literal else without_blanks(cells)
         self.distinct: list[str] = [text for text in self.text.unique().tolist() if text]
 
     def read(self) -> pd.Series:

@@ -41,19 +41,16 @@ class Fish:
         """The share of each age that is shorter."""
         return np.asarray(ndtr(self._deviate(mm)))
 
-    def bulk_from(self, mm: Floats | float) -> Floats:
-        """Length cubed, counting only the fish of this length and over, per fish of each age."""
-        z, mean, sd = self._deviate(mm), self.length_mm, self.sd_mm
+    @cached_property
+    def eggs(self) -> Floats:
+        """The mature fish's length cubed, per fish of each age."""
+        z, mean, sd = self._deviate(self.maturity_mm), self.length_mm, self.sd_mm
         at_edge = sd * normal_density(z, 0, 1) * (3 * mean * (mean + sd * z) + sd**2 * (z**2 + 2))
         return np.asarray((mean**3 + 3 * mean * sd**2) * ndtr(-z) + at_edge)
 
     @cached_property
     def mature(self) -> Floats:
         return 1 - self.under(self.maturity_mm)
-
-    @cached_property
-    def eggs(self) -> Floats:
-        return self.bulk_from(self.maturity_mm)
 
     @cached_property
     def canal_classes(self) -> Floats:
@@ -81,7 +78,6 @@ class Fates:
     spared: Floats
     catch: Floats
     harvest: Floats
-    harvest_bulk: Floats
 
 
 def fates(fish: Fish, pressure: Pressure) -> Fates:
@@ -105,13 +101,12 @@ def fates(fish: Fish, pressure: Pressure) -> Fates:
         spared=np.maximum(past_the_canal(0, 1) - capture * angled, 0),
         catch=capture * (1 - vulnerable),
         harvest=capture * kept * (legal[1] - legal[0]),
-        harvest_bulk=capture * kept * (fish.bulk_from(shortest) - fish.bulk_from(longest)),
     )
 
 
 def per_recruit(survival: Floats) -> Floats:
     """The fish alive at each age, of one at age 1."""
-    return np.cumprod(np.c_[np.ones(len(survival)), survival[:, :-1]], axis=1)
+    return np.asarray(np.cumprod(np.c_[np.ones(len(survival)), survival[:, :-1]], axis=1))
 
 
 def natural_survival(observed: Floats, spared: Floats, counted: Floats) -> Floats:

@@ -48,7 +48,6 @@ OPTIONS = Analysis(
         "large_ratio": "Large fish once settled, against today",
         "catch_ratio": "Fish caught once settled, against today",
         "harvest_ratio": "Fish kept once settled, against today",
-        "yield_ratio": "Weight kept once settled, against today",
         "spawners_ratio_by_year": "Spawners, against today's path",
         "catch_ratio_by_year": "Fish caught, against today's path",
         "harvest_ratio_by_year": "Fish kept, against today's path",

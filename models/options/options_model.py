@@ -15,7 +15,7 @@ def estimate(plan: Plan, sample: Sampler) -> Summary:
     names, count = [option.name for option in options], sample.diverging.size
     # A second try asks for more draws than the plan has.
     picks = np.arange(count) % len(plan.natural)
-    for measure in (*decision.MEASURES, "yield"):
+    for measure in decision.MEASURES:
         ratios = np.stack([plan.ratio(option, measure, ANY) for option in options], axis=1)
         if np.isfinite(ratios).any():
             posterior[f"{measure}_ratio"] = labelled(ratios[picks], like, option=names)

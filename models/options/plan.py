@@ -156,7 +156,7 @@ class Outcome:
         self.alive = life_table.per_recruit(self.survival)
         self.eggs_per_recruit = (self.alive * plan.eggs).sum(axis=1)
         self.counted: dict[Measure, Floats] = {**plan.counted, "catch": fates.catch}
-        self.counted |= {"harvest": fates.harvest, "yield": fates.harvest_bulk}
+        self.counted |= {"harvest": fates.harvest}
         self._paths: dict[str, dict[Measure, Floats]] = {}
 
     def recruits(self, level: str) -> Floats:

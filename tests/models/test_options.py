@@ -30,8 +30,8 @@ def test_yprs_known_answers():
     ]
     assert np.ravel(found) == pytest.approx([0.6667, 1.3257, 0.1858, 0.2110], rel=0.01)
     captures = np.arange(0.1, 0.13, 0.0005)
-    weights = [plan.outcome(Option("", capture=c)).steady("yield", ANY)[0] for c in captures]
-    assert captures[np.argmax(weights)] == pytest.approx(0.115, rel=0.01)
+    kept = [plan.outcome(Option("", capture=c)).steady("harvest", ANY)[0] for c in captures]
+    assert captures[np.argmax(kept)] == pytest.approx(0.115, rel=0.01)
     released = plan_of(
         "option,capture,released,release_mortality\nToday,0.2,40%,0.3", survival=0.8187
     ).outcome()

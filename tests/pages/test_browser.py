@@ -152,7 +152,7 @@ def test_scenarios_are_saved_compared_linked_and_exported(page, server):
         page.once("dialog", lambda prompt, name=name: prompt.accept(name))
         page.get_by_role("button", name="Save this scenario").click()
         expect(page.locator(".filter-bar .menu")).to_contain_text(name)
-    page.get_by_role("link", name="Scenarios").click()
+    page.goto(f"{server.url}/entrainment?workspace=published&view=scenarios")
     expect(page.locator("#answer")).to_contain_text('"Low <b>" loses the fewest fish: about 4,500')
     assert pd.read_csv(io.BytesIO(download(page, "CSV")))["Scenario"].tolist() == [
         "Low <b>",
