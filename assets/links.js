@@ -65,6 +65,21 @@
     if (route) preview();
   }
 
+  // By how long such fits usually take, or by the pace of the sampler where that is slower.
+  let clock = {};
+  function timeLeft({ key, stage, share }) {
+    if (/queue|waiting/i.test(stage)) return "";
+    const now = Date.now() / 1000;
+    if (clock.key !== key) clock = { key, started: now };
+    if (clock.stage !== stage) Object.assign(clock, { stage, since: now, from: share });
+    const usual = +document.querySelector("[data-seconds]")?.dataset.seconds - (now - clock.started);
+    const gained = share - clock.from;
+    const left = Math.max(usual, gained > 0.05 ? ((now - clock.since) / gained) * (1 - share) : 0);
+    if (left > 90) return `, about ${Math.round(left / 60)} minutes left`;
+    if (left > 3) return `, about ${5 * Math.ceil(left / 5)} seconds left`;
+    return usual < -10 && gained <= 0.05 ? ", taking longer than usual" : ", nearly done";
+  }
+
   const thalweg = {
     filterChanged() {
       const { triggered, triggered_id: id } = window.dash_clientside.callback_context;
@@ -73,7 +88,10 @@
       else if (triggered.length === 1 && id) {
         settle();
         lastSlider = null;
-        changeLink({ [id.name]: triggered[0].value }, false);
+        // A number may be shown in other units than the link's.
+        const factor = JSON.parse(document.querySelector("[data-factors]").dataset.factors)[id.name] ?? 1;
+        const { value } = triggered[0];
+        changeLink({ [id.name]: factor === 1 || value === "" ? value : +(value / factor).toPrecision(6) }, false);
       }
       return window.dash_clientside.no_update;
     },
@@ -84,7 +102,7 @@
       if (!progress || !bars.some(({ key }) => key === progress.key)) return;
       const { key, stage, share } = progress;
       const percent = Math.round(100 * share);
-      const words = /sampling$/i.test(stage) ? `${stage} ${percent}%` : stage;
+      const words = (/sampling$/i.test(stage) ? `${stage} ${percent}%` : stage) + timeLeft(progress);
       window.dash_clientside.set_props({ type: "fit-stage", key }, { children: words });
       window.dash_clientside.set_props({ type: "fit-bar", key }, { value: percent });
     },
@@ -97,6 +115,7 @@
   const actions = {
     retry: () => send("draw-again"),
     cancel: () => send("fit-cancel", { key: fitting() }),
+    unfold: () => document.body.classList.toggle("unfolded"),
     model: () => send("model-wanted"),
     saveScenario() {
       const name = window.prompt("Name this scenario");

@@ -1,4 +1,5 @@
-"""Runs axe on every view at two widths, and saves a picture of each in the folder given."""
+"""Runs axe on every view at two widths, checks that its answer needs no scrolling,
+and saves a picture of each in the folder given."""
 
 import sys
 from pathlib import Path
@@ -6,24 +7,21 @@ from pathlib import Path
 from axe_playwright_python.sync_playwright import Axe
 from harness import chromium, serve, settled
 
-from thalweg.data.example import example_tables
 from thalweg.data.home import home
 from thalweg.pages.tabs import TABS
 
 SIZES = ((1366, 768), (820, 1180))
 OVERFLOW = "document.documentElement.scrollWidth > window.innerWidth"
 DRAWN = "[...document.querySelectorAll('[data-figure]')].every((holder) => holder.drawn)"
-ONLY_INDEXING = ("survival", "common")
+BELOW_THE_FOLD = """[document.querySelector("#answer"), document.querySelector("#lead :is([data-figure], .table)")]
+  .some((part) => part && part.getBoundingClientRect().bottom > window.innerHeight)"""
 
 
 def links() -> dict[str, str]:
     found = {"overview": "/", "data": "/data", "briefing": "/briefing"}
     for path, tab in TABS.items():
-        for view in tab.views:
-            usual = view.prominent(example_tables()) and view.name not in ONLY_INDEXING
-            found[f"{path[1:]}-{view.name}"] = (
-                f"{path}?view={view.name}&workspace={'example' if usual else 'indexing'}"
-            )
+        for view in (view for view in tab.views if not view.retired):
+            found[f"{path[1:]}-{view.name}"] = f"{path}?view={view.name}&workspace={view.example}"
     return found
 
 
@@ -35,7 +33,10 @@ def main(folder: Path) -> None:
             page.goto(server.url + link)
             for width, height in SIZES:
                 page.set_viewport_size({"width": width, "height": height})
-                settled(page)
+                # One fit may follow another.
+                for _ in range(3):
+                    settled(page)
+                    page.wait_for_timeout(200)
                 page.wait_for_function(DRAWN)
                 page.wait_for_timeout(900)
                 page.screenshot(path=folder / f"{width}-{name}.png")
@@ -43,7 +44,11 @@ def main(folder: Path) -> None:
                     f"{v['id']} at {v['nodes'][0]['html'][:120]}"
                     for v in Axe().run(page).response["violations"]
                 ]
-                for fault in found + ["scrolls sideways"] * page.evaluate(OVERFLOW):
+                if page.evaluate(OVERFLOW):
+                    found.append("scrolls sideways")
+                if width == SIZES[0][0] and page.evaluate(BELOW_THE_FOLD):
+                    found.append("the answer or the main figure needs scrolling")
+                for fault in found:
                     faults += 1
                     print(name, width, fault, flush=True)
         print(f"{len(links())} views, {faults} faults")

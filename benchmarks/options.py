@@ -7,6 +7,7 @@ import os
 import sys
 import tempfile
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -40,7 +41,7 @@ def one_river(seed: int) -> dict[str, float]:
     options = pd.DataFrame([{"option": "Today"} | vars(today), {"option": "New"} | vars(option)])
     tables = {**survey, "options": options}
     believed = rng.uniform(0.95, 1.05)
-    known = {
+    known: dict[str, Any] = {
         "maturity_mm": [river.maturity_mm * believed * end for end in (0.95, 1.05)],
         "vulnerable_mm": river.vulnerable_mm,
         "compensation": river.compensation,

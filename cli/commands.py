@@ -82,6 +82,7 @@ def serve(
     trust_proxy: Annotated[
         bool, typer.Option("--trust-proxy", help="A proxy in front signs people in.")
     ] = False,
+    browser: Annotated[bool, typer.Option(help="Open it, when run from a terminal.")] = True,
 ) -> None:
     """Run the dashboard."""
     from thalweg.hosting import serving
@@ -91,7 +92,7 @@ def serve(
         os.environ["THALWEG_PREFIX"] = prefix
     if trust_proxy:
         os.environ["THALWEG_TRUST_PROXY"] = "true"
-    serving.serve(host, port, warm_up)
+    serving.serve(host, port, warm_up, browser and sys.stdout.isatty())
 
 
 @commands.command()

@@ -7,12 +7,14 @@ control and returns its value, which comes from the link.
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from thalweg.components import words
 from thalweg.components.plotting.captions import Caption
 from thalweg.components.plotting.plot import Exhibit
+from thalweg.components.units import Units
+from thalweg.data.example import river_of
 from thalweg.data.problems import InputError
 from thalweg.data.species import species_name
 from thalweg.data.storage import Saved
@@ -38,6 +40,10 @@ class Control:
     bounds: tuple[float, float, float] = (0, 1, 1)
     # A slider that names another fit applies when it is let go, not as it moves.
     refits: bool = False
+    # In the filter bar, one click away from it, or large beside the answer.
+    place: Literal["bar", "folded", "main"] = "bar"
+    # A number is shown as its value times this. Links stay metric.
+    factor: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -64,6 +70,8 @@ class Page:
 
     controls: list[Control] = field(default_factory=list)
     answer: str = ""
+    # The answer in a few words, for the top of the Overview.
+    gist: str = ""
     numbers: list[KeyNumber] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     # Warnings about data that no fit has yet been made from.
@@ -73,9 +81,13 @@ class Page:
     # The first one is the main figure.
     exhibits: list[Exhibit] = field(default_factory=list)
     sources: list[Source] = field(default_factory=list)
+    # By name, for the exhibits that rest on no fit and on only some of those.
+    own_sources: dict[str, Sequence[Source]] = field(default_factory=dict)
     # The first of each is the one that the Model drawer and the badge are about.
     requests: list[Request] = field(default_factory=list)
     fits: list[Fit] = field(default_factory=list)
+    # Analyses that the view worked out for itself, each with its inputs in words.
+    worked_out: dict[Request, str] = field(default_factory=dict)
     # The analysis whose settings can still be changed when they allow no request.
     about: str = ""
     # The kind of table that can be typed in beneath the results.
@@ -91,7 +103,31 @@ class Page:
             self.waiting_for = waiting.request
         except InputError as error:
             self.error = error
+        if self.units.imperial:
+            self._convert()
         return self
+
+    @property
+    def units(self) -> Units:
+        return Units(self.tables.imperial)
+
+    def _convert(self) -> None:
+        text = self.units.text
+        self.answer, self.gist, self.notes = (
+            text(self.answer),
+            text(self.gist),
+            list(map(text, self.notes)),
+        )
+        self.numbers = [
+            KeyNumber(text(n.label), text(n.value), text(n.detail)) for n in self.numbers
+        ]
+        self.exhibits = list(map(self.units.exhibit, self.exhibits))
+        self.controls = [
+            replace(
+                c, said=text(c.said), options={key: text(label) for key, label in c.options.items()}
+            )
+            for c in self.controls
+        ]
 
     def refuse(self, error: InputError) -> None:
         """The fit that it waits for will not come."""
@@ -133,9 +169,14 @@ class Page:
         except ValueError:
             value = default
         value = min(max(value if math.isfinite(value) else default, bounds[0]), bounds[1])
-        said = f"{value:,.6g}{'' if unit in ('', '%', '×') else ' '}{unit}"
+        label, converted = self.units.heading(label) if kind == "number" else (label, "")
+        converted, unit = (unit, self.units.name(unit)) if unit == "km" else (converted, unit)
+        factor = self.units.factor(converted)
+        said = f"{value * factor:,.{6 if factor == 1 else 4}g}{'' if unit in ('', '%', '×') else ' '}{unit}"
         said = zero if zero and not value else said
-        self.controls.append(Control(kind, name, label, value, said, bounds=bounds, refits=refits))
+        self.controls.append(
+            Control(kind, name, label, value, said, bounds=bounds, refits=refits, factor=factor)
+        )
         return value
 
     def switch(self, name: str, label: str, default: bool = False) -> bool:
@@ -150,6 +191,15 @@ class Page:
         yield
         if hide:
             del self.controls[shown:]
+
+    @contextmanager
+    def placed(self, place: Literal["folded", "main"]) -> Iterator[None]:
+        """Where the controls asked for inside stand."""
+        before = len(self.controls)
+        try:
+            yield
+        finally:
+            self.controls[before:] = [replace(c, place=place) for c in self.controls[before:]]
 
     def species(self, present: Sequence[str]) -> str:
         return self.select("species", "Species", {code: species_name(code) for code in present})
@@ -230,22 +280,38 @@ class Page:
             self.fits.append(fit)
         return request, fit
 
-    def number(self, label: str, estimate: Estimate, form: words.Format = words.about) -> None:
+    def number(
+        self, label: str, estimate: Estimate, form: words.Format = words.about, unit: str = ""
+    ) -> None:
+        """`unit` is the metric one, where the label does not give it."""
+        label, in_label = self.units.heading(label)
+        form = self.units.form(unit or in_label, form)
         self.fact(label, form(estimate.median), f"95%: {words.span(estimate, form)}")
+
+    def amount(self, label: str, value: float, detail: str = "", unit: str = "") -> None:
+        """As `number`, without an interval."""
+        label, in_label = self.units.heading(label)
+        self.fact(label, self.units.form(unit or in_label)(value), detail)
 
     def fact(self, label: str, value: str, detail: str = "") -> None:
         self.numbers.append(KeyNumber(label, value, detail))
 
-    def show(self, *exhibits: Exhibit, first: bool = False) -> None:
+    def show(self, *exhibits: Exhibit, first: bool = False, sources: Sequence[Source] = ()) -> None:
+        if sources:
+            self.own_sources |= {exhibit.name: sources for exhibit in exhibits}
         at = 0 if first else len(self.exhibits)
         self.exhibits[at:at] = exhibits
 
     @property
     def cautions(self) -> list[str]:
         """Being simulated or unconverged is not among them, but has a banner."""
-        return list(
-            dict.fromkeys([*self.doubts, *(d for fit in self.fits for d in fit.record.doubts)])
-        )
+        doubts = [*self.doubts, *(d for fit in self.fits for d in fit.record.doubts)]
+        return list(dict.fromkeys(map(self.units.text, doubts)))
+
+    @property
+    def river(self) -> str:
+        """Where it is an example's, whose tables are of several."""
+        return river_of(self.sources)
 
     @property
     def fits_by_doubt(self) -> list[Fit]:
@@ -253,46 +319,14 @@ class Page:
 
     @property
     def caption(self) -> Caption:
-        filters = " · ".join(f"{control.label}: {control.said}" for control in self.controls)
+        # What is switched off or not set says nothing.
+        used = [c for c in self.controls if c.value is not False and c.said.lower() != "none"]
+        said = (c.label if c.kind == "switch" else f"{c.label}: {c.said}" for c in used)
+        filters = " · ".join(filter(None, [self.river, *said]))
         unconverged = any(not fit.converged for fit in self.fits)
         return Caption(filters, self.sources, unconverged, outdated=bool(self.pinned))
 
-
-@dataclass(frozen=True)
-class View:
-    name: str
-    label: str
-    fill: Callable[[Page], None]
-    # Without these tables the view moves out of the way, to the More menu. `a|b` is either.
-    needs: Sequence[str] = ()
-    # The analyses for which this is the view to link to.
-    shows: Sequence[str] = ()
-    # Whether it offers the saved scenarios.
-    scenarios: bool = False
-    # Even when ready, it stays in the More menu without this table, and with None always.
-    prominent_with: str | None = ""
-    # Only old links and briefing items lead to it.
-    retired: bool = False
-
-    def ready(self, tables: Tables) -> bool:
-        return all(any(kind in tables for kind in need.split("|")) for need in self.needs)
-
-    def prominent(self, tables: Tables) -> bool:
-        return not self.retired and self.ready(tables) and self.prominent_with in ("", *tables)
-
-
-@dataclass(frozen=True)
-class Tab:
-    path: str
-    name: str
-    question: str
-    views: Sequence[View]
-
-    def view(self, name: str | None, tables: Tables) -> View:
-        """The one named, or else the first that has its tables."""
-        named = [view for view in self.views if view.name == name]
-        return [
-            *named,
-            *(view for view in self.views if view.prominent(tables)),
-            *(view for view in self.views if view.prominent_with == ""),
-        ][0]
+    def caption_for(self, exhibit: Exhibit | None) -> Caption:
+        if exhibit and exhibit.name in self.own_sources:
+            return Caption(self.caption.filters, self.own_sources[exhibit.name])
+        return self.caption

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 
+from thalweg.data.kinds import in_words
+from thalweg.data.problems import InputError, MissingTablesError
 from thalweg.models.runtime.result import Estimate
 
 type Format = Callable[[float], str]
@@ -31,12 +33,17 @@ def percent(share: float) -> str:
     """One decimal under 10%, none above."""
     value = 100 * share
     if 0 < abs(value) < 0.05:
-        return "<0.1%" if value > 0 else "−0.0%"
+        return "<0.1%" if value > 0 else "0.0%"
     return (f"{value:.1f}%" if abs(value) < 9.95 else f"{value:,.0f}%").replace("-", "−")
 
 
 def signed_percent(share: float) -> str:
     return ("+" if share >= 0.0005 else "") + percent(share)
+
+
+def swing(log_sd: float) -> str:
+    """A standard deviation on the log scale, as the percentage that it comes to."""
+    return percent(math.expm1(min(log_sd, 20)))
 
 
 def chance(probability: float) -> str:
@@ -83,6 +90,13 @@ def sizes(size_class: str | None) -> str:
 def at_place(site: str | None, reach: str | None) -> str:
     """With a leading space, or nothing for the whole river."""
     return f" at {site}" if site else f" in {reach}" if reach else ""
+
+
+def needing(error: InputError) -> str:
+    """An error as a page gives it, with tables named in words."""
+    if isinstance(error, MissingTablesError):
+        return f"This needs a table of {' and one of '.join(map(in_words, error.kinds))}."
+    return str(error)
 
 
 def capital(text: str) -> str:

@@ -1,6 +1,6 @@
 """The example: tables printed in the reports, with their credit, and simulated ones beside them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -10,8 +10,7 @@ import pandas as pd
 
 from thalweg.data.reading.choices import Choices
 from thalweg.data.reading.reader import read_file
-from thalweg.data.simulate import canals, columbia, growth, lardeau, series, stock_recruit
-from thalweg.data.simulate.bow import bow_management, bow_survey
+from thalweg.data.simulate import bow, canals, columbia, growth, lardeau, series, stock_recruit
 from thalweg.data.tables import Source, Table, Tables
 
 FOLDER = Path(__file__).parent / "examples"
@@ -26,6 +25,19 @@ PUBLISHED = {
     "stock_recruit": Source("published", "Andrusak 2016, Table 7 and appendix 2"),
 }
 BOW_KM = 169.0
+# By a source's text. The first that a page has is its river.
+_RIVERS = {
+    bow.WHAT: "Bow River, simulated",
+    lardeau.WHAT: "Lardeau and Duncan rivers, simulated",
+    **{
+        s.text: "Lardeau River" if "Andrusak" in s.text else "Bow River" for s in PUBLISHED.values()
+    },
+    "canal study": "Bow River, simulated",
+    **dict.fromkeys(
+        ("index survey", "tag recaptures", "scale readings", "age counts and egg loss"),
+        "Columbia River, simulated",
+    ),
+}
 SETTINGS = {"stock-recruit.priors": "gerrard"}
 # The table that each of the examples' settings was chosen for. A copy loses the one with the other.
 SETTING_OF = {
@@ -53,6 +65,14 @@ def published_comparison(canal: str, species: str) -> pd.DataFrame:
     return rows[(rows["canal"] == canal) & (rows["species"] == species)]
 
 
+def river_of(sources: Sequence[Source]) -> str:
+    """Of an example's tables. Empty as soon as one of them is the user's own."""
+    kinds, texts = {s.kind for s in sources}, {s.text for s in sources}
+    return next(
+        (river for text, river in _RIVERS.items() if text in texts and "user" not in kinds), ""
+    )
+
+
 def credited(table: Table) -> Table:
     """An unchanged copy of a published table keeps its citation."""
     if table.kind in PUBLISHED and table.digest == published_table(table.kind).digest:
@@ -68,7 +88,7 @@ def example_tables() -> Tables:
 
 @cache
 def _example_tables() -> Tables:
-    survey, salvage = bow_survey(), published_table("salvage").frame
+    survey, salvage = bow.bow_survey(), published_table("salvage").frame
     trout = (
         survey["true_abundance"].query("species == 'RNTR'").groupby("year")["true_density"].sum()
     )
@@ -81,7 +101,7 @@ def _example_tables() -> Tables:
         *canals.simulate_canal_study().all(),
     ]
     simulated += [*growth.simulate_recaptures().all(), *growth.simulate_readings().all()]
-    simulated += [*stock_recruit.simulate_age_counts().all(), *bow_management().all()]
+    simulated += [*stock_recruit.simulate_age_counts().all(), *bow.bow_management().all()]
     settings = SETTINGS | {"length-mixture.first_age": "1"}
     return Tables([*map(published_table, PUBLISHED), *survey.all(), *simulated], settings)
 

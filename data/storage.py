@@ -67,6 +67,7 @@ class Manifest(BaseModel):
     # Corrections to remember, by their heading, as `--map` takes them.
     columns: dict[str, str] = {}
     steering: list[Steering] = []
+    units: Literal["metric", "imperial"] = "metric"
     scenarios: list[Saved] = []
     briefing: list[Saved] = []
 

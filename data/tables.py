@@ -71,6 +71,8 @@ class Tables(Mapping[str, pd.DataFrame]):
         self.settings = dict(settings or {})
         # With nobody there to ask for a fact that they lack, pages assume it, with a warning.
         self.unattended = False
+        # Whether pages show them in miles, inches, pounds and cfs.
+        self.imperial = False
 
     def __getitem__(self, kind: str) -> pd.DataFrame:
         table = self._tables[kind]

@@ -43,13 +43,20 @@ class Workspace:
 
     @property
     def read_only(self) -> bool:
-        """An example's tables and settings are fixed. Its scenarios and briefing are not."""
+        """An example's tables and settings are fixed. Its units, scenarios and briefing are not."""
         return self.id in EXAMPLES
 
     @cached_property
     def tables(self) -> Tables:
-        if self.read_only:
-            return EXAMPLES[self.id].tables()
+        tables = self._example() if self.read_only else self._stored()
+        tables.imperial = self.manifest.units == "imperial"
+        return tables
+
+    def _example(self) -> Tables:
+        shared = EXAMPLES[self.id].tables()
+        return Tables(shared.all(), shared.settings)
+
+    def _stored(self) -> Tables:
         latest = {kind: history[-1] for kind, history in self.manifest.tables.items() if history}
         loaded = {k: storage.load_table(folder_of(self.id), k, v) for k, v in latest.items() if v}
         # Without it the other tables could give another answer, so none is used.

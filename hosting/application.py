@@ -1,6 +1,5 @@
 """Builds the Dash app."""
 
-import sys
 from functools import partial
 from pathlib import Path
 from urllib.parse import quote
@@ -13,7 +12,7 @@ from thalweg.components.fitting.callback_manager import CallbackManager
 from thalweg.data.atomic import sweep
 from thalweg.data.home import home, home_folder
 from thalweg.hosting import access, addresses
-from thalweg.hosting.environment import MAX_REQUEST_BYTES
+from thalweg.hosting.environment import MAX_REQUEST_BYTES, like_windows
 from thalweg.pages import data_page
 from thalweg.pages.briefing import routes as briefing_routes
 from thalweg.pages.briefing import screen as briefing
@@ -42,7 +41,9 @@ INDEX = """<!DOCTYPE html>
 def create_app() -> dash.Dash:
     # Mantine needs React 19, and this is how Dash is told.
     dash._dash_renderer._set_react_version("19.2.4")
-    if sys.platform != "win32":
+    if like_windows():
+        multiprocess.set_start_method("spawn", force=True)
+    else:
         # A fork of a threaded server can inherit another thread's database lock, and hang.
         multiprocess.set_start_method("forkserver", force=True)
         multiprocess.set_forkserver_preload(["thalweg.components.fitting.fit_status"])

@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 
 from werkzeug import Response
 
@@ -16,6 +17,11 @@ def variable(name: str) -> str:
 def names(name: str) -> list[str]:
     """Apart by commas or spaces. A role's name may hold spaces, so it runs to the next comma."""
     return re.findall(r"role:[^,\n]*[^,\s]|[^,\s]+", variable(name).casefold())
+
+
+def like_windows() -> bool:
+    """Whether to serve with waitress and spawn processes, as Windows must."""
+    return sys.platform == "win32" or variable("SERVER") == "waitress"
 
 
 def is_on(name: str) -> bool:

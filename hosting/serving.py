@@ -4,13 +4,15 @@ import gc
 import os
 import socket
 import sys
+import threading
+import webbrowser
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from thalweg.data.problems import InputError
 from thalweg.hosting.addresses import is_loopback, url_prefix
-from thalweg.hosting.environment import MAX_REQUEST_BYTES, variable
+from thalweg.hosting.environment import MAX_REQUEST_BYTES, like_windows
 from thalweg.models.runtime import jobs, queue
 from thalweg.models.runtime.boards import broker
 from thalweg.models.runtime.processes import worker_alive
@@ -27,7 +29,7 @@ def _importing() -> Iterator[None]:
     gc.enable()
 
 
-def serve(host: str, port: int, warm_up: bool) -> None:
+def serve(host: str, port: int, warm_up: bool, browser: bool = False) -> None:
     with _importing():
         from thalweg.hosting import access
 
@@ -48,11 +50,22 @@ def serve(host: str, port: int, warm_up: bool) -> None:
     elif not worker_alive():
         queue.clear()
     name = f"[{host}]" if ":" in host else host
-    print(f"Thalweg is at http://{name}:{listener.getsockname()[1]}{prefix}", flush=True)
-    if sys.platform == "win32" or variable("SERVER") == "waitress":
+    address = f"http://{name}:{listener.getsockname()[1]}{prefix}"
+    print(f"Thalweg is at {address}", flush=True)
+    if browser and is_loopback(host) and _has_a_screen():
+        # The port is open already, so the browser waits for the first page.
+        threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+    if like_windows():
         _waitress(listener, warm_up)
     else:
         _gunicorn(listener, warm_up)
+
+
+def _has_a_screen() -> bool:
+    """Without one, Linux would open a text browser in this very terminal."""
+    return sys.platform != "linux" or any(
+        map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER"))
+    )
 
 
 def _load(warm_up: bool) -> Any:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from thalweg.data.kinds import in_words
 from thalweg.data.problems import InputError, MissingTablesError, listed
 from thalweg.data.tables import Tables
 from thalweg.models.facts import UnknownFactError
@@ -37,7 +38,7 @@ def readiness(tables: Tables) -> list[Readiness]:
             request.require_facts()
             check(request)
         except MissingTablesError as error:
-            obstacle = f"Needs {analysis.tables}. Missing: {listed(error.kinds)}."
+            obstacle = f"Needs {analysis.tables}. Missing: {listed(map(in_words, error.kinds))}."
             found.append(Readiness(name, analysis.title, None, obstacle))
         except UnknownFactError as error:
             found.append(Readiness(name, analysis.title, None, error.fact.question, asks=True))

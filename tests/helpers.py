@@ -15,6 +15,8 @@ from thalweg.data.reading.choices import Choices
 from thalweg.data.reading.reader import read_file
 from thalweg.models.runtime.request import make_request
 from thalweg.models.runtime.run import run
+from thalweg.pages.machinery.drawing import fill
+from thalweg.pages.tabs import TABS
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
@@ -93,3 +95,10 @@ def near(fit, quantity, truth, sds=1.0, **where):
     """Whether the median is within so many posterior standard deviations of the truth."""
     (row,) = fit.rows(quantity, **where).itertuples()
     return abs(row.median - truth) <= sds * row.sd
+
+
+def filled(path, **query):
+    """A view, once all the fits that it waits for are made."""
+    while waiting := (page := fill(TABS[path], query).asked).waiting_for:
+        run(waiting)
+    return page

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 
 from thalweg.components.briefing.content import TABLES_FOLDER, Briefing
 from thalweg.components.plotting.captions import captioned_csv
+from thalweg.models.runtime.request import Request
+from thalweg.models.runtime.result import Record
 
 
 def write(briefing: Briefing, pictures: Mapping[int, bytes]) -> bytes:
@@ -17,11 +19,15 @@ def write(briefing: Briefing, pictures: Mapping[int, bytes]) -> bytes:
         for i, item in enumerate(briefing.items):
             if item.exhibit:
                 name = f"{i + 1:02}-{item.exhibit.name}"
-                archive.writestr(f"{name}.csv", captioned_csv(item.exhibit, item.page.caption))
+                archive.writestr(
+                    f"{name}.csv", captioned_csv(item.exhibit, item.page.caption_for(item.exhibit))
+                )
                 if i in pictures:
                     archive.writestr(f"{name}.png", pictures[i])
-        for kind in dict.fromkeys(
-            source.table for record in briefing.records for source in record.sources
-        ):
+        fits: list[Record | Request] = [
+            *briefing.records,
+            *(r for page in briefing.pages for r in page.worked_out),
+        ]
+        for kind in dict.fromkeys(source.table for fit in fits for source in fit.sources):
             archive.writestr(f"{TABLES_FOLDER}/{kind}.csv", briefing.tables.table(kind).to_csv())
     return saved.getvalue()

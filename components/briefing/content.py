@@ -4,11 +4,22 @@ import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from thalweg.components.briefing.methods import command, method_paragraph, with_earlier
+from thalweg.components.briefing.methods import (
+    command,
+    method_paragraph,
+    with_earlier,
+    worked_out_paragraph,
+)
 from thalweg.components.page import Page
 from thalweg.components.plotting import render
-from thalweg.components.plotting.captions import Caption, captioned_figure, small_figure
+from thalweg.components.plotting.captions import (
+    Caption,
+    captioned_figure,
+    page_figure,
+    small_figure,
+)
 from thalweg.components.plotting.plot import Exhibit, Plot
+from thalweg.components.words import needing
 from thalweg.data.tables import Tables
 from thalweg.models.runtime.result import Record
 
@@ -28,14 +39,14 @@ class Item:
     @property
     def problem(self) -> str:
         if self.page.error:
-            return f"No estimate. {self.page.error}"
+            return f"No estimate. {needing(self.page.error)}"
         if self.page.waiting_for:
             return "Not fitted yet."
         return "" if self.exhibit else "This figure is no longer on its view."
 
     @property
     def answer(self) -> str:
-        return self.problem or self.page.answer
+        return self.problem or ". ".join(filter(None, [self.page.river, self.page.answer]))
 
     @property
     def numbers(self) -> list[str]:
@@ -120,14 +131,28 @@ class Briefing:
         """The closing sections, by heading."""
         sources = [source for page in self.pages for source in page.sources]
         sections = {
-            "Methods": [method_paragraph(record) for record in self.records],
+            "Methods": [
+                *map(method_paragraph, self.records),
+                *dict.fromkeys(
+                    worked_out_paragraph(*each)
+                    for page in self.pages
+                    for each in page.worked_out.items()
+                ),
+            ],
             "Sources": [Caption(sources=sources).source_text],
         }
         return {heading: lines for heading, lines in sections.items() if any(lines)}
 
     @property
     def commands(self) -> list[str]:
-        return [command(record, self.inputs or [TABLES_FOLDER]) for record in self.records]
+        inputs = self.inputs or [TABLES_FOLDER]
+        commands = [
+            command(record, list(with_earlier(record))[:-1], inputs) for record in self.records
+        ]
+        for page in self.pages:
+            earlier = [record for fit in page.fits for record in with_earlier(fit.record)]
+            commands += [command(request, earlier, inputs) for request in page.worked_out]
+        return list(dict.fromkeys(commands))
 
     @property
     def commands_heading(self) -> str:
@@ -154,11 +179,11 @@ class Briefing:
             lines += [*((line, "text") for line in words if line), ("", "text")]
         return lines
 
-    def figures(self, small: bool) -> dict[int, render.Figure]:
-        """By position among the items."""
-        draw = small_figure if small else captioned_figure
+    def figures(self, alone: bool = False) -> dict[int, render.Figure]:
+        """By position among the items. One that is to stand `alone` carries its whole caption."""
+        draw = captioned_figure if alone else small_figure if self.compact else page_figure
         return {
-            i: draw(item.exhibit, item.page.caption)
+            i: draw(item.exhibit, item.page.caption_for(item.exhibit))
             for i, item in enumerate(self.items)
             if isinstance(item.exhibit, Plot)
         }

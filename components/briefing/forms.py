@@ -10,7 +10,7 @@ FORMS = {"docx": "Word", "html": "Web page", "xlsx": "Excel", "zip": "PNGs and C
 
 def pictures_needed(briefing: Briefing, form: str) -> dict[int, render.Figure]:
     """The figures that a browser must turn into PNGs first."""
-    return briefing.figures(briefing.compact and form == "docx") if form in ("docx", "zip") else {}
+    return briefing.figures(alone=form == "zip") if form in ("docx", "zip") else {}
 
 
 def export(briefing: Briefing, form: str, pictures: Mapping[int, bytes]) -> bytes:

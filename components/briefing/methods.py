@@ -1,11 +1,11 @@
 """A fit's method in words, and the command that makes it again. Both come from its record."""
 
 import shlex
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from thalweg.data.species import species_name
 from thalweg.models.registry import ANALYSES
-from thalweg.models.runtime.request import DEFAULT_SEED
+from thalweg.models.runtime.request import DEFAULT_SEED, Request
 from thalweg.models.runtime.result import Record
 from thalweg.models.settings import as_text
 
@@ -16,15 +16,23 @@ def with_earlier(record: Record) -> Iterator[Record]:
     yield record
 
 
-def _changed(record: Record) -> dict[str, str]:
+def _changed(analysis: str, settings: Mapping[str, object]) -> dict[str, str]:
     """Settings that differ from the defaults, or were filled in from the data."""
-    fields = ANALYSES[record.analysis].settings.model_fields
-    given = {name: as_text(v) for name, v in record.settings.items() if v not in (None, "")}
+    fields = ANALYSES[analysis].settings.model_fields
+    given = {name: as_text(v) for name, v in settings.items() if v not in (None, "")}
     return {name: text for name, text in given.items() if text != as_text(fields[name].default)}
 
 
+def worked_out_paragraph(request: Request, inputs: str) -> str:
+    return f"{request.analysis.title}. {request.analysis.method.summary} Inputs, with 95% intervals: {inputs}."
+
+
 def method_paragraph(record: Record) -> str:
-    analysis, changed, checks = ANALYSES[record.analysis], _changed(record), record.diagnostics
+    analysis, changed, checks = (
+        ANALYSES[record.analysis],
+        _changed(record.analysis, record.settings),
+        record.diagnostics,
+    )
     settings = analysis.settings
     said = [
         f"{settings.model_fields[name].title.lower()} "
@@ -43,11 +51,16 @@ def method_paragraph(record: Record) -> str:
     )
 
 
-def command(record: Record, inputs: Sequence[str]) -> str:
-    settings = _changed(record)
-    for earlier in list(with_earlier(record))[:-1]:
-        settings |= {f"{earlier.analysis}.{name}": text for name, text in _changed(earlier).items()}
-    words = ["thalweg", "fit", record.analysis, *inputs]
+def command(fit: Record | Request, earlier: Sequence[Record], inputs: Sequence[str]) -> str:
+    """`earlier` are all the fits that it rests on."""
+    if isinstance(fit, Record):
+        analysis, settings = fit.analysis, _changed(fit.analysis, fit.settings)
+    else:
+        analysis, settings = fit.name, _changed(fit.name, fit.settings.model_dump(mode="json"))
+    for other in earlier:
+        changed = _changed(other.analysis, other.settings)
+        settings |= {f"{other.analysis}.{name}": text for name, text in changed.items()}
+    words = ["thalweg", "fit", analysis, *inputs]
     words += [word for name, text in settings.items() for word in ("--set", f"{name}={text}")]
-    words += ["--seed", str(record.seed)] * (record.seed != DEFAULT_SEED)
-    return shlex.join([*words, "--out", f"{record.analysis}-{record.key[:4]}"])
+    words += ["--seed", str(fit.seed)] * (fit.seed != DEFAULT_SEED)
+    return shlex.join([*words, "--out", f"{analysis}-{fit.key[:4]}"])

@@ -17,7 +17,8 @@ h1 { margin: 0; font-size: 18pt; }
 h2 { margin: 0 0 3pt; color: #0B6A9F; font-size: 12pt; }
 h3 { margin: 7pt 0 2pt; font-size: 10pt; break-after: avoid; }
 p { margin: 0 0 3pt; overflow-wrap: anywhere; white-space: pre-line; }
-section { padding: 7pt 0 4pt; border-top: 1px solid #D5DBE1; break-inside: avoid; }
+section { padding: 7pt 0 4pt; border-top: 1px solid #D5DBE1; }
+section.compact, section > div, tr { break-inside: avoid; }
 .compact { display: grid; grid-template-columns: 1fr 1fr; gap: 10pt; }
 img { display: block; width: 100%; }
 table { font-size: 8pt; }
@@ -50,11 +51,13 @@ def _section(item: Item, figure: render.Figure | None, compact: bool) -> str:
         shown = (
             f'<img alt="{escape(item.exhibit.title)}" data-figure="{escape(json.dumps(figure))}">'
         )
+        if not compact:
+            shown += _paragraphs([item.exhibit.guide, item.page.caption.filters], "small")
     return f'<section class="{"compact" * compact}"><div>{words}</div><div>{shown}</div></section>'
 
 
 def write(briefing: Briefing) -> bytes:
-    figures = briefing.figures(briefing.compact)
+    figures = briefing.figures()
     parts = [paragraph(briefing.lead, "small"), _paragraphs(briefing.warnings, "warning")]
     parts += [
         _section(item, figures.get(i), briefing.compact) for i, item in enumerate(briefing.items)

@@ -11,7 +11,7 @@ from docx.oxml.parser import OxmlElement
 from docx.shared import Mm, Pt, RGBColor
 
 from thalweg.components.briefing.content import Briefing, Item
-from thalweg.components.plotting.plot import Listing
+from thalweg.components.plotting.plot import Listing, Plot
 
 MARGIN_MM, TEXT_WIDTH_MM = 15, 180
 NO_PICTURE = "The picture is missing, because there was no Chrome to draw it."
@@ -68,12 +68,12 @@ def _add(holder: Any, lines: Iterable[str], style: str, keep: bool = False) -> N
         holder.add_paragraph(_text(line), style).paragraph_format.keep_with_next = keep
 
 
-def _words(holder: Any, item: Item, keep: bool) -> None:
-    _add(holder, [item.title], "Heading 1", keep)
-    _add(holder, item.warnings, "Warning", keep)
-    _add(holder, [item.answer], "Answer", keep)
-    _add(holder, [item.note], "Normal", keep)
-    _add(holder, [" · ".join(item.numbers), *item.remarks, item.source], "Small", keep)
+def _words(holder: Any, item: Item) -> None:
+    _add(holder, [item.title], "Heading 1", keep=True)
+    _add(holder, item.warnings, "Warning", keep=True)
+    _add(holder, [item.answer], "Answer")
+    _add(holder, [item.note], "Normal")
+    _add(holder, [" · ".join(item.numbers), *item.remarks, item.source], "Small")
 
 
 def _table(holder: Any, listing: Listing) -> None:
@@ -105,7 +105,7 @@ def _exhibit(holder: Any, item: Item, picture: bytes | None, width_mm: float) ->
 def _side_by_side(document: Any, item: Item, picture: bytes | None) -> None:
     row = document.add_table(1, 2).rows[0]
     row._tr.get_or_add_trPr().append(OxmlElement("w:cantSplit"))
-    _words(row.cells[0], item, keep=False)
+    _words(row.cells[0], item)
     _exhibit(row.cells[1], item, picture, TEXT_WIDTH_MM / 2 - 2)
     # A new cell comes with an empty paragraph.
     for cell in (cell for cell in row.cells if len(cell.paragraphs) > 1):
@@ -121,8 +121,10 @@ def write(briefing: Briefing, pictures: Mapping[int, bytes]) -> bytes:
         if briefing.compact:
             _side_by_side(document, item, pictures.get(i))
         else:
-            _words(document, item, keep=True)
+            _words(document, item)
             _exhibit(document, item, pictures.get(i), TEXT_WIDTH_MM)
+            if isinstance(item.exhibit, Plot):
+                _add(document, [item.exhibit.guide, item.page.caption.filters], "Small")
     for heading, lines in briefing.sections.items():
         _add(document, [heading], "Heading 2", keep=True)
         _add(document, lines, "Small")

@@ -15,6 +15,7 @@ from thalweg.models.abundance.settings import AbundanceSettings
 from thalweg.models.abundance.survey import ONE_PASS
 from thalweg.models.runtime.result import Fit
 
+MOST_SITES = 20
 DENSITY = Axis("Fish per km")
 
 
@@ -160,26 +161,26 @@ def one_year(fit: Fit, part: Slice, year: int) -> Plot:
 
 def every_site(fit: Fit, part: Slice) -> Plot:
     """Assessment Figure 8."""
-    guide = "Each site's median and 95% interval, side by side within its year."
-    plot = Plot(
-        "every-site", "Every site and year", guide, YEAR, DENSITY, shared_y=False, wide=True
+    guide = "Medians with 95% intervals. Grey points are all that year's sites together."
+    rows, annual = (
+        found[found["size_class"] == part.size_class]
+        for found in (site_rows(fit, part), annual_rows(fit, part))
     )
-    rows, annual = site_rows(fit, part), annual_rows(fit, part)
-    for name, colour in _classes_in(fit, part.size_class).items():
-        own, panel = rows[rows["size_class"] == name], capital(sizes(name))
-        place = (own.groupby("year").cumcount() + 0.5) / own.groupby("year")["site"].transform(
-            "size"
-        )
-        x = (own["year"] + 0.86 * (place - 0.5)).round(3)
-        plot.estimates("Site", x, own, colour=colour, panel=panel, legend=False)
-        whole = annual[annual["size_class"] == name]
+    if "river_km" in rows:
+        rows = rows.sort_values("river_km", kind="stable")
+    plot = Plot("every-site", "Every site and year", guide, YEAR, DENSITY, wide=True)
+    plot.columns, visits = min(5, rows["site"].nunique()), rows["site"].value_counts()
+    if len(visits) > MOST_SITES:
+        plot.guide += f" These {MOST_SITES} were fished most often. The Sites filter has the rest."
+    for site, own in rows[rows["site"].isin(visits.index[:MOST_SITES])].groupby("site", sort=False):
         plot.add(
             "points",
             "All sites",
-            whole["year"],
-            whole["median"],
+            annual["year"],
+            annual["median"],
             colour=GREY,
             light=True,
-            panel=panel,
+            panel=site,
         )
+        plot.estimates("This site", own["year"], own, panel=site)
     return plot

@@ -1,16 +1,26 @@
 """Figures of flows and of their effect on the share lost."""
 
+import re
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from thalweg.components.plotting.plot import YEAR, Axis, Listing, Plot
 from thalweg.components.plotting.theme import BLUE, GREY, INK, ORANGE, RED, SKY
-from thalweg.models.entrainment.covariates import DESCRIPTIONS, FLOW
+from thalweg.models.entrainment.covariates import DESCRIPTIONS, FLOW, label
 from thalweg.models.entrainment.entrainment import NONE
 from thalweg.models.entrainment.what_if import covariate_curve, why_unsupported
 from thalweg.models.runtime.result import Fit
 
 SHARE = Axis("Share of the population lost", "percent")
+COVARIATE = Axis("Covariate", "category", names={name: label(name) for name in DESCRIPTIONS})
+SHORT_NAMES = {
+    name: re.sub(r"(April|June|August|September|October)", lambda month: month[0][:3], label(name))
+    .replace(" to ", "–")
+    .replace(" of diversion", "")
+    for name in DESCRIPTIONS
+}
 HEADINGS = {
     "covariate": "Covariate",
     "effect": "Effect",
@@ -42,7 +52,7 @@ def share_against(fit: Fit, name: str) -> Plot:
         fit.table("covariates")[name],
     )
     guide = f"Not supported: {doubt}." if doubt else "Medians, with the 95% interval of the curve."
-    plot = Plot("share-against", f"Share lost against {name}", guide, axis_of(name), SHARE)
+    plot = Plot("share-against", f"Share lost against: {label(name)}", guide, axis_of(name), SHARE)
     grid = np.linspace(values.min(), values.max(), 30)
     plot.band(
         "Fitted curve", grid, covariate_curve(fit, name, grid), colour=GREY if doubt else BLUE
@@ -63,11 +73,11 @@ def share_against(fit: Fit, name: str) -> Plot:
 def against_null(fit: Fit, name: str) -> Plot:
     """Entrainment Figure 9."""
     guide = "Medians with 95% intervals. A covariate pulls each year towards its curve."
-    plot = Plot("against-null", f"Each year with and without {name}", guide, YEAR, SHARE)
+    plot = Plot("against-null", f"With and without: {label(name)}", guide, YEAR, SHARE)
     for model, colour, dodge in ((NONE, GREY, -0.15), (name, BLUE, 0.15)):
         rows = model_rows(fit, "proportion", model)
         plot.estimates(
-            "No covariate" if model == NONE else name,
+            "No covariate" if model == NONE else label(name),
             rows["year"],
             rows,
             colour=colour,
@@ -78,7 +88,7 @@ def against_null(fit: Fit, name: str) -> Plot:
 
 def effects(fit: Fit) -> Plot:
     guide = "Medians with 95% intervals, per standard deviation of the covariate."
-    axes = Axis("Covariate", "category"), Axis("Effect on the share lost (logit)", from_zero=False)
+    axes = COVARIATE, Axis("Effect on the share lost (logit)", from_zero=False)
     plot = Plot("effects", "Effect of each covariate", guide, *axes)
     rows = fit.rows("effect")
     plot.estimates("Effect", rows["covariate"], rows, colour=GREY, light=True)
@@ -94,6 +104,12 @@ def _formatted(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[[name for name in HEADINGS if name in rows]].round(2).rename(columns=HEADINGS)
 
 
+def _listing(name: str, title: str, guide: str, numbers: pd.DataFrame) -> Listing:
+    """Exports keep the codes."""
+    words = numbers.assign(Covariate=numbers["Covariate"].map(label))
+    return Listing(name, title, guide, words, wide=True, numbers=numbers)
+
+
 def comparison(fit: Fit) -> Listing:
     """Entrainment Tables 3 and A2.1."""
     rows = fit.table("comparison")
@@ -101,20 +117,14 @@ def comparison(fit: Fit) -> Listing:
         "" if n == NONE else "no" if why_unsupported(fit, n) else "yes" for n in rows["covariate"]
     ]
     guide = "Means. A positive leave-one-out gain predicts left-out years better than no covariate."
-    return Listing(
-        "comparison",
-        "This fit's models",
-        guide,
-        _formatted(rows).assign(Supported=verdicts),
-        wide=True,
+    return _listing(
+        "comparison", "This fit's models", guide, _formatted(rows).assign(Supported=verdicts)
     )
 
 
 def published_comparison(rows: pd.DataFrame) -> Listing:
     guide = "From Korman 2024, Tables 3 and A2.1, on the real flows and abundance, which are not public."
-    return Listing(
-        "published-comparison", "The report's models", guide, _formatted(rows), wide=True
-    )
+    return _listing("published-comparison", "The report's models", guide, _formatted(rows))
 
 
 def hydrographs(daily: pd.DataFrame, values: pd.DataFrame, canal: str) -> Plot:
@@ -138,7 +148,11 @@ def hydrographs(daily: pd.DataFrame, values: pd.DataFrame, canal: str) -> Plot:
 def by_year(values: pd.DataFrame, name: str) -> Plot:
     guide = "A year with over a tenth of its season missing has no bar."
     plot = Plot(
-        "covariate-by-year", f"{name} by year", guide, YEAR, Axis(DESCRIPTIONS.get(name, name))
+        "covariate-by-year",
+        f"{label(name)}, by year",
+        guide,
+        YEAR,
+        Axis(DESCRIPTIONS.get(name, name)),
     )
     plot.add("bars", name, values.index, values[name], colour=SKY)
     return plot
@@ -147,13 +161,12 @@ def by_year(values: pd.DataFrame, name: str) -> Plot:
 def correlations(values: pd.DataFrame) -> Plot:
     """The upper half of Entrainment Figures 4 and A2.3."""
     guide = "Pearson's r across years. Covariates that move together cannot be told apart."
-    axis = Axis("Covariate", "category")
     plot = Plot(
         "correlations",
         "How the covariates move together",
         guide,
-        axis,
-        Axis("Against", "category"),
+        replace(COVARIATE, names=SHORT_NAMES),
+        replace(COVARIATE, title="Against", names=SHORT_NAMES),
         z_title="r",
     )
     pairs = values.corr().round(2).stack()
@@ -164,7 +177,11 @@ def correlations(values: pd.DataFrame) -> Plot:
 def pair(values: pd.DataFrame, name: str, other: str) -> Plot:
     """Any one panel of the lower half of Entrainment Figures 4 and A2.3."""
     plot = Plot(
-        "pair", f"{other} against {name}", "Each point is a year.", axis_of(name), axis_of(other)
+        "pair",
+        "One covariate against another",
+        "Each point is a year.",
+        axis_of(name),
+        axis_of(other),
     )
     rows = values.dropna(subset=[name, other])
     plot.add("points", "Year", rows[name], rows[other], labels=rows.index.tolist())

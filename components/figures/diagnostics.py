@@ -133,9 +133,12 @@ def traces(fit: Fit) -> Plot:
 
 
 def density(draws: Floats, edges: Floats) -> tuple[Floats, Floats]:
-    """A lightly smoothed histogram."""
+    """A histogram, smoothed by a normal kernel a quarter of the draws' spread wide."""
     counts = np.histogram(draws, edges)[0] / len(draws) / np.diff(edges)
-    smooth = np.convolve(np.pad(counts, 2, mode="edge"), np.array([1, 2, 3, 2, 1]) / 9, "valid")
+    spread = np.subtract(*np.nanquantile(draws, [0.84, 0.16])) / 2
+    reach = np.clip(spread / 4 / (edges[1] - edges[0]), 0.5, len(counts) / 12)
+    kernel = np.exp(-0.5 * (np.arange(-15, 16) / reach) ** 2)
+    smooth = np.convolve(np.pad(counts, 15, mode="edge"), kernel / kernel.sum(), "valid")
     return (edges[:-1] + edges[1:]) / 2, smooth
 
 
@@ -151,7 +154,8 @@ def prior_and_posterior(fit: Fit, only: str | None = None) -> Plot:
         edges = np.linspace(max(low - reach, min(prior.min(), low)), high + reach, 60)
         panel = "" if only else label(fit, name)
         plot.add("line", "Prior", *density(prior, edges), colour=GREY, light=True, panel=panel)
-        plot.add("line", "Posterior", *density(posterior, edges), colour=BLUE, panel=panel)
+        x, y = density(posterior, edges)
+        plot.add("band", "Posterior", x, y, 0 * y, y, colour=BLUE, panel=panel)
     return plot
 
 

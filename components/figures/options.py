@@ -51,6 +51,8 @@ def decision_table(table: pd.DataFrame) -> Listing:
     headings = {"spawners": "Spawners", "large": f"Fish over {table['large_mm'].iloc[0]:g} mm"}
     if table["catch_ratio"].notna().any():
         headings["catch"] = "Fish caught"
+    if table["harvest_ratio"].notna().any():
+        headings["harvest"] = "Fish kept"
     numbers = pd.DataFrame(
         {"Compensation": table["compensation"].map(capital), "Option": table["option"]}
     )

@@ -167,9 +167,9 @@ def spawners_through_time(
     }
     for name, (label, colour) in lines.items():
         if (known := bounds.get(name)) and known.most < np.inf:
-            plot.level(f"{label} (lies below)", known.most, colour=colour, light=True)
+            plot.level(f"{label}: at most this", known.most, colour=colour, light=True)
         elif known and known.least:
-            plot.level(f"{label} (lies above)", known.least, colour=colour, light=True)
+            plot.level(f"{label}: at least this", known.least, colour=colour, light=True)
         elif name in points and not known:
             plot.level(label, float(np.median(points[name])), colour=colour, light=True)
     return plot

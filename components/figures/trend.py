@@ -59,7 +59,7 @@ def trend(fit: Fit) -> Plot:
 
 
 def rate_of_change(fit: Fit) -> Plot:
-    guide = "The posterior: the area left of zero is the chance of a decline."
+    guide = "The shaded area, left of zero, is the chance of a decline."
     axes = Axis("Change per year", "percent", from_zero=False), Axis("Relative probability")
     plot = Plot("rate-of-change", "How fast is it changing?", guide, *axes)
     models = {"Allowing for runs of years": "slope_autocorrelated", "Years independent": "slope"}
@@ -73,6 +73,13 @@ def rate_of_change(fit: Fit) -> Plot:
     for i, (label, (x, y)) in enumerate(zip(changes, curves, strict=True)):
         plot.add(
             "line", label, x, y / max(y.max() for _, y in curves), colour=GREY if i else colour
+        )
+    x, y = curves[0][0], curves[0][1] / max(y.max() for _, y in curves)
+    if x[0] < 0:
+        falling = np.r_[x[x < 0], min(0, x[-1])]
+        height = np.interp(falling, x, y)
+        plot.add(
+            "band", "A decline", falling, height, 0 * height, height, colour=colour, light=True
         )
     plot.marker("No change", 0)
     if is_about_the_bow(fit):

@@ -26,7 +26,7 @@ from thalweg.components.roles import can_edit, require_editor
 from thalweg.data.problems import InputError
 from thalweg.models.readiness import check
 from thalweg.models.registry import ANALYSES
-from thalweg.models.runtime import jobs, queue
+from thalweg.models.runtime import durations, jobs, queue
 from thalweg.models.runtime.boards import QueueDownError
 from thalweg.models.runtime.request import Request
 
@@ -76,7 +76,9 @@ def start_and_show(request: Request) -> Node:
         ],
         className="banner info",
         role="status",
-        **attributes(data_fitting=request.key),
+        **attributes(
+            data_fitting=request.key, data_seconds=f"{durations.expected_seconds(request):.0f}"
+        ),
     )
 
 

@@ -4,7 +4,8 @@ import json
 from contextlib import suppress
 from typing import Any
 
-from thalweg.components.page import Page, View
+from thalweg.components.page import Page
+from thalweg.components.tab import View
 from thalweg.data.problems import listed
 from thalweg.data.shelf import Shelf
 from thalweg.models.runtime import store

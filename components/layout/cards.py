@@ -7,14 +7,14 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, html
 
-from thalweg.components.layout.controls import Node
+from thalweg.components.layout.controls import Node, main_slider
 from thalweg.components.layout.links import carried, link
-from thalweg.components.page import KeyNumber, Page, Query
+from thalweg.components.page import Control, KeyNumber, Page, Query
 from thalweg.components.plotting import render
 from thalweg.components.plotting.captions import Caption
 from thalweg.components.plotting.plot import Exhibit, Listing, Plot
 
-MOST_ROWS_SHOWN = 300
+MOST_ROWS_SHOWN, MOST_CAUTIONS = 300, 4
 
 
 def attributes(**named: str) -> Mapping[str, Any]:
@@ -35,8 +35,8 @@ def trust_banners(caption: Caption) -> list[Node]:
         words = "Do not rely on these estimates. The badge above opens the diagnostics."
         shown.append(banner("error", "Not converged.", words))
     if caption.simulated:
-        what = ", ".join(dict.fromkeys(s.text for s in caption.sources if s.kind == "simulated"))
-        words = f"This shows how the tool works and is no finding about any real river ({what})."
+        what = "; ".join(dict.fromkeys(s.text for s in caption.sources if s.kind == "simulated"))
+        words = f"No finding about any real river: {what}."
         shown.append(banner("simulated", "Simulated data.", words))
     return shown
 
@@ -48,13 +48,17 @@ def key_number(number: KeyNumber) -> Node:
 
 def answer_panel(page: Page) -> Node:
     notes = [html.Li(note) for note in page.notes]
-    notes += [html.Li(caution, className="caution") for caution in page.cautions]
+    notes += [html.Li(caution, className="caution") for caution in page.cautions[:MOST_CAUTIONS]]
+    if rest := page.cautions[MOST_CAUTIONS:]:
+        summary = html.Summary(f"{len(rest)} more {'cautions' if rest[1:] else 'caution'}")
+        notes.append(html.Li(html.Details([summary, *map(html.P, rest)]), className="caution"))
     notes += [
         html.Li(dcc.Link(label, href=link(path, {**carried(page.query), **changes})))
         for label, path, changes in page.links
     ]
     return html.Section(
         [
+            html.P(page.river, className="river") if page.river else None,
             html.P(page.answer, id="answer"),
             html.Div([key_number(number) for number in page.numbers], className="numbers"),
             html.Ul(notes, className="notes"),
@@ -135,14 +139,19 @@ def lead(page: Page, url: str) -> list[Node]:
     """The answer and the main figure."""
     if not page.answer:
         return []
-    return [answer_panel(page), *exhibit_cards(page.exhibits[:1], page.caption, url)]
+    return [
+        answer_panel(page),
+        *(exhibit_card(e, page.caption_for(e), url) for e in page.exhibits[:1]),
+    ]
 
 
-def results(page: Page, path: str, query: Query) -> Node:
+def results(page: Page, path: str, query: Query, controls: Sequence[Control]) -> Node:
+    """`controls` are those asked for, even where `page` is an outdated one."""
     url = link("/_export", query, tab=path)
-    rest = exhibit_cards(page.exhibits[bool(page.answer) :], page.caption, url)
+    rest = [exhibit_card(e, page.caption_for(e), url) for e in page.exhibits[bool(page.answer) :]]
+    first = [*main_slider(controls), html.Div(lead(page, url), id="lead")]
     return html.Div(
-        [html.Div(lead(page, url), className="lead", id="lead"), html.Div(rest, className="grid")],
+        [html.Div(first, className="lead"), html.Div(rest, className="grid")],
         id="results",
         className="stale" if page.pinned else "",
         **attributes(data_preview=link("/_preview", tab=path)),

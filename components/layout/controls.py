@@ -1,7 +1,8 @@
 """The filter bar. A change goes into the link, and the page is drawn again from the link."""
 
+import json
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import dash_mantine_components as dmc
 from dash import ALL, ClientsideFunction, Input, Output, clientside_callback, dcc, html
@@ -10,6 +11,8 @@ from thalweg.components.page import Control
 
 # A Dash component, or a list of them. Their libraries give no usable types.
 type Node = Any
+
+MOST_CONTROLS = 5
 
 
 def options(labels: dict[str, str] | Any) -> list[dict[str, str]]:
@@ -27,9 +30,12 @@ def _control(control: Control) -> Node:
     if control.kind == "switch":
         return dmc.Switch(checked=control.value, className="switch", **shared)
     if control.kind == "number":
-        limits = {"min": least, "max": most, "step": step}
+        value = cast(float, control.value)
+        shown = value if control.factor == 1 else float(f"{value * control.factor:.4g}")
+        limits = {"min": least * control.factor, "max": most * control.factor}
+        limits["step"] = step if control.factor == 1 else float(f"{step * control.factor:.1g}")
         return dmc.NumberInput(
-            value=control.value,
+            value=shown,
             debounce=400,
             w=max(80, 8 + 7.4 * len(control.label)),
             **limits,
@@ -54,6 +60,7 @@ def _slider(control: Control) -> Node:
         max=most,
         step=step,
         label=None,
+        size="xl" if control.place == "main" else "md",
         thumbLabel=control.label,
         updatemode="mouseup" if control.refits else "drag",
     )
@@ -61,19 +68,52 @@ def _slider(control: Control) -> Node:
     return html.Div([html.Span(control.label), said, slider], className="slider")
 
 
-def filter_bar(controls: Sequence[Control], actions: Node) -> Node:
+def main_slider(controls: Sequence[Control]) -> list[Node]:
+    return [
+        html.Section(_slider(c), className="card main-slider")
+        for c in controls
+        if c.place == "main"
+    ]
+
+
+def in_sight(controls: Sequence[Control]) -> list[Control]:
+    """Sliders have the first claim, and then the filters in their order."""
+    wanted = [control for control in controls if control.place != "folded"]
+    return sorted(wanted, key=lambda control: control.kind != "slider")[:MOST_CONTROLS]
+
+
+def _rows(controls: Sequence[Control]) -> tuple[Node, Node]:
     fields = [_control(control) for control in controls if control.kind != "slider"]
     sliders = [_slider(control) for control in controls if control.kind == "slider"]
+    return html.Div(fields, className="filters"), html.Div(sliders, className="sliders")
+
+
+def filter_bar(controls: Sequence[Control], actions: Node) -> Node:
+    """assets/links.js opens the folded controls, and keeps them open while the page is drawn again."""
+    shown = in_sight(controls)
+    fields, sliders = _rows([c for c in controls if c in shown and c.place == "bar"])
+    folded = [control for control in controls if control not in shown]
+    if folded:
+        fields.children.append(
+            html.Button(
+                f"{len(folded)} more",
+                className="button unfold",
+                title="; ".join(f"{c.label}: {c.said}" for c in folded),
+                **{"data-action": "unfold"},  # type: ignore[arg-type]
+            )
+        )
+    factors = json.dumps({c.name: c.factor for c in controls if c.kind == "number"})
     return html.Section(
         [
-            html.Div(fields, className="filters"),
+            fields,
             html.Div(actions, className="actions"),
-            html.Div(sliders, className="sliders"),
+            sliders,
+            html.Div(list(_rows(folded)), className="folded") if folded else None,
             dcc.Store(id="filters-changed"),
         ],
         className="filter-bar",
         hidden=not (controls or actions),
-        **{"aria-label": "Filters"},  # type: ignore[arg-type]
+        **{"aria-label": "Filters", "data-factors": factors},  # type: ignore[arg-type]
     )
 
 

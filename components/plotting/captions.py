@@ -87,13 +87,29 @@ def captioned_figure(plot: Plot, caption: Caption) -> render.Figure:
     return figure
 
 
+def _alerts(caption: Caption) -> str:
+    return "".join(
+        f' <span style="color:{_WARNING_COLOUR}">{w.split(":")[0]}</span>' for w in caption.warnings
+    )
+
+
+def page_figure(plot: Plot, caption: Caption) -> render.Figure:
+    """For under a heading that gives its title and source. Its warnings stay in the picture."""
+    figure = render.figure(plot)
+    layout = figure["layout"]
+    layout["margin"]["t"] += 16
+    title = {"text": f"<b>{_alerts(caption)}</b>", "font": {"size": 13}}
+    layout |= {
+        "width": WIDTH,
+        "title": title | {"x": 0.99, "y": 0.99, "xanchor": "right", "yanchor": "top"},
+    }
+    return figure
+
+
 def small_figure(plot: Plot, caption: Caption) -> render.Figure:
     """For beside a paragraph that gives its source. Its title and warnings stay in the picture."""
     figure = render.thumbnail(plot)
-    alerts = "".join(
-        f' <span style="color:{_WARNING_COLOUR}">{w.split(":")[0]}</span>' for w in caption.warnings
-    )
-    title = {"text": f"<b>{text(plot.title)}{alerts}</b>", "font": {"size": 11}}
+    title = {"text": f"<b>{text(plot.title)}{_alerts(caption)}</b>", "font": {"size": 11}}
     layout = figure["layout"]
     layout["margin"]["t"] += 40 if layout["showlegend"] else 20
     layout |= {

@@ -1,6 +1,6 @@
 """What a figure shows. Its picture and its CSV are both made from this, so they agree."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Literal, TypedDict, Unpack
 
@@ -22,6 +22,8 @@ class Axis:
     kind: Literal["number", "percent", "year", "category", "log", "date"] = "number"
     from_zero: bool = True
     limits: tuple[float, float] | None = None
+    # Words for categories that are codes. The CSV keeps the codes.
+    names: Mapping[str, str] = field(default_factory=dict, hash=False)
 
     @property
     def heading(self) -> str:

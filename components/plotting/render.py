@@ -16,15 +16,58 @@ type Figure = dict[str, Any]
 
 # An upper tail may reach this many times the highest estimate before it is cut off.
 TAIL = 2.2
+MOST_ROWS = 18
 THUMBNAIL_HEIGHT, THUMBNAIL_SERIES = 200, 3
 
 
 def height(plot: Plot) -> int:
     rows = math.ceil(len(plot.panels) / plot.columns)
-    return 390 if rows == 1 else 80 + 180 * rows
+    return 360 if rows == 1 else 80 + 180 * rows
 
 
 def figure(plot: Plot) -> Figure:
+    upright = _upright(plot)
+    return _on_its_side(upright) if _has_long_names(plot) else upright
+
+
+def _names(axis: Axis, categories: Sequence[Any]) -> list[str]:
+    return [axis.names.get(name, name) for name in categories]
+
+
+def _crowded(plot: Plot, names: Sequence[str]) -> bool:
+    """Whether they would touch if written level, at roughly 7 pixels a letter."""
+    room = (1100 if plot.wide else 520) / min(plot.columns, len(plot.panels))
+    return len(names) * (7 * max(map(len, names), default=0) + 6) > room
+
+
+def _has_long_names(plot: Plot) -> bool:
+    plain = len(plot.panels) == 1 and all(
+        layer.mark in ("points", "level") for layer in plot.layers
+    )
+    if plot.x.kind != "category" or not plain:
+        return False
+    names = _names(plot.x, list(dict.fromkeys(v for layer in plot.layers for v in layer.x)))
+    return len(names) <= MOST_ROWS and _crowded(plot, names) and max(map(len, names)) > 10
+
+
+def _on_its_side(figure: Figure) -> Figure:
+    """Categories down the side, where their names can be read."""
+    swapped = {"x": "y", "y": "x", "error_y": "error_x"}
+    data = [
+        {swapped.get(key, key): value for key, value in trace.items()} for trace in figure["data"]
+    ]
+    for trace in (trace for trace in data if "hovertemplate" in trace):
+        trace["hovertemplate"] = trace["hovertemplate"].replace("%{y", "%{x")
+    layout = figure["layout"]
+    names, values = layout["xaxis"], layout["yaxis"]
+    names |= {"anchor": "x", "range": names["range"][::-1], "tickangle": 0, "title": {"text": ""}}
+    return {
+        "data": data,
+        "layout": layout | {"xaxis": values | {"anchor": "y", "showgrid": True}, "yaxis": names},
+    }
+
+
+def _upright(plot: Plot) -> Figure:
     panels, data, named = plot.panels, [], set()
     layout: dict[str, Any] = {"annotations": []}
     for i, panel in enumerate(panels):
@@ -43,6 +86,9 @@ def figure(plot: Plot) -> Figure:
             shared |= {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
             data += [t | shared | {"showlegend": listed and t is drawn[0]} for t in drawn]
         x_axis = _axis(plot.x, x_range, categories) | {"anchor": f"y{suffix}"}
+        if plot.x.kind == "category":
+            # Slanted this way, a name ends at its tick.
+            x_axis["tickangle"] = -45 if _crowded(plot, x_axis.get("ticktext", [])) else 0
         y_axis = _axis(plot.y, y_range, []) | {"anchor": f"x{suffix}"}
         _place(plot, i, x_axis, y_axis, layout["annotations"])
         layout |= {f"xaxis{suffix}": x_axis, f"yaxis{suffix}": y_axis}
@@ -164,9 +210,17 @@ def _axis(axis: Axis, limits: list[Any], categories: Sequence[Any]) -> dict[str,
     )
     if axis.kind == "category" and categories:
         ticks = list(range(0, len(categories), math.ceil(len(categories) / 40)))
-        return made | {"tickvals": ticks, "ticktext": [text(categories[i]) for i in ticks]}
+        return made | {
+            "tickvals": ticks,
+            "ticktext": [text(_names(axis, categories)[i]) for i in ticks],
+        }
     if axis.kind == "category":
-        return made | {"type": "category", "showgrid": False, "dtick": 1}
+        return made | {
+            "type": "category",
+            "showgrid": False,
+            "dtick": 1,
+            "labelalias": dict(axis.names),
+        }
     if axis.kind == "year":
         return made | {"tickformat": "d"} | ({"dtick": 1} if limits[1] - limits[0] < 13 else {})
     if axis.kind == "log":

@@ -99,17 +99,27 @@ def _labels(
         return []
     y = layer.y if layer.upper is None else layer.upper
     # Roughly in pixels.
-    across = x / (x_range[1] - x_range[0]) * (1050 if plot.wide else 600) / plot.columns
-    up = y / (y_range[1] - y_range[0]) * 290
-    boxes = [(a, b, 3.0, 3.0) for a, b in zip(across, up, strict=True)]
+    width, height = (1050 if plot.wide else 520) / plot.columns, 250
+    across, up = x / (x_range[1] - x_range[0]) * width, y / (y_range[1] - y_range[0]) * height
+    # Words keep clear of every point in the panel, not only of their own series.
+    others = [
+        o
+        for o in plot.layers
+        if o.mark == "points" and o.panel == layer.panel and o.x.dtype != object
+    ]
+    boxes = [
+        (a / (x_range[1] - x_range[0]) * width, b / (y_range[1] - y_range[0]) * height, 4.0, 4.0)
+        for points in [(x, y), *((o.x, o.y) for o in others)]
+        for a, b in zip(*points, strict=True)
+    ]
     shown, places = [""] * len(labels), ["top center"] * len(labels)
     for i in np.argsort(-up):
-        half = 3.1 * len(labels[i])
+        half = 3.6 * len(labels[i])
         sides = {
             "top center": (0, 12),
             "bottom center": (0, -12),
-            "middle right": (half + 7, 0),
-            "middle left": (-half - 7, 0),
+            "middle right": (half + 8, 0),
+            "middle left": (-half - 8, 0),
         }
         for place, (right, above) in sides.items():
             a, b = across[i] + right, up[i] + above

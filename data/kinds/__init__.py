@@ -6,3 +6,26 @@ KINDS = {
     kind.name: kind
     for kind in (*fish.ALL, *canals.ALL, *annual.ALL, *indexing.ALL, *management.ALL)
 }
+
+# What pages call the kinds whose names do not speak for themselves.
+_IN_WORDS = {
+    "captures": "fish caught",
+    "sites": "sites fished",
+    "histories": "capture histories",
+    "recaptures": "growth of recaptured fish",
+    "flows": "daily flows",
+    "canals": "canals and their gauges",
+    "abundance": "annual estimates",
+    "salvage": "fish salvaged from canals",
+    "expansion": "fish entrained per fish salvaged",
+    "salvage_lengths": "lengths of salvaged fish",
+    "residence": "stays in a canal",
+    "spawners": "spawner counts",
+    "stock_recruit": "spawners and recruits",
+    "series": "annual series",
+    "banks": "stretches of bank",
+}
+
+
+def in_words(kind: str) -> str:
+    return _IN_WORDS.get(kind, kind.replace("_", " "))

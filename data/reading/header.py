@@ -138,7 +138,8 @@ def trim(block: Block, kind: Kind, matches: list[Match]) -> None:
     numeric = [position for position in numeric if position < len(block.headings)]
     if numeric and len(block.rows) > 1:
         _join_units_row(block, numeric)
-    drop_notes(block, numeric)
+    # An option may be nothing but its name.
+    drop_notes(block, numeric, footnotes=kind.name != "options")
     _refuse_overflow(block)
     counts = [m.position for m in matches if m.column and m.column.name == "count"]
     if kind.name == "captures" and counts and counts[0] < len(block.headings):
@@ -158,7 +159,7 @@ def _join_units_row(block: Block, numeric: list[int]) -> None:
         block.rows = block.rows.iloc[1:]
 
 
-def drop_notes(block: Block, numeric: list[int]) -> None:
+def drop_notes(block: Block, numeric: list[int], footnotes: bool = True) -> None:
     """Blank rows, repeats of the header, totals, and notes under the table."""
     block.leave_out(block.rows.isin(_NOTHING).all(axis=1), "nothing in the table's columns")
     repeated = pd.Series(True, block.rows.index)
@@ -176,7 +177,7 @@ def drop_notes(block: Block, numeric: list[int]) -> None:
         rows = block.rows
     left_out = first[rows.index].str.fullmatch(_SUMMARY)
     for number, row in rows.tail(20).iloc[::-1].iterrows():
-        if not left_out[number] and not _is_footnote(row, numeric):
+        if not left_out[number] and not (footnotes and _is_footnote(row, numeric)):
             break
         left_out[number] = True
     if left_out.any():
@@ -189,7 +190,7 @@ def _is_footnote(row: pd.Series, numeric: list[int]) -> bool:
     """Words at the left, and no number or date where the table has them."""
     filled = row[row != ""]
     has_value = any(
-        re.match(r"[-+]?\d|\w{3,9}\.? \d+,? \d+", row.get(p, "")) for p in numeric or row.index
+        re.match(r"[-+]?[.,]?\d|\w{3,9}\.? \d+,? \d+", row.get(p, "")) for p in numeric or row.index
     )
     return not has_value and len(filled) <= max(1, len(row) // 2) and filled.index[0] <= 1
 

@@ -209,5 +209,7 @@ def warn_of_unused(
         doubt = next(filter(None, (test(spare) for test in _DOUBTS)), None)
         if heading == column_name(position) and position > 0:
             doubt = doubt or f"It has values, such as {quoted(values)}, and no heading."
+        if "option" in present and spare.numbers:
+            doubt = "No option will act on it. The template has the columns that they can."
         if doubt:
             block.warn(f"not used. {doubt}", heading)

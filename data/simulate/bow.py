@@ -1,4 +1,4 @@
-"""A simulated Bow River survey, 1999-2023, shaped after what the reports publish."""
+"""A simulated Bow River survey, 1999-2023. It is built to match the reports, and so confirms nothing."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -11,8 +11,9 @@ from thalweg.data.simulate.survey import OLDEST, Population, Year, fish_survey, 
 from thalweg.data.tables import Tables
 
 PUBLISHED = Path(__file__).parents[1] / "examples"
-# A survey whose catches and recaptures both fall near the published ones.
-SEED = 11
+WHAT = "Bow survey, built to match the reports and so confirming nothing"
+# A survey whose catches, recaptures and fitted answers all fall near the published ones.
+SEED = 3
 SIGMA_YEAR = 0.4
 
 # Logit capture probability by year, chosen so that recaptures come out near the published ones.
@@ -21,17 +22,24 @@ YEAR_EFFECTS = {
     **{2011: 0.2, 2012: 0.3, 2013: 0.55, 2017: -0.1, 2018: 0.15, 2019: 0.25, 2020: 0.45},
     **{2021: 0.8, 2023: 0.4},
 }
-# Asymptotic length and K. Growth was slow in 2012 and 2013, and middling in 2017 and 2021.
+# Asymptotic length and K. Growth was slow in 2012 and 2013, and middling from 2017.
 GROWTH = {
     **{1999: (560, 0.42), 2000: (575, 0.39), 2001: (590, 0.37), 2003: (545, 0.47)},
     **{2005: (570, 0.40), 2011: (600, 0.36), 2012: (640, 0.24), 2013: (620, 0.245)},
     **{2017: (520, 0.38), 2021: (550, 0.34)},
+    **dict.fromkeys((2018, 2019, 2020, 2023), (535, 0.35)),
 }
 # The share of rainbow trout that were aged, in the years that had ageing.
 AGED = {1999: 0.45, 2000: 0.9, 2001: 0.9, 2003: 0.9, 2005: 0.9, 2011: 0.7, 2012: 0.8, 2013: 0.4}
 AGED |= {2017: 0.7, 2021: 0.15}
-# Mean fish per km, and the change per year.
-DENSITY = {"RNTR": (880, -0.031), "BNTR": (400, -0.04), "MNWH": (1500, 0.0)}
+# Age-1 rainbow trout per km from 1991 on, chosen to give the reports' mean density and trend, and
+# with the published salvage their mean share entrained and its variation.
+RAINBOW_RECRUITS = (
+    *(560, 560, 560, 570, 570, 590, 650, 1560, 520, 600, 950, 640, 330, 630, 330, 850),
+    *(720, 460, 500, 420, 350, 410, 400, 520, 450, 370, 850, 830, 760, 370, 910, 520, 460),
+)
+# The other species' mean fish per km, and the change per year.
+DENSITY = {"BNTR": (400, -0.04), "MNWH": (1500, 0.0)}
 SURVIVAL = {"RNTR": 0.34, "BNTR": 0.55, "MNWH": 0.45}
 # Recruitment's own variation between years, as a log SD, and its seed.
 SIGMA_RECRUITS, RECRUITS_SEED = 0.3, 0
@@ -66,12 +74,15 @@ def bow_sites(copies: int = 1) -> pd.DataFrame:
 
 def _cohorts(species: str, years: np.ndarray, departure: np.ndarray) -> np.ndarray:
     """Fish per km, by survey year and age."""
-    (mean, slope), ages = DENSITY[species], np.arange(OLDEST)
-    born = np.arange(years[0] - OLDEST + 1, years[-1] + 1)
+    ages, born = np.arange(OLDEST), np.arange(years[0] - OLDEST + 1, years[-1] + 1)
+    cohort, alive = years[:, None] - born[0] - ages, SURVIVAL[species] ** ages
+    if species == "RNTR":
+        return np.asarray(np.array(RAINBOW_RECRUITS)[cohort] * alive)
+    mean, slope = DENSITY[species]
     own = np.random.default_rng(RECRUITS_SEED).normal(0, SIGMA_RECRUITS, len(born))
     own[years - born[0]] += departure
     recruits = np.exp(slope * (born - years[0]) + own)
-    fish = recruits[years[:, None] - born[0] - ages] * SURVIVAL[species] ** ages
+    fish = recruits[cohort] * alive
     return np.asarray(fish * mean / fish.sum(axis=1).mean())
 
 
@@ -133,7 +144,7 @@ def _read_ages(captures: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame
 
 def bow_survey(
     seed: int = SEED,
-    species: tuple[str, ...] = tuple(DENSITY),
+    species: tuple[str, ...] = tuple(SURVIVAL),
     copies: int = 1,
     random_years: bool = False,
 ) -> Tables:
@@ -143,7 +154,7 @@ def bow_survey(
     ]
     captures, truth = zip(*(fish_survey(stock, sites, rng) for stock in stocks), strict=True)
     every = pd.concat(captures).sort_values(["date", "site"], kind="stable", ignore_index=True)
-    return survey_tables(_read_ages(every, rng), sites, pd.concat(truth))
+    return survey_tables(_read_ages(every, rng), sites, pd.concat(truth), WHAT)
 
 
 def bow_management() -> Tables:
@@ -154,5 +165,5 @@ def bow_management() -> Tables:
         for name, ends in (own | ANGLING | {"vulnerable_mm": (230, 270)}).items()
     ]
     known = pd.DataFrame(rows, columns=["species", "input", "low", "high"])
-    goals = pd.DataFrame({"species": ["RNTR"], "at_least": 200.0, "over_mm": 250.0})
+    goals = pd.DataFrame({"species": ["RNTR"], "at_least": 280.0, "over_mm": 250.0})
     return Tables([simulated("life_history", known), simulated("goals", goals, "goal")])

@@ -8,21 +8,23 @@ from thalweg.data.simulate import simulated
 from thalweg.data.tables import Table, Tables
 
 YEARS = np.arange(2000, 2024)
-# The published long-run means, and the published curve: logit share = intercept + slope x flow.
+WHAT = "Bow flows, built to match the report"
+# The published means, and the published rise in the logit of the share lost for each m³/s.
 MEAN_M3S = {"Carseland": 19.6, "Western": 7.9}
-CURVE = (-5.415, 0.129)
+SLOPE = 0.129
 
 
 def _season_means(shares: pd.Series, rng: np.random.Generator) -> dict[str, pd.Series]:
-    """Carseland's are read back off the published curve, in the years that have a share lost."""
-    read_off = (
-        logit(shares.clip(0.02, 0.35)) + rng.normal(0, 0.22, len(shares)) - CURVE[0]
-    ) / CURVE[1]
+    """Carseland's follow the share lost, where there is one. Those years and the rest both have the mean."""
+    read_off = (logit(shares.clip(0.02, 0.35)) + rng.normal(0, 0.1, len(shares))) / SLOPE
     others = pd.Series(rng.lognormal(0, 0.15, len(YEARS)), YEARS).drop(shares.index)
-    others *= (MEAN_M3S["Carseland"] * len(YEARS) - read_off.sum()) / others.sum()
     western = pd.Series(rng.lognormal(0, 0.2, len(YEARS)), YEARS)
+    carseland = [
+        0.85 * (read_off - read_off.mean()),
+        MEAN_M3S["Carseland"] * (others / others.mean() - 1),
+    ]
     return {
-        "Carseland": pd.concat([read_off, others]),
+        "Carseland": MEAN_M3S["Carseland"] + pd.concat(carseland),
         "Western": western * MEAN_M3S["Western"] / western.mean(),
     }
 
@@ -61,7 +63,7 @@ def bow_flows(shares: pd.Series, seed: int = 0) -> Table:
             pd.DataFrame({"station": s, "date": dates, "flow_m3s": q.round(1)})
             for s, q in gauges.items()
         ]
-    return simulated("flows", pd.concat(parts).sort_values(["station", "date"]), "daily flows")
+    return simulated("flows", pd.concat(parts).sort_values(["station", "date"]), WHAT)
 
 
 def salvage_lengths(salvage: pd.DataFrame, seed: int = 0) -> Table:

@@ -128,13 +128,18 @@ def fish_survey(
     return pd.concat(captures, ignore_index=True).assign(**named), pd.concat(truth).assign(**named)
 
 
-def survey_tables(captures: pd.DataFrame, sites: pd.DataFrame, truth: pd.DataFrame) -> Tables:
+def survey_tables(
+    captures: pd.DataFrame,
+    sites: pd.DataFrame,
+    truth: pd.DataFrame,
+    what: str = "electrofishing survey",
+) -> Tables:
     frames = {
         "captures": captures.drop(columns="true_age"),
         "sites": sites,
         "true_abundance": truth,
     }
-    return Tables(simulated(kind, frame, "electrofishing survey") for kind, frame in frames.items())
+    return Tables(simulated(kind, frame, what) for kind, frame in frames.items())
 
 
 def simulate_survey(

@@ -17,9 +17,9 @@ FLOW = "CQ_4-10"
 WINDOWS = {"4-10": (4, 10, True), "6-8": (6, 8, False), "8-10": (8, 10, True)}
 _WHEN = {"4-10": "April to October", "6-8": "June to August", "8-10": "August to October"}
 _WHAT = {
-    "BQ": "Mean river flow, {} (m³/s)",
-    "CQ": "Mean canal flow, {} (m³/s)",
-    "CBQ": "Canal / river flow, {}",
+    "BQ": "River flow, {} (m³/s)",
+    "CQ": "Canal flow, {} (m³/s)",
+    "CBQ": "Share diverted, {}",
 }
 DESCRIPTIONS = {
     f"{a}_{w}": what.format(when) for a, what in _WHAT.items() for w, when in _WHEN.items()
@@ -28,6 +28,11 @@ DESCRIPTIONS = {
     "DoD_Jun": "Days of diversion before June",
     "DoD_Sep15": "Days of diversion after September 15",
 }
+
+
+def label(name: str) -> str:
+    """A covariate in words, without its unit. The user's own keep their headings."""
+    return DESCRIPTIONS.get(name, name).removesuffix(" (m³/s)")
 
 
 def expected_sign(name: str) -> int:

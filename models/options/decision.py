@@ -14,6 +14,8 @@ from thalweg.models.options.plan import ANY, YEARS, Plan
 MEASURES = ("spawners", "large", "catch", "harvest")
 GOAL = "chance of "
 FIFTHS = 5
+# The option in the editor, which starts as today.
+EDITED = "This option"
 
 
 def decision_table(plan: Plan, options: Sequence[Option]) -> pd.DataFrame:
@@ -141,6 +143,12 @@ def cautions(plan: Plan, options: Sequence[Option]) -> list[str]:
             when = "" if gone == plan.levels else f" if compensation is {' or '.join(gone)}"
             said.append(
                 f'Under "{option.name}" the stock cannot replace itself{when}, and dies out.'
+            )
+        same = np.allclose(plan.outcome(option).survival, plan.outcome().survival, rtol=1e-6)
+        if same and option.name not in (plan.today.option.name, EDITED):
+            said.append(
+                f'"{option.name}" spares and kills the same fish as today. Check that there is a canal '
+                "loss or angling for it to act on, and that its lengths are in mm."
             )
         flow = option.canal_flow_m3s if option.canal_loss is None else None
         # A twentieth beyond the flows observed is not worth a warning.

@@ -13,7 +13,7 @@ from thalweg.models.options import life_table
 from thalweg.models.options.canal import selectivity, todays_canal
 from thalweg.models.options.choices import Option, from_table
 from thalweg.models.options.goals import Goal, density_for, goals_for
-from thalweg.models.options.inputs import USUAL, Known, gather, typed
+from thalweg.models.options.inputs import ANGLING, USUAL, Known, gather, typed
 from thalweg.models.options.life_table import Fish
 from thalweg.models.options.plan import ANY, YEARS, Plan, Today
 from thalweg.models.options.settings import OptionsSettings
@@ -60,9 +60,7 @@ def _natural(inputs: Inputs, today: Today, fish: Fish) -> tuple[Known, list[str]
         if exceeding > 0.025
         else []
     )
-    origin = (
-        f"{fitted.origin} ({np.median(fitted.draws):.0%}), less today's canal and angling deaths"
-    )
+    origin = f"{fitted.origin} ({np.median(fitted.draws):.0%}), had canal and anglers killed none"
     return Known(np.minimum(natural, 1), origin), warnings
 
 
@@ -138,12 +136,17 @@ def _goals(
         except InputError as error:
             warnings.append(str(error))
             continue
-        recent = density.iloc[:, -RECENT_SURVEYS:]
-        # A few good and poor years fix the usual level only roughly.
-        doubt = np.log(recent.median() + 1e-9).sem() if recent.shape[1] > 1 else 0.3
-        goals[goal] = rng.choice(recent.mean(axis=1), settings.count) * rng.lognormal(
-            0, doubt, settings.count
-        )
+        recent = np.log(density.iloc[:, -RECENT_SURVEYS:] + 1e-9)
+        # Each survey counts half as much as the next. So few fix the usual level only roughly.
+        level = np.average(recent, axis=1, weights=2.0 ** np.arange(recent.shape[1]))
+        yearly = recent.median()
+        doubt = 0.6 * yearly.std() if len(yearly) > 1 else 0.3
+        goals[goal] = rng.lognormal(rng.choice(level, settings.count), doubt)
+        if abs(yearly.iloc[-1] - yearly.iloc[:-1].mean()) > np.log(1.5):
+            warnings.append(
+                f"The last survey is far from those before it, so the stock may not be steady. The chances "
+                f"for the goal of {goal} take {np.exp(np.median(level)):,.0f} per km as today's usual level."
+            )
     return goals, warnings
 
 
@@ -174,9 +177,35 @@ def _doubts(today: Today, settings: OptionsSettings, by_size: bool) -> list[str]
         doubts.append(
             f"The {settings.canal} canal is left out: its share of the fish cannot be fitted."
         )
-    if np.median(today.known["capture"].draws * today.known["fished_share"].draws) > 1:
+    if (today.option.capture or 0) > 1:
         doubts.append(
             "Each fish is taken to be caught more than once a year. A capture of 5% is 0.05."
+        )
+    if np.median(today.known["maturity_mm"].draws / today.known["linf_mm"].draws) < 0.2:
+        doubts.append(
+            "Fish are taken to mature at under a fifth of their full length. Is it in mm?"
+        )
+    return doubts
+
+
+def _table_doubts(
+    options: list[Option], settings: OptionsSettings, known: dict[str, Known]
+) -> list[str]:
+    doubts, first = [], options[0]
+    if any(
+        option.name.casefold() in ("today", "now", "current", "status quo")
+        for option in options[1:]
+    ):
+        doubts.append(
+            f'The first row, "{first.name}", is taken as today, and all ratios are against it.'
+        )
+    for name in ANGLING:
+        if getattr(first, name) is not None and getattr(settings, name) is not None:
+            doubts.append(f"The options table gives today's {name}, so that setting is not used.")
+    releasing = any(o.released or o.min_length_mm or o.max_length_mm for o in options)
+    if releasing and known["release_mortality"].origin.startswith("Blank"):
+        doubts.append(
+            "No release_mortality is given for today, so every released fish is taken to live."
         )
     return doubts
 
@@ -194,6 +223,9 @@ def prepare(inputs: Inputs, settings: OptionsSettings) -> Plan:
     today = Today(
         options[0] if options else Option("Today"), todays_canal(inputs, settings, rng), known
     )
+
+    if options:
+        warnings += _table_doubts(options, settings, known)
 
     known["max_age"] = _oldest_age(known, fitted_survival)
     lengths: dict[str, Any] = {

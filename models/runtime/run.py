@@ -10,12 +10,13 @@ from importlib.metadata import version
 import numpy as np
 import pandas as pd
 import xarray as xr
+from threadpoolctl import threadpool_limits
 
 from thalweg.data.example import example_tables
 from thalweg.data.inputs import as_tables
 from thalweg.data.problems import listed
 from thalweg.models.analysis import Summary
-from thalweg.models.runtime import store
+from thalweg.models.runtime import durations, store
 from thalweg.models.runtime.diagnostics import estimates_table, judge, prior_warnings
 from thalweg.models.runtime.request import DEFAULT_SEED, Request, make_request
 from thalweg.models.runtime.result import STATISTICS, Diagnostics, Fit, Record, Seconds, WarningKind
@@ -60,7 +61,9 @@ def run(request: Request, progress: Progress = lambda stage, share: None) -> Fit
     model = import_module(request.analysis.model)
     samplers = [Sampler(request.settings, request.seed, progress)]
     while True:
-        summary: Summary = model.estimate(prepared, samplers[-1])
+        # Chains run in threads of their own, and on a busy machine those of linear algebra stall them.
+        with threadpool_limits(1, "blas"):
+            summary: Summary = model.estimate(prepared, samplers[-1])
         samplers[-1].progress("Summarising", 1.0)
         estimates = estimates_table(summary.posterior)
         diverging = samplers[-1].diverging
@@ -88,6 +91,7 @@ def run(request: Request, progress: Progress = lambda stage, share: None) -> Fit
         estimates["note"] = "; ".join(marks)
     saved = store.save(record, estimates, _draws(summary, diverging, record), tables)
     _log(request, record)
+    durations.remember(record)
     return saved
 
 

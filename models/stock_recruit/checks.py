@@ -38,13 +38,17 @@ def runs_warning(broods: Broods, residual: Floats) -> list[str]:
     if not alike > 1.645 / np.sqrt(len(first)):
         return []
     return [
-        f"Good and poor brood years come in runs (autocorrelation {alike:.2f}), so these intervals are "
-        "too narrow. Turn on autocorrelated errors (autocorrelated=true)."
+        f"Good and poor brood years come in runs (autocorrelation {alike:.2f}), so these intervals "
+        "cannot be trusted. Turn on autocorrelated errors, under Model or as autocorrelated=true."
     ]
 
 
-def fitting_b(broods: Broods, posterior: xr.Dataset) -> tuple[float, float]:
-    """With the weights, and any covariate's effect, at their posterior medians."""
+def fitting_b(
+    broods: Broods, posterior: xr.Dataset, curve: str
+) -> tuple[tuple[float, float], float]:
+    """The limits of b, and the least misfit.
+
+    With the weights, and any covariate's effect, at their posterior medians."""
     used, settings = broods.used, broods.settings
     sigma, rho, effect = (
         np.array([float(posterior[name].median()) if name in posterior else 0.0])
@@ -54,13 +58,33 @@ def fitting_b(broods: Broods, posterior: xr.Dataset) -> tuple[float, float]:
         np.ones(1), np.ones(1), effect * used["standardised"].to_numpy(), settings.covariate_on
     )
     spawners = used["spawners"].to_numpy(float)
-    return target.fitting_b(
-        settings.curve,
+    b, misfit = target.misfits(
+        curve,
         spawners * on_b,
         np.log(used["recruits"].to_numpy(float) / spawners / on_a),
         year_covariance(broods, sigma, rho)[0],
-        2 + ("effect" in posterior) + settings.autocorrelated,
     )
+    parameters = 2 + ("effect" in posterior) + settings.autocorrelated
+    return target.fitting_b(b, misfit, len(used) - parameters), float(misfit.min())
+
+
+def curve_warning(broods: Broods, posterior: xr.Dataset) -> list[str]:
+    """If this curve fixes a target, and the other fits about as well without fixing one."""
+    own = broods.settings.curve
+    (other,) = set(curves.CURVE_NAMES) - {own}
+    (limits, misfit), (its_limits, its_misfit) = (
+        fitting_b(broods, posterior, c) for c in (own, other)
+    )
+    fixed, its_fixed = (
+        target.spawner_bounds(curve, b, target.TARGET).fixed
+        for curve, b in ((own, limits), (other, its_limits))
+    )
+    if not fixed or its_fixed or len(broods.used) * np.log(its_misfit / misfit) > 4:
+        return []
+    return [
+        f"The spawner target comes from the shape of the {curves.CURVE_NAMES[own]} curve, not from the data. "
+        f"{curves.CURVE_NAMES[other]} fits about as well, and fixes no number."
+    ]
 
 
 def bound_warning(broods: Broods, bounds: target.Bounds) -> list[str]:

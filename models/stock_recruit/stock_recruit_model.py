@@ -121,12 +121,13 @@ def estimate(broods: Broods, sample: Sampler) -> Summary:
         log_likelihood = checks.given_the_others(residual[some], covariance)
     else:
         log_likelihood = stats.norm.logpdf(residual, 0, spread)
-    fitting = checks.fitting_b(broods, posterior)
+    fitting = checks.fitting_b(broods, posterior, settings.curve)[0]
     warnings = [
         *broods.warnings,
         *checks.bound_warning(
             broods, target.spawner_bounds(settings.curve, fitting, target.TARGET)
         ),
+        *checks.curve_warning(broods, posterior),
         *checks.runs_warning(broods, np.median(residual, axis=0)),
     ]
     tables = {

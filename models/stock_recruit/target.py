@@ -19,10 +19,10 @@ from thalweg.models.stock_recruit import curves
 LIMIT, TARGET = 50, 80
 
 
-def fitting_b(
-    curve: str, crowd: Floats, log_per_spawner: Floats, covariance: Floats, parameters: int
-) -> tuple[float, float]:
-    """The 95% profile-likelihood limits of b: zero or infinite where the data set none.
+def misfits(
+    curve: str, crowd: Floats, log_per_spawner: Floats, covariance: Floats
+) -> tuple[Floats, Floats]:
+    """A grid of b, and at each the weighted sum of squares about the best curve.
 
     `crowd` is the spawners, times any covariate's effect on b. `covariance` gives only the weights.
     """
@@ -30,8 +30,12 @@ def fitting_b(
     crowding = np.outer(crowd, b) if curve == "ricker" else np.log1p(np.outer(crowd, b))
     unmix = np.linalg.inv(np.linalg.cholesky(covariance))
     ones, log_a = unmix.sum(axis=1), unmix @ (log_per_spawner[:, None] + crowding)
-    misfit = ((log_a - np.outer(ones, ones @ log_a / (ones @ ones))) ** 2).sum(axis=0) + 1e-12
-    if (freedom := len(crowd) - parameters) < 1:
+    return b, ((log_a - np.outer(ones, ones @ log_a / (ones @ ones))) ** 2).sum(axis=0) + 1e-12
+
+
+def fitting_b(b: Floats, misfit: Floats, freedom: int) -> tuple[float, float]:
+    """The 95% profile-likelihood limits of b: zero or infinite where the data set none."""
+    if freedom < 1:
         return 0.0, np.inf
     fits = np.flatnonzero(misfit <= misfit.min() * (1 + stdtrit(freedom, 0.975) ** 2 / freedom))
     # One step further out, so that the grid never narrows them.
@@ -106,7 +110,7 @@ def in_words(bounds: Bounds, spawners: pd.Series) -> str:
     )
     if bounds.most < np.inf:
         return f"recruitment did not clearly fall even at {fewest} spawners, the fewest seen"
-    if bounds.least > 0:
+    if bounds.least > spawners.median():
         return f"recruits were still rising at {most} spawners, the most seen"
     return f"between {fewest} and {most} spawners, recruits could be level or still rising"
 

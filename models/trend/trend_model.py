@@ -9,7 +9,7 @@ from thalweg.models.arrays import flat, labelled, predictive_check
 from thalweg.models.runtime.sampling import Sampler
 from thalweg.models.trend.memory import LEVEL_PRIOR_SD, fit_memory, hindcasts
 from thalweg.models.trend.projection import projected
-from thalweg.models.trend.sensitivity import each_left_out, every_window
+from thalweg.models.trend.sensitivity import change_of_course, each_left_out, every_window
 from thalweg.models.trend.trend import TrendData
 
 AHEAD = [5, 10]
@@ -81,5 +81,5 @@ def estimate(data: TrendData, sample: Sampler) -> Summary:
                 (data.settings.unit or "").capitalize(), used["year"], used["density"], replicated
             ),
         },
-        warnings=data.warnings,
+        warnings=data.warnings + change_of_course(used),
     )

@@ -22,6 +22,15 @@ class Verdict:
     chance_of_decline: float
 
     @property
+    def change(self) -> Estimate:
+        """With memory, unless only the report's model leaves room for no change."""
+        return (
+            self.independent
+            if _sign(self.remembering) and not _sign(self.independent)
+            else self.remembering
+        )
+
+    @property
     def finding(self) -> Literal["clear", "disputed", "unclear"]:
         """Disputed where only the report's model finds a rise or a fall."""
         if not _sign(self.independent):

@@ -5,8 +5,9 @@ import pandas as pd
 from thalweg.components.figures import indexing as figures
 from thalweg.components.figures import snorkel as snorkel_figures
 from thalweg.components.figures.diagnostics import parameters
-from thalweg.components.page import Page, View
-from thalweg.components.words import about, percent, signed_percent, span
+from thalweg.components.page import Page
+from thalweg.components.tab import View
+from thalweg.components.words import about, percent, signed_percent, span, swing
 from thalweg.data.species import species_in, species_name
 from thalweg.models.indexing.snorkel import ALL_RIVERS
 from thalweg.models.runtime.result import Estimate, Fit
@@ -37,6 +38,7 @@ def _latest(
     page.answer = (
         f"In {last} there were about {about(latest.median)} {what} (95% interval {span(latest)})."
     )
+    page.gist = f"In {last} there were about {about(latest.median)} {what}."
     page.number(f"In {last}", latest)
     earlier = fit.posterior[quantity].sel(where).sel(year=slice(first, last - 1))
     if earlier.sizes["year"]:
@@ -76,7 +78,6 @@ def fidelity(page: Page) -> None:
         f"last capture (95% interval {span(stayed, percent)}). {by_length}"
     )
     page.number("At the mean length", stayed, percent)
-    page.number("Effect of length (logit, per SD)", effect)
     page.fact("Recaptures", f"{len(fit.table('fish')):,}", "within a year")
     page.show(*figures.fidelity_figures(fit), parameters(fit))
 
@@ -90,7 +91,7 @@ def efficiency(page: Page) -> None:
         f"{fish} at a site (95% interval {span(typical, percent)})."
     )
     page.number("Typical efficiency", typical, percent)
-    page.number("Between sessions (logit SD)", fit.value("sigma_session", life_stage=stage))
+    page.number("Usual swing between sessions", fit.value("sigma_session", life_stage=stage), swing)
     page.fact(
         "Recaptures",
         f"{sessions.loc[sessions['life_stage'] == stage, 'recaptured'].sum():,}",
@@ -110,9 +111,7 @@ def observers(page: Page) -> None:
     page.number(
         f"Furthest out: {worst['observer']}", fit.value("bias", observer=worst["observer"]), percent
     )
-    page.fact(
-        "Typical error (mm)", about(fit.rows("error_mm")["median"].median()), "of one estimate"
-    )
+    page.amount("Typical error (mm)", fit.rows("error_mm")["median"].median(), "of one estimate")
     page.fact("Lengths estimated", f"{fit.table('estimated')['count'].sum():,.0f}")
     page.show(*figures.observer_figures(fit), parameters(fit))
 
@@ -156,23 +155,25 @@ def snorkel(page: Page) -> None:
 LEADING = (
     View(
         "index",
-        "Index",
+        "Index totals",
         totals,
         ("captures", "sites"),
         ["count-abundance"],
         prominent_with="boat_counts",
+        example="indexing",
     ),
     View(
         "snorkel",
-        "Snorkel",
+        "Snorkel totals",
         snorkel,
         ("snorkel_counts",),
         ["snorkel"],
         prominent_with="snorkel_counts",
+        example="indexing",
     ),
 )
 STEP_VIEWS = tuple(
-    View(*STEPS[name], fill, needs, [name], prominent_with=None)
+    View(*STEPS[name], fill, needs, [name], prominent_with=None, example="indexing")
     for name, fill, needs in (
         ("site-fidelity", fidelity, ("captures",)),
         ("efficiency", efficiency, ("captures",)),

@@ -5,7 +5,7 @@ from statistics import fmean
 
 from thalweg.components.figures import published_abundance
 from thalweg.components.page import Page
-from thalweg.components.words import about, capital, sizes, span
+from thalweg.components.words import capital, sizes, span
 from thalweg.data.example import PUBLISHED
 from thalweg.data.species import of_species, species_in, species_name
 from thalweg.models.abundance.annual import (
@@ -28,17 +28,25 @@ def latest_density(
     unit: str = PER_KM,
 ) -> None:
     last, highest = max(by_year), max(by_year, key=lambda year: by_year[year].median)
-    per = {PER_KM: " per km", "fish": "", UNSTATED: " in the table's own unit"}.get(
-        unit, f" in {unit}"
+    metric = "per km" if unit == PER_KM else ""
+    shown = page.units.form(metric)
+    per = {
+        PER_KM: f" {page.units.name('per km')}",
+        "fish": "",
+        UNSTATED: " in the table's own unit",
+    }.get(unit, f" in {unit}")
+    said = (
+        f"In {last} there were about {shown(by_year[last].median)} {species_name(species).lower()} "
+        f"({sizes(size_class)}){per}{where}"
     )
-    page.answer = (
-        f"In {last} there were about {about(by_year[last].median)} {species_name(species).lower()} "
-        f"({sizes(size_class)}){per}{where}, with a 95% interval of {span(by_year[last])}."
+    page.answer, page.gist = (
+        f"{said}, with a 95% interval of {span(by_year[last], shown)}.",
+        f"{said}.",
     )
     page.number(f"{capital(unit) if unit != UNSTATED else 'Estimate'} in {last}", by_year[last])
-    page.number(f"Highest, in {highest}", by_year[highest])
+    page.number(f"Highest, in {highest}", by_year[highest], unit=metric)
     mean = fmean(estimate.median for estimate in by_year.values())
-    page.fact("Mean of the years", about(mean), f"{len(by_year)} surveys")
+    page.amount("Mean of the years", mean, f"{len(by_year)} surveys", metric)
 
 
 def table_estimates(page: Page) -> None:
@@ -56,7 +64,9 @@ def table_estimates(page: Page) -> None:
             "2025 Assessment puts 2013 about eight times higher."
         )
     page.show(published_abundance.annual_estimates(annual, species, size_class, unit))
-    show_goals(page, species, None, size_class)
+    # The example's goal is made up, and would mark published estimates as simulated.
+    if "goals" in page.tables and page.tables.table("goals").source.kind == "user":
+        show_goals(page, species, None, size_class)
 
 
 def catch_rates(page: Page) -> None:
@@ -66,13 +76,14 @@ def catch_rates(page: Page) -> None:
     rates = rates[rates["reach"] == reach]
     rates = rates[rates["year"].between(*page.years(of_species(rates, species)["year"]))]
     own = of_species(rates, species).set_index("year")["fish_per_km"].sort_index()
+    shown, per = page.units.form("per km"), page.units.name("per km")
     page.answer = (
-        f"In {own.index[-1]} crews caught {about(own.iloc[-1])} {species_name(species).lower()} per "
-        f"km on the first pass, against {about(own.mean())} in an average year."
+        f"In {own.index[-1]} crews caught {shown(own.iloc[-1])} {species_name(species).lower()} {per} "
+        f"on the first pass, against {shown(own.mean())} in an average year."
     )
-    page.fact(f"Catch per km in {own.index[-1]}", about(own.iloc[-1]))
-    page.fact("Mean of the years", about(own.mean()), f"{len(own)} surveys")
-    page.fact(f"Highest, in {own.idxmax()}", about(own.max()))
+    page.amount(f"Catch per km in {own.index[-1]}", own.iloc[-1])
+    page.amount("Mean of the years", own.mean(), f"{len(own)} surveys", "per km")
+    page.amount(f"Highest, in {own.idxmax()}", own.max(), unit="per km")
     if PUBLISHED["catch_rates"] in page.sources:
         page.notes.append(
             "On the Bow the share of fish caught tripled over these years, so a steady catch rate "

@@ -4,7 +4,7 @@ from thalweg.components.figures import abundance as figures
 from thalweg.components.figures import capture, catches
 from thalweg.components.figures.abundance import Slice
 from thalweg.components.page import Page
-from thalweg.components.words import about, capital, percent, sizes, span, whole
+from thalweg.components.words import capital, percent, sizes, span, whole
 from thalweg.data.problems import InputError
 from thalweg.data.species import of_species, species_name
 from thalweg.models.abundance.planning import survey_cv
@@ -12,6 +12,7 @@ from thalweg.models.abundance.resolving import surveyed
 from thalweg.models.abundance.settings import AbundanceSettings
 from thalweg.models.abundance.survey import ONE_PASS
 from thalweg.models.abundance.truth import true_density
+from thalweg.models.options.goals import goals_for
 from thalweg.models.runtime.result import Estimate, Fit
 from thalweg.pages.abundance import reported
 from thalweg.pages.filters.abundance_source import choose_place, choose_survey, survey_years
@@ -53,10 +54,15 @@ def estimates(page: Page) -> None:
         # Years at different sites are not to be compared, so these take the place of that.
         del page.numbers[1:]
         last = steady.iloc[-1]
-        page.number(f"River-wide in {last['year']}", Estimate(*last[["median", "lower", "upper"]]))
-        page.fact("River-wide mean", about(steady["median"].mean()), f"{len(steady)} surveys")
+        page.number(
+            f"River-wide in {last['year']}",
+            Estimate(*last[["median", "lower", "upper"]]),
+            unit="per km",
+        )
+        page.amount("River-wide mean", steady["median"].mean(), f"{len(steady)} surveys", "per km")
     visits = part.of(fit.table("sites"))
-    page.fact("Site visits", whole(len(visits)), f"{whole(visits['caught'].sum())} fish caught")
+    if not goals_for(page.tables, settings.species) or part.where:
+        page.fact("Site visits", whole(len(visits)), f"{whole(visits['caught'].sum())} fish caught")
     page.show(figures.by_year(fit, part, truth), figures.by_size(fit, part))
     if not part.where:
         page.show(figures.by_site_type(fit, part))
@@ -96,17 +102,26 @@ def sites(page: Page) -> None:
     )
     rows = rows[rows["year"] == year].sort_values("median")
     low, high = rows.iloc[0], rows.iloc[-1]
+    shown, per = page.units.form("per km"), page.units.name("per km")
     page.answer = (
-        f"In {year} density ran from about {about(low['median'])} fish per km at {low['site']} to "
-        f"about {about(high['median'])} at {high['site']}."
+        f"In {year} density ran from about {shown(low['median'])} fish {per} at {low['site']} to "
+        f"about {shown(high['median'])} at {high['site']}."
         if len(rows) > 1
-        else f"In {year} there were about {about(low['median'])} fish per km at {low['site']}."
+        else f"In {year} there were about {shown(low['median'])} fish {per} at {low['site']}."
     )
     for label, row in (("Lowest", low), ("Highest", high)):
-        page.number(f"{label}: {row['site']}", Estimate(row["median"], row["lower"], row["upper"]))
-    page.fact(f"Sites in {year}", whole(len(rows)), f"{rows['km'].sum():g} km")
+        page.number(
+            f"{label}: {row['site']}",
+            Estimate(row["median"], row["lower"], row["upper"]),
+            unit="per km",
+        )
+    page.fact(
+        f"Sites in {year}",
+        whole(len(rows)),
+        f"{page.units.form('km')(rows['km'].sum())} {page.units.name('km')}",
+    )
     if fit.has("between_site_cv"):
-        page.number("True CV between sites", fit.value("between_site_cv"), percent)
+        page.number("Sites truly differ by", fit.value("between_site_cv"), percent)
     page.show(figures.one_year(fit, part, year), figures.every_site(fit, part))
     if fit.has("site_effect"):
         page.show(capture.site_effects(fit, part.site_type))

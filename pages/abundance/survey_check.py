@@ -6,7 +6,7 @@ from thalweg.components.figures import catches
 from thalweg.components.figures import survey_check as figures
 from thalweg.components.figures.abundance import Slice
 from thalweg.components.page import Page
-from thalweg.components.words import about, sizes, span, whole
+from thalweg.components.words import sizes, span, whole
 from thalweg.data.problems import InputError, listed
 from thalweg.data.species import species_name
 from thalweg.models.abundance import textbook
@@ -56,9 +56,10 @@ def _say(page: Page, rows: pd.DataFrame, annual: pd.DataFrame, removal: bool) ->
         Estimate(*last[textbook.LIMITS]),
         listed(filter(None, rows["method"].unique())),
     )
+    shown, per = page.units.form("per km"), page.units.name("per km")
     page.answer = (
-        f"The textbook ({methods}) gives about {about(latest.median)} per km in {last['year']:.0f} "
-        f"(95% interval {span(latest)})."
+        f"The textbook ({methods}) gives about {shown(latest.median)} {per} in {last['year']:.0f} "
+        f"(95% interval {span(latest, shown)})."
     )
     if "disagree" not in annual:
         return

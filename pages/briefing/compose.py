@@ -29,7 +29,7 @@ def _item(title: str, page: Page, name: str = "", note: str = "") -> Item:
 def picked_item(saved: Saved, tables: Tables, scenarios: Sequence[Saved]) -> Item:
     page = Page(tables, saved.query, scenarios=scenarios)
     if tab := TABS.get(saved.path):
-        page.fill((view := tab.view(saved.query.get("view"), tables)).fill)
+        page.fill((view := tab.view(saved.query, tables)).fill)
         if view.retired and saved.exhibit not in [exhibit.name for exhibit in page.exhibits]:
             return _item(saved.name, page, note=saved.note)
     else:
@@ -49,4 +49,4 @@ def of_workspace(workspace: Workspace, query: Query) -> Briefing:
     if not manifest.briefing:
         return standard(workspace.name, tables, query)
     items = [picked_item(saved, tables, manifest.scenarios) for saved in manifest.briefing]
-    return Briefing(f"Briefing: {workspace.name}", items, tables, compact=False)
+    return Briefing(f"Briefing: {workspace.name}", said_once(items), tables, compact=False)

@@ -11,8 +11,9 @@ from thalweg.components.layout.controls import Node, options
 from thalweg.components.layout.links import link
 from thalweg.components.page import Query
 from thalweg.components.roles import can_edit
+from thalweg.components.words import capital
 from thalweg.data import workspaces
-from thalweg.data.kinds import KINDS
+from thalweg.data.kinds import KINDS, in_words
 from thalweg.data.storage import Version
 from thalweg.data.templates import sites_from_captures
 from thalweg.data.workspaces import Workspace
@@ -62,10 +63,14 @@ def _tables(workspace: Workspace) -> Node:
         versions = _history(kind, history) if history and can_edit() else ""
         if kind in workspace.tables:
             table = workspace.tables.table(kind)
-            name = html.A(kind, href=link("/_table", workspace=workspace.id, kind=kind))
+            name = html.A(
+                capital(in_words(kind)),
+                title=kind,
+                href=link("/_table", workspace=workspace.id, kind=kind),
+            )
             rows.append([name, f"{len(table.frame):,}", str(table.source), versions])
         else:
-            rows.append([kind, "", "Out of use", versions])
+            rows.append([capital(in_words(kind)), "", "Out of use", versions])
     content = (
         _listing(["Table", "Rows", "Source", "Versions"], rows) if rows else html.P("None yet.")
     )

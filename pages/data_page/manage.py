@@ -4,8 +4,9 @@ import dash_mantine_components as dmc
 from dash import Input, State, html
 
 from thalweg.components.layout.cards import attributes
-from thalweg.components.layout.controls import Node
+from thalweg.components.layout.controls import Node, options
 from thalweg.components.layout.links import link
+from thalweg.components.units import SYSTEMS
 from thalweg.data import workspaces
 from thalweg.data.workspaces import Workspace
 from thalweg.pages.machinery.actions import action, go_to
@@ -27,7 +28,17 @@ def _named(label: str, key: str, name: str) -> Node:
 
 
 def card(workspace: Workspace) -> Node:
+    units = dmc.Select(
+        id="units",
+        label="Show results in",
+        data=options(SYSTEMS),
+        value=workspace.manifest.units,
+        allowDeselect=False,
+        size="xs",
+        w=230,
+    )
     tools = [
+        units,
         _named("New", "create", ""),
         _named("Duplicate", "duplicate", f"Copy of {workspace.name}"[:80]),
     ]
@@ -67,6 +78,12 @@ def rename(workspace: Workspace, _: int, name: str) -> None:
     go_to()
 
 
+def set_units(workspace: Workspace, units: str) -> None:
+    if units in SYSTEMS and units != workspace.manifest.units:
+        with workspaces.editing(workspace.id, notes_only=True) as manifest:
+            manifest.units = "imperial" if units == "imperial" else "metric"
+
+
 def delete(workspace: Workspace, _: int) -> None:
     workspaces.delete(workspace.id)
     go_to(workspace=None)
@@ -77,4 +94,5 @@ def register() -> None:
         action(Input(change.__name__, "n_clicks"), State(f"{change.__name__}-name", "value"))(
             change
         )
+    action(Input("units", "value"))(set_units)
     action(Input("delete", "n_clicks"))(delete)

@@ -1,6 +1,6 @@
 """How many are lost to canals, and what if flows change?"""
 
-from thalweg.components.page import Tab, View
+from thalweg.components.tab import Tab, View
 from thalweg.pages.entrainment import by_size, losses, retired, studies, what_if
 
 SALVAGE = ("salvage", "expansion")
@@ -10,9 +10,11 @@ TAB = Tab(
     "Entrainment",
     "How many fish are lost to canals?",
     (
-        View("losses", "Losses", losses.by_year, SALVAGE, ["entrainment"]),
+        View("losses", "How many?", losses.by_year, SALVAGE, ["entrainment"]),
         View("what-if", "What if?", what_if.what_if, SALVAGE, scenarios=True),
-        View("by-size", "In adults", by_size.adult_equivalents, (*SALVAGE, "salvage_lengths")),
+        View(
+            "by-size", "How many adults?", by_size.adult_equivalents, (*SALVAGE, "salvage_lengths")
+        ),
         View(
             "matter",
             "Does it matter?",
@@ -22,10 +24,10 @@ TAB = Tab(
             retired=True,
         ),
         View("scenarios", "Scenarios", retired.compare, SALVAGE, scenarios=True, retired=True),
-        View("covariates", "Covariates", losses.covariates, SALVAGE),
-        View("flows", "Flows", losses.flows, ("flows", "canals")),
-        View("lengths", "Lengths", losses.lengths, ("salvage_lengths",)),
-        View("design", "Study design", studies.design, prominent_with="salvage"),
+        View("covariates", "What drives it?", losses.covariates, SALVAGE),
+        View("flows", "How much water?", losses.flows, ("flows", "canals")),
+        View("lengths", "Which sizes?", losses.lengths, ("salvage_lengths",)),
+        View("design", "How to measure it?", studies.design, prominent_with="salvage"),
         View(
             "within-canal", "Within canal", studies.within_canal, ("canal_surveys",), ["canal-auc"]
         ),

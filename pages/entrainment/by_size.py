@@ -34,6 +34,7 @@ def adult_equivalents(page: Page) -> None:
         page.fact("Up to 200 mm", percent(fish.iloc[0, :2].sum() / lost[0]), "of the fish lost")
     page.notes.append(
         "Most small fish would have died before spawning. Those under a year old count as yearlings, "
-        "which overstates their worth. Numbers are the mean salvage of all years, expanded."
+        "which overstates their worth. Numbers are the mean salvage of all years, expanded, "
+        "and the worst years put them above What if?'s for a year of average flow."
     )
     page.show(figures.losses_by_size(fish, adults))

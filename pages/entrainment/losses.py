@@ -1,5 +1,7 @@
 """Losses year by year, and the flows and lengths behind them."""
 
+import numpy as np
+
 from thalweg.components.figures import covariates as covariate_figures
 from thalweg.components.figures import entrainment as figures
 from thalweg.components.page import Page
@@ -7,6 +9,7 @@ from thalweg.components.words import about, chance, percent, span, whole
 from thalweg.data.example import PUBLISHED, published_comparison
 from thalweg.data.problems import InputError, listed
 from thalweg.data.species import of_species, species_in, species_name
+from thalweg.data.tables import Source
 from thalweg.models.entrainment import length_frequencies, published_curve
 from thalweg.models.entrainment.covariates import (
     DESCRIPTIONS,
@@ -14,10 +17,11 @@ from thalweg.models.entrainment.covariates import (
     covariate_kinds,
     covariates_for,
     daily_flows,
+    label,
 )
 from thalweg.models.entrainment.entrainment import ALL, NONE
 from thalweg.models.entrainment.salvage import expansion_for, salvage_by_year
-from thalweg.models.entrainment.what_if import model_draws, why_unsupported
+from thalweg.models.entrainment.what_if import covariate_curve, model_draws, why_unsupported
 from thalweg.models.runtime.result import Estimate, Fit
 from thalweg.pages.filters.abundance_source import choose_abundance
 
@@ -33,7 +37,7 @@ def choose_canal(page: Page, kind: str = "salvage") -> tuple[str, str]:
 def warn_of_simulated_flows(page: Page, fit: Fit) -> None:
     if any(source.table == "flows" and source.kind == "simulated" for source in fit.record.sources):
         page.notes.append(
-            "These flows were simulated to follow the published curve. An effect fitted to them shows "
+            "These flows were simulated to give the published effect. An effect fitted to them shows "
             "how the tool works, and is no evidence about the Bow."
         )
 
@@ -56,11 +60,14 @@ def by_year(page: Page) -> None:
         f"The {canal} canal takes about {about(salvage['salvage'].mean() * expansion.ratio)} {name} a "
         "year, going by salvage alone. Their share of the population is not known yet."
     )
-    page.show(figures.expanded_salvage(salvage, expansion.ratio, expansion.log_sd, canal))
+    page.show(
+        figures.expanded_salvage(salvage, expansion.ratio, expansion.log_sd, canal),
+        sources=list(page.sources),
+    )
 
     source, names = choose_abundance(page, species, "all")[0], _covariate_names(page, canal)
     covariate = (
-        page.select("covariate", "Covariate", {NONE: "None"} | {n: n for n in names})
+        page.select("covariate", "Covariate", {NONE: "None"} | {n: label(n) for n in names})
         if names
         else NONE
     )
@@ -69,9 +76,8 @@ def by_year(page: Page) -> None:
     )
     if covariate != NONE and covariate not in fit.table("covariates"):
         raise InputError(f"{covariate} does not vary over the years fitted.")
-    share, lost, sigma = (
-        Estimate.of(model_draws(fit, q, covariate))
-        for q in ("mean_proportion", "mean_entrained", "sigma")
+    share, lost = (
+        Estimate.of(model_draws(fit, q, covariate)) for q in ("mean_proportion", "mean_entrained")
     )
     page.answer = (
         f"In an average year the {canal} canal takes about {percent(share.median)} of the river's "
@@ -79,7 +85,9 @@ def by_year(page: Page) -> None:
     )
     page.number("Share lost, average year", share, percent)
     page.number("Fish lost a year", lost)
-    page.number("Unexplained variation (logit SD)", sigma)
+    yearly = covariate_figures.model_rows(fit, "proportion", covariate)["median"]
+    page.fact("From year to year", f"{percent(yearly.min())} to {percent(yearly.max())}")
+    page.gist = f"The {canal} canal takes about {percent(share.median)} of them in an average year."
     page.fact("Years fitted", str(len(fit.table("years"))), f"of {len(salvage)} with a rescue")
     if PUBLISHED["abundance"] in fit.sources and canal == published_curve.CANAL:
         page.notes.append(
@@ -95,31 +103,27 @@ def by_year(page: Page) -> None:
 def covariates(page: Page) -> None:
     species, canal = choose_canal(page)
     source = choose_abundance(page, species, "all")[0]
-    names = {name: name for name in covariates_for(page.tables, canal).values}
+    names = {name: label(name) for name in covariates_for(page.tables, canal).values}
     name = page.select("covariate", "Covariate", names, FLOW)
     fit = page.fit("entrainment", **source, canal=canal, covariate=ALL)
     compared = fit.table("comparison").set_index("covariate")
     if name not in compared.index:
         raise InputError(f"{name} does not vary over the years fitted.")
     doubt, effect = why_unsupported(fit, name), fit.value("effect", covariate=name)
-    what = DESCRIPTIONS.get(name, name).split(" (m")[0]
+    what = label(name)
     verdict = (
         f"No effect is supported: {doubt}."
         if doubt
         else f"Higher values go with {'more' if effect.median > 0 else 'fewer'} fish lost."
     )
     page.answer = f"{what}. {verdict}"
-    page.number("Effect per SD (logit)", effect)
-    page.fact("Chance that it is positive", chance(compared.loc[name, "prob_positive"]))
-    page.fact(
-        "Unexplained variation",
-        about(compared.loc[name, "sigma"]),
-        f"{about(compared.loc[NONE, 'sigma'])} without it",
-    )
+    usual, spread = fit.table("covariates")[name].agg(["mean", "std"])
+    low, high = covariate_curve(fit, name, np.array([usual - spread, usual + spread])).T
+    page.number("Share lost when it is low", Estimate.of(low), percent)
+    page.number("When it is high", Estimate.of(high), percent)
+    page.fact("Chance that more of it loses more", chance(compared.loc[name, "prob_positive"]))
     supported = [n for n in compared.index[1:] if not why_unsupported(fit, n)]
-    page.fact(
-        "Covariates supported", f"{len(supported)} of {len(compared) - 1}", listed(supported, 2)
-    )
+    page.fact("Covariates supported", f"{len(supported)} of {len(compared) - 1}")
     warn_of_simulated_flows(page, fit)
     page.notes.append(
         f"Picking the best of {len(compared) - 1} covariates on {len(fit.table('years'))} years overstates the winner."
@@ -127,7 +131,10 @@ def covariates(page: Page) -> None:
     page.show(covariate_figures.share_against(fit, name), covariate_figures.effects(fit))
     page.show(covariate_figures.against_null(fit, name), covariate_figures.comparison(fit))
     if PUBLISHED["salvage"] in fit.sources:
-        page.show(covariate_figures.published_comparison(published_comparison(canal, species)))
+        page.show(
+            covariate_figures.published_comparison(published_comparison(canal, species)),
+            sources=[Source("published", "Korman 2024, Tables 3 and A2.1")],
+        )
 
 
 def flows(page: Page) -> None:
@@ -136,7 +143,7 @@ def flows(page: Page) -> None:
     canal = page.select("canal", "Canal", {name: name for name in canals.frame["canal"]})
     found = covariates_for(page.tables.only(["flows", "canals"]), canal)
     first, last = page.years(found.values.index)
-    values, names = found.values.loc[first:last], {name: name for name in DESCRIPTIONS}
+    values, names = found.values.loc[first:last], {name: label(name) for name in DESCRIPTIONS}
     name, other = (
         page.select("covariate", "Covariate", names, FLOW),
         page.select("other", "Against", names),
@@ -145,12 +152,9 @@ def flows(page: Page) -> None:
         f"While it operates, the {canal} canal carries {values[FLOW].mean():.1f} m³/s in an average "
         f"year: {percent(values['CBQ_4-10'].mean())} of the river."
     )
-    page.fact(
-        "Mean canal flow (m³/s)",
-        f"{values[FLOW].mean():.1f}",
-        f"{values[FLOW].min():.1f} to {values[FLOW].max():.1f}",
-    )
-    page.fact("Mean river flow (m³/s)", about(values["BQ_4-10"].mean()))
+    least, mean, most = values[FLOW].agg(["min", "mean", "max"])
+    page.fact("Mean canal flow", f"{mean:.1f} m³/s", f"{least:.1f} to {most:.1f} m³/s")
+    page.amount("Mean river flow (m³/s)", values["BQ_4-10"].mean())
     page.fact("Days of diversion", whole(values["DoD_Tot"].mean()), "in an average year")
     if found.incomplete:
         page.notes.append(f"Left out for over 10% of days missing: {listed(found.incomplete)}.")

@@ -16,13 +16,20 @@ from thalweg.pages.options.choosing import edit
 
 def does_it_matter(page: Page) -> None:
     """As an option. Where the projection lacks an input, the flow still has an answer of its own."""
-    if Page(page.tables, page.query).fill(edit).error:
+    trial = Page(page.tables, page.query).fill(edit)
+    if trial.error or any(request.assumed for request in trial.requests[:1]):
         what_if(page)
-        page.notes.insert(0, "What this flow would do for the population is now under Options.")
+        page.notes.insert(
+            0,
+            "This shows the flow alone. Its effect on the population, and any change in angling, "
+            "are now under Options, which has a few questions first.",
+        )
     else:
         edit(page)
         page.notes.insert(
-            0, "This allows for density dependence, and so differs from the old projection."
+            0,
+            "This allows for density dependence, and so differs from the old projection. It keeps the flow "
+            "and the change in angling. Release mortality and the like now come from the life history.",
         )
 
 

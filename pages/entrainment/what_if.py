@@ -59,36 +59,34 @@ def _curve(page: Page, species: str, canal: str) -> curves.FlowCurve:
     if fitted:
         # Asks for the river's length where it is not known.
         page.request("entrainment", **source, canal=canal)
-    scale = page.slider(
-        "entrainment.expansion_scale", "Expansion ratio", 1, (0.25, 3, 0.05), "×", refits=fitted
-    )
-    reach = page.slider(
-        "entrainment.reach_km",
-        "River length",
-        usual_km,
-        (1, max(300, 2 * usual_km), 1),
-        "km",
-        refits=fitted,
-    )
-    density = (
-        0
-        if fitted
-        else page.slider(
-            "density",
-            "Fish per km",
-            published_curve.DENSITY_PER_KM,
-            (1, 1e6, 10),
-            kind="number",
+    with page.placed("folded"):
+        scale = page.slider(
+            "entrainment.expansion_scale", "Expansion ratio", 1, (0.25, 3, 0.05), "×", refits=fitted
         )
-    )
+        reach = page.slider(
+            "entrainment.reach_km",
+            "River length",
+            usual_km,
+            (1, max(300, 2 * usual_km), 1),
+            "km",
+            refits=fitted,
+        )
+        density = (
+            0
+            if fitted
+            else page.slider(
+                "density",
+                "Fish per km",
+                published_curve.DENSITY_PER_KM,
+                (1, 1e6, 10),
+                kind="number",
+            )
+        )
     if not fitted:
         page.sources.append(Source("published", "Korman 2024, read from its rounded numbers"))
         page.notes.append(
             "The curve is read from the report's rounded numbers. The error of its level is derived "
-            "here: that of a mean of 14 years with the report's sigma of 0.78, and that of the "
-            "expansion ratio (CV 0.33), which all years share. Numbers of fish are for "
-            f"{density:g} per km over {reach:g} km; the report has "
-            f"{published_curve.DENSITY_PER_KM:g} and {published_curve.REACH_KM:g}."
+            "here, from a mean of 14 years with the report's sigma, and from the expansion ratio's."
         )
         return curves.published(density, reach, scale)
     fit = page.fit("entrainment", **source, canal=canal, covariate=ALL)
@@ -111,35 +109,40 @@ def choose_scenario(page: Page) -> Scenario:
     curve = _curve(page, species, canal)
     most = float(np.ceil(1.15 * curve.observed_m3s[1]))
     own = in_links(canal)
-    baseline = page.slider(
-        f"baseline_{own}", "Baseline m³/s", curve.usual_m3s, (0, most, 0.1), kind="number"
-    )
-    if page.select("flow_as", "Flow as", {"m3s": "m³/s", "percent": "% change"}) == "m3s":
-        flow = page.slider(f"flow_{own}", f"{canal} flow", baseline, (0, most, 0.1), "m³/s")
-    else:
-        flow = min(
-            most,
-            baseline
-            * (1 + page.slider(f"change_{own}", f"{canal} flow", 0, (-100, 100, 1), "%") / 100),
+    with page.placed("folded"):
+        baseline = page.slider(
+            f"baseline_{own}", "Baseline (m³/s)", curve.usual_m3s, (0, most, 0.1), kind="number"
         )
-    # The flow is the slider that people come for, so it stands first.
-    page.controls.insert(0, page.controls.pop())
-    any_year = (
-        page.select("year_type", "For", {"average": "An average year", "any": "Any one year"})
-        == "any"
-    )
+        as_change = (
+            page.select("flow_as", "Flow as", {"m3s": "Amount", "percent": "% change"}) == "percent"
+        )
+        years = {"average": "An average year", "any": "Any one year"}
+        any_year = page.select("year_type", "For", years) == "any"
+    with page.placed("main"):
+        if as_change:
+            change = page.slider(f"change_{own}", f"{canal} flow", 0, (-100, 100, 1), "%") / 100
+            flow = min(most, baseline * (1 + change))
+        else:
+            flow = page.slider(f"flow_{own}", f"{canal} flow", baseline, (0, most, 0.1), "m³/s")
     if not curve.observed_m3s[0] <= flow <= curve.observed_m3s[1]:
         page.notes.insert(0, EXTRAPOLATED)
     return Scenario(species, canal, curve, flow, baseline, most, any_year)
 
 
 def choose_limit(page: Page) -> float:
-    return page.slider("limit", "Limit on the share lost", 10, (1, 50, 0.5), "%") / 100
+    return (
+        page.slider("limit", "Limit on the share lost (%)", 10, (1, 50, 0.5), kind="number") / 100
+    )
 
 
 def what_if(page: Page) -> None:
     case, limit = choose_scenario(page), choose_limit(page)
     share, lost = Estimate.of(case.share), Estimate.of(case.lost)
+    if share.median > 0.95:
+        raise InputError(
+            "With these values the canal would take more fish than the river holds. "
+            "The expansion ratio is too high, or the river too short."
+        )
     page.answer = (
         f"At {case.flow:.3g} m³/s the {case.canal} canal would take about {percent(share.median)} of the river's "
         f"{species_name(case.species).lower()} in {'any one' if case.any_year else 'an average'} year."
@@ -155,11 +158,13 @@ def what_if(page: Page) -> None:
     page.fact(f"Chance of staying under {percent(limit)}", chance(under))
     highest = case.curve.highest_flow(limit, case.any_year, case.most)
     said = "No flow keeps" if highest is None else f"Up to {highest:.1f} m³/s keeps"
-    page.answer += f" {said} under {percent(limit)} with 90% confidence."
+    page.answer += f" {said} the loss under {percent(limit)} with 90% confidence."
     if not case.curve.fitted:
-        page.notes.append(
-            "The Losses view and the fitted curve use this workspace's own years "
-            "and abundance, so their share can be far from the report's."
+        page.notes.insert(
+            int(EXTRAPOLATED in page.notes),
+            f"The report's mean over its 14 years is {percent(published_curve.MEAN_SHARE)}. The loss rises steeply "
+            f"with flow, and this curve reaches that at {published_curve.PIVOT_M3S:g} m³/s. The other views "
+            "and the fitted curve use this workspace's own data.",
         )
     page.notes.append(
         "Flow is a season's mean, and the baseline starts at its long-run "

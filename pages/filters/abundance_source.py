@@ -36,13 +36,8 @@ def choose_survey(page: Page, least_size: bool = False) -> AbundanceSettings:
     season = choose_season(page, species)
     if least_size and page.tables.table("captures").frame["length_mm"].notna().any():
         name = "abundance.min_length_mm"
-        page.slider(
-            name,
-            "Least size (mm)",
-            float(page.tables.settings.get(name, 0)),
-            (0, 2000, 10),
-            kind="number",
-        )
+        usual = float(page.tables.settings.get(name, 0))
+        page.slider(name, "Least size (mm)", usual, (0, 2000, 10), kind="number", zero="none")
     settings: AbundanceSettings = page.settings("abundance", species=species, season=season)
     return settings
 
@@ -95,7 +90,8 @@ def choose_abundance(
         "survey": "Survey fit",
         "table": "Published estimates" if published else "Abundance table",
     }
-    source = page.select("abundance_source", "Abundance from", {s: names[s] for s in sources})
+    with page.hidden(len(sources) == 1):
+        source = page.select("abundance_source", "Abundance from", {s: names[s] for s in sources})
     shown = len(page.controls)
     chosen: dict[str, object] = {"species": species}
     if source == "survey":

@@ -4,8 +4,10 @@ import math
 from collections.abc import Mapping
 from functools import lru_cache
 
+from thalweg.components.figures import options as figures
 from thalweg.components.page import Page, Query
 from thalweg.data.tables import Source, Tables
+from thalweg.models.options import decision
 from thalweg.models.options.canal import canals_of
 from thalweg.models.options.choices import Option
 from thalweg.models.options.options import species_for_options
@@ -20,12 +22,19 @@ def _plan(request: Request, fits: tuple[tuple[str, Fit], ...]) -> Plan:
     return plan
 
 
+@lru_cache(maxsize=3)
+def _inputs_in_words(plan: Plan) -> str:
+    rows = figures.inputs(decision.inputs_table(plan)).frame.to_numpy()
+    return "; ".join(f"{name} {value} [{origin}]" for name, value, origin in rows)
+
+
 def plan_for(page: Page, species: str, canal: str) -> Plan:
     page.about = "options"
     # What if? names its curve so.
     curve: Mapping[str, str] = {"curve": "fitted"} if page.query.get("curve") == "fitted" else {}
     request = page.request("options", species=species, canal=canal, **curve)
     plan = _plan(request, tuple(page.fits_behind(request).items()))
+    page.worked_out[request] = _inputs_in_words(plan)
     page.doubts += [*(fact.warning for fact in request.assumed), *plan.warnings]
     if (today := plan.today.canal) and today.curve and not today.curve.fitted:
         page.sources.append(Source("published", "Korman 2024, read from its rounded numbers"))

@@ -3,6 +3,9 @@
 from thalweg.components.page import Page
 from thalweg.data.species import species_in
 
+# What a view of aged fish needs.
+AGED = "captures.age|captures.scale_age|captures.otolith_age"
+
 
 def choose_species(page: Page) -> str:
     kinds = [

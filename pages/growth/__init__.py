@@ -1,21 +1,46 @@
 """How are fish growing?"""
 
-from thalweg.components.page import Tab, View
+from thalweg.components.tab import Tab, View
+from thalweg.pages.filters.species import AGED
 from thalweg.pages.growth import ages, lengths
-
-FISH = ("captures",)
-
 
 TAB = Tab(
     "/growth",
     "Growth",
     "How are fish growing?",
     (
-        View("length-at-age", "Length at age", ages.length_at_age, FISH, ["growth"]),
-        View("ages", "Ages", ages.composition, FISH, ["age-composition"]),
-        View("condition", "Condition", lengths.condition, FISH, ["condition"]),
-        View("tags", "Tag growth", lengths.tag_growth, ("captures|recaptures",), ["tag-growth"]),
-        View("modes", "Length modes", lengths.length_modes, FISH, ["length-mixture"]),
-        View("ageing", "Ageing error", ages.ageing, ("captures|age_readings",), ["ageing-error"]),
+        View("length-at-age", "How fast?", ages.length_at_age, (AGED,), ["growth"]),
+        View(
+            "condition",
+            "In what condition?",
+            lengths.condition,
+            ("captures.weight_g",),
+            ["condition"],
+        ),
+        View("ages", "How old?", ages.composition, (AGED,), ["age-composition"]),
+        View(
+            "tags",
+            "Growth from tags",
+            lengths.tag_growth,
+            ("captures|recaptures",),
+            ["tag-growth"],
+            prominent_with="recaptures",
+        ),
+        View(
+            "modes",
+            "Ages from lengths",
+            lengths.length_modes,
+            ("captures.length_mm",),
+            ["length-mixture"],
+            prominent_with=None,
+        ),
+        View(
+            "ageing",
+            "Are the ages right?",
+            ages.ageing,
+            (f"{AGED}|age_readings",),
+            ["ageing-error"],
+            prominent_with="age_readings",
+        ),
     ),
 )

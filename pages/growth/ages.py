@@ -25,9 +25,10 @@ def length_at_age(page: Page) -> None:
     age = whole_number(page, "age", "Age", list(whole_ages.index), whole_ages.iloc[1:].idxmax())
     lengths = np.hstack([length_at(fit, year, np.array([age])) for year in years])
     latest = Estimate.of(lengths[:, -1])
+    shown = page.units.form("mm", whole)
     page.answer = (
         f"In {last} an age-{age} {species_name(species).lower()} averaged "
-        f"{whole(latest.median)} mm ({span(latest, whole)})."
+        f"{shown(latest.median)} {page.units.name('mm')} ({span(latest, shown)})."
     )
     page.number(f"Length at age {age} in {last} (mm)", latest, whole)
     if len(years) > 1:
@@ -40,8 +41,12 @@ def length_at_age(page: Page) -> None:
             else "about the same as"
         )
         page.answer += f" That is {word} the mean of the earlier years."
+        page.gist = f"In {last} fish of age {age} were {word.replace('the same', 'as long')} in earlier years."
         page.number("Against the earlier years", change, signed_percent)
-    for quantity, label, form in (("linf", "Asymptotic length (mm)", precise), ("k", "K", about)):
+    for quantity, label, form in (
+        ("linf", "Full-grown length (mm)", precise),
+        ("k", "Growth rate K", about),
+    ):
         row = ages.by_year(fit, quantity, [last]).iloc[0]
         page.number(f"{label} in {last}", Estimate(row["median"], row["lower"], row["upper"]), form)
     page.show(*ages.growth_figures(fit, years, age))
@@ -66,10 +71,11 @@ def composition(page: Page) -> None:
     )
     if len(fit.rows("recruitment", year=year)):
         recruits = fit.value("recruitment", year=year)
-        usual = about(fit.rows("recruitment")["median"].mean())
+        shown, per = page.units.form("per km"), page.units.name("per km")
+        usual = shown(fit.rows("recruitment")["median"].mean())
         page.answer = (
-            f"In {year} there were about {about(recruits.median)} age-1 fish per km "
-            f"({span(recruits)}), against {usual} in an average year."
+            f"In {year} there were about {shown(recruits.median)} age-1 fish {per} "
+            f"({span(recruits, shown)}), against {usual} in an average year."
         )
         page.number("Age-1 fish per km", recruits)
     page.number(f"Age {commonest['age']}, of fish {in_words(size_class)}", share, percent)

@@ -17,7 +17,8 @@ def condition(page: Page) -> None:
     species = species_with(page, "weight_g")
     settings = page.settings("condition", species=species)
     size_class = page.size_class(list(dict.fromkeys(["all", *class_labels(settings.size_edges)])))
-    page.switch("condition.drop_outliers", "Leave out typing errors", settings.drop_outliers)
+    with page.placed("folded"):
+        page.switch("condition.drop_outliers", "Leave out typing errors", settings.drop_outliers)
     fit = page.fit("condition", species=species)
     years = page.years(fit.rows("condition", size_class=size_class)["year"])
     own = None
@@ -47,6 +48,10 @@ def condition(page: Page) -> None:
         f"In {years[1]}, {species_name(species).lower()} ({in_words(size_class)}) were {percent(abs(latest.median))} "
         f"{word} than usual for their length (95% interval {span(latest, signed_percent)})."
     )
+    word = (
+        "of about their usual weight" if latest.lower < 0 < latest.upper else f"{word} than usual"
+    )
+    page.gist = f"In {years[1]} the fish were {word} for their length."
     page.number(f"Condition in {years[1]}", latest, signed_percent)
     page.number("Length-weight exponent", fit.value("exponent"), lambda value: f"{value:.2f}")
     page.fact("Fish weighed", whole(fit.table("spread").query("size_class == 'all'")["n"].sum()))
@@ -66,13 +71,14 @@ def tag_growth(page: Page) -> None:
     fish = fit.table("fish")
     start = float(about(fish["release_length_mm"].median()).replace(",", ""))
     gain = Estimate.of((fit.draws("linf") - start) * -np.expm1(-fit.draws("typical_k")))
+    shown = page.units.form("mm")
     page.answer = (
         f"A {whole(start)} mm {species_name(species).lower()} grows about "
-        f"{about(gain.median)} mm in a typical year ({span(gain)})."
+        f"{shown(gain.median)} {page.units.name('mm')} in a typical year ({span(gain, shown)})."
     )
-    page.number(f"A year's growth from {whole(start)} mm", gain)
-    page.number("Asymptotic length (mm)", fit.value("linf"), precise)
-    page.number("K, typical year", fit.value("typical_k"))
+    page.number(f"A year's growth from {whole(start)} mm", gain, unit="mm")
+    page.number("Full-grown length (mm)", fit.value("linf"), precise)
+    page.number("Growth rate K", fit.value("typical_k"))
     page.fact("Recaptures", whole(len(fish)))
     page.show(*sizes.tag_figures(fit, years))
 
@@ -86,7 +92,7 @@ def length_modes(page: Page) -> None:
     edges = [round(value) for value in cutoffs["median"]]
     page.answer = (
         f"Going by length alone, the age classes of {species_name(species).lower()} "
-        f"part at about {listed(edges)} mm."
+        f"part at about {listed(map(page.units.form('mm', whole), edges))} {page.units.name('mm')}."
     )
     for row in list(cutoffs.itertuples())[:4]:
         page.number(

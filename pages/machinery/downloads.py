@@ -22,13 +22,13 @@ from thalweg.pages.tabs import TABS
 def _find() -> tuple[Exhibit, Caption]:
     query = request.args.to_dict()
     if fit := store.stored(query.get("fit", "")):
-        exhibits, caption = all_figures(fit), caption_of(fit)
+        found = [(exhibit, caption_of(fit)) for exhibit in all_figures(fit)]
     elif query.get("tab") in TABS:
         page = fill(TABS[query["tab"]], query).shown
-        exhibits, caption = page.exhibits, page.caption
+        found = [(exhibit, page.caption_for(exhibit)) for exhibit in page.exhibits]
     else:
         abort(404)
-    for exhibit in exhibits:
+    for exhibit, caption in found:
         if exhibit.name == query.get("exhibit"):
             return exhibit, caption
     abort(404)

@@ -11,12 +11,17 @@ from thalweg.components.layout import diagnostics_drawer, model_drawer
 from thalweg.components.layout.cards import banner, lead, results, trust_banners
 from thalweg.components.layout.controls import Node, filter_bar
 from thalweg.components.layout.links import carried, link
-from thalweg.components.page import Page, Query, Tab
+from thalweg.components.page import Page, Query
 from thalweg.components.roles import can_edit
+from thalweg.components.tab import Tab
+from thalweg.components.words import needing
+from thalweg.data.example import EXAMPLES
+from thalweg.data.kinds import in_words
 from thalweg.data.problems import InputError, MissingTablesError
 from thalweg.data.workspaces import Workspace, open_workspace
 from thalweg.models.facts import UnknownFactError
 from thalweg.pages.machinery import forms, questions, scenarios
+from thalweg.pages.machinery.meanwhile import with_raw_data
 from thalweg.pages.tabs import TABS
 
 
@@ -30,11 +35,11 @@ class Filled:
 def fill(tab: Tab, query: Query) -> Filled:
     workspace = open_workspace(query.get("workspace"))
     tables = workspace.tables
-    view = tab.view(query.get("view"), tables)
+    view = tab.view(query, tables)
     page = Page(tables, query, scenarios=workspace.manifest.scenarios).fill(view.fill)
     place = f"{workspace.id}{tab.path}/{view.name}"
     if page.waiting_for:
-        return Filled(page, outdated.last_shown(place, view, page) or page)
+        return Filled(page, outdated.last_shown(place, view, page) or with_raw_data(page))
     if not page.error and can_edit():
         outdated.remember(workspace.id, place, page)
     return Filled(page, page)
@@ -48,9 +53,10 @@ def error_banner(error: InputError, path: str, query: Query) -> Node:
     if isinstance(error, MissingTablesError):
         ways: list[Node] = [dcc.Link("Add it on the Data page", href=link("/data", carried(query)))]
         ways += [
-            html.A(f"Template: {kind}", href=link("/_template", kind=kind)) for kind in error.kinds
+            html.A(f"Template: {in_words(kind)}", href=link("/_template", kind=kind))
+            for kind in error.kinds
         ]
-        return banner("info", "More data needed.", str(error), *ways)
+        return banner("info", "More data needed.", needing(error), *ways)
     settings = [key for key in query if "." in key]
     plain = {key: value for key, value in query.items() if key not in settings}
     reset = dcc.Link("Reset the model settings", href=link(path, plain)) if settings else None
@@ -65,8 +71,12 @@ def body(tab: Tab, workspace: Workspace, query: Query) -> list[Node]:
             status.append(fit_status.start_and_show(asked.waiting_for))
         except InputError as error:
             asked.error, shown = error, asked
+    view = tab.view(query, asked.tables)
     if asked.error:
         status.append(error_banner(asked.error, tab.path, query))
+        if workspace.read_only and workspace.id != view.example and not asked.answer:
+            there = link(tab.path, workspace=view.example, view=view.name)
+            status.append(dcc.Link(f"See this view on “{EXAMPLES[view.example].name}”", href=there))
     elif asked.waiting_for and shown.pinned:
         old = shown.pinned[min(len(asked.fits), len(shown.pinned) - 1)]
         status.append(
@@ -74,7 +84,7 @@ def body(tab: Tab, workspace: Workspace, query: Query) -> list[Node]:
         )
 
     actions = [diagnostics_drawer.badge(fit) for fit in shown.fits_by_doubt[:1]]
-    if (view := tab.view(query.get("view"), asked.tables)).scenarios:
+    if view.scenarios:
         actions += scenarios.menu(workspace, can_save=not (view.retired or asked.error))
     if asked.requests:
         actions += model_drawer.button(asked.requests[0].name, asked.requests[0].settings)
@@ -83,7 +93,7 @@ def body(tab: Tab, workspace: Workspace, query: Query) -> list[Node]:
     return [
         filter_bar(asked.controls, actions),
         html.Div(status + trust_banners(shown.caption), className="stack", id="status"),
-        results(shown, tab.path, query),
+        results(shown, tab.path, query, asked.controls),
         forms.form(workspace, asked),
     ]
 

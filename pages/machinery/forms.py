@@ -1,5 +1,6 @@
 """Forms for the small tables that a manager types: life history and goals."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,6 +12,7 @@ from thalweg.components.layout.cards import attributes
 from thalweg.components.layout.controls import Node
 from thalweg.components.page import Page
 from thalweg.components.roles import can_edit
+from thalweg.components.units import Units
 from thalweg.data import workspaces
 from thalweg.data.kinds import KINDS
 from thalweg.data.kinds.management import INPUTS
@@ -31,12 +33,11 @@ type Row = tuple[str, str, str, Sequence[float]]
 def _card(kind: str, species: str, title: str, columns: tuple[str, str], rows: list[Row]) -> Node:
     def line(name: str, label: str, hint: str, values: Sequence[float]) -> Node:
         fields = [
-            dmc.NumberInput(
+            dmc.TextInput(
                 id={"type": "cell", "row": name, "column": i},
-                value=values[i] if i < len(values) else "",
+                value=f"{values[i]:.6g}" if i < len(values) else "",
                 placeholder=column,
                 size="xs",
-                hideControls=True,
                 **attributes(aria_label=f"{label}: {column}"),
             )
             for i, column in enumerate(columns)
@@ -47,7 +48,7 @@ def _card(kind: str, species: str, title: str, columns: tuple[str, str], rows: l
     place = {"type": "keep-form", "kind": kind, "species": species.encode().hex()}
     return html.Section(
         [
-            html.H2(f"{title}: {species_name(species).lower()}" if species else title),
+            html.H2(f"{species_name(species)}. {title}" if species else title),
             html.Div([line(*row) for row in rows], className="typed-rows"),
             html.Div(dmc.Button("Keep", id=place, size="xs")),
         ],
@@ -64,18 +65,29 @@ def form(workspace: Workspace, page: Page) -> Node:
     if workspace.read_only:
         return html.Small("To change these, duplicate the example on the Data page.")
     species = str(next((c.value for c in page.controls if c.name == "species"), ""))
+    units = page.units
     if kind == "goals":
-        goals = [(goal.at_least, goal.over_mm) for goal in goals_for(page.tables, species)]
-        rows: list[Row] = [
-            (str(i), f"Goal {i + 1}", "At least so many per km, over a length", values)
-            for i, values in enumerate([*goals, ()])
+        per, mm = units.factor("per km"), units.factor("mm")
+        goals = [
+            (goal.at_least * per, goal.over_mm * mm) for goal in goals_for(page.tables, species)
         ]
-        return _card(kind, species, "Goals", ("Fish per km", "Over (mm)"), rows)
+        hint = f"At least so many {units.name('per km')}, over a length in {units.name('mm')}"
+        rows: list[Row] = [
+            (str(i), f"Goal {i + 1}", hint, values) for i, values in enumerate([*goals, ()])
+        ]
+        return _card(kind, species, "Goals", ("At least", "Over"), rows)
     typed = typed_in_table(page.tables, species)
     # While there are questions, they stand alone.
     names = fact.names if fact and fact.table and not page.form else INPUTS
-    rows = [(name, INPUTS[name].label, INPUTS[name].about, typed.get(name, ())) for name in names]
-    return _card(kind, species, "What you know", ("From", "To"), rows)
+    rows = []
+    for name in names:
+        label, unit = units.heading(INPUTS[name].label)
+        rows.append(
+            (name, label, INPUTS[name].about, [v * units.factor(unit) for v in typed.get(name, ())])
+        )
+    return _card(
+        kind, species, "What you know (a blank line is left to the fits)", ("From", "To"), rows
+    )
 
 
 def _life_history(before: dict[str, Any], typed: dict[str, list[Any]]) -> pd.DataFrame:
@@ -94,18 +106,24 @@ def _goals(typed: dict[str, list[Any]]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["at_least", "over_mm"]).drop_duplicates()
 
 
-def _number(value: Any) -> float | None:
-    try:
-        return None if value in (None, "") else float(value)
-    except ValueError:
-        raise InputError(f'"{value}" is not a number.') from None
+def _number(typed: str | None) -> float | None:
+    """1,100 is over a thousand, and 0,05 a twentieth."""
+    text = (typed or "").replace(" ", "")
+    grouped = re.fullmatch(r"-?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text)
+    text = text.replace(",", "" if grouped else ".")
+    if text and not re.fullmatch(r"-?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,2})?", text):
+        raise InputError(f'"{typed}" is not a number.')
+    return float(text) if text else None
 
 
 def keep(workspace: Workspace, _: int, values: list[Any], cells: list[dict[str, Any]]) -> None:
     kind, species = ctx.triggered_id["kind"], bytes.fromhex(ctx.triggered_id["species"]).decode()
     tables, typed = workspace.tables, dict[str, list[Any]]()
     for cell, value in zip(cells, values, strict=True):
-        typed.setdefault(cell["row"], []).append(_number(value))
+        number, row = _number(value), cell["row"]
+        unit = ("per km", "mm")[cell["column"]] if kind == "goals" else "mm" * row.endswith("_mm")
+        metric = number and float(f"{number / Units(tables.imperial).factor(unit):.5g}")
+        typed.setdefault(row, []).append(metric)
     own = (
         _goals(typed) if kind == "goals" else _life_history(typed_in_table(tables, species), typed)
     )

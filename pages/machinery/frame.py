@@ -8,8 +8,9 @@ from dash import dcc, get_asset_url, html, page_registry
 from thalweg.components.layout.cards import attributes, banner
 from thalweg.components.layout.controls import Node
 from thalweg.components.layout.links import carried, link, single_values
-from thalweg.components.page import Query, Tab
+from thalweg.components.page import Query
 from thalweg.components.roles import can_edit
+from thalweg.components.tab import Tab
 from thalweg.data.manifests import DamagedWorkspaceError
 from thalweg.data.problems import InputError
 from thalweg.data.tables import Tables
@@ -30,18 +31,24 @@ def nav_link(label: str, href: str, current: bool) -> Node:
 def view_links(tab: Tab, query: Query, tables: Tables) -> Node:
     if len(tab.views) == 1:
         return None
-    current = tab.view(query.get("view"), tables)
+    current, species = tab.view(query, tables), query.get("species", "")
     links = {
         view.name: nav_link(view.label, link(tab.path, query, view=view.name), view is current)
         for view in tab.views
-        if view is current or not view.retired
+        if not view.retired
     }
-    shown = [links.pop(v.name) for v in tab.views if v.prominent(tables) or v is current]
-    menu = [links.pop(v.name) for v in tab.views if v.name in links and v.ready(tables)]
+    first = tab.shown(tables, species)
+    shown = [links.pop(view.name) for view in first]
+    menu = [links.pop(v.name) for v in tab.views if v.name in links and v.ready(tables, species)]
     if links:
-        menu += [html.Small("These need more tables"), *links.values()]
+        menu += [html.Small("These need more data"), *links.values()]
     if menu:
-        shown.append(html.Details([html.Summary("More"), html.Div(menu)], className="menu"))
+        summary = (
+            html.Summary("More")
+            if current in first
+            else html.Summary(f"More: {current.label}", className="current")
+        )
+        shown.append(html.Details([summary, html.Div(menu)], className="menu"))
     return html.Nav(shown, **attributes(aria_label="Views"))
 
 

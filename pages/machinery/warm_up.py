@@ -24,7 +24,7 @@ WAIT_SECONDS = 6
 
 def missing_fits(tables: Tables) -> list[Request]:
     """The next one that each view waits for, quickest first."""
-    views = [view for tab in TABS.values() for view in tab.views if view.prominent(tables)]
+    views = [view for tab in TABS.values() for view in tab.shown(tables)]
     return awaited([Page(tables, {}).fill(view.fill) for view in views])
 
 

@@ -6,6 +6,7 @@ from thalweg.components.figures import options as figures
 from thalweg.components.page import Page
 from thalweg.components.words import about, capital, chance
 from thalweg.data.problems import InputError
+from thalweg.data.species import species_name
 from thalweg.models.options import decision
 from thalweg.models.options.choices import Option
 from thalweg.models.options.plan import YEARS, Plan
@@ -38,7 +39,8 @@ def all_options(page: Page, plan: Plan) -> list[Option]:
             options.append(option)
     if len(options) == 1:
         raise InputError(
-            "There is nothing to compare: no canal, no angling, and no table of options."
+            "There is only today, and nothing to compare it with. Add a row to the options table, "
+            "or try an option and save it."
         )
     return options
 
@@ -46,10 +48,6 @@ def all_options(page: Page, plan: Plan) -> list[Option]:
 def _gain(table: pd.DataFrame, level: str, name: str) -> Estimate:
     row = table[(table["compensation"] == level) & (table["option"] == name)].iloc[0]
     return Estimate(row["spawners_ratio"], row["spawners_lower"], row["spawners_upper"])
-
-
-def _under(level: str) -> str:
-    return "as given" if level == "as given" else f"if {level}"
 
 
 def _verdict(table: pd.DataFrame) -> str:
@@ -77,12 +75,16 @@ def compare(page: Page) -> None:
     table = decision.decision_table(plan, options)
     page.answer, best = _verdict(table), decision.ranking(table, "weak")[0]
     for level in ("weak", "strong"):
-        page.number(f"Its spawners, {_under(level)}", _gain(table, level, best), figures.change)
+        page.number(f"Spawners, {level} compensation", _gain(table, level, best), figures.change)
     sure = decision.chance_of_most(plan, options)
     rival = sure.drop(best).idxmax()
     page.fact("Chance that it does most", chance(sure[best]), f"{chance(sure[rival])} for the next")
-    if sure[best] < 0.8:
+    if sure[best] + sure[rival] > 1.5 and best != options[0].name:
+        page.answer += f" “{rival}” does as much."
+    elif sure[best] < 0.8:
         page.answer += f" That is not sure: “{rival}” could do more."
+    elif best == decision.ranking(table, "strong")[0] != options[0].name:
+        page.gist = f"Of the options compared, “{best}” would add most spawners."
     page.doubts += decision.cautions(plan, options)
     page.notes += [COMPENSATION, STEADY]
     page.show(figures.decision_table(table), figures.paths(decision.paths(plan, options)))
@@ -90,7 +92,7 @@ def compare(page: Page) -> None:
 
 
 def edit(page: Page) -> None:
-    option = choose_option(page, plan := choose_plan(page), "This option")
+    option = choose_option(page, plan := choose_plan(page), decision.EDITED)
     options = [plan.today.option, option]
     level = page.select(
         "compensation", "Compensation", {name: capital(name) for name in plan.levels}
@@ -99,10 +101,12 @@ def edit(page: Page) -> None:
     weak, strong = (
         figures.change(_gain(table, name, option.name).median) for name in ("weak", "strong")
     )
+    fish = species_name(page.requests[0].settings.model_dump()["species"]).lower()
     page.answer = (
         "This is today. Move a slider, and save the option to compare it with the others."
         if option == choose_option(Page(page.tables, {}), plan, option.name)
-        else f"Once settled, spawners would change by {weak} if compensation is weak, and by {strong} if it is strong."
+        else f"Once settled, {fish} spawners would change by {weak} if compensation is weak, "
+        f"and by {strong} if it is strong."
     )
     labels = {"spawners": "Spawners", "large": f"Fish over {about(plan.large_mm, 3)} mm"}
     for measure, label in (labels | {"catch": "Fish caught", "harvest": "Fish kept"}).items():

@@ -27,13 +27,11 @@ def unknowns(page: Page) -> None:
         page.answer = (
             f"{name} is the unknown to measure next: knowing it could change which option does most."
             if first["worth"] > 0
-            else f"No one unknown would unseat “{first['best']}”. Its lead hangs most on {name[0].lower()}{name[1:]}."
+            else f"“{first['best']}” stays best across the range of each unknown. "
+            f"Its lead hangs most on {name[0].lower()}{name[1:]}."
         )
         for row in rows[rows["worth"] > 0].head(4).itertuples():
             page.fact(row.input, percent(row.worth), "more spawners, if it were known")
-    page.notes.append(
-        "What you type below goes before a fit, for this species. Leave a line blank to use the fit."
-    )
     page.show(figures.unknowns(rows), figures.inputs(decision.inputs_table(plan)))
 
 
@@ -47,6 +45,5 @@ def goals(page: Page) -> None:
     else:
         survey = None
         page.table("abundance")
-    page.answer = (
-        " ".join(show_goals(page, species, survey)) or "These estimates cannot judge the goal."
-    )
+    page.gist = " ".join(show_goals(page, species, survey))
+    page.answer = page.gist or "These estimates cannot judge the goal."

@@ -1,6 +1,6 @@
 """How many spawners are enough?"""
 
-from thalweg.components.page import Tab, View
+from thalweg.components.tab import Tab, View
 from thalweg.pages.stock_recruitment import age_ratios, comparison, recruitment, status
 
 TAB = Tab(
@@ -8,10 +8,16 @@ TAB = Tab(
     "Stock-recruitment",
     "How many spawners are enough?",
     (
-        View("curve", "Curve", recruitment.curve, shows=["stock-recruit"]),
-        View("status", "Status", status.status),
-        View("reference", "Reference points", recruitment.reference_points),
+        View("curve", "How many are enough?", recruitment.curve, shows=["stock-recruit"]),
+        View("status", "Are there enough?", status.status),
+        View("reference", "What if there are fewer?", recruitment.reference_points),
         View("compare", "Compare models", comparison.comparison, prominent_with=None),
-        View("age-ratio", "Age ratios", age_ratios.age_ratio, ("age_counts",), ["age-ratio"]),
+        View(
+            "age-ratio",
+            "Does egg loss matter?",
+            age_ratios.age_ratio,
+            ("age_counts",),
+            ["age-ratio"],
+        ),
     ),
 )

@@ -14,7 +14,9 @@ from thalweg.components.words import (
     chance,
     percent,
     precise,
+    signed_percent,
     span,
+    swing,
 )
 from thalweg.data.problems import MissingTablesError
 from thalweg.data.species import species_in
@@ -71,11 +73,9 @@ def choose_model(page: Page, show_curve: bool = True) -> dict[str, Any]:
 def fit_at_covariate(page: Page) -> tuple[Fit, float]:
     """The fit, and the covariate's chosen value in standard deviations."""
     chosen = choose_model(page)
-    page.switch(
-        "stock-recruit.recruit_error",
-        "Recruits' own error",
-        page.settings("stock-recruit", **chosen).recruit_error,
-    )
+    own_error = page.settings("stock-recruit", **chosen).recruit_error
+    with page.placed("folded"):
+        page.switch("stock-recruit.recruit_error", "Recruits' own error", own_error)
     fit = page.fit("stock-recruit", **chosen)
     if not fit.has("effect"):
         return fit, 0
@@ -99,8 +99,8 @@ def _with_bound(fit: Fit, bounds: Bounds, capacity: Estimate, unit: str) -> str:
     why = target.in_words(bounds, fit.table("broods").query("used")["spawners"])
     if bounds.most < np.inf:
         return (
-            f"{why}. The data do not fix how many are enough, only that {bound(bounds)}{unit} "
-            f"fill 80% of the river's capacity of about {about(capacity.median)} recruits{unit}."
+            f"{why}. The data do not fix how many are enough, only that it takes {bound(bounds)}{unit} "
+            f"to fill 80% of the river's capacity of about {about(capacity.median)} recruits{unit}."
         )
     if bounds.least:
         return f"{why}. The data do not fix how many are enough, only that it is {bound(bounds)}{unit}."
@@ -130,9 +130,10 @@ def curve(page: Page) -> None:
         else:
             page.number(label, Estimate.of(draws), precise if name == "capacity" else about)
     if fit.has("effect"):
-        page.number(f"Effect on {fit.settings['covariate_on']} (log, per SD)", fit.value("effect"))
+        label = f"Change in {fit.settings['covariate_on']} when {fit.settings['covariate']} is high"
+        page.number(label, Estimate.of(np.expm1(fit.draws("effect"))), signed_percent)
     else:
-        page.number("Variation between years (log SD)", fit.value("sigma"))
+        page.number("Usual swing between years", fit.value("sigma"), swing)
     page.show(
         figures.curve(fit, standardised),
         figures.recruits_per_spawner(fit, standardised),
@@ -152,7 +153,9 @@ def reference_points(page: Page) -> None:
         page.slider("survival", "Survive to spawn (%)", given, (0, 100, 0.1), kind="number") / 100
     )
     points = curves.reference_points(shape, a, b, survival or None)
-    half = float(f"{np.median(points['capacity']) / 2:.2g}")
+    bounds = target.all_bounds(fit, points, standardised)
+    full = broods["recruits"].mean() if "capacity" in bounds else np.median(points["capacity"])
+    half = float(f"{full / 2:.2g}")
     limit = page.slider("limit", "Limit on recruits", half, (0, 1e12, half / 10), kind="number")
     step = float(10 ** np.floor(np.log10(broods["spawners"].max() / 50)))
     most, last = np.ceil(broods["spawners"].max() * 1.08 / step) * step, broods["spawners"].iloc[-1]
@@ -168,14 +171,13 @@ def reference_points(page: Page) -> None:
     )
     page.number("Recruits, median year", expected)
     page.fact(f"Chance of under {about(limit, 3)}", chance(under), "in any one year")
-    bounds = target.all_bounds(fit, points, standardised)
     if "capacity" not in bounds:
         page.number("Share of capacity", Estimate.of(median / points["capacity"]), percent)
     show_spawners(
         page, "Spawners for 50% of capacity", points["spawners_50"], bounds.get("spawners_50")
     )
     seen = broods.query("used")["spawners"]
-    if not seen.min() <= spawners <= seen.max():
+    if not seen.min() - step < spawners < seen.max() + step:
         page.notes.append("No year had so many or so few spawners, so this is an extrapolation.")
     if not survival:
         page.notes.append(

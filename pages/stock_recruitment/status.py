@@ -1,5 +1,7 @@
 """Where the stock stands against its limit and its target."""
 
+import numpy as np
+
 from thalweg.components.figures import stock_recruit as figures
 from thalweg.components.page import Page
 from thalweg.components.words import about, chance
@@ -15,7 +17,9 @@ def status(page: Page) -> None:
     bounds, series = target.all_bounds(fit, points, standardised), spawners_by_year(page, fit)
     year, spawners = int(series["year"].iloc[-1]), float(series["spawners"].iloc[-1])
     unit = " per km" * (fit.settings["source"] == "ages")
-    page.answer = f"In {year} there were about {about(spawners, 3)} spawners{unit}."
+    page.answer = (
+        f"In {year} there were about {about(spawners, 3 if spawners >= 100 else 2)} spawners{unit}."
+    )
     for word, percent in (("limit", LIMIT), ("target", TARGET)):
         name = f"spawners_{percent}"
         below = target.chance_below(spawners, points[name], bounds.get(name))
@@ -29,6 +33,12 @@ def status(page: Page) -> None:
             f"in {year}",
         )
         show_spawners(page, f"The {word}: {percent}% of capacity", points[name], bounds.get(name))
+    a, b = figures.parameters(fit, standardised)
+    share = np.median(
+        curves.recruits(fit.settings["curve"], a, b, np.array(spawners)) / points["capacity"]
+    )
+    if spawners > np.median(points[f"spawners_{TARGET}"]) and share < TARGET / 100:
+        page.answer += " On this curve so many spawners are past the peak, and give fewer recruits."
     page.notes.append(
         f"The limit and the target are the spawners that give {LIMIT}% and {TARGET}% of the most "
         "recruits. They are conventions, and no agency's rule. The count is taken as exact."

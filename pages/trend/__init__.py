@@ -1,32 +1,39 @@
 """Is the population declining?"""
 
-from thalweg.components.page import Tab, View
+from thalweg.components.tab import Tab, View
+from thalweg.pages.filters.species import AGED
 from thalweg.pages.trend import cohorts, drivers, multisession, two_stage
+
+TAGGED = ("captures|histories",)
 
 TAB = Tab(
     "/trend",
     "Trend",
     "Is the population declining?",
     (
-        View("trend", "Trend", two_stage.trend, shows=["trend"]),
-        View("risk", "Projection", two_stage.risk),
+        View("trend", "Up or down?", two_stage.trend, shows=["trend"]),
+        View("risk", "What is ahead?", two_stage.risk),
+        View("cohorts", "Recruits and survival", cohorts.cohorts, (AGED, "sites"), ["population"]),
+        View("detection", "When would we know?", two_stage.detection),
+        View("years", "Do the years matter?", two_stage.choice_of_years),
+        View("multisession", "Multi-session", multisession.trend, TAGGED, prominent_with=None),
         View(
-            "cohorts",
-            "Recruits and survival",
-            cohorts.cohorts,
-            ("captures", "sites"),
-            ["population"],
+            "survival",
+            "Survival from tags",
+            drivers.survival,
+            TAGGED,
+            ["survival"],
+            prominent_with=None,
+            example="indexing",
         ),
-        View("years", "Choice of years", two_stage.choice_of_years),
-        View("detection", "Detection", two_stage.detection),
-        View("multisession", "Multi-session", multisession.trend, ("captures|histories",)),
-        View("survival", "Survival", drivers.survival, ("captures|histories",), ["survival"]),
         View(
             "common",
             "Common trends",
             drivers.common_trends,
             ("series|river_readings|captures|snorkel_counts",),
             ["common-trends"],
+            prominent_with=None,
+            example="indexing",
         ),
     ),
 )

@@ -2,7 +2,7 @@
 
 from thalweg.components.figures import population as figures
 from thalweg.components.page import Page
-from thalweg.components.words import about, percent, span
+from thalweg.components.words import percent, span
 from thalweg.data.species import species_in, species_name
 
 
@@ -10,16 +10,19 @@ def cohorts(page: Page) -> None:
     species = page.species(species_in(page.tables.table("captures").frame))
     fit = page.fit("population", species=species)
     survival, recruits = fit.value("survival"), fit.value("mean_recruits")
+    shown, per = page.units.form("per km"), page.units.name("per km")
     page.answer = (
-        f"In an average year about {about(recruits.median)} {species_name(species).lower()} per km reach "
+        f"In an average year about {shown(recruits.median)} {species_name(species).lower()} {per} reach "
         f"age 1. From age 2, about {percent(survival.median)} survive each year "
         f"(95% interval {span(survival, percent)})."
     )
     page.number("Survival from age 2", survival, percent)
     page.number("Recruits per km", recruits)
     rows = fit.rows("recruits").sort_values("median")
-    for label, year in (("Strongest", rows["year"].iloc[-1]), ("Weakest", rows["year"].iloc[0])):
-        page.number(f"{label}, in {year}", fit.value("recruits", year=year))
+    strong, weak = rows.iloc[-1], rows.iloc[0]
+    if strong["lower"] > weak["median"] and weak["upper"] < strong["median"]:
+        for label, year in (("Strongest", strong["year"]), ("Weakest", weak["year"])):
+            page.number(f"{label}, in {year}", fit.value("recruits", year=year), unit="per km")
     if (seen := fit.value("age1_catchability")).upper < 1:
         page.notes.append(
             f"The survey accounts for at most about {percent(seen.median)} of the age-1 fish, since more "

@@ -27,7 +27,8 @@ def survival(page: Page) -> None:
     page.number("Chance of capture in a year", fit.value("mean_capture"), percent)
     page.fact("Recaptures in a later year", f"{fit.table('years')['seen_again'].sum():,.0f}")
     if fit.has("sigma_year"):
-        page.number("Between years (logit SD)", fit.value("sigma_year"))
+        yearly = fit.rows("survival")["median"]
+        page.fact("From year to year", f"{percent(yearly.min())} to {percent(yearly.max())}")
     page.notes.append("A fish that leaves for good or loses its tag counts as dead.")
     page.show(*figures.figures(fit), parameters(fit))
 
@@ -51,14 +52,11 @@ def common_trends(page: Page) -> None:
         f"Over the long term, “{name}” moves most closely "
         f"{'with' if closest['together'] else 'against'} “{closest['other']}”."
     )
-    pair = fit.table("pairs").loc[closest.name, ["variable", "other"]]
-    page.number("Their distance (SD)", fit.value("distance", **pair))
     if (correlations := others["correlation"].astype(float).abs()).notna().any():
         strongest = others.loc[correlations.idxmax()]
         page.fact(
             "Strongest short-term correlation", about(strongest["correlation"]), strongest["other"]
         )
-    page.number("Scatter about the courses (SD)", fit.value("sigma"))
     page.fact("Series", str(len(others) + 1))
     page.notes.append(
         "This suggests where to look, and shows no cause. Among many series some match by chance."

@@ -4,7 +4,7 @@ import numpy as np
 
 from thalweg.components.figures import multisession as figures
 from thalweg.components.page import Page
-from thalweg.components.words import about, signed_percent, span, unclear_change
+from thalweg.components.words import signed_percent, span, unclear_change
 from thalweg.data.species import of_species, species_in
 from thalweg.models.abundance.histories import history_kind
 from thalweg.models.runtime.result import Estimate, Fit
@@ -41,14 +41,16 @@ def _latest(page: Page, fit: Fit) -> None:
     large = f" of {fit.settings['min_length_mm']:g} mm and over" * bool(
         fit.settings["min_length_mm"]
     )
-    page.answer = (
-        f"{when} were about {about(latest.median)} {unit}{large} (95% interval {span(latest)})."
-    )
+    name, metric = page.units.heading(unit)
+    shown = page.units.form(metric)
+    page.answer = f"{when} were about {shown(latest.median)} {name}{large} (95% interval {span(latest, shown)})."
     page.number(f"Latest estimate ({unit})", latest)
+    p_value = figures.p_value(fit)
     page.fact(
-        "Heterogeneity (logit SD)", about(fit.rows("sigma")["median"].mean()), "mean of the years"
+        "Does the model fit?",
+        "Yes" if 0.05 <= p_value <= 0.95 else "No",
+        f"predictive p {p_value:.2f}",
     )
-    page.fact("Posterior predictive p", f"{figures.p_value(fit):.2f}", "0.05 to 0.95 passes")
 
 
 def trend(page: Page) -> None:
@@ -66,7 +68,7 @@ def trend(page: Page) -> None:
         change = Estimate(*(value / 100 for value in fit.value("percent_per_year")))
         page.answer = (
             f"By Cahill's model, abundance {unclear_change(change)}. It leaves no room for good and "
-            "poor years, so only the Trend view can say whether that is a real trend."
+            "poor years, so only “Up or down?” can say whether that is a real trend."
         )
         page.number("Change per year", change, signed_percent)
     page.show(*figures.figures(fit))

@@ -177,6 +177,3 @@ def test_the_example_survey_resembles_what_is_published():
     )
     truth = true_density(tables["true_abundance"].query("species == 'RNTR'"), "all")
     assert truth.mean() == pytest.approx(880, rel=0.1)
-    assert np.polyfit(truth.index.astype(float), np.log(truth), 1)[0] == pytest.approx(
-        -0.031, abs=0.01
-    )

@@ -131,6 +131,15 @@ def test_the_unknown_that_could_change_the_choice_comes_first():
     assert rows["worth"][0] > 0 == rows["worth"][1]
 
 
+def test_blanks_that_decide_the_answer_are_named():
+    plan = plan_of(
+        "option,capture,released,min_length_mm\nToday,.1,1,600\nClose,0,,600\nNo limit,,,"
+    )
+    assert [option.name for option in plan.options] == ["Today", "Close", "No limit"]
+    assert any("every released fish is taken to live" in said for said in plan.warnings)
+    assert "same fish as today" in decision.cautions(plan, plan.options)[0]
+
+
 def test_a_young_fish_is_worth_its_chance_of_living_to_spawn():
     # Age 1 is 139 mm, age 2 is 259 mm, and fish mature at 5.
     assert chance_of_maturing(plan_of())[0, :3] == pytest.approx([0.8**4, 0.8**4, 0.8**3], rel=1e-4)

@@ -65,6 +65,13 @@ def test_a_stock_seen_only_when_saturated_gets_a_bound_that_holds():
     assert any("did not clearly fall" in warning for warning in result.warnings)
 
 
+def test_rickers_number_for_a_saturated_stock_is_put_down_to_its_shape():
+    result = fit(
+        "stock-recruit", simulate_broods(0, 20, b=0.1, sigma=0.4, seen=(50, 150)), curve="ricker"
+    )
+    assert any("shape of the Ricker curve" in warning for warning in result.warnings)
+
+
 def test_a_stock_seen_across_the_bend_and_gerrards_keep_their_numbers():
     assert target.only_bounds(fit("stock-recruit", simulate_broods(3, years=80))) is None
     assert target.only_bounds(fit("stock-recruit")) is None

@@ -171,3 +171,14 @@ def test_reweighting_for_other_priors_agrees_with_refitting():
         assert row[f"{prior}_median"] == pytest.approx(
             fitted(times).value("slope").median, abs=0.002
         )
+
+
+def test_a_collapse_is_not_passed_off_as_a_steady_fall():
+    def warnings(counts):
+        frame = pd.DataFrame({"year": range(2004, 2024), "density": counts, "cv": 0.1})
+        return " ".join(fit("trend", {"abundance": frame}).warnings)
+
+    assert "changed course after 2019" in warnings([*[760, 800] * 8, 300, 120, 60, 40])
+    assert "changed course" not in warnings(
+        simulate_abundance(years=range(20))["abundance"]["density"].tolist()
+    )

@@ -35,6 +35,8 @@ def test_a_river_without_ages_is_asked_for_what_no_fit_gives(page, server):
 
     page.get_by_role("link", name="Goals").click()
     expect(page.locator("#answer")).to_contain_text("no goal")
+    keep({"Goal 1": ("1,100", 250)})
+    expect(page.locator("#answer")).to_contain_text("goal of 1,100 per km")
     keep({"Goal 1": (560, 250)})
     expect(page.locator("#answer")).to_contain_text(
         "goal of 560 per km over 250 mm was met in 2022 is"

@@ -1,40 +1,38 @@
 """Every view of the example, filled without a browser."""
 
+import re
+
 import plotly.graph_objects as go
 import pytest
+from helpers import filled
 
 from thalweg.components.figures.catalogue import all_figures
 from thalweg.components.plotting.captions import captioned_csv, captioned_figure
 from thalweg.components.plotting.plot import Plot
 from thalweg.data.workspaces import open_workspace
-from thalweg.models.runtime.run import run
 from thalweg.pages.machinery.drawing import fill
 from thalweg.pages.machinery.warm_up import missing_fits
 from thalweg.pages.tabs import TABS
 
-INDEXING = ("index", "snorkel", "fidelity", "efficiency", "observers", "survival", "common")
-
-
-def filled(path, **query):
-    while waiting := (page := fill(TABS[path], query).asked).waiting_for:
-        run(waiting)
-    return page
-
 
 @pytest.mark.parametrize(
-    ("path", "view"),
+    ("path", "view", "example"),
     [
-        (path, view.name)
+        (path, view.name, view.example)
         for path, tab in TABS.items()
         for view in tab.views
         if view.name != "scenarios"
     ],
 )
-def test_a_view_has_an_answer_and_valid_figures(path, view):
-    page = filled(path, view=view, workspace="indexing" if view in INDEXING else "example")
+def test_a_view_has_an_answer_and_valid_figures(path, view, example):
+    page = filled(path, view=view, workspace=example)
     assert page.error is None
     assert page.answer.endswith(".")
     assert page.sources
+    assert page.river or view == "design" or view == "common"
+    assert not re.search(
+        r"logit|log SD|CQ_", " ".join([page.answer, *(n.label for n in page.numbers)])
+    )
     assert all(fit.converged for fit in page.fits)
     assert len({exhibit.name for exhibit in page.exhibits}) == len(page.exhibits) > 0
     for exhibit in page.exhibits + [e for fit in page.fits[:1] for e in all_figures(fit)]:
@@ -67,8 +65,34 @@ def test_the_decision_table_is_words_on_the_page_and_numbers_in_exports():
 
 def test_abundance_draws_the_goal_on_the_sizes_that_it_is_for():
     page = filled("/abundance", size_class=">250")
-    assert page.exhibits[0].layers[-1].y.tolist() == [200]
+    assert page.exhibits[0].layers[-1].y.tolist() == [280]
     assert "over 250 mm" in page.numbers[-1].label
+
+
+def test_the_spawners_are_the_lardeaus_and_the_reports_table_is_not_simulated():
+    assert filled("/stock-recruitment").river == "Lardeau River"
+    page = filled("/entrainment", view="covariates")
+    assert [page.caption_for(exhibit).simulated for exhibit in page.exhibits[-2:]] == [True, False]
+
+
+def test_growth_opens_on_condition_for_fish_without_ages():
+    assert TABS["/growth"].view({"species": "BNTR"}, open_workspace().tables).name == "condition"
+
+
+@pytest.mark.parametrize(
+    ("path", "view"),
+    [
+        ("/trend", "trend"),
+        ("/growth", "condition"),
+        ("/stock-recruitment", "curve"),
+        ("/growth", "tags"),
+        ("/options", "decision"),
+    ],
+)
+def test_a_view_that_waits_shows_its_data(empty_home, path, view):
+    page = fill(TABS[path], {"view": view}).shown
+    assert page.waiting_for
+    assert len(page.exhibits[0].table()) > 3
 
 
 def test_entrainment_says_why_it_exceeds_the_report():
@@ -93,7 +117,7 @@ def test_the_old_result_stays_up_marked_while_a_new_fit_is_missing():
     ("workspace", "view"), [("example", "estimates"), ("published", "table"), ("indexing", "index")]
 )
 def test_abundance_opens_on_the_view_that_suits_the_tables(workspace, view):
-    assert TABS["/abundance"].view(None, open_workspace(workspace).tables).name == view
+    assert TABS["/abundance"].view({}, open_workspace(workspace).tables).name == view
 
 
 def test_warm_up_passes_over_fits_that_cannot_be_made(empty_home):

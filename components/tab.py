@@ -1,0 +1,66 @@
+"""A tab and its views."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from thalweg.components.page import Page, Query
+from thalweg.data.species import of_species
+from thalweg.data.tables import Tables
+
+MOST_VIEWS = 5
+
+
+def _holds(tables: Tables, need: str, species: str) -> bool:
+    kind, _, column = need.partition(".")
+    if kind not in tables or not column:
+        return kind in tables
+    rows = tables.table(kind).frame[["species", column]]
+    return bool((of_species(rows, species) if species else rows)[column].notna().any())
+
+
+@dataclass(frozen=True)
+class View:
+    name: str
+    label: str
+    fill: Callable[[Page], None]
+    # Without these the view moves to the More menu. `a|b` is either, and `a.b` a column of a table.
+    needs: Sequence[str] = ()
+    # The analyses for which this is the view to link to.
+    shows: Sequence[str] = ()
+    # Whether it offers the saved scenarios.
+    scenarios: bool = False
+    # Even when ready, it stays in the More menu without this table, and with None always.
+    prominent_with: str | None = ""
+    # Only old links and briefing items lead to it.
+    retired: bool = False
+    # The example that can fill it.
+    example: str = "example"
+
+    def ready(self, tables: Tables, species: str = "") -> bool:
+        return all(
+            any(_holds(tables, one, species) for one in need.split("|")) for need in self.needs
+        )
+
+    def prominent(self, tables: Tables, species: str = "") -> bool:
+        wanted = not self.retired and self.prominent_with in ("", *tables)
+        return wanted and self.ready(tables, species)
+
+
+@dataclass(frozen=True)
+class Tab:
+    path: str
+    name: str
+    question: str
+    views: Sequence[View]
+
+    def shown(self, tables: Tables, species: str = "") -> list[View]:
+        """The rest are under More."""
+        return [view for view in self.views if view.prominent(tables, species)][:MOST_VIEWS]
+
+    def view(self, query: Query, tables: Tables) -> View:
+        """The one that the link names, or else the first that has its data."""
+        for view in self.views:
+            if view.name == query.get("view"):
+                return view
+        usual = (view for view in self.views if view.prominent_with == "")
+        return [*self.shown(tables, query.get("species", "")), *usual][0]

@@ -1,0 +1,122 @@
+"""Miles, inches, pounds and cfs, for pages and briefings. Everything is worked out and stored in metric.
+
+A heading is converted together with its values. In running text only a number that stands directly
+before its unit is converted, so a sentence with an interval must use `form` and `name`.
+"""
+
+import re
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from thalweg.components.plotting.plot import Axis, Exhibit, Layer, Listing, Plot
+from thalweg.components.words import Format, about, precise, whole
+from thalweg.data.kinds.common import CFS, GRAMS, KM, MM
+
+SYSTEMS = {"metric": "km, mm, g and m³/s", "imperial": "Miles, inches, pounds and cfs"}
+_IMPERIAL = {
+    "per km": ("per mile", KM["mi"]),
+    "km": ("miles", 1 / KM["mi"]),
+    "mm": ("in", 1 / MM["in"]),
+    "g": ("lb", 1 / GRAMS["lb"]),
+    "m³/s": ("cfs", 1 / CFS),
+}
+_NUMBER = r"\d(?:[\d,]*\d)?(?:\.\d+)?"
+# Bare km are left alone, since sites are often named so.
+_AMOUNT = re.compile(rf"(?<![\w.])((?:{_NUMBER}(?:–|-| to ))?{_NUMBER}) (per km|mm|m³/s)(?![\w²])")
+_IN_HEADING = re.compile(r"\bper km\b|(?<=\()(?:km|mm|g|m³/s)(?=\))")
+
+
+def _times(text: str, factor: float) -> str:
+    def converted(number: re.Match[str]) -> str:
+        value = float(number[0].replace(",", "")) * factor
+        return (
+            precise(value) if value >= 100 or 0 < value < 0.1 else f"{value:.1f}".removesuffix(".0")
+        )
+
+    return re.sub(_NUMBER, converted, text)
+
+
+@dataclass(frozen=True)
+class Units:
+    imperial: bool = False
+
+    def name(self, metric: str) -> str:
+        return _IMPERIAL[metric][0] if self.imperial else metric
+
+    def factor(self, metric: str) -> float:
+        return _IMPERIAL[metric][1] if self.imperial and metric else 1.0
+
+    def form(self, metric: str, form: Format = about) -> Format:
+        """Words a metric value in these units. Whole millimetres become tenths of an inch."""
+        if (factor := self.factor(metric)) < 1 and form is whole:
+            return lambda value: f"{value * factor:,.1f}"
+        return lambda value: form(value * factor)
+
+    def text(self, words: str) -> str:
+        if not self.imperial:
+            return words
+        return _AMOUNT.sub(lambda m: f"{_times(m[1], self.factor(m[2]))} {self.name(m[2])}", words)
+
+    def heading(self, words: str) -> tuple[str, str]:
+        """In these units; and the metric unit of the values under it, if they are to be converted."""
+        words = self.text(words)
+        if not (self.imperial and (unit := _IN_HEADING.search(words))):
+            return words, ""
+        return _IN_HEADING.sub(self.name(unit[0]), words, 1), unit[0]
+
+    def exhibit(self, exhibit: Exhibit) -> Exhibit:
+        if not self.imperial:
+            return exhibit
+        words = replace(exhibit, title=self.text(exhibit.title), guide=self.text(exhibit.guide))
+        return self._plot(words) if isinstance(words, Plot) else self._listing(words)
+
+    def _values(self, values: Any, unit: str) -> Any:
+        """Numbers, or labels such as size classes."""
+        if values is None:
+            return None
+        if values.dtype.kind in "fiu":
+            return np.round(values * self.factor(unit), 4) if unit else values
+        convert = (lambda text: _times(text, self.factor(unit))) if unit else self.text
+        return np.array([convert(v) if isinstance(v, str) else v for v in values], object)
+
+    def _axis(self, axis: Axis) -> tuple[Axis, str]:
+        title, unit = self.heading(axis.title)
+        low, high = np.multiply(axis.limits or (0, 0), self.factor(unit))
+        return replace(axis, title=title, limits=axis.limits and (low, high)), unit
+
+    def _plot(self, plot: Plot) -> Plot:
+        (x, x_unit), (y, y_unit) = self._axis(plot.x), self._axis(plot.y)
+
+        def converted(layer: Layer) -> Layer:
+            # Where panels differ in their unit, their titles give it.
+            panel, own_unit = self.heading(layer.panel)
+            heights = (
+                self._values(v, y_unit or own_unit) for v in (layer.y, layer.lower, layer.upper)
+            )
+            height, lower, upper = heights
+            style = layer.style | {"panel": panel}
+            if x.kind != "category":
+                style["dodge"] = style.get("dodge", 0) * self.factor(x_unit)
+            series, across = self.heading(layer.series)[0], self._values(layer.x, x_unit)
+            return Layer(layer.mark, series, across, height, lower, upper, style, layer.z)
+
+        return replace(plot, x=x, y=y, layers=list(map(converted, plot.layers)))
+
+    def _frame(self, frame: pd.DataFrame) -> pd.DataFrame:
+        columns = {}
+        for name, values in frame.items():
+            heading, unit = self.heading(str(name))
+            if pd.api.types.is_numeric_dtype(values):
+                columns[heading] = (values * self.factor(unit)).round(2) if unit else values
+            else:
+                columns[heading] = pd.Series(
+                    self._values(values.to_numpy(object), unit), values.index
+                )
+        return pd.DataFrame(columns)
+
+    def _listing(self, listing: Listing) -> Listing:
+        numbers = None if listing.numbers is None else self._frame(listing.numbers)
+        return replace(listing, frame=self._frame(listing.frame), numbers=numbers)

@@ -1,0 +1,40 @@
+"""About how long a fit will take on this machine."""
+
+from contextlib import suppress
+
+from thalweg.data.shelf import Shelf
+from thalweg.models.runtime import store
+from thalweg.models.runtime.request import Request
+from thalweg.models.runtime.result import Record
+
+# A first fit, with its compiling, on two cores.
+FIRST_SECONDS = {
+    "abundance": 55,
+    "count-abundance": 55,
+    "length-mixture": 45,
+    "snorkel": 35,
+    "age-composition": 3,
+}
+USUAL_FIRST_SECONDS = 15
+
+
+def remember(record: Record) -> None:
+    """The next one of its kind is compiled already."""
+    with suppress(OSError):
+        Shelf("durations").set(
+            record.analysis, str(record.seconds.total - record.seconds.compile + 1).encode()
+        )
+
+
+def _missing(request: Request) -> set[Request]:
+    if store.stored(request.key):
+        return set()
+    return {request}.union(*map(_missing, request.needs.values()))
+
+
+def expected_seconds(request: Request) -> float:
+    """With the fits that it rests on."""
+    return sum(
+        float(Shelf("durations").get(fit.name) or FIRST_SECONDS.get(fit.name, USUAL_FIRST_SECONDS))
+        for fit in _missing(request)
+    )

@@ -1,0 +1,45 @@
+"""What a page shows while its fit runs: the textbook estimate, or the data themselves."""
+
+from contextlib import suppress
+
+from thalweg.components.figures import raw_data
+from thalweg.components.page import Page
+from thalweg.components.plotting.plot import Exhibit
+from thalweg.data.problems import InputError
+from thalweg.data.tables import Source
+from thalweg.models.abundance import textbook
+from thalweg.models.abundance.survey import cached_tally
+from thalweg.models.runtime.request import Request, cached_prepare
+
+BY_LENGTH = ("growth", "condition", "length-mixture", "age-composition", "population")
+
+
+def _exhibit(request: Request) -> Exhibit:
+    tables, settings = request.tables, request.settings.model_dump()
+    if request.name == "abundance":
+        survey = cached_tally(tables.table("captures"), tables.table("sites"), request.settings)
+        annual = textbook.by_year(textbook.by_visit(survey, survey.settings.widest))
+        if len(annual):
+            return raw_data.textbook(annual)
+    elif request.name in BY_LENGTH:
+        return raw_data.fish(
+            tables.table("captures").frame, settings["species"], request.name == "condition"
+        )
+    elif "abundance" in request.needs:
+        return _exhibit(request.needs["abundance"])
+    elif request.needs:
+        return _exhibit(next(iter(request.needs.values())))
+    elif request.name == "trend":
+        return raw_data.annual(cached_prepare(request).used, settings["unit"])
+    elif request.name == "stock-recruit":
+        return raw_data.broods(cached_prepare(request).used)
+    return raw_data.first_rows(tables.all()[0])
+
+
+def with_raw_data(page: Page) -> Page:
+    if page.waiting_for and not page.exhibits:
+        # The fit will say what is wrong with them.
+        with suppress(InputError):
+            page.show(page.units.exhibit(_exhibit(page.waiting_for)))
+            page.sources += [Source(s.kind, s.text) for s in page.waiting_for.sources]  # type: ignore[arg-type]
+    return page
