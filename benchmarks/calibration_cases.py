@@ -136,6 +136,7 @@ def age_composition(seed: int, scale: float) -> Case:
     edges = [round(share * length_mm(scale)) for share in (0.4, 0.6, 0.8)]
     result = fit("age-composition", _aged(seed, scale, aged_share=0.5), size_edges=edges)
     everyone = _aged(10**6, scale, fish=300_000)["captures"]
+    everyone = everyone[everyone["age"] <= int(result.posterior["age"].max())]
     classes = result.posterior["size_class"].to_numpy()[
         np.searchsorted(edges, everyone["length_mm"])
     ]

@@ -32,6 +32,7 @@ _RIVERS = {
     **{
         s.text: "Lardeau River" if "Andrusak" in s.text else "Bow River" for s in PUBLISHED.values()
     },
+    "Korman 2024, read from its rounded numbers": "Bow River",
     "canal study": "Bow River, simulated",
     **dict.fromkeys(
         ("index survey", "tag recaptures", "scale readings", "age counts and egg loss"),

@@ -62,8 +62,11 @@ def rate_of_change(fit: Fit) -> Plot:
     guide = "The shaded area, left of zero, is the chance of a decline."
     axes = Axis("Change per year", "percent", from_zero=False), Axis("Relative probability")
     plot = Plot("rate-of-change", "How fast is it changing?", guide, *axes)
-    models = {"Allowing for runs of years": "slope_autocorrelated", "Years independent": "slope"}
-    changes = {label: np.expm1(fit.draws(name)) for label, name in models.items()}
+    changes = {"Years independent": fit.draws("percent_per_year") / 100}
+    if fit.has("slope_autocorrelated"):
+        changes = {
+            "Allowing for runs of years": np.expm1(fit.draws("slope_autocorrelated"))
+        } | changes
     least, most = np.quantile(list(changes.values()), [0.004, 0.996])
     edges = np.linspace(least, most, 70)
     colour, curves = (

@@ -22,6 +22,8 @@ YEAR_EFFECTS = {
     **{2011: 0.2, 2012: 0.3, 2013: 0.55, 2017: -0.1, 2018: 0.15, 2019: 0.25, 2020: 0.45},
     **{2021: 0.8, 2023: 0.4},
 }
+# Roughly the share of each age that a first pass catches, in a year with no effect.
+CAUGHT_AT_AGE = np.array([0.01, 0.027, 0.047, 0.063, 0.072, 0.08, 0.09, 0.09, 0.09])
 # Asymptotic length and K. Growth was slow in 2012 and 2013, and middling from 2017.
 GROWTH = {
     **{1999: (560, 0.42), 2000: (575, 0.39), 2001: (590, 0.37), 2003: (545, 0.47)},
@@ -95,6 +97,9 @@ def bow_population(species: str) -> Population:
     index = np.log(rates.to_numpy()) - effects
     departure = index - np.polyval(np.polyfit(years, index, 1), years)
     by_age = _cohorts(species, years, 0.45 * departure)
+    if not whitefish:
+        # The catch rates have most of the say in capture probability, and the recaptures the rest.
+        effects = 0.3 * effects + 0.7 * np.log(rates.to_numpy() / (by_age @ CAUGHT_AT_AGE))
     moves = pd.read_csv(PUBLISHED / "recaptures_rntr.csv").set_index("year")
     loss = (moves["other_site"] + 1.6) / (moves["total"] + 10)
     marked = set(pd.read_csv(PUBLISHED / "recaptures_mnwh.csv")["year"])

@@ -60,7 +60,7 @@ def age_weights(
 
 def estimate(data: Composition, sample: Sampler) -> Summary:
     settings, rng, like = data.settings, sample.rng, sample.empty()
-    edges, count = np.array(settings.size_edges or (), float), settings.chains * settings.draws
+    edges, count = np.array(settings.size_edges or (), float), sample.diverging.size
     classes, ages = (
         class_labels(settings.size_edges or ()),
         np.arange(data.fish["age"].min(), data.fish["age"].max() + 1),

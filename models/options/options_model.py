@@ -12,17 +12,15 @@ from thalweg.models.runtime.sampling import Sampler
 
 def estimate(plan: Plan, sample: Sampler) -> Summary:
     like, options, posterior = sample.empty(), plan.options, xr.Dataset()
-    names, count = [option.name for option in options], sample.diverging.size
-    # A second try asks for more draws than the plan has.
-    picks = np.arange(count) % len(plan.natural)
+    names = [option.name for option in options]
     for measure in decision.MEASURES:
         ratios = np.stack([plan.ratio(option, measure, ANY) for option in options], axis=1)
         if np.isfinite(ratios).any():
-            posterior[f"{measure}_ratio"] = labelled(ratios[picks], like, option=names)
+            posterior[f"{measure}_ratio"] = labelled(ratios, like, option=names)
     for measure in ("spawners", "catch", "harvest"):
         ratios = np.stack([plan.path_ratio(option, measure, ANY) for option in options], axis=1)
         if np.isfinite(ratios).any():
-            by_year = labelled(ratios[picks], like, option=names, years_ahead=range(YEARS + 1))
+            by_year = labelled(ratios, like, option=names, years_ahead=range(YEARS + 1))
             posterior[f"{measure}_ratio_by_year"] = by_year
     tables = {
         "decision": decision.decision_table(plan, options),

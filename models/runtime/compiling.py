@@ -57,12 +57,12 @@ _compiled: OrderedDict[str, Any] = OrderedDict()
 
 
 def _reused(model: pm.Model, on_compile: Callable[[], None]) -> Any:
-    from thalweg.models.runtime.direct import Direct, Wrapped
+    from thalweg.models.runtime.direct import Direct
 
     key = fingerprint(model)
     if key not in _compiled:
         on_compile()
-        _compiled[key] = Direct(model) if model.coords else Wrapped(model)
+        _compiled[key] = Direct(model)
         if len(_compiled) > KEPT_COMPILED:
             _compiled.popitem(last=False)
     _compiled.move_to_end(key)

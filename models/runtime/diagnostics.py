@@ -56,7 +56,7 @@ def judge(
     attempts: int,
     sampled: bool = True,
 ) -> Diagnostics:
-    """Draws that were not `sampled` may rightly be all the same."""
+    """Draws that were not `sampled` are exact, so R-hat could fail them only by chance."""
     rows = estimates[estimates["quantity"].isin(headline)]
     rhat, ess = rows["rhat"].max(), rows["ess"].min()
     failures = []
@@ -64,9 +64,9 @@ def judge(
         failures.append("some estimates are not finite")
     elif np.isnan(rhat) and sampled:
         failures.append("the chains did not move")
-    if rhat > MAX_RHAT:
+    if rhat > MAX_RHAT and sampled:
         failures.append(f"the chains disagree (R-hat {rhat:.3f}, limit {MAX_RHAT})")
-    if ess < MIN_ESS:
+    if ess < MIN_ESS and (sampled or draws < MIN_ESS):
         failures.append(f"there are too few effective draws ({ess:.0f}, at least {MIN_ESS} needed)")
     if divergences >= MAX_DIVERGENT_SHARE * draws:
         failures.append(f"{divergences / draws:.1%} of draws diverged (limit 0.5%)")

@@ -75,7 +75,7 @@ def run(request: Request, progress: Progress = lambda stage, share: None) -> Fit
             len(samplers),
             sampled=samplers[-1].sample_seconds > 0,
         )
-        if not diagnostics.failures or len(samplers) == 2:
+        if not diagnostics.failures or len(samplers) == 2 or not samplers[-1].sample_seconds:
             break
         again = _prefixed(progress, "Second try, with more effort")
         samplers.append(Sampler(_more_effort(request.settings), request.seed + 1, again))

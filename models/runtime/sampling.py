@@ -16,9 +16,6 @@ from thalweg.models.runtime.compiling import compiled
 from thalweg.models.runtime.log_prior import log_prior
 from thalweg.models.settings import Settings
 
-# Smaller models that are called through Python spend longer swapping threads than computing.
-THREADED_FROM = 1000
-
 
 @dataclass
 class Sampler:
@@ -40,9 +37,8 @@ class Sampler:
     def __call__(self, model: pm.Model, **options: Any) -> xr.Dataset:
         started = time.perf_counter()
         ready = compiled(model, lambda: self.progress("Compiling", 0.0))
-        threaded = not model.coords or ready.n_dim >= THREADED_FROM
         sampling = time.perf_counter()
-        trace = self._sample(ready, {"cores": None if threaded else 1} | options)
+        trace = self._sample(ready, options)
         self.compile_seconds += sampling - started
         self.sample_seconds += time.perf_counter() - sampling
         self.diverging = trace["sample_stats"]["diverging"].copy()

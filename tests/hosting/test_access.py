@@ -280,5 +280,5 @@ def test_the_cookie_is_secure_behind_https(federated):
 @pytest.mark.parametrize(("role", "status"), [("Fish Admin", 200), ("Fish", 403)])
 def test_a_role_may_hold_a_space_and_be_one_of_hundreds(federated, role, status):
     person, back = signed_in(federated, {"roles": [*(f"Team {i**7}" for i in range(300)), role]})
-    assert len(back.headers["Set-Cookie"]) < 1000
-    assert person.get(federated.url + "/").status_code == status
+    assert len(person.cookies["session"]) < 1000
+    assert back.status_code == status

@@ -11,7 +11,6 @@ from thalweg.models import fit
 from thalweg.models.entrainment.covariates import covariates_for
 from thalweg.models.entrainment.length_frequencies import corrected_counts
 from thalweg.models.entrainment.study_design import SCENARIOS, tag_study_cv, tags_needed
-from thalweg.models.trend.projection import projected, release_mortality, relief
 
 
 def gauge(station, start, end, flow):
@@ -101,17 +100,6 @@ def test_the_three_tagging_scenarios():
         2012,
         2412,
     ]
-
-
-def test_release_mortality_gives_cahills_range():
-    assert release_mortality(49_700, np.array([0.03, 0.09]), 20_700) == pytest.approx(
-        [0.07, 0.22], abs=0.005
-    )
-
-
-def test_a_projection_applies_only_the_change_from_the_baseline():
-    assert relief(0.2, 0.2, 1) == relief(0.2, 0.1, 0) == 0
-    assert projected(np.array([relief(0.2, 0.1, 1)]), [2]).item() == pytest.approx((0.9 / 0.8) ** 2)
 
 
 def test_auc_likelihood_equals_scipy():

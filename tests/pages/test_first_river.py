@@ -15,7 +15,7 @@ from playwright.sync_api import expect
 
 from thalweg.data.simulate.survey import simulate_survey
 
-LONG = 300_000
+LONG = 240_000
 HEADINGS = {"length_mm": "Length (mm)", "weight_g": "Weight (g)", "length_km": "Length (km)"}
 
 
@@ -50,7 +50,7 @@ def test_from_a_workbook_to_a_briefing_with_waitress_and_no_compiler(page, tmp_p
         page.locator("#review-panel").evaluate("panel => panel.scrollIntoView()")
         picture(page, "receipt")
         page.get_by_role("button", name="Accept").click()
-        expect(page.locator("#tables")).to_contain_text("Fish caught", timeout=30_000)
+        expect(page.locator("#tables")).to_contain_text("Trout Creek", timeout=30_000)
         page.get_by_label("Show results in").first.click()
         with page.expect_response("**/_dash-update-component*"):
             page.get_by_role("option", name="Miles, inches").click()
