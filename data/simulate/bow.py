@@ -119,7 +119,8 @@ def bow_population(species: str) -> Population:
         return Population(
             species, each, (), (0.015,), (0,), sigma_site=0, length_sd=22, weight=(-11.6, 3.05)
         )
-    return Population(species, each, survival=SURVIVAL[species])
+    # The lean years have smaller fish too, so all years together give the published exponent of 2.748.
+    return Population(species, each, survival=SURVIVAL[species], weight=(-9.722, 2.728))
 
 
 def with_random_years(stock: Population, rng: np.random.Generator) -> Population:
