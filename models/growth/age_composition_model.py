@@ -46,8 +46,9 @@ def age_weights(
     resampled = (
         rng.standard_gamma(counts, (len(mean), *counts.shape)) * weighted / np.maximum(counts, 1)
     )
-    # A fraction of a fish of every age, so that none is ruled out.
-    aged, unaged = resampled[:, :, :-1].sum(axis=1) + 0.1, resampled[:, :, -1:]
+    # An uncertain fraction of a fish of every age, so that none is ruled out.
+    unseen = rng.standard_gamma(0.2, mean.shape) + 1e-9
+    aged, unaged = resampled[:, :, :-1].sum(axis=1) + unseen, resampled[:, :, -1:]
     chance, weights = chance_of_size(mean, sd, edges), aged
     for _ in range(ROUNDS):
         weights = (

@@ -49,7 +49,9 @@ def condition(page: Page) -> None:
         f"{word} than usual for their length (95% interval {span(latest, signed_percent)})."
     )
     word = (
-        "of about their usual weight" if latest.lower < 0 < latest.upper else f"{word} than usual"
+        "of about their usual weight"
+        if latest.lower < 0 < latest.upper
+        else f"{percent(abs(latest.median))} {word} than usual"
     )
     page.gist = f"In {years[1]} the fish were {word} for their length."
     page.number(f"Condition in {years[1]}", latest, signed_percent)

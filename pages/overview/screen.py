@@ -26,13 +26,10 @@ def _trust(page: Page) -> Node:
     if page.caption.unconverged:
         return html.P("⚠ Not converged: do not rely on this.", className="trust poor")
     checked = "✓ The fit converged." if page.fits else "Not fitted here."
-    parts: list[Node] = [html.B(checked)]
-    if remarks := [*page.cautions, *page.notes[:1]]:
-        count = len(page.cautions)
-        summary = html.Summary(
-            f"{count} {'caution' if count == 1 else 'cautions'}" if count else "A note"
-        )
-        parts.append(html.Details([summary, *map(html.P, remarks)]))
+    first, *rest = [*(page.cautions or [""]), *page.notes[:1]]
+    parts: list[Node] = [html.B(checked), f" {first}"]
+    if rest:
+        parts.append(html.Details([html.Summary(f"{len(rest)} more to know"), *map(html.P, rest)]))
     return html.Div(parts, className="trust doubtful" if page.cautions else "trust")
 
 

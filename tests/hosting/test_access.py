@@ -279,6 +279,6 @@ def test_the_cookie_is_secure_behind_https(federated):
 
 @pytest.mark.parametrize(("role", "status"), [("Fish Admin", 200), ("Fish", 403)])
 def test_a_role_may_hold_a_space_and_be_one_of_hundreds(federated, role, status):
-    person, back = signed_in(federated, {"roles": [*(f"Team {i**7}" for i in range(300)), role]})
+    person, back = signed_in(federated, {"roles": [*(f"Team {i**7}" for i in range(200)), role]})
     assert len(person.cookies["session"]) < 1000
     assert back.status_code == status

@@ -64,7 +64,7 @@ def test_models_that_differ_in_a_constant_do_not_share_code():
 
 
 def test_a_fit_is_made_the_public_way_when_a_private_name_is_gone(empty_home, monkeypatch, caplog):
-    monkeypatch.delattr("pytensor.graph.rewrite_graph")
+    monkeypatch.delattr("thalweg.models.runtime.native_call.for_nutpie")
     monkeypatch.delitem(sys.modules, "thalweg.models.runtime.direct", raising=False)
     result = fit("site-fidelity", ANALYSES["site-fidelity"].simulate())
     assert "the slow way" in caplog.text
