@@ -25,6 +25,8 @@ from thalweg.models.runtime.request import Request, cached_prepare, make_request
 from thalweg.models.runtime.result import Estimate, Fit
 
 type Query = Mapping[str, str]
+# Of a control: in the filter bar, one click away from it, or large beside the answer.
+type Place = Literal["bar", "folded", "main"]
 
 
 @dataclass(frozen=True)
@@ -40,8 +42,7 @@ class Control:
     bounds: tuple[float, float, float] = (0, 1, 1)
     # A slider that names another fit applies when it is let go, not as it moves.
     refits: bool = False
-    # In the filter bar, one click away from it, or large beside the answer.
-    place: Literal["bar", "folded", "main"] = "bar"
+    place: Place = "bar"
     # A number is shown as its value times this. Links stay metric.
     factor: float = 1.0
 
@@ -193,7 +194,7 @@ class Page:
             del self.controls[shown:]
 
     @contextmanager
-    def placed(self, place: Literal["folded", "main"]) -> Iterator[None]:
+    def placed(self, place: Place) -> Iterator[None]:
         """Where the controls asked for inside stand."""
         before = len(self.controls)
         try:

@@ -24,7 +24,7 @@ img { display: block; width: 100%; }
 table { font-size: 8pt; }
 .answer { font-weight: 600; }
 .note { padding-left: 6pt; border-left: 2pt solid #A2CBE2; }
-.small { color: #4A5561; font-size: 8pt; }
+.small { color: #4A5561; font-size: 7.5pt; }
 .warning { font-size: 8.5pt; }
 .command { font-family: monospace; font-size: 7pt; }
 """

@@ -74,15 +74,19 @@ def estimate(data: Composition, sample: Sampler) -> Summary:
         else 0
     )
     years, shares, densities, tallies = sorted(set(data.fish["year"])), [], [], []
+    # The same draws serve every year, since the years share errors in growth and in catchability.
+    picks = rng.integers(len(data.growth.draws("sigma")), size=count)
+    surveys = rng.integers(
+        len(data.abundance.draws("mean_density")) if data.abundance else 1, size=count
+    )
     for year, fish in data.fish.groupby("year"):
-        picks = rng.integers(len(data.growth.draws("sigma")), size=count)
         mean, sd = length_at(data.growth, year, ages)[picks], data.growth.draws("sigma")[picks]
         size = class_index(fish["length_mm"], settings.size_edges or ())
         by_class, stands_for = np.full((count, len(classes)), np.nan), np.ones(len(fish))
         if data.abundance and year in surveyed:
-            estimated = rng.choice(
-                data.abundance.draws("density", year=year, size_class=classes[first:]), count
-            )
+            estimated = data.abundance.draws("density", year=year, size_class=classes[first:])[
+                surveys
+            ]
             by_class = np.pad(estimated, ((0, 0), (first, 0)))
             caught = np.bincount(size, fish["count"], len(classes))
             per_fish = (np.median(by_class, axis=0) + 1e-9) / np.maximum(caught, 1)

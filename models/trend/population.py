@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import block_diag
 
 from thalweg.data.problems import InputError
 from thalweg.data.simulate.fishery import simulate_cohort_survey
@@ -73,7 +72,7 @@ def prepare(inputs: Inputs, settings: PopulationSettings) -> Cohorts:
     fish = measured_fish(inputs.tables.table("captures"), FishSettings(species=settings.species))
     aged = fish.pivot_table("count", "year", fish["age"] // 1, "sum", fill_value=0)
     plus, ages = settings.plus_age or _plus_age(aged), by_age.posterior["age"].to_numpy()
-    rows, blocks = [], []
+    rows, every_log, unread = [], [], []
     for year in by_age.rows("density")["year"].unique():
         draws = pd.DataFrame(by_age.draws("density", year=year).T, ages).loc[1:]
         draws = draws.groupby(np.minimum(draws.index, plus)).sum(skipna=False).dropna()
@@ -82,8 +81,8 @@ def prepare(inputs: Inputs, settings: PopulationSettings) -> Cohorts:
             continue
         # An age that no fish was read as is little more than a guess.
         read = aged.loc[year].groupby(np.minimum(aged.columns, plus)).sum()
-        unread = 1.0 * (read.reindex(logs.index, fill_value=0) == 0)
-        blocks.append(np.atleast_2d(np.cov(logs)) + np.diag(unread))
+        unread += list(read.reindex(logs.index, fill_value=0) == 0)
+        every_log.append(logs)
         rows.append(
             interval_frame(
                 draws.to_numpy().T,
@@ -103,7 +102,7 @@ def prepare(inputs: Inputs, settings: PopulationSettings) -> Cohorts:
             f"Fish under age {youngest} have no abundance estimate. Recruits are worked back from "
             "older fish, as if young ones survived as well."
         )
-    return Cohorts(seen, block_diag(*blocks), plus, warnings)
+    return Cohorts(seen, np.cov(np.vstack(every_log)) + np.diag(unread), plus, warnings)
 
 
 POPULATION = Analysis(
@@ -137,8 +136,8 @@ $$\log R_y = \mu + \rho\,(\log R_{y-1} - \mu) + \epsilon_y$$
 
 $$N_{y+1,a+1} = s\,N_{y,a} \qquad N_{y+1,A} = s\,(N_{y,A-1} + N_{y,A})$$
 
-The logs of a year's estimates are normal around $\log N$, with their own covariance, an extra error
-that they share, and one each. Age 1 has a level of its own: a surplus is read as lower survival, and a
+The logs of the estimates are normal around $\log N$, with their own covariance, an extra error
+that a year's share, and one each. Age 1 has a level of its own: a surplus is read as lower survival, and a
 shortfall as lower catchability.
 """,
         (

@@ -63,18 +63,18 @@ def _log_recruits(cohorts: Cohorts) -> Tensor:
 
 def _log_likelihood(cohorts: Cohorts, residual: Tensor, extra: Tensor, shared: Tensor) -> Tensor:
     """Normal, with the estimates' own covariance, an `extra` SD each, and one `shared` within a year."""
-    # In these contrasts of a year's ages, their own errors are independent.
-    in_year = pd.get_dummies(cohorts.seen["year"]).to_numpy()
-    own, turn = np.zeros(len(in_year)), np.zeros_like(cohorts.covariance)
-    for rows in in_year.T:
-        own[rows], turn[np.ix_(rows, rows)] = np.linalg.eigh(cohorts.covariance[np.ix_(rows, rows)])
+    # In these contrasts of the estimates, their own errors are independent.
+    own, turn = np.linalg.eigh(cohorts.covariance)
     contrast, variance = pt.dot(residual, data(turn)), data(own.clip(0)) + extra**2
-    # The shared error is summed out by the Sherman-Morrison formula.
-    loading = turn.T @ in_year
-    pull = pt.dot(contrast / variance, data(loading))
-    gain = 1 + shared**2 * pt.dot(1 / variance, data(loading**2))
     alone = pt.sum(contrast**2 / variance + pt.log(2 * np.pi * variance))
-    return -0.5 * (alone + pt.sum(pt.log(gain) - (shared * pull) ** 2 / gain))
+    # The years' shared errors are summed out by the Woodbury identity.
+    in_year = pd.get_dummies(cohorts.seen["year"], dtype=float).to_numpy()
+    loading = shared * data(turn.T @ in_year)
+    root = pt.linalg.cholesky(
+        data(np.eye(in_year.shape[1])) + pt.dot(loading.T / variance, loading)
+    )
+    pull = pt.linalg.solve_triangular(root, pt.dot(contrast / variance, loading), lower=True)
+    return -0.5 * (alone - pt.sum(pull**2)) - pt.sum(pt.log(pt.diagonal(root)))
 
 
 def build(cohorts: Cohorts) -> pm.Model:

@@ -32,7 +32,7 @@ def _slice(page: Page, settings: AbundanceSettings) -> Slice:
 
 
 def estimates(page: Page) -> None:
-    settings = choose_survey(page, least_size=True)
+    settings = choose_survey(page, least_size="folded")
     part, truth = _slice(page, settings), None
     known = (
         "true_abundance" in page.tables and page.tables.table("captures").source.kind == "simulated"

@@ -17,7 +17,7 @@ from thalweg.pages.filters.abundance_source import choose_survey, survey_years
 
 
 def check(page: Page) -> None:
-    settings = choose_survey(page, least_size=True)
+    settings = choose_survey(page, least_size="bar")
     size_class = page.size_class(settings.labels[::-1], settings.widest)
     part = Slice(years=survey_years(page, settings))
     request, fit = page.fit_if_stored("abundance", species=settings.species, season=settings.season)

@@ -6,7 +6,7 @@ from dash import html
 from thalweg.components.layout.cards import attributes
 from thalweg.components.layout.controls import Node, options
 from thalweg.data.inputs import plain_name
-from thalweg.data.kinds import KINDS
+from thalweg.data.kinds import KINDS, in_words
 from thalweg.data.problems import InputError
 from thalweg.data.reading.choices import DECIMAL_MARKS, IGNORE, SPREADS
 from thalweg.data.reading.columns import known_unit
@@ -53,7 +53,7 @@ def _select(
 
 
 def kind_select(item: Item) -> Node:
-    kinds = {name: name for name in KINDS} | {SKIP: "Leave it out"}
+    kinds = {name: in_words(name) for name in KINDS} | {SKIP: "Leave it out"}
     value = SKIP if item.skipped or item.reading.passed_over else item.reading.kind
     return _select(item, "kind", "", f"Table in {item.reading.label}", value, kinds)
 

@@ -87,7 +87,9 @@ def by_year(page: Page) -> None:
     page.number("Fish lost a year", lost)
     yearly = covariate_figures.model_rows(fit, "proportion", covariate)["median"]
     page.fact("From year to year", f"{percent(yearly.min())} to {percent(yearly.max())}")
-    page.gist = f"The {canal} canal takes about {percent(share.median)} of them in an average year."
+    page.gist = (
+        f"The {canal} canal takes about {percent(share.median)} of the {name} in an average year."
+    )
     page.fact("Years fitted", str(len(fit.table("years"))), f"of {len(salvage)} with a rescue")
     if PUBLISHED["abundance"] in fit.sources and canal == published_curve.CANAL:
         page.notes.append(

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from thalweg.components.page import Page
+from thalweg.components.page import Page, Place
 from thalweg.components.words import capital
 from thalweg.data.problems import InputError, MissingTablesError
 from thalweg.data.species import species_in, species_name
@@ -30,14 +30,16 @@ def choose_season(page: Page, species: str) -> str | None:
     )
 
 
-def choose_survey(page: Page, least_size: bool = False) -> AbundanceSettings:
+def choose_survey(page: Page, least_size: Place | None = None) -> AbundanceSettings:
+    """`least_size` is where that control stands, if the view has it."""
     page.tables.require(*SURVEY)
     species = page.species(species_in(page.tables.table("captures").frame))
     season = choose_season(page, species)
     if least_size and page.tables.table("captures").frame["length_mm"].notna().any():
         name = "abundance.min_length_mm"
         usual = float(page.tables.settings.get(name, 0))
-        page.slider(name, "Least size (mm)", usual, (0, 2000, 10), kind="number", zero="none")
+        with page.placed(least_size):
+            page.slider(name, "Least size (mm)", usual, (0, 2000, 10), kind="number", zero="none")
     settings: AbundanceSettings = page.settings("abundance", species=species, season=season)
     return settings
 

@@ -50,7 +50,7 @@ def test_corrections_problems_versions_and_deletion(page, server):
     key = page.url.split("workspace=")[1]
 
     drop(page, "broods.csv", "brood year,Parents,recruits\n2001,100,900\n2002,300,lots\n")
-    pick(page, "Table in broods.csv", "stock_recruit")
+    pick(page, "Table in broods.csv", "spawners and recruits")
     expect(page.locator("#errors")).to_contain_text('column "recruits", row 3')
     expect(page.locator("#errors")).to_contain_text('needs a column "spawners"')
     expect(page.get_by_role("button", name="Accept")).to_be_disabled()
