@@ -124,6 +124,9 @@
     },
     diagnostics: ({ key }) => send("diagnostics-wanted", { key }),
   };
+  document.addEventListener("keydown", ({ key }) => {
+    if (key === "Escape") for (const menu of document.querySelectorAll(".menu[open]")) menu.open = false;
+  });
   document.addEventListener("click", (event) => {
     const button = event.target.closest("[data-action]");
     // An open menu closes on a click outside it, or on one of its own links or buttons.

@@ -12,21 +12,26 @@ import numpy as np
 import pandas as pd
 
 from thalweg.components.plotting.plot import Axis, Exhibit, Layer, Listing, Plot
-from thalweg.components.words import Format, about, precise, whole
+from thalweg.components.words import Format, Scaled, about, precise, whole
 from thalweg.data.kinds.common import CFS, GRAMS, KM, MM
 
 SYSTEMS = {"metric": "km, mm, g and m³/s", "imperial": "Miles, inches, pounds and cfs"}
 _IMPERIAL = {
     "per km": ("per mile", KM["mi"]),
     "km": ("miles", 1 / KM["mi"]),
-    "mm": ("in", 1 / MM["in"]),
+    "mm": ("inches", 1 / MM["in"]),
     "g": ("lb", 1 / GRAMS["lb"]),
     "m³/s": ("cfs", 1 / CFS),
 }
 _NUMBER = r"\d(?:[\d,]*\d)?(?:\.\d+)?"
 # Bare km are left alone, since sites are often named so.
 _AMOUNT = re.compile(rf"(?<![\w.])((?:{_NUMBER}(?:–|-| to ))?{_NUMBER}) (per km|mm|m³/s)(?![\w²])")
+_LIMIT = re.compile(r"(?i)\b(lower|upper)$")
 _IN_HEADING = re.compile(r"\bper km\b|(?<=\()(?:km|mm|g|m³/s)(?=\))")
+
+
+def _rounded(value: float) -> float:
+    return value if pd.isna(value) else round(value) if abs(value) >= 100 else float(f"{value:.3g}")
 
 
 def _times(text: str, factor: float) -> str:
@@ -53,7 +58,7 @@ class Units:
         """Words a metric value in these units. Whole millimetres become tenths of an inch."""
         if (factor := self.factor(metric)) < 1 and form is whole:
             return lambda value: f"{value * factor:,.1f}"
-        return lambda value: form(value * factor)
+        return Scaled(form, factor)
 
     def text(self, words: str) -> str:
         if not self.imperial:
@@ -106,11 +111,13 @@ class Units:
         return replace(plot, x=x, y=y, layers=list(map(converted, plot.layers)))
 
     def _frame(self, frame: pd.DataFrame) -> pd.DataFrame:
-        columns = {}
+        columns, unit = {}, ""
         for name, values in frame.items():
-            heading, unit = self.heading(str(name))
+            heading, own = self.heading(str(name))
+            # Limits are in the unit of the estimate before them.
+            unit = own or (unit if _LIMIT.search(heading) else "")
             if pd.api.types.is_numeric_dtype(values):
-                columns[heading] = (values * self.factor(unit)).round(2) if unit else values
+                columns[heading] = (values * self.factor(unit)).map(_rounded) if unit else values
             else:
                 columns[heading] = pd.Series(
                     self._values(values.to_numpy(object), unit), values.index

@@ -2,12 +2,23 @@
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 from thalweg.data.kinds import in_words
 from thalweg.data.problems import InputError, MissingTablesError
 from thalweg.models.runtime.result import Estimate
 
 type Format = Callable[[float], str]
+
+
+class Scaled(NamedTuple):
+    """A format for values in another unit."""
+
+    form: Format
+    factor: float
+
+    def __call__(self, value: float) -> str:
+        return self.form(value * self.factor)
 
 
 def about(value: float, digits: int = 2) -> str:
@@ -38,7 +49,7 @@ def percent(share: float) -> str:
 
 
 def signed_percent(share: float) -> str:
-    return ("+" if share >= 0.0005 else "") + percent(share)
+    return "0.0%" if abs(share) < 0.0005 else ("+" if share > 0 else "") + percent(share)
 
 
 def swing(log_sd: float) -> str:
@@ -54,6 +65,10 @@ def chance(probability: float) -> str:
 
 
 def span(estimate: Estimate, form: Format = about) -> str:
+    """With another digit where both ends would round to the same."""
+    scaled = form if isinstance(form, Scaled) else Scaled(form, 1)
+    if scaled.form is about and form(estimate.lower) == form(estimate.upper):
+        form = Scaled(precise, scaled.factor)
     return f"{form(estimate.lower)} to {form(estimate.upper)}"
 
 

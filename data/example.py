@@ -28,6 +28,7 @@ BOW_KM = 169.0
 # By a source's text. The first that a page has is its river.
 _RIVERS = {
     bow.WHAT: "Bow River, simulated",
+    canals.WHAT: "Bow River, simulated",
     lardeau.WHAT: "Lardeau and Duncan rivers, simulated",
     **{
         s.text: "Lardeau River" if "Andrusak" in s.text else "Bow River" for s in PUBLISHED.values()

@@ -35,6 +35,8 @@ class Item:
     note: str = ""
     # Remarks that an earlier item has made, each with that item's title.
     said: Mapping[str, str] = field(default_factory=dict)
+    # Whether the item before it has the same answer, being another figure of the same view.
+    repeats: bool = False
 
     @property
     def problem(self) -> str:
@@ -46,11 +48,12 @@ class Item:
 
     @property
     def answer(self) -> str:
-        return self.problem or ". ".join(filter(None, [self.page.river, self.page.answer]))
+        said = [] if self.repeats else [self.page.river, self.page.answer]
+        return self.problem or ". ".join(filter(None, said))
 
     @property
     def numbers(self) -> list[str]:
-        shown = [] if self.problem else self.page.numbers
+        shown = [] if self.problem or self.repeats else self.page.numbers
         return [f"{n.label}: {n.value}" + f" ({n.detail})" * bool(n.detail) for n in shown]
 
     @property
@@ -74,9 +77,10 @@ class Item:
 def said_once(items: Sequence[Item]) -> list[Item]:
     """For a briefing that is read as a whole: a caution stands in full where it first applies."""
     said: dict[str, str] = {}
-    short = []
+    short: list[Item] = []
     for item in items:
-        short.append(replace(item, said=said))
+        repeats = bool(short) and short[-1].page.answer == item.page.answer
+        short.append(replace(item, said=said, repeats=repeats))
         said = dict.fromkeys(item.remarks, item.title) | said
     return short
 

@@ -48,7 +48,7 @@ def design(visits: pd.DataFrame) -> Listing:
     """Assessment Table 1."""
     table = visits.pivot_table("km", "year", "site_type", ["count", "sum"], fill_value=0)
     table.columns = [
-        f"{capital(kind)} {'sites' if how == 'count' else 'km'}" for how, kind in table
+        f"{capital(kind)} {'sites' if how == 'count' else '(km)'}" for how, kind in table
     ]
     guide = "A site with several passes but no mark to recapture counts as one-pass."
     return Listing(

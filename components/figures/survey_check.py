@@ -8,6 +8,7 @@ from thalweg.models.abundance.textbook import LEAST_RECAPTURES, LIMITS, MODEL
 
 HEADINGS = {
     "km": "Length (km)",
+    "length_mm": "Length (mm)",
     "caught_after_first_pass": "Caught after pass 1",
     "textbook": "Textbook (per km)",
     "model": "Model (per km)",

@@ -77,9 +77,12 @@ def main_slider(controls: Sequence[Control]) -> list[Node]:
 
 
 def in_sight(controls: Sequence[Control]) -> list[Control]:
-    """Sliders have the first claim, and then the filters in their order."""
+    """Sliders have the first claim, then the filters in their order, and the choice of data the last."""
     wanted = [control for control in controls if control.place != "folded"]
-    return sorted(wanted, key=lambda control: control.kind != "slider")[:MOST_CONTROLS]
+    wanted.sort(key=lambda control: (control.kind != "slider", control.name == "abundance_source"))
+    shown = wanted[:MOST_CONTROLS]
+    # From and To stay together.
+    return shown[:-1] if shown != wanted and shown[-1].name == "first_year" else shown
 
 
 def _rows(controls: Sequence[Control]) -> tuple[Node, Node]:

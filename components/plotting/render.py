@@ -90,6 +90,8 @@ def _upright(plot: Plot) -> Figure:
             # Slanted this way, a name ends at its tick.
             x_axis["tickangle"] = -45 if _crowded(plot, x_axis.get("ticktext", [])) else 0
         y_axis = _axis(plot.y, y_range, []) | {"anchor": f"x{suffix}"}
+        if plot.y.kind == "category":
+            y_axis["dtick"] = math.ceil(y_range[0] / MOST_ROWS)
         _place(plot, i, x_axis, y_axis, layout["annotations"])
         layout |= {f"xaxis{suffix}": x_axis, f"yaxis{suffix}": y_axis}
     titled = bool(panels[0])

@@ -16,6 +16,8 @@ from thalweg.components.words import about
 
 type Trace = dict[str, Any]
 
+MOST_NUMBERED_CELLS = 200
+
 
 def text(value: object) -> str:
     """Plotly reads tags in labels, and users' words must stay words."""
@@ -170,6 +172,8 @@ def _cells(plot: Plot, layer: Layer, x: NDArray[Any]) -> Trace:
         return trace | {"type": "contour", "contours": shown, "colorscale": scale}
     scale = [[0, faded(RED, 0.75)], [0.5, "#FFFFFF"], [1, faded(BLUE, 0.75)]]
     words = {"texttemplate": "%{z:.2~r}", "textfont": {"size": 10, "color": INK}}
+    if len(layer.z) > MOST_NUMBERED_CELLS:
+        words = {}
     # A few extreme cells should not wash out the rest.
     reach = float(np.nanquantile(np.abs(layer.z), 0.9))
     gaps = {"xgap": 1, "ygap": 1, "hoverongaps": False}

@@ -15,13 +15,13 @@ from thalweg.data.reading.values import typed_frame
 from thalweg.data.species import of_species, species_in
 from thalweg.data.tables import Table, Tables
 from thalweg.models.abundance.resolving import surveyed
-from thalweg.models.abundance.settings import season_setting
+from thalweg.models.abundance.settings import AbundanceSettings, season_setting
 from thalweg.models.analysis import Given, Inputs, pick, pick_species
 from thalweg.models.arrays import Floats, interval_frame
 from thalweg.models.runtime.result import Fit
 from thalweg.models.settings import Settings, SizeClass, Species, setting
 
-Z95 = 1.96
+Z95, FEW_FISH = 1.96, 5
 PER_KM, UNSTATED = "fish per km", "fish, in the table's own unit"
 _COUNTED = {"spawners": "spawners", "fish_days": "fish-days", "peak_count": "fish at the peak"}
 
@@ -102,6 +102,25 @@ def _table_rows(table: Table, species: str | None, size_class: str | None) -> pd
     return rows[rows["size_class"].replace("", "all") == size_class].sort_values("year")
 
 
+@lru_cache(maxsize=32)
+def _caught_in_a_year(captures: Table, species: str | None, over_mm: int) -> float:
+    fish = of_species(captures.frame, species)
+    return float(
+        (fish["count"].fillna(1) * (fish["length_mm"] > over_mm))
+        .groupby(fish["year"])
+        .sum()
+        .median()
+    )
+
+
+def usual_size(tables: Tables, survey: AbundanceSettings, preferred: str) -> str:
+    """The preferred total, unless this river has next to no fish that large."""
+    if preferred not in survey.labels or not preferred.startswith(">"):
+        return preferred if preferred in survey.labels else survey.widest
+    caught = _caught_in_a_year(tables.table("captures"), survey.species, int(preferred[1:]))
+    return preferred if caught >= FEW_FISH else survey.widest
+
+
 def resolve_abundance[S: UsesAbundance](
     given: Given, settings: S, preferred_size: str
 ) -> tuple[S, list[int]]:
@@ -116,7 +135,7 @@ def resolve_abundance[S: UsesAbundance](
     if source == "survey":
         survey = given.need("abundance", species=settings.species, season=settings.season)
         species, sizes = survey.species, survey.labels
-        usual = preferred_size if preferred_size in sizes else survey.widest
+        usual = usual_size(given.tables, survey, preferred_size)
         if (size_class := settings.size_class or usual) not in sizes:
             cause = (
                 f" Fish of {survey.floor_mm} mm and under have no estimate."
@@ -178,6 +197,12 @@ def annual_density(
     logs = np.log(np.maximum(draws, 0.5 / visits.groupby("year")["km"].sum().to_numpy()))
     annual = interval_frame(draws, year=visits["year"].unique())
     annual = annual.rename(columns={"median": "density"})
+    warnings = []
+    if len(none := annual.loc[annual["density"] == 0, "year"]):
+        warnings.append(
+            f"There were no fish of these sizes in {len(none)} of {len(annual)} years. Each counts as half "
+            "a fish in the length surveyed, so those years say little. A wider size class may do better."
+        )
     annual["density"] = annual["density"].where(
         annual["density"] > 0, np.exp(np.median(logs, axis=0))
     )
@@ -185,7 +210,7 @@ def annual_density(
     # Years share their errors in capture probability and in unfished sites. The report ignores that.
     pooled = inputs.fits["abundance"].settings["method"] == "pooled"
     covariance = np.cov(logs.T, ddof=0) if pooled else np.diag(logs.var(axis=0))
-    return Annual(annual, np.atleast_2d(covariance), [])
+    return Annual(annual, np.atleast_2d(covariance), warnings)
 
 
 def from_table(

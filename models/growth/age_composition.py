@@ -70,7 +70,7 @@ def prepare(inputs: Inputs, settings: CompositionSettings) -> Composition:
 AGE_COMPOSITION = Analysis(
     name="age-composition",
     title="Age composition",
-    version=2,
+    version=3,
     settings=CompositionSettings,
     tables="captures with lengths and ages, and sites for abundance by age",
     resolve=resolve,

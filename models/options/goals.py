@@ -30,7 +30,7 @@ class Goal:
 
     def __str__(self) -> str:
         sizes = f" over {self.over_mm:g} mm" if self.over_mm else ""
-        return f"{self.at_least:,.{0 if self.at_least >= 20 else 1}f} per km{sizes}"
+        return f"{round(self.at_least, 1):,g} per km{sizes}"
 
 
 def goals_for(tables: Tables, species: str | None) -> list[Goal]:

@@ -137,8 +137,8 @@ $$\log R_y = \mu + \rho\,(\log R_{y-1} - \mu) + \epsilon_y$$
 $$N_{y+1,a+1} = s\,N_{y,a} \qquad N_{y+1,A} = s\,(N_{y,A-1} + N_{y,A})$$
 
 The logs of the estimates are normal around $\log N$, with their own covariance, an extra error
-that a year's share, and one each. Age 1 has a level of its own: a surplus is read as lower survival, and a
-shortfall as lower catchability.
+that a year's share, and one each. Age 1 has a level of its own: it is read as survival, and as lower
+catchability only where that survival would be over $\sqrt{s}$.
 """,
         (
             "Survival is the same in every year and at every age from 2. It holds today's canal and angling deaths.",

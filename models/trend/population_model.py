@@ -111,8 +111,10 @@ def estimate(cohorts: Cohorts, sample: Sampler) -> Summary:
     draws, seen, ages, rng = sample(build(cohorts)), cohorts.seen, _ages(cohorts), sample.rng
     survival, sigma = flat(draws["survival"]), flat(draws["sigma_recruits"])
     level = np.exp(flat(draws["age1_level"]) * (seen["age"] == 1).any())
-    # Young fish survive no better than older ones, so too few of them were missed by the survey.
-    surplus = np.maximum(level, 1)
+    # The survey's yearlings are believed, unless they would then die at under half the older fish's
+    # rate. In that case some were missed, and how many is known only roughly.
+    plausible = survival / level <= np.sqrt(survival)
+    surplus = np.where(plausible, level, survival ** rng.uniform(0, 0.5, len(survival)))
     alive = survival[:, None] ** (ages - 1)
     alive[:, 0], alive[:, -1] = surplus, alive[:, -1] / (1 - survival)
     fish = np.exp(flat(draws["log_recruits"]))[:, _cohort(cohorts)] * alive[:, None]

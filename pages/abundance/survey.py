@@ -109,7 +109,7 @@ def sites(page: Page) -> None:
         if len(rows) > 1
         else f"In {year} there were about {shown(low['median'])} fish {per} at {low['site']}."
     )
-    for label, row in (("Lowest", low), ("Highest", high)):
+    for label, row in (("Lowest", low), ("Highest", high)) if len(rows) > 1 else (("Site", low),):
         page.number(
             f"{label}: {row['site']}",
             Estimate(row["median"], row["lower"], row["upper"]),
@@ -145,10 +145,16 @@ def planner(page: Page) -> None:
     narrow, wide = (float(survey_cv(repeated, one_pass, *cvs, extra)) for extra in (0, between))
     page.answer = (
         f"With {repeated} {settings.design} and {one_pass} one-pass sites, a year's estimate would have a "
-        f"CV of about {percent(narrow)} for those sites, and {percent(wide)} for the river."
+        f"CV of about {percent(narrow)} for those sites"
     )
+    page.answer += f", and {percent(wide)} for the river." if between else "."
     page.fact("CV for the sites fished", percent(narrow))
-    page.fact("CV for the river", percent(wide), f"sites differ by {percent(between)}")
+    if between:
+        page.fact("CV for the river", percent(wide), f"sites differ by {percent(between)}")
+    else:
+        page.notes.append(
+            "One site cannot show how sites differ, so the CV for the river is unknown."
+        )
     page.fact(f"CV of one {settings.design} site", percent(cvs[0]))
     page.fact("CV of one one-pass site", percent(cvs[1]))
     page.notes.append(

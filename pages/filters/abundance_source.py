@@ -11,6 +11,7 @@ from thalweg.models.abundance.annual import (
     estimates_table,
     table_size_classes,
     table_years,
+    usual_size,
 )
 from thalweg.models.abundance.resolving import surveyed
 from thalweg.models.abundance.seasons import EVERY, fished_twice, seasons_of
@@ -99,7 +100,9 @@ def choose_abundance(
     if source == "survey":
         chosen["season"] = choose_season(page, species)
         shown, survey = len(page.controls), page.settings("abundance", **chosen)
-        size_class = page.size_class(survey.labels[::-1], size_class)
+        size_class = page.size_class(
+            survey.labels[::-1], usual_size(page.tables, survey, size_class)
+        )
         years = list(surveyed(page.tables, survey)["year"])
     else:
         table = estimates_table(page.tables)

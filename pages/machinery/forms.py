@@ -35,7 +35,7 @@ def _card(kind: str, species: str, title: str, columns: tuple[str, str], rows: l
         fields = [
             dmc.TextInput(
                 id={"type": "cell", "row": name, "column": i},
-                value=f"{values[i]:.6g}" if i < len(values) else "",
+                value=f"{values[i]:.5g}" if i < len(values) else "",
                 placeholder=column,
                 size="xs",
                 **attributes(aria_label=f"{label}: {column}"),
@@ -122,7 +122,7 @@ def keep(workspace: Workspace, _: int, values: list[Any], cells: list[dict[str, 
     for cell, value in zip(cells, values, strict=True):
         number, row = _number(value), cell["row"]
         unit = ("per km", "mm")[cell["column"]] if kind == "goals" else "mm" * row.endswith("_mm")
-        metric = number and float(f"{number / Units(tables.imperial).factor(unit):.5g}")
+        metric = number and float(f"{number / Units(tables.imperial).factor(unit):.7g}")
         typed.setdefault(row, []).append(metric)
     own = (
         _goals(typed) if kind == "goals" else _life_history(typed_in_table(tables, species), typed)

@@ -27,7 +27,7 @@ def _trust(page: Page) -> Node:
         return html.P("⚠ Not converged: do not rely on this.", className="trust poor")
     checked = "✓ The fit converged." if page.fits else "Not fitted here."
     first, *rest = [*(page.cautions or [""]), *page.notes[:1]]
-    parts: list[Node] = [html.B(checked), f" {first}"]
+    parts: list[Node] = [html.B(checked), f" Caution: {first}" if first else ""]
     if rest:
         parts.append(html.Details([html.Summary(f"{len(rest)} more to know"), *map(html.P, rest)]))
     return html.Div(parts, className="trust doubtful" if page.cautions else "trust")

@@ -77,6 +77,8 @@ def fit_at_covariate(page: Page) -> tuple[Fit, float]:
     with page.placed("folded"):
         page.switch("stock-recruit.recruit_error", "Recruits' own error", own_error)
     fit = page.fit("stock-recruit", **chosen)
+    if fit.settings["source"] == "ages" and page.units.imperial:
+        page.notes.append("All numbers of spawners and recruits on this page are per km.")
     if not fit.has("effect"):
         return fit, 0
     values = fit.table("broods").query("used")["covariate"]
@@ -99,11 +101,11 @@ def _with_bound(fit: Fit, bounds: Bounds, capacity: Estimate, unit: str) -> str:
     why = target.in_words(bounds, fit.table("broods").query("used")["spawners"])
     if bounds.most < np.inf:
         return (
-            f"{why}. The data do not fix how many are enough, only that it takes {bound(bounds)}{unit} "
+            f"{why}. The data do not fix how many are enough, only that it takes {bound(bounds)} spawners{unit} "
             f"to fill 80% of the river's capacity of about {about(capacity.median)} recruits{unit}."
         )
     if bounds.least:
-        return f"{why}. The data do not fix how many are enough, only that it is {bound(bounds)}{unit}."
+        return f"{why}. The data do not fix how many are enough, only that it is {bound(bounds)} spawners{unit}."
     return f"{why}. The data cannot say how many are enough."
 
 

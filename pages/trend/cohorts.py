@@ -25,7 +25,7 @@ def cohorts(page: Page) -> None:
             page.number(f"{label}, in {year}", fit.value("recruits", year=year), unit="per km")
     if (seen := fit.value("age1_catchability")).upper < 1:
         page.notes.append(
-            f"The survey accounts for at most about {percent(seen.median)} of the age-1 fish, since more "
+            f"The survey accounts for only about {percent(seen.median)} of the age-1 fish, since more "
             "turn up at age 2. Recruits here include those missed."
         )
     page.links.append(("Compare options for this stock", "/options", {}))

@@ -69,8 +69,9 @@ def trend(page: Page) -> None:
     page.gist = {
         "clear": f"Since {first} numbers ({sizes(fit.settings['size_class'])}) have {way} by "
         f"about {percent(abs(found.remembering.median))} a year.",
-        "disputed": f"Numbers seem to have {way} since {first}, but a run of good or poor years could explain it.",
-        "unclear": f"There is no clear trend since {first}.",
+        "disputed": f"Numbers ({sizes(fit.settings['size_class'])}) seem to have {way} since {first}, "
+        "but a run of good or poor years could explain it.",
+        "unclear": f"There is no clear trend since {first} ({sizes(fit.settings['size_class'])}).",
     }[found.finding]
     page.number("Change per year", found.change, signed_percent)
     page.number("If years were independent", found.independent, signed_percent)

@@ -6,11 +6,13 @@ from scipy import stats
 from scipy.special import expit, gammaln, logsumexp
 
 from thalweg.data import read_tables
+from thalweg.data.inputs import as_tables
 from thalweg.data.simulate.survey import simulate_survey
 from thalweg.models import fit
 from thalweg.models.abundance.layout import Layout
 from thalweg.models.abundance.steering import walk_basis
 from thalweg.models.abundance.truth import true_density
+from thalweg.models.runtime.request import make_request
 
 
 def plain_likelihood(survey, fish, p, loss, effect):
@@ -177,3 +179,16 @@ def test_the_example_survey_resembles_what_is_published():
     )
     truth = true_density(tables["true_abundance"].query("species == 'RNTR'"), "all")
     assert truth.mean() == pytest.approx(880, rel=0.1)
+
+
+def test_a_trend_is_of_all_sizes_where_few_fish_are_large():
+    tables = simulate_survey()
+    fish = tables["captures"]
+    small = {
+        "captures": fish[(fish["length_mm"] <= 250) | (fish.index == fish["length_mm"].idxmax())]
+    }
+    sizes = [
+        make_request("trend", as_tables({**tables, **own}), {}).settings.size_class
+        for own in ({}, small)
+    ]
+    assert sizes == [">250", "all"]

@@ -21,7 +21,7 @@ def test_only_numbers_that_stand_before_their_unit_are_converted():
     said = Units(imperial=True).text(
         "In 2019, 1,000 per km of 254–508 mm at Site 12 km, at 10 to 20 m³/s."
     )
-    assert said == "In 2019, 1,610 per mile of 10–20 in at Site 12 km, at 353 to 706 cfs."
+    assert said == "In 2019, 1,610 per mile of 10–20 inches at Site 12 km, at 353 to 706 cfs."
 
 
 @pytest.mark.parametrize(
@@ -45,6 +45,20 @@ def test_a_view_in_miles_is_the_metric_one_converted(imperial, path, view, acros
     for before, after in zip(metric.exhibits[0].layers, page.exhibits[0].layers, strict=True):
         assert after.x == pytest.approx(before.x * across, rel=1e-3)
         assert after.y == pytest.approx(before.y * up, rel=1e-3)
+
+
+def test_limits_in_a_table_follow_their_estimate(imperial):
+    filled("/abundance", workspace=imperial)
+    (table,) = (
+        e.frame
+        for e in filled("/abundance", view="catches", workspace=imperial).exhibits
+        if "Model (per mile)" in e.table()
+    )
+    estimate, lower, upper = (
+        table.loc[:, "Model (per mile)":].iloc[:, :3].dropna().astype(float).T.to_numpy()
+    )
+    assert ((lower <= estimate) & (estimate <= upper)).all()
+    assert (estimate < 0.9 * upper).any()
 
 
 def test_an_answer_and_its_interval_are_in_the_same_unit(imperial):
