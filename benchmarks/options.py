@@ -19,6 +19,7 @@ from thalweg.models import fit
 from thalweg.models.options import decision
 from thalweg.models.options.choices import Option
 from thalweg.models.runtime.request import make_request
+from thalweg.models.runtime.result import Fit
 from thalweg.models.runtime.run import run
 
 SKIPPED = (2011, 2014)
@@ -31,7 +32,7 @@ CHANGES = (
 
 
 def one_river(seed: int) -> dict[str, float]:
-    """Growth and survival are fitted. Maturity is known to 5%, and compensation exactly."""
+    """Growth and survival are fitted. Compensation is given, and maturity as a range of 5% each way."""
     rng = np.random.default_rng(seed)
     river = River(
         k=rng.uniform(0.28, 0.42), survival=rng.uniform(0.55, 0.7), compensation=rng.uniform(6, 20)
@@ -40,14 +41,17 @@ def one_river(seed: int) -> dict[str, float]:
     survey, truth = surveyed_river(river, today, seed, skipped=SKIPPED)
     options = pd.DataFrame([{"option": "Today"} | vars(today), {"option": "New"} | vars(option)])
     tables = {**survey, "options": options}
-    believed = rng.uniform(0.95, 1.05)
-    known: dict[str, Any] = {
-        "maturity_mm": [river.maturity_mm * believed * end for end in (0.95, 1.05)],
-        "vulnerable_mm": river.vulnerable_mm,
-        "compensation": river.compensation,
-    }
-    predicted = fit("options", tables, **known)
-    gain = predicted.value("spawners_ratio", option="New")
+
+    def predicted(believed: float) -> Fit:
+        maturity = [river.maturity_mm * believed * end for end in (0.95, 1.05)]
+        known: dict[str, Any] = {
+            "vulnerable_mm": river.vulnerable_mm,
+            "compensation": river.compensation,
+        }
+        return fit("options", tables, maturity_mm=maturity, **known)
+
+    right, off = predicted(1), predicted(rng.uniform(0.95, 1.05))
+    gain, misled = (each.value("spawners_ratio", option="New") for each in (right, off))
     large = replace(river, recruits=100_000)
     true_gain = mean_spawners(large, option, seed) / mean_spawners(large, today, seed)
 
@@ -56,8 +60,9 @@ def one_river(seed: int) -> dict[str, float]:
     recruits = cohorts.rows("recruits").set_index("year").assign(truth=truth[1])
     held = recruits["truth"].between(recruits["lower"], recruits["upper"])
     return {
-        "converged": predicted.converged,
+        "converged": right.converged,
         "gain held": gain.lower <= true_gain <= gain.upper,
+        "gain held, that range up to 5% off": misled.lower <= true_gain <= misled.upper,
         "gain over truth": (gain.median - 1) / (true_gain - 1),
         "survival over truth": cohorts.value("survival").median / survival,
         "recruits held": held.mean(),

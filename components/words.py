@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from thalweg.data.kinds import in_words
 from thalweg.data.problems import InputError, MissingTablesError
@@ -11,7 +11,8 @@ from thalweg.models.runtime.result import Estimate
 type Format = Callable[[float], str]
 
 
-class Scaled(NamedTuple):
+@dataclass(frozen=True)
+class Scaled:
     """A format for values in another unit."""
 
     form: Format

@@ -44,7 +44,7 @@ def _worded(ratio: Estimate) -> str:
     if pd.isna(ratio.median):
         return "none today"
     lower, upper = (change(limit).removesuffix("%").removeprefix("+") for limit in ratio[1:])
-    return change(ratio.median) + ("" if lower == upper else f" ({lower} to {upper})")
+    return change(ratio.median) + ("" if lower == upper else f" ({lower}\u00a0to\u00a0{upper})")
 
 
 def decision_table(table: pd.DataFrame) -> Listing:
