@@ -1,6 +1,7 @@
 """A simulated Bow River survey, 1999-2023. It is built to match the reports, and so confirms nothing."""
 
 from dataclasses import replace
+from itertools import repeat
 from pathlib import Path
 
 import numpy as np
@@ -158,7 +159,9 @@ def bow_survey(
     stocks = [
         with_random_years(s, rng) if random_years else s for s in map(bow_population, species)
     ]
-    captures, truth = zip(*(fish_survey(stock, sites, rng) for stock in stocks), strict=True)
+    # Whitefish are from the other report, and do not change when the trout do.
+    streams = [np.random.default_rng([seed, 1]) if name == "MNWH" else rng for name in species]
+    captures, truth = zip(*map(fish_survey, stocks, repeat(sites), streams), strict=True)
     every = pd.concat(captures).sort_values(["date", "site"], kind="stable", ignore_index=True)
     return survey_tables(_read_ages(every, rng), sites, pd.concat(truth), WHAT)
 

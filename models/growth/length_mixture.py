@@ -18,7 +18,7 @@ class MixtureSettings(FishSettings):
     ages: int = setting(3, "Age classes", "The last takes in all older fish", "filter", ge=2, le=8)
     first_age: int = setting(0, "Age of the smallest class", "Only its label", ge=0)
     date_effects: bool = setting(True, "Date effects", "Growth through the season")
-    draws: int = sampler_setting("draws", 700)
+    draws: int = sampler_setting("draws", 1200)
     tune: int = sampler_setting("tune", 400)
     target_accept: float = sampler_setting("target_accept", 0.85)
 
@@ -106,7 +106,7 @@ def prepare(inputs: Inputs, settings: MixtureSettings) -> Lengths:
 LENGTH_MIXTURE = Analysis(
     name="length-mixture",
     title="Age classes from lengths",
-    version=2,
+    version=3,
     settings=MixtureSettings,
     tables="captures with lengths",
     resolve=resolve_species,
@@ -131,7 +131,7 @@ $$L \sim \sum_a p_{a,y}\,\text{Normal}(m_a + c_{a,y} + b_a d + b'_a d^2,\ s_a)$$
 
 $$c_{a,y} \sim \text{Normal}(c_{a-1,\,y-1},\ \sigma)$$
 
-The means $m_a$ rise with age, and $d$ is the standardised day of the year.
+The means $m_a$ rise with age, and keep that order in every year. $d$ is the standardised day of the year.
 """,
         (
             "The number of classes is right.",

@@ -12,12 +12,14 @@ from scipy import stats
 from thalweg.data.problems import listed
 from thalweg.models.analysis import Summary
 from thalweg.models.arrays import Floats, flat, labelled, predictive_check
-from thalweg.models.blocks import Tensor, data, pooled_normal
+from thalweg.models.blocks import Tensor, data, log_logistic, pooled_normal
 from thalweg.models.growth.length_mixture import Lengths
 from thalweg.models.runtime.sampling import Sampler
 
 # Two equal normal curves have two peaks only if they are this many SDs apart.
 DISTINCT_SDS = 2.0
+# In any one year, neighbouring classes keep about this share of their usual distance.
+LEAST_GAP = 0.4
 
 
 def _near(name: str, guess: Floats, prior_sd: float) -> Tensor:
@@ -25,6 +27,12 @@ def _near(name: str, guess: Floats, prior_sd: float) -> Tensor:
     return pooled_normal(
         name, data(guess), prior_sd, data(guess), data(np.full(len(guess), 100.0)), "age"
     )
+
+
+def _keep_apart(mean: Tensor, usual: Tensor) -> None:
+    """A year's effects may bring two classes closer, but not let them trade places."""
+    kept = pt.diff(mean, axis=1) / pt.diff(usual, axis=1)
+    pm.Potential("in_order", pt.sum(log_logistic((kept - LEAST_GAP) / 0.05)))
 
 
 def build(lengths: Lengths) -> pm.Model:
@@ -58,7 +66,8 @@ def build(lengths: Lengths) -> pm.Model:
             gained = pooled_normal(
                 "cohort", 0, spread, guess, data(fish / lengths.sds[age] ** 2 / 2), "group"
             )
-            mean += (carried * gained).sum(axis=1)
+            usual, mean = mean, mean + (carried * gained).sum(axis=1)
+            _keep_apart(mean.reshape(shape), usual.reshape(shape))
             guess = data(odds[age]) - weight
             weight += free * pooled_normal(
                 "mix",
