@@ -14,9 +14,9 @@ type Indices = NDArray[np.int64]
 SAMPLE = ("chain", "draw")
 
 
-def flat(draws: "xr.DataArray | xr.Variable[Any, Any]") -> Floats:
-    """All chains' draws along the first axis."""
-    values = draws.transpose(*SAMPLE, ...).to_numpy().astype(float)
+def flat(draws: "xr.DataArray | xr.Variable[Any, Any]", kind: type = float) -> Floats:
+    """All chains' draws along the first axis. `np.float32` is for the very many."""
+    values = draws.transpose(*SAMPLE, ...).to_numpy().astype(kind, copy=kind is float)
     return values.reshape(-1, *values.shape[2:])
 
 

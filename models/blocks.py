@@ -43,11 +43,12 @@ def pooled_normal(
     non-centred form; with much, the centred one. `dims` is one dimension.
     """
     offset = pm.Flat(f"{name}_offset", dims=dims)
-    value, logp = Pooling()(offset, mean, sd, guess, information)
-    pm.Potential(f"{name}_prior", logp[0])
+    given = (pt.full_like(offset, value) for value in (guess - mean, sd, information))
+    effect, logp = Pooling()(offset, *given)
+    pm.Potential(f"{name}_prior", logp)
     if _is_fixed(sd):
-        pm.Deterministic(name + LOG_PRIOR, -0.5 * pt.sum(((value - mean) / sd) ** 2))
-    return value
+        pm.Deterministic(name + LOG_PRIOR, -0.5 * pt.sum((effect / sd) ** 2))
+    return mean + effect
 
 
 def centred(name: str, effects: Tensor, sd: Tensor, information: Tensor) -> Tensor:

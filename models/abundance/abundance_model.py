@@ -11,7 +11,7 @@ import pytensor.tensor as pt
 
 from thalweg.models.abundance.layout import Layout
 from thalweg.models.abundance.likelihood import recaptures, unmarked_catches
-from thalweg.models.abundance.steering import Steering, walk_basis
+from thalweg.models.abundance.steering import Steering
 from thalweg.models.abundance.summary import CAPTURE_PRIOR_MEAN, summarise
 from thalweg.models.abundance.survey import Survey
 from thalweg.models.analysis import Summary
@@ -79,9 +79,9 @@ class _Builder:
                 )
                 logit_p += by_pass[data(at.pass_)] * varies
             catch, information = steer.catches()
-            logit_p = self.effect(
-                "process", logit_p, data(catch) - log_fish[cell], information, "catch", varies
-            )
+            # The logit that each catch implies.
+            implied = data(catch) + (usual - self.log_share_caught(usual) - log_fish)[cell]
+            logit_p = self.effect("process", logit_p, implied, information, "catch", varies)
         pm.Deterministic("logit_p", logit_p, dims="catch")
         pm.Deterministic("log_fish", log_fish, dims="cell")
         pm.Potential("unmarked", unmarked_catches(self.survey, at, log_fish, logit_p))
@@ -105,11 +105,9 @@ class _Builder:
         years = len(self.survey.years)
         if not self.full or years == 1:
             return pt.zeros(self.length("year"))
-        waves, scales = walk_basis(years)
-        heights = self.effect("year", 0, 0, self.steer.years() * scales**2, "wave")
-        return pm.Deterministic(
-            "year_effect", (data(waves * scales) * heights).sum(axis=1), dims="year"
-        )
+        waves, information = self.steer.years()
+        heights = self.effect("year", 0, 0, information, "wave")
+        return pm.Deterministic("year_effect", (data(waves) * heights).sum(axis=1), dims="year")
 
     def visit_effects(self) -> Tensor:
         """By cell: the site effect and, for removals, process error that all passes share."""
@@ -144,7 +142,7 @@ class _Builder:
         implied = data(catch) - self.log_share_caught(by_group)
         if self.mixed:
             as_removal = log_logistic(by_group + pm.modelcontext(None)["held_out"] + 1.5)
-            implied += data(steer.held_share()) * (by_group - as_removal)
+            implied += data(steer.held_share()) * (self.log_share_caught(by_group) - as_removal)
         by_place = 0
         if steer.has_places:
             by_place, in_year = self.place_effects()
@@ -170,7 +168,9 @@ class _Builder:
         catch, information, weight = steer.cells()
         implied = data(catch) - self.log_share_caught(usual)
         if self.mixed:
-            implied += data(1.0 * steer.held) * (usual - log_logistic(usual + 1.5))
+            implied += data(1.0 * steer.held) * (
+                self.log_share_caught(usual) - log_logistic(usual + 1.5)
+            )
         if classes > 1:
             surprise = (
                 (data(weight) * (implied - log_density))
@@ -210,8 +210,11 @@ class _Builder:
         return by_cell, in_year.inc(surplus * data(steer.share_of_year()))
 
     def log_share_caught(self, logit_p: Tensor) -> Tensor:
-        """Roughly: a removal catches most fish, and one pass of marking about exp(logit P)."""
-        return log_logistic(logit_p + 1.5) if self.removal else logit_p
+        """Roughly: a removal catches most fish, and one pass of marking about P.
+
+        Process error makes most fish come from passes that do better than usual.
+        """
+        return log_logistic(logit_p + 1.5) if self.removal else log_logistic(logit_p + 0.3) - 0.3
 
     def marked_fish(self, logit_p: Tensor) -> None:
         """Equations 4 to 6 and 10."""

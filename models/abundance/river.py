@@ -87,11 +87,10 @@ def steady_density(
     model = _SiteModel(survey, at, draws) if len(visits) < len(km) * visits["y"].nunique() else None
     density = np.full((count, len(survey.years), len(survey.classes)), np.nan)
     for y, fished in visits.groupby("y"):
-        density[:, y] = weight[fished["s"]].to_numpy() @ at_sites[:, fished.index]
+        density[:, y] = weight[fished["s"]].to_numpy(np.float32) @ at_sites[:, fished.index]
         if model and len(others := weight.drop(fished["s"])):
             shift = sum(value for run, value in shifts if survey.years[y] in run)
-            unseen = model.density(y, others.index.to_numpy(), rng)
-            density[:, y] += others.to_numpy(np.float32) @ unseen * np.exp(shift)
+            density[:, y] += model.density(y, others, rng) * np.exp(shift)
     return density
 
 
@@ -102,8 +101,9 @@ class _SiteModel:
         count, classes = draws.sizes["chain"] * draws.sizes["draw"], len(survey.classes)
 
         def of(name: str, *shape: int) -> np.ndarray:
-            values = flat(draws[name]) if name in draws else np.zeros((count, *shape))
-            return values.reshape(count, *shape).astype(np.float32)
+            if name not in draws:
+                return np.zeros((count, *shape), np.float32)
+            return flat(draws[name], np.float32).reshape(count, *shape)
 
         self.at = at
         self.group = of("log_group", len(survey.years), classes)
@@ -111,9 +111,15 @@ class _SiteModel:
         self.reach = of("reach_year", len(survey.years), len(at.reaches))
         self.sigma_visit, self.sigma_cell = of("sigma_visit", 1, 1), of("sigma_cell", 1, 1)
 
-    def density(self, year: int, sites: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        log = self.lasting[:, sites] + self.group[:, year, None]
-        log += self.reach[:, year, self.at.reach_of_site[sites], None]
-        log += self.sigma_visit * rng.standard_normal((*log.shape[:2], 1), np.float32)
-        log += self.sigma_cell * rng.standard_normal(log.shape, np.float32)
-        return np.asarray(np.exp(log))
+    def density(self, year: int, weights: pd.Series, rng: np.random.Generator) -> np.ndarray:
+        """The weighted sum over these sites, by draw and class. A few draws at a time is quicker."""
+        sites, parts = weights.index.to_numpy(), []
+        for start in range(0, len(self.group), step := max(1, 20_000 // len(sites))):
+            some = slice(start, start + step)
+            by_site = self.reach[some, year][:, self.at.reach_of_site[sites], None]
+            by_site += self.sigma_visit[some] * rng.standard_normal(by_site.shape, np.float32)
+            log = self.lasting[some].take(sites, axis=1)
+            log += self.sigma_cell[some] * rng.standard_normal(log.shape, np.float32)
+            weighted = weights.to_numpy(np.float32) * np.exp(by_site).transpose(0, 2, 1)
+            parts.append((weighted @ np.exp(log))[:, 0])
+        return np.asarray(np.concatenate(parts) * np.exp(self.group[:, year]))

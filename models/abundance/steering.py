@@ -143,9 +143,18 @@ class Steering:
     def held_share(self) -> Floats:
         return np.asarray(np.bincount(self.at.group, self.held) / np.bincount(self.at.group))
 
-    def years(self) -> Floats:
-        by_year = self._by(self.at.year_of_visit, self.evidence, self.shape[:1])
-        return np.full(self.shape[0] - 1, np.median(by_year) / 2)
+    def years(self) -> tuple[Floats, Floats]:
+        """The random walk's waves, mixed so that the data speak of each apart from the others.
+
+        Recaptures pin some years and leave one-pass years loose, and plain waves hold both kinds.
+        Their heights are independent with one SD, so turning them leaves the prior as it is.
+        """
+        known = self._by(self.at.year_of_visit, self.evidence, self.shape[:1]) / 2 + 1e-6
+        waves = np.multiply(*walk_basis(len(known)))
+        # What all years share belongs to the size effects.
+        contrasts = waves - np.average(waves, axis=0, weights=known)
+        information, turn = np.linalg.eigh(contrasts.T * known @ contrasts)
+        return waves @ turn, information.clip(0)
 
     def sites(self) -> Floats:
         return self._by(self.at.site_of_visit, self.evidence, (len(self.at.sites),)) / 3

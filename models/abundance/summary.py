@@ -37,15 +37,15 @@ def fish_at_sites(
     survey: Survey, at: Layout, draws: xr.Dataset, rng: np.random.Generator
 ) -> Floats:
     """Draws by visit by size class."""
-    expected, settings = np.exp(flat(draws["log_fish"])), survey.settings
+    expected, settings = np.exp(flat(draws["log_fish"], np.float32)), survey.settings
     if settings.method == "pooled" and settings.catches == "binomial":
         escaped = np.log1p(-expit(flat(draws["logit_p"])) * at.leaving(survey))
         never = np.exp(np.add.reduceat(escaped, at.first_catch, axis=1))
         last = at.first_catch + at.passes - 1
         known = at.by_catch(survey.depleted + survey.unmarked)[last]
         expected = known + rng.poisson(np.minimum(expected * never, 1e15))
-    fish = np.zeros((len(expected), *survey.handled.shape))
-    fish[:, at.visit, at.size] = np.maximum(expected, at.handled)
+    fish = np.zeros((len(expected), *survey.handled.shape), np.float32)
+    fish[:, at.visit, at.size] = np.maximum(expected, at.handled, dtype=np.float32)
     if settings.method == "published" and not at.repeated.all():
         caught = survey.unmarked[~at.repeated, :, 0]
         fish[:, ~at.repeated] = caught / _one_pass_probability(survey, at, draws, rng)
@@ -55,10 +55,12 @@ def fish_at_sites(
 def summarise(survey: Survey, draws: xr.Dataset, rng: np.random.Generator) -> Summary:
     at, visits, settings = Layout(survey), survey.visits, survey.settings
     labels, totals, km = settings.labels, totals_matrix(settings.edges), visits["km"].to_numpy()
-    fish = fish_at_sites(survey, at, draws, rng)
+    fish, catches = fish_at_sites(survey, at, draws, rng), _catch_tables(survey, at, draws, rng)
+    # Nothing else needs these, and in a large survey they are most of the memory.
+    del draws["logit_p"], draws["log_fish"]
 
     def per_km(rows: pd.Index) -> Floats:
-        return np.asarray(fish[:, rows].sum(axis=1) @ totals / km[rows].sum())
+        return np.asarray(fish[:, rows].sum(axis=1, dtype=float) @ totals / km[rows].sum())
 
     density = np.stack([per_km(rows.index) for _, rows in visits.groupby("year")], axis=1)
     by_size = labelled(flat(draws["size_effect"]), draws, size_class=survey.classes).reindex(
@@ -73,7 +75,9 @@ def summarise(survey: Survey, draws: xr.Dataset, rng: np.random.Generator) -> Su
         }
         | {name: draws[name] for name in (*KEPT, "previous_capture") if name in draws}
     )
-    posterior = posterior.assign(_by_place(survey, at, draws, fish / km[:, None], rng))
+    posterior = posterior.assign(
+        _by_place(survey, at, draws, fish / km[:, None].astype(np.float32), rng)
+    )
     if "logit_loss" in draws:
         posterior["mark_loss"] = expit(draws["logit_loss"])
         posterior["mean_mark_loss"] = expit(draws["mean_loss"])
@@ -86,7 +90,7 @@ def summarise(survey: Survey, draws: xr.Dataset, rng: np.random.Generator) -> Su
         for (year, kind), rows in visits.groupby(["year", "site_type"])
     ]
     by_site = interval_frame(
-        flat(posterior["site_density"])[::3].reshape(-1, len(visits) * len(labels)),
+        flat(posterior["site_density"], np.float32)[::3].reshape(-1, len(visits) * len(labels)),
         visit=visits.index.repeat(len(labels)),
         size_class=labels * len(visits),
     )
@@ -95,7 +99,7 @@ def summarise(survey: Survey, draws: xr.Dataset, rng: np.random.Generator) -> Su
         "by_type": pd.concat(by_type),
         "by_site": by_site,
         "movement": survey.movement.rename_axis("year").reset_index(),
-    } | _catch_tables(survey, at, draws, rng)
+    } | catches
     warnings = [*_disagreement(survey, at_sites), *river.site_warnings(survey), *survey.warnings]
     return Summary(posterior, _priors(survey, posterior, rng), tables, warnings)
 
@@ -106,7 +110,7 @@ def _by_place(
     """Fish per km at each visit, and over all the sites of the river and of each reach."""
     visits, settings = survey.visits, survey.settings
     labels, totals = settings.labels, totals_matrix(settings.edges)
-    by_visit = at_sites @ totals
+    by_visit = at_sites @ totals.astype(np.float32)
     found = {
         "site_density": labelled(
             by_visit, draws, visit=visits.index, size_class=labels

@@ -12,7 +12,7 @@ import pymc as pm
 
 KEPT_COMPILED = 48
 # What a private name raises once a library has moved it, or changed its arguments.
-_GONE = (ImportError, AttributeError, TypeError, KeyError)
+_GONE = (ImportError, AttributeError, TypeError, KeyError, NotImplementedError)
 
 log = logging.getLogger("thalweg.worker")
 
@@ -70,10 +70,13 @@ def _reused(model: pm.Model, on_compile: Callable[[], None]) -> Any:
 
 
 def compiled(model: pm.Model, on_compile: Callable[[], None]) -> Any:
-    """For nutpie to sample. If a library has changed inside, nutpie's public way still serves."""
+    """For nutpie to sample, and what reads its raw trace.
+
+    If a library has changed inside, nutpie's public way still serves, and needs no reader.
+    """
     try:
         return _reused(model, on_compile)
     except _GONE as error:
-        log.warning("Compiling the slow way, since a library has changed: %r", error)
+        log.warning("Compiling the slow way, for want of a library's name or a step: %r", error)
     on_compile()
-    return nutpie.compile_pymc_model(model)
+    return nutpie.compile_pymc_model(model), None

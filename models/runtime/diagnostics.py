@@ -1,6 +1,7 @@
 """Draws to estimates, and whether they can be trusted."""
 
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,9 @@ MIN_ESS = 400
 MAX_DIVERGENT_SHARE = 0.005
 # The data say little where the posterior keeps this much of the prior's spread.
 PRIOR_DRIVEN_SPREAD = 0.8
+# So many quantities are summarised at a time, which keeps their draws in the processor's cache.
+AT_ONCE, THREADS = 32, 2
+_COLUMNS = ["mean", "sd", "median", "lower", "upper", "ess", "rhat"]
 
 
 def estimates_table(posterior: xr.Dataset) -> pd.DataFrame:
@@ -27,7 +31,7 @@ def estimates_table(posterior: xr.Dataset) -> pd.DataFrame:
 
 
 def _rows(name: str, draws: xr.DataArray) -> pd.DataFrame:
-    values = draws.to_numpy().astype(float).reshape(*draws.shape[:2], -1)
+    values = draws.to_numpy().reshape(*draws.shape[:2], -1)
     rows = pd.DataFrame({"quantity": name}, index=range(values.shape[2]))
     if dims := draws.dims[2:]:
         grid = pd.MultiIndex.from_product([draws[d].to_numpy() for d in dims], names=dims)
@@ -36,16 +40,23 @@ def _rows(name: str, draws: xr.DataArray) -> pd.DataFrame:
         # Most sites are not fished in most years, so only the pairs that were have draws.
         visit = rows.pop("visit")
         rows = rows.assign(**{n: draws[f"visit_{n}"].to_numpy()[visit] for n in ("site", "year")})
-    present = ~np.isnan(values).all(axis=(0, 1))
-    rows, values = rows[present], values[..., present]
+    some = (values[..., i : i + AT_ONCE] for i in range(0, max(len(rows), 1), AT_ONCE))
+    with ThreadPoolExecutor(THREADS) as pool:
+        rows[_COLUMNS] = np.concatenate(list(pool.map(_statistics, some)))
+    return rows[~np.isnan(values).all(axis=(0, 1))]
+
+
+def _statistics(values: Floats) -> Floats:
+    """From chain by draw by quantity, to quantity by `_COLUMNS`."""
+    # With each quantity's draws side by side in memory, sorting them is quick.
+    values = np.moveaxis(np.ascontiguousarray(np.moveaxis(values, 2, 0), float), 0, 2)
     pooled = values.reshape(values.shape[0] * values.shape[1], -1)
-    rows["mean"], rows["sd"] = pooled.mean(axis=0), pooled.std(axis=0, ddof=1)
-    rows["median"], rows["lower"], rows["upper"] = interval(pooled)
-    rows["ess"] = rows["rhat"] = np.nan
-    if (varies := np.ptp(pooled, axis=0) > 0).any():
-        with np.errstate(invalid="ignore", divide="ignore"):
-            rows.loc[varies, "ess"], rows.loc[varies, "rhat"] = ess_and_rhat(values[..., varies])
-    return rows
+    mixing = np.full((2, pooled.shape[1]), np.nan)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        if (varies := np.ptp(pooled, axis=0) > 0).any():
+            mixing[:, varies] = ess_and_rhat(values[..., varies])
+        moments = pooled.mean(axis=0), pooled.std(axis=0, ddof=1)
+        return np.stack([*moments, *interval(np.sort(pooled, axis=0)), *mixing], axis=1)
 
 
 def judge(

@@ -1,31 +1,44 @@
-"""The quick way to compile a model, which leans on private names of nutpie, PyMC and PyTensor.
+"""Hands nutpie a model as a tape, by way of nutpie's private names.
 
-nutpie's own `compile_pymc_model` wraps the code in a way that Numba cannot cache, which costs every
-new process seconds for a small model and minutes for a large one. This takes PyTensor's function as
-it is, which is cached on disk.
+nutpie's own `compile_pymc_model` takes seconds for a small model and minutes for a large one, in
+every new process.
 """
 
+import math
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
-import numba
 import numpy as np
+import pyarrow
 import pymc as pm
 import pytensor
+import xarray as xr
 from nutpie.compile_pymc import CompiledPyMCModel
-from pymc.pytensorf import compile as compile_graph
-from pytensor.compile import get_mode
 from pytensor.graph import rewrite_graph
 
-from thalweg.models.arrays import Floats
+from thalweg.models.arrays import SAMPLE, Floats
 from thalweg.models.blocks import is_prior
-from thalweg.models.runtime.native_call import argument_table, for_nutpie
+from thalweg.models.runtime.tape import machine
+from thalweg.models.runtime.tape.recording import pack
+from thalweg.models.runtime.tape.translating import translate
 
 START_JITTER = 0.5
+# A variable with more values than this in each draw is kept in single precision, to save memory.
+MANY_VALUES = 1000
+
+type Reader = Callable[[Any, int], tuple[xr.Dataset, np.ndarray]]
 
 
 def _interpreted() -> Any:
     """Starting points are wanted only a few times, and are not worth compiling."""
     return pytensor.config.change_flags(mode="FAST_COMPILE")
+
+
+def _simplified(graphs: list[Any]) -> Any:
+    # Checks of shape are left out, since `build` makes its shapes itself.
+    steps = ["merge", "canonicalize", "stabilize", "local_remove_all_assert"]
+    return rewrite_graph(graphs, include=steps)
 
 
 def _copy_data(source: pm.Model, target: pm.Model) -> None:
@@ -36,7 +49,7 @@ def _copy_data(source: pm.Model, target: pm.Model) -> None:
 
 
 class Direct:
-    """One function gives the log density, its gradient and the variables worth keeping."""
+    """The graphs of the log density with its gradient, and of the variables worth keeping."""
 
     def __init__(self, model: pm.Model) -> None:
         self.model = model
@@ -53,50 +66,65 @@ class Direct:
         ]
         self.names = [variable.name for variable in kept]
         graphs = [model.logp(), *model.replace_rvs_by_values(kept)]
-        logp, *values = rewrite_graph(graphs, include=["merge", "canonicalize", "stabilize"])
-        outputs = [logp, *pytensor.grad(logp, model.value_vars), *values]
-        # Checks of shape take long to compile, and `build` makes its shapes itself.
-        mode = get_mode("NUMBA").including("local_remove_all_assert")
-        with model:
-            function = compile_graph(model.value_vars, outputs, mode=mode)
-        self._function, self._shared = function.vm.jit_fn, function.get_shared()
-        self._entries: dict[object, tuple[Any, Any]] = {}
+        logp, *values = _simplified(graphs)
+        outputs = _simplified([*pytensor.grad(logp, model.value_vars), logp])
+        self._graphs = outputs, values
 
-    def with_data(self, model: pm.Model) -> Any:
+    def with_data(self, model: pm.Model) -> tuple[Any, Reader]:
         """For nutpie to sample, with the data and labels of a model of the same fingerprint."""
         _copy_data(model, self.model)
         point = self._starting_point(0)
-        parts = [np.array(point[value.name], float, order="C") for value in self.model.value_vars]
-        data = [np.array(variable.get_value(), order="C") for variable in self._shared]
-        # This first call compiles the function, or reads it from the disk.
-        kept = self._function(*parts, *data)[1 + len(parts) :]
-        kinds = tuple(map(numba.typeof, [*parts, *data]))
-        if kinds not in self._entries:
-            versions = {tuple(taken[0]): v for taken, v in self._function.overloads.items()}
-            self._entries[kinds] = for_nutpie(versions[kinds], len(parts))
-        start, shapes = np.concatenate(parts, axis=None), [value.shape for value in kept]
+        parts = {value: np.asarray(point[value.name], float) for value in self.model.value_vars}
+        sizes = {value: part.shape for value, part in parts.items()}
+        density, (expansion, kept) = (translate(graphs, sizes) for graphs in self._graphs)
+        stored = [expansion.halved(v) if v.size > MANY_VALUES else v for v in kept]
+        start = np.concatenate(list(parts.values()), axis=None)
+        flat = [(value.size,) for value in stored]
 
         def jittered(seed: int) -> Floats:
             return np.asarray(
                 start + START_JITTER * np.random.default_rng(seed).uniform(-1, 1, len(start))
             )
 
-        return CompiledPyMCModel(
-            dims={
-                name: dims for name, dims in model.named_vars_to_dims.items() if name in self.names
-            },
-            compiled_logp_func=self._entries[kinds][0],
-            compiled_expand_func=self._entries[kinds][1],
+        ready = CompiledPyMCModel(
+            dims={},
+            compiled_logp_func=machine.log_density,
+            compiled_expand_func=machine.expand,
             initial_point_func=jittered,
-            # The table points into these, so they must live as long as it does.
-            shared_data=dict(enumerate(data)),
+            shared_data={},
             shared_var_keys={},
-            user_data=argument_table(parts, data),
-            n_expanded=sum(value.size for value in kept),
-            shape_info=(self.names, None, shapes),
+            user_data=pack([density, (expansion, stored)]),
+            n_expanded=sum(value.size for value in stored),
+            shape_info=(self.names, None, flat),
             logp_func=None,
             expand_func=None,
             _n_dim=len(start),
-            _shapes=dict(zip(self.names, shapes, strict=True)),
-            _coords={name: np.arange(len(values)) for name, values in model.coords.items()},
+            _shapes=dict(zip(self.names, flat, strict=True)),
+            _coords={},
         )
+        shapes = {name: value.shape for name, value in zip(self.names, kept, strict=True)}
+        return ready, partial(_read, shapes, model.named_vars_to_dims)
+
+
+def _read(
+    shapes: Mapping[str, tuple[int, ...]], dims: Mapping[str, Any], trace: Any, draws: int
+) -> tuple[xr.Dataset, np.ndarray]:
+    """The draws of nutpie's raw trace, and which diverged. nutpie's own way would hold them twice."""
+    batches, statistics = trace.get_arrow_trace()
+    chains = [{name: batch.column(name) for name in shapes} for batch in batches]
+    del batches
+    found = {}
+    for name, shape in shapes.items():
+        rows = np.stack([_last(chain.pop(name), draws) for chain in chains])
+        if (size := math.prod(shape)) > MANY_VALUES:
+            rows = rows.view(np.float32)[:, :, :size]
+        own = dims.get(name) or [f"{name}_dim_{axis}" for axis in range(len(shape))]
+        found[name] = ((*SAMPLE, *own), rows.reshape(len(chains), draws, *shape))
+    diverged = [pyarrow.array(chain.column("diverging")).to_pylist() for chain in statistics]
+    coords = {"chain": np.arange(len(chains)), "draw": np.arange(draws)}
+    return xr.Dataset(found, coords), np.array(diverged)[:, -draws:]
+
+
+def _last(column: Any, draws: int) -> Floats:
+    """Those before them are warm-up."""
+    return np.asarray(pyarrow.array(column)[-draws:].flatten().to_numpy().reshape(draws, -1))

@@ -4,26 +4,34 @@ ArviZ takes them one at a time, which for a large survey is longer than the samp
 hold these to its values.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.special import ndtri
 
 from thalweg.models.arrays import Floats
 
-AT_ONCE = 250
-
 
 def _normal_scores(halves: Floats) -> Floats:
     """Of each quantity's ranks, over all its chains. Ties share their mean rank."""
-    values = halves.reshape(len(halves), -1)
+    values = np.ascontiguousarray(halves).reshape(len(halves), -1)
     count, order = values.shape[1], np.argsort(values, axis=1)
-    ordered, place = np.take_along_axis(values, order, 1), np.arange(values.shape[1])
-    differs = np.diff(ordered, axis=1, prepend=-np.inf, append=np.inf) > 0
-    first = np.maximum.accumulate(place * differs[:, :-1], axis=1)
-    last = np.minimum.accumulate(np.where(differs[:, 1:], place, count)[:, ::-1], axis=1)[:, ::-1]
-    of_rank = ndtri((np.arange(2 * count - 1) / 2 + 5 / 8) / (count + 1 / 4))
-    scores = np.empty(values.shape)
-    np.put_along_axis(scores, order, of_rank[first + last], 1)
+    order += count * np.arange(len(values))[:, None]
+    differs = np.diff(values.take(order), axis=1, prepend=-np.inf, append=np.inf) > 0
+    first = last = place = np.arange(count)
+    if not differs.all():
+        first = np.maximum.accumulate(place * differs[:, :-1], axis=1)
+        last = np.minimum.accumulate(np.where(differs[:, 1:], place, count)[:, ::-1], axis=1)
+        last = last[:, ::-1]
+    scores = np.empty(values.size)
+    scores[order] = _of_ranks(count)[first + last]
     return scores.reshape(halves.shape)
+
+
+@lru_cache(8)
+def _of_ranks(count: int) -> Floats:
+    """The scores of whole and half ranks."""
+    return np.asarray(ndtri((np.arange(2 * count - 1) / 2 + 5 / 8) / (count + 1 / 4)))
 
 
 def _variances(scores: Floats) -> tuple[Floats, Floats]:
@@ -55,12 +63,8 @@ def _ess(scores: Floats) -> Floats:
 
 def ess_and_rhat(draws: Floats) -> tuple[Floats, Floats]:
     """`draws` is chain by draw by quantity."""
-    half, found = draws.shape[1] // 2, []
-    for start in range(0, draws.shape[2], AT_ONCE):
-        some = np.moveaxis(draws[:, :, start : start + AT_ONCE], 2, 0)
-        halves = np.concatenate([some[:, :, :half], some[:, :, -half:]], axis=1)
-        bulk = _normal_scores(halves)
-        tails = _normal_scores(np.abs(halves - np.median(halves, axis=(1, 2), keepdims=True)))
-        found.append([_ess(bulk), np.fmax(_rhat(bulk), _rhat(tails))])
-    ess, rhat = np.concatenate(found, axis=1)
-    return ess, rhat
+    half, some = draws.shape[1] // 2, np.moveaxis(draws, 2, 0)
+    halves = np.concatenate([some[:, :, :half], some[:, :, -half:]], axis=1)
+    bulk = _normal_scores(halves)
+    tails = _normal_scores(np.abs(halves - np.median(halves, axis=(1, 2), keepdims=True)))
+    return _ess(bulk), np.fmax(_rhat(bulk), _rhat(tails))

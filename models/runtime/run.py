@@ -1,7 +1,6 @@
 """Carries out a request in this process, from prepared data to a stored fit."""
 
 import logging
-import os
 import time
 from collections.abc import Callable, Mapping
 from importlib import import_module
@@ -119,8 +118,6 @@ def _log(request: Request, record: Record) -> None:
 
 
 def load_sampler() -> None:
-    # Numba's fuller optimisation takes a third longer to compile, and these models run no faster.
-    os.environ.setdefault("NUMBA_OPT", "1")
     import_module("thalweg.models.runtime.sampling")
 
 
@@ -187,7 +184,7 @@ def _record(
 
 def _draws(summary: Summary, diverging: xr.DataArray, record: Record) -> xr.DataTree:
     """The groups that ArviZ expects. Single precision halves the file and loses nothing useful."""
-    posterior = summary.posterior.astype(np.float32)
+    posterior = summary.posterior.astype(np.float32, copy=False)
     posterior.attrs = {"analysis": record.analysis, "warnings": " ".join(record.warnings)}
     prior = {name: (("chain", "draw"), draws[None]) for name, draws in summary.priors.items()}
     groups = {

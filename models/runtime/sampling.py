@@ -36,13 +36,17 @@ class Sampler:
 
     def __call__(self, model: pm.Model, **options: Any) -> xr.Dataset:
         started = time.perf_counter()
-        ready = compiled(model, lambda: self.progress("Compiling", 0.0))
+        ready, read = compiled(model, lambda: self.progress("Compiling", 0.0))
         sampling = time.perf_counter()
-        trace = self._sample(ready, options)
+        trace = self._sample(ready, options | {"return_raw_trace": bool(read)})
         self.compile_seconds += sampling - started
         self.sample_seconds += time.perf_counter() - sampling
-        self.diverging = trace["sample_stats"]["diverging"].copy()
-        draws: xr.Dataset = trace["posterior"].to_dataset()
+        draws: xr.Dataset
+        if read:
+            draws, diverged = read(trace, self.settings.draws)
+        else:
+            draws, diverged = trace["posterior"].to_dataset(), trace["sample_stats"]["diverging"]
+        self.diverging = self.diverging.copy(data=diverged)
         self.log_prior += log_prior(model, draws)
         draws = draws.drop_vars([n for n in draws if str(n).endswith(("_offset", LOG_PRIOR))])
         labels = {name: list(values) for name, values in model.coords.items() if name in draws.dims}

@@ -1,12 +1,9 @@
-import ctypes
 import json
 import shutil
 import subprocess
 import sys
-from functools import partial
 
 import arviz as az
-import numpy as np
 import pandas as pd
 import pymc as pm
 import pytest
@@ -61,49 +58,6 @@ def test_models_that_differ_in_a_constant_do_not_share_code():
     picks = (lambda x: x[0], lambda x: x[1], lambda x: x[:1], lambda x: x[1:2], lambda x: 2 * x[0])
     assert len(set(map(fingerprint, picks))) == len(picks)
     assert fingerprint(picks[0]) == fingerprint(picks[0], observed=2.0)
-
-
-def test_a_fit_is_made_the_public_way_when_a_private_name_is_gone(empty_home, monkeypatch, caplog):
-    monkeypatch.delattr("thalweg.models.runtime.native_call.for_nutpie")
-    monkeypatch.delitem(sys.modules, "thalweg.models.runtime.direct", raising=False)
-    result = fit("site-fidelity", ANALYSES["site-fidelity"].simulate())
-    assert "the slow way" in caplog.text
-    assert result.converged
-
-
-def test_the_sampler_gets_pymcs_own_density_gradient_and_variables():
-    def model_of(counts):
-        with pm.Model(coords={"row": range(2), "column": range(len(counts))}) as model:
-            spread = pm.HalfNormal("spread")
-            rate = pm.Normal("rate", 0, spread, dims=("row", "column"))
-            pm.Deterministic("turned", rate.T, dims=("column", "row"))
-            pm.Poisson("counts", pm.math.exp(rate.sum(axis=0)), observed=pm.Data("seen", counts))
-        return model
-
-    def pointer(array):
-        return array.ctypes.data_as(ctypes.POINTER(ctypes.c_double))
-
-    # The second has other data, of another length, for the same machine code.
-    for counts in ([3, 0, 5], [1, 2, 9, 4]):
-        ready = compiling.compiled(model := model_of(np.array(counts)), lambda: None)
-        x, table = ready.initial_point_func(1), ready.user_data.ctypes.data
-        slopes, density, kept = np.zeros(len(x)), np.zeros(1), np.zeros(ready.n_expanded)
-        evaluate = partial(
-            ready.compiled_logp_func.ctypes,
-            len(x),
-            pointer(x),
-            pointer(slopes),
-            pointer(density),
-            table,
-        )
-        assert evaluate() == 0
-        point = {"spread_log__": x[0], "rate": x[1:].reshape(2, -1)}
-        assert density[0] == pytest.approx(model.compile_logp(mode="FAST_COMPILE")(point))
-        assert slopes == pytest.approx(model.compile_dlogp(mode="FAST_COMPILE")(point))
-        ready.compiled_expand_func.ctypes(len(x), len(kept), pointer(x), pointer(kept), table)
-        assert kept == pytest.approx([np.exp(x[0]), *x[1:], *point["rate"].T.ravel()])
-        x[1] = 1e6
-        assert evaluate() > 0
 
 
 def test_an_analysis_and_its_model_are_in_files_of_its_name():
