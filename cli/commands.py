@@ -77,7 +77,7 @@ def serve(
     host: str = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535)] = 8050,
     home: Home = None,
-    warm_up: Annotated[bool, typer.Option(help="Fit the example when idle.")] = True,
+    warm_up: Annotated[bool, typer.Option(help="When idle, fit what may be opened next.")] = True,
     prefix: Annotated[str, typer.Option(help="Serve under this path, such as /thalweg.")] = "",
     trust_proxy: Annotated[
         bool, typer.Option("--trust-proxy", help="A proxy in front signs people in.")

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from thalweg.components.page import Page, Query
 from thalweg.data.species import of_species
-from thalweg.data.tables import Tables
+from thalweg.data.tables import Table, Tables
 
 MOST_VIEWS = 5
 
@@ -14,7 +15,12 @@ def _holds(tables: Tables, need: str, species: str) -> bool:
     kind, _, column = need.partition(".")
     if kind not in tables or not column:
         return kind in tables
-    rows = tables.table(kind).frame[["species", column]]
+    return _has_values(tables.table(kind), column, species)
+
+
+@lru_cache(64)
+def _has_values(table: Table, column: str, species: str) -> bool:
+    rows = table.frame[["species", column]]
     return bool((of_species(rows, species) if species else rows)[column].notna().any())
 
 

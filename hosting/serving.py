@@ -7,7 +7,7 @@ import sys
 import threading
 import webbrowser
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from thalweg.data.problems import InputError
@@ -69,6 +69,10 @@ def _has_a_screen() -> bool:
 
 
 def _load(warm_up: bool) -> Any:
+    if warm_up:
+        # It gets ready on another core meanwhile. A fault is told when a fit is asked for.
+        with suppress(InputError, OSError):
+            jobs.ensure_worker()
     with _importing():
         from thalweg.hosting.application import create_app
         from thalweg.pages.machinery import warm_up as example

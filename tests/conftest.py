@@ -20,6 +20,12 @@ def home(tmp_path_factory):
         yield folder
 
 
+@pytest.fixture(autouse=True)
+def every_model_plays_from_a_tape(monkeypatch):
+    """Otherwise one that could not would still pass, only slowly."""
+    monkeypatch.setattr("thalweg.models.runtime.compiling._GONE", (ImportError,))
+
+
 @pytest.fixture
 def empty_home(tmp_path, monkeypatch):
     monkeypatch.setenv("THALWEG_HOME", str(tmp_path / "home"))

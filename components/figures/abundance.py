@@ -1,6 +1,7 @@
 """Figures of abundance, by year and by site."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import pandas as pd
 
@@ -91,6 +92,7 @@ def _classes_in(fit: Fit, size_class: str) -> dict[str, str]:
 
 def _stacked(plot: Plot, fit: Fit, rows: pd.DataFrame, x: str, size_class: str) -> None:
     classes = _classes_in(fit, size_class)
+    rows = rows[[x, "size_class", "median", "lower", "upper"]]
     for name, colour in classes.items():
         own = rows[rows["size_class"] == name]
         # A lone bar is pale, so that the interval shows against it.
@@ -123,7 +125,7 @@ def by_year(fit: Fit, part: Slice, truth: pd.Series | None = None) -> Plot:
 def by_size(fit: Fit, part: Slice) -> Plot:
     guide = "Medians with 95% intervals. Each panel has its own scale."
     plot = Plot("by-size", "Each size class", guide, YEAR, DENSITY, columns=2, shared_y=False)
-    rows = annual_rows(fit, part)
+    rows = annual_rows(fit, part)[["year", "size_class", "median", "lower", "upper"]]
     for name, colour in _classes_in(fit, part.size_class).items():
         own, panel = rows[rows["size_class"] == name], capital(sizes(name))
         plot.estimates(panel, own["year"], own, colour=colour, panel=panel, legend=False)
@@ -142,8 +144,13 @@ def by_site_type(fit: Fit, part: Slice) -> Plot:
     return plot
 
 
+@lru_cache(8)
+def _with_sites(fit: Fit) -> pd.DataFrame:
+    return fit.table("by_site").join(fit.table("sites"), on="visit")
+
+
 def site_rows(fit: Fit, part: Slice) -> pd.DataFrame:
-    return part.of(fit.table("by_site").join(fit.table("sites"), on="visit"))
+    return part.of(_with_sites(fit))
 
 
 def one_year(fit: Fit, part: Slice, year: int) -> Plot:
@@ -151,7 +158,7 @@ def one_year(fit: Fit, part: Slice, year: int) -> Plot:
     guide = "Points are medians with 95% intervals. A star marks a one-pass site."
     title, axis = f"Sites in {year}: {subject(fit, part)}", Axis("Site", "category")
     plot = Plot("sites-in-year", title, guide, axis, DENSITY, stacked=True)
-    rows = site_rows(fit, part).query("year == @year")
+    rows = site_rows(fit, part).loc[lambda rows: rows["year"] == year]
     if "river_km" in rows:
         rows = rows.sort_values("river_km", kind="stable")
     rows["name"] = rows["site"].where(rows["site_type"] != ONE_PASS, rows["site"] + "*")
@@ -172,15 +179,9 @@ def every_site(fit: Fit, part: Slice) -> Plot:
     plot.columns, visits = min(5, rows["site"].nunique()), rows["site"].value_counts()
     if len(visits) > MOST_SITES:
         plot.guide += f" These {MOST_SITES} were fished most often. The Sites filter has the rest."
-    for site, own in rows[rows["site"].isin(visits.index[:MOST_SITES])].groupby("site", sort=False):
-        plot.add(
-            "points",
-            "All sites",
-            annual["year"],
-            annual["median"],
-            colour=GREY,
-            light=True,
-            panel=site,
-        )
+    shown = rows.loc[rows["site"].isin(visits.index[:MOST_SITES])]
+    together = annual["year"].to_numpy(float), annual["median"].to_numpy()
+    for site, own in shown[["year", "median", "lower", "upper"]].groupby(shown["site"], sort=False):
+        plot.add("points", "All sites", *together, colour=GREY, light=True, panel=site)
         plot.estimates("This site", own["year"], own, panel=site)
     return plot

@@ -68,14 +68,16 @@ def _on_its_side(figure: Figure) -> Figure:
 
 
 def _upright(plot: Plot) -> Figure:
-    panels, data, named = plot.panels, [], set()
+    panels, pixels, data, named = plot.panels, height(plot), [], set()
     layout: dict[str, Any] = {"annotations": []}
     for i, panel in enumerate(panels):
         layers = [layer for layer in plot.layers if layer.panel in (panel, "")]
-        across = plot.layers if plot.shared_x else layers
-        categories = list(dict.fromkeys(v for layer in across for v in layer.x))
-        x_range = _x_range(plot, across, categories)
-        y_range = _y_range(plot, plot.layers if plot.shared_y else layers)
+        if i == 0 or not plot.shared_x:
+            across = plot.layers if plot.shared_x else layers
+            categories = list(dict.fromkeys(v for layer in across for v in layer.x.tolist()))
+            x_range = _x_range(plot, across, categories)
+        if i == 0 or not plot.shared_y:
+            y_range = _y_range(plot, plot.layers if plot.shared_y else layers)
         suffix = str(i + 1) if i else ""
         for layer in layers:
             drawn = traces(plot, layer, _positions(plot, layer, categories), x_range, y_range)
@@ -92,7 +94,7 @@ def _upright(plot: Plot) -> Figure:
         y_axis = _axis(plot.y, y_range, []) | {"anchor": f"x{suffix}"}
         if plot.y.kind == "category":
             y_axis["dtick"] = math.ceil(y_range[0] / MOST_ROWS)
-        _place(plot, i, x_axis, y_axis, layout["annotations"])
+        _place(plot, i, (panels, pixels), x_axis, y_axis, layout["annotations"])
         layout |= {f"xaxis{suffix}": x_axis, f"yaxis{suffix}": y_axis}
     titled = bool(panels[0])
     layout |= {
@@ -236,12 +238,21 @@ def _axis(axis: Axis, limits: list[Any], categories: Sequence[Any]) -> dict[str,
 
 
 def _place(
-    plot: Plot, i: int, x_axis: dict[str, Any], y_axis: dict[str, Any], notes: list[Any]
+    plot: Plot,
+    i: int,
+    whole: tuple[list[str], int],
+    x_axis: dict[str, Any],
+    y_axis: dict[str, Any],
+    notes: list[Any],
 ) -> None:
-    """Give panel `i` its share of the figure and its title, and drop repeated labels."""
-    count, columns = len(plot.panels), min(plot.columns, len(plot.panels))
+    """Give panel `i` its share of the figure and its title, and drop repeated labels.
+
+    `whole` is the figure's panels and height.
+    """
+    panels, pixels = whole
+    count, columns = len(panels), min(plot.columns, len(panels))
     rows, (row, column) = math.ceil(count / columns), divmod(i, columns)
-    x_gap, y_gap = 0.025 if plot.shared_y else 0.07, 52 / (height(plot) - 120)
+    x_gap, y_gap = 0.025 if plot.shared_y else 0.07, 52 / (pixels - 120)
     width, tall = (1 + x_gap) / columns, (1 + y_gap) / rows
     x_axis["domain"] = [column * width, min(1, (column + 1) * width - x_gap)]
     y_axis["domain"] = [max(0, 1 - (row + 1) * tall + y_gap), 1 - row * tall]
@@ -253,9 +264,7 @@ def _place(
         y_axis.pop("title")
     if column and plot.shared_y:
         y_axis["showticklabels"] = False
-    if plot.panels[i]:
+    if panels[i]:
         place = {"x": x_axis["domain"][0], "y": y_axis["domain"][1], "showarrow": False}
         anchors = {"xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
-        notes.append(
-            place | anchors | {"text": f"<b>{text(plot.panels[i])}</b>", "font": {"size": 12}}
-        )
+        notes.append(place | anchors | {"text": f"<b>{text(panels[i])}</b>", "font": {"size": 12}})

@@ -20,10 +20,12 @@ SHARE_CHANGED = 0.05
 
 
 def sites_changed(visits: pd.DataFrame) -> bool:
-    km = visits.pivot_table("km", "year", "site")
-    shares = km.div(km.sum(axis=1), axis=0)
-    moved = (shares - shares.mean()).abs().sum(axis=1).max()
-    return bool(km.isna().any(axis=None) or moved > SHARE_CHANGED)
+    (year, years), (site, sites) = (pd.factorize(visits[name]) for name in ("year", "site"))
+    km = np.zeros((len(years), len(sites)))
+    km[year, site] = visits["km"]
+    shares = km / km.sum(axis=1, keepdims=True)
+    moved = np.abs(shares - shares.mean(axis=0)).sum(axis=1).max()
+    return bool(not km.all() or moved > SHARE_CHANGED)
 
 
 def unlinked_years(visits: pd.DataFrame) -> list[list[int]]:

@@ -7,15 +7,9 @@ from thalweg.models.runtime import store
 from thalweg.models.runtime.request import Request
 from thalweg.models.runtime.result import Record
 
-# A first fit, with its compiling, on two cores.
-FIRST_SECONDS = {
-    "abundance": 55,
-    "count-abundance": 55,
-    "length-mixture": 45,
-    "snorkel": 35,
-    "age-composition": 3,
-}
-USUAL_FIRST_SECONDS = 15
+# A first fit, on two cores.
+FIRST_SECONDS = {"abundance": 15, "count-abundance": 20, "length-mixture": 6, "snorkel": 10}
+USUAL_FIRST_SECONDS = 3
 
 
 def remember(record: Record) -> None:

@@ -123,9 +123,9 @@ def rescue_abandoned() -> bool:
     return bool(abandoned)
 
 
-def take() -> str | None:
+def take(warm_up: bool = True) -> str | None:
     """Start the next job, if one is waiting."""
-    while waiting := [job for job in active_jobs() if job.state == "queued"]:
+    while waiting := [j for j in active_jobs() if j.state == "queued" and j.warm_up <= warm_up]:
         with board().transact():
             if (job := _active().get(waiting[0].key)) and job.state == "queued":
                 renew(job.key)

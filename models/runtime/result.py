@@ -184,12 +184,16 @@ class Fit:
                 lambda content: xr.load_dataset(io.BytesIO(content), group=name, engine="h5netcdf"),
             )
 
+    @cached_property
+    def _by_quantity(self) -> dict[Any, Any]:
+        return dict(self.estimates.groupby("quantity").indices)
+
     def has(self, quantity: str) -> bool:
-        return bool((self.estimates["quantity"] == quantity).any())
+        return quantity in self._by_quantity
 
     def rows(self, quantity: str, **where: object) -> pd.DataFrame:
         """A quantity's estimates, at the given values of its dimensions."""
-        rows = self.estimates[self.estimates["quantity"] == quantity]
+        rows = self.estimates.iloc[self._by_quantity.get(quantity, [])]
         for name, value in where.items():
             rows = rows[rows[name] == value]
         return rows

@@ -118,7 +118,9 @@ def _log(request: Request, record: Record) -> None:
 
 
 def load_sampler() -> None:
+    """The first time on a computer, this compiles the machine that plays every model."""
     import_module("thalweg.models.runtime.sampling")
+    import_module("thalweg.models.runtime.tape.machine")
 
 
 def _prefixed(progress: Progress, prefix: str) -> Progress:

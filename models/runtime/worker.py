@@ -18,6 +18,9 @@ from thalweg.models.runtime.boards import QueueDownError
 from thalweg.models.runtime.processes import is_running, worker_lock
 from thalweg.models.runtime.run import load_sampler, run
 
+# After a person's fit, their page is drawn and may ask for the next. Warm-up work waits for that.
+REST_SECONDS = 3
+
 log = logging.getLogger("thalweg.worker")
 
 
@@ -81,8 +84,12 @@ def main(server_pid: int) -> None:
     queue.fail_running()
     sweep(home())
     get_ready()
+    asked = 0.0
     while True:
-        if key := queue.take():
+        if key := queue.take(warm_up=False):
+            work_on(key)
+            asked = time.time()
+        elif time.time() - asked > REST_SECONDS and (key := queue.take()):
             work_on(key)
         else:
             time.sleep(0.05)

@@ -45,7 +45,8 @@ def estimates(page: Page) -> None:
             truth = None
             page.notes.append("True values are known only for all sites, and in steps of 50 mm.")
     fit = _fit(page, settings)
-    rows = figures.annual_rows(fit, part).query("size_class == @part.size_class")
+    rows = figures.annual_rows(fit, part)
+    rows = rows[rows["size_class"] == part.size_class]
     if rows.empty:
         raise InputError("None of those sites was fished in these years.")
     by_year = {row.year: Estimate(row.median, row.lower, row.upper) for row in rows.itertuples()}
@@ -94,7 +95,8 @@ def sites(page: Page) -> None:
     settings = choose_survey(page)
     part = _slice(page, settings)
     fit = _fit(page, settings)
-    rows = figures.site_rows(fit, part).query("size_class == @part.size_class")
+    rows = figures.site_rows(fit, part)
+    rows = rows[rows["size_class"] == part.size_class]
     if rows.empty:
         raise InputError("None of those sites was fished in these years.")
     year = int(

@@ -9,7 +9,7 @@ import threading
 from flask import Flask, request
 
 from thalweg.components.fitting.fit_status import awaited
-from thalweg.components.page import Page
+from thalweg.components.page import Page, Query
 from thalweg.data.example import EXAMPLES, example_tables
 from thalweg.data.problems import InputError
 from thalweg.data.tables import Tables
@@ -20,17 +20,19 @@ from thalweg.pages.tabs import TABS
 
 # If nobody opens a page for this long, the warm-up starts anyway.
 WAIT_SECONDS = 6
+# In the server's settings: whether it may make fits that nobody has asked for.
+WANTED = "WARM_UP"
 
 
-def missing_fits(tables: Tables) -> list[Request]:
+def missing_fits(tables: Tables, query: Query | None = None) -> list[Request]:
     """The next one that each view waits for, quickest first."""
     views = [view for tab in TABS.values() for view in tab.shown(tables)]
-    return awaited([Page(tables, {}).fill(view.fill) for view in views])
+    return awaited([Page(tables, query or {}).fill(view.fill) for view in views])
 
 
 def start(server: Flask) -> None:
     """The first page gets the processor before the warm-up does."""
-    drawn = threading.Event()
+    server.config[WANTED], drawn = True, threading.Event()
 
     @server.teardown_request
     def notice(_: object) -> None:

@@ -18,6 +18,7 @@ from thalweg.models.options.goals import goals_for
 from thalweg.pages.filters.species import choose_species
 from thalweg.pages.machinery.meanwhile import with_raw_data
 from thalweg.pages.options import choosing, grounds
+from thalweg.pages.overview.ahead import fit_ahead
 from thalweg.pages.overview.answers import main_answers
 from thalweg.pages.tabs import TABS
 
@@ -103,6 +104,9 @@ def body(workspace: Workspace, query: Query) -> list[Node]:
     pages = [page for _, page, _, _ in entries]
     # The options can wait until the rest is known.
     status = fit_status.start_next(pages[:-1]) or fit_status.start_next([best])
+    if status is None:
+        others = [code for c in chosen.controls for code in c.options if code != species]
+        fit_ahead(tables, own, others)
     cards, lines = [], []
     for question, page, name, href in entries:
         onward = dcc.Link(f"Open {name}", href=href)

@@ -10,7 +10,7 @@ from thalweg.data.inputs import as_tables
 from thalweg.data.simulate.survey import simulate_survey
 from thalweg.models import fit
 from thalweg.models.abundance.layout import Layout
-from thalweg.models.abundance.steering import walk_basis
+from thalweg.models.abundance.steering import Steering, walk_basis
 from thalweg.models.abundance.truth import true_density
 from thalweg.models.runtime.request import make_request
 
@@ -192,3 +192,11 @@ def test_a_trend_is_of_all_sizes_where_few_fish_are_large():
         for own in ({}, small)
     ]
     assert sizes == [">250", "all"]
+
+
+def test_the_samplers_own_waves_are_still_the_reports_random_walk():
+    survey, _ = built("abundance", bow_survey(species=("RNTR",)))
+    waves, _ = Steering(survey, Layout(survey)).years()
+    steps = np.diff(waves, axis=0)
+    assert steps @ steps.T == pytest.approx(np.eye(len(steps)), abs=1e-9)
+    assert waves.sum(axis=0) == pytest.approx(0, abs=1e-9)

@@ -79,7 +79,9 @@ def _folded(program: Program, do: Do, *values: Value) -> Value:
     known = reduce(combine, (v for v in values if not isinstance(v, Cells)), 1.0 * combine.identity)
     terms = [value for value in values if isinstance(value, Cells)]
     if np.any(known != combine.identity):
-        terms.insert(0, as_cells(np.ravel(known)[0] if (known == np.ravel(known)[0]).all() else known))
+        terms.insert(
+            0, as_cells(np.ravel(known)[0] if (known == np.ravel(known)[0]).all() else known)
+        )
     total = reduce(partial(program.each, do), sorted(terms, key=lambda cells: cells.size))
     return _spread(total, known)
 

@@ -1,0 +1,41 @@
+import time
+
+from harness import serve, settled
+from helpers import read
+
+from thalweg.data import workspaces
+from thalweg.models.runtime import queue, store
+from thalweg.models.runtime.request import make_request
+
+TWO_SPECIES = "year,species,density,cv\n" + "".join(
+    f"{2001 + i},{species},{level - 3 * i + i % 3},0.2\n"
+    for species, level in (("RNTR", 200), ("BNTR", 90))
+    for i in range(8)
+)
+
+
+def test_the_other_species_is_fitted_after_the_overview(empty_home, page):
+    river = workspaces.create("Two", read(TWO_SPECIES).all())
+    brown = make_request("trend", workspaces.open_workspace(river.id).tables, {"species": "BNTR"})
+    with serve(empty_home) as server:
+        page.goto(f"{server.url}/?workspace={river.id}&species=RNTR")
+        settled(page)
+        # The example's own warm-up would come first.
+        until = time.time() + 90
+        while not store.stored(brown.key) and time.time() < until:
+            for job in queue.active_jobs():
+                if job.warm_up and job.key != brown.key:
+                    queue.end(job.key, "cancelled")
+            time.sleep(0.2)
+        page.close()
+    assert store.stored(brown.key)
+
+
+def test_a_resting_worker_takes_only_what_a_person_asked_for(empty_home):
+    ahead, asked = (
+        make_request("trend", read(TWO_SPECIES), {"species": s}) for s in ("BNTR", "RNTR")
+    )
+    queue.submit(ahead, warm_up=True)
+    assert queue.take(warm_up=False) is None
+    queue.submit(asked)
+    assert [queue.take(warm_up=False), queue.take()] == [asked.key, ahead.key]
