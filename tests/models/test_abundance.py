@@ -7,6 +7,7 @@ from scipy.special import expit, gammaln, logsumexp
 
 from thalweg.data import read_tables
 from thalweg.data.inputs import as_tables
+from thalweg.data.simulate.bow import bow_survey
 from thalweg.data.simulate.survey import simulate_survey
 from thalweg.models import fit
 from thalweg.models.abundance.layout import Layout
