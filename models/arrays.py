@@ -16,7 +16,7 @@ SAMPLE = ("chain", "draw")
 
 def flat(draws: "xr.DataArray | xr.Variable[Any, Any]", kind: type = float) -> Floats:
     """All chains' draws along the first axis. `np.float32` is for the very many."""
-    values = draws.transpose(*SAMPLE, ...).to_numpy().astype(kind, copy=kind is float)
+    values: Floats = draws.transpose(*SAMPLE, ...).to_numpy().astype(kind, copy=kind is float)
     return values.reshape(-1, *values.shape[2:])
 
 

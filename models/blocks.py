@@ -70,7 +70,7 @@ def log_logistic(x: Tensor) -> Tensor:
 
 
 def data(values: Any) -> Tensor:
-    """`pm.Data` that needs no name: a compiled model takes new values without compiling again."""
+    """`pm.Data` that needs no name: the same gradient then serves for new values."""
     return pm.Data(f"data_{len(pm.modelcontext(None).data_vars)}", np.asarray(values))
 
 

@@ -44,7 +44,7 @@ def fish_at_sites(
         last = at.first_catch + at.passes - 1
         known = at.by_catch(survey.depleted + survey.unmarked)[last]
         expected = known + rng.poisson(np.minimum(expected * never, 1e15))
-    fish = np.zeros((len(expected), *survey.handled.shape), np.float32)
+    fish: Floats = np.zeros((len(expected), *survey.handled.shape), "float32")
     fish[:, at.visit, at.size] = np.maximum(expected, at.handled, dtype=np.float32)
     if settings.method == "published" and not at.repeated.all():
         caught = survey.unmarked[~at.repeated, :, 0]

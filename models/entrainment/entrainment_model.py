@@ -20,7 +20,7 @@ from thalweg.models.runtime.sampling import Sampler
 def build(losses: Losses) -> pm.Model:
     """All the models side by side. They share no parameter, and one run samples them all.
 
-    With no covariate, or no shared error, that term is zero, so one compilation serves every case.
+    With no covariate, or no shared error, that term is zero, so one gradient serves every case.
     """
     settings, count = losses.settings, len(losses.models)
     log_share, error = (np.tile(values, count) for values in losses.observed())

@@ -115,7 +115,7 @@ def _read(
     del batches
     found = {}
     for name, shape in shapes.items():
-        rows = np.stack([_last(chain.pop(name), draws) for chain in chains])
+        rows: Any = np.stack([_last(chain.pop(name), draws) for chain in chains])
         if (size := math.prod(shape)) > MANY_VALUES:
             rows = rows.view(np.float32)[:, :, :size]
         own = dims.get(name) or [f"{name}_dim_{axis}" for axis in range(len(shape))]

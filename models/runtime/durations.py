@@ -13,7 +13,7 @@ USUAL_FIRST_SECONDS = 3
 
 
 def remember(record: Record) -> None:
-    """The next one of its kind is compiled already."""
+    """The next one of its kind has its gradient worked out already."""
     with suppress(OSError):
         Shelf("durations").set(
             record.analysis, str(record.seconds.total - record.seconds.compile + 1).encode()

@@ -50,7 +50,8 @@ class Sampler:
         self.log_prior += log_prior(model, draws)
         draws = draws.drop_vars([n for n in draws if str(n).endswith(("_offset", LOG_PRIOR))])
         labels = {name: list(values) for name, values in model.coords.items() if name in draws.dims}
-        return draws.assign_coords(labels)
+        labelled: xr.Dataset = draws.assign_coords(labels)
+        return labelled
 
     def _sample(self, ready: Any, options: dict[str, Any]) -> Any:
         settings, done = self.settings, [0.0]

@@ -1,4 +1,4 @@
-"""The one long-lived process that compiles and samples. It keeps its compiled models."""
+"""The one long-lived process that samples. It keeps PyMC loaded, and each model's gradient."""
 
 import logging
 import os

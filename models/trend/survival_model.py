@@ -24,7 +24,7 @@ def _pairs(returns: Returns) -> tuple[np.ndarray, np.ndarray]:
 
 
 def build(returns: Returns) -> pm.Model:
-    """A term that is not asked for is multiplied by zero, so one compilation serves every case."""
+    """A term that is not asked for is multiplied by zero, so one gradient serves every case."""
     settings, (first, second), count = returns.settings, _pairs(returns), len(returns.years)
     coords = {"year": returns.years, "interval": returns.years[:-1], "pair": range(len(first))}
     with pm.Model(coords=coords, check_bounds=False) as model:

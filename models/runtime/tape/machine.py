@@ -220,7 +220,7 @@ def _play(tape: Any, program: int, position: Any, count: int) -> Floats:
 _DOUBLES = types.CPointer(types.float64)
 
 
-@numba.cfunc(types.int64(types.int64, _DOUBLES, _DOUBLES, _DOUBLES, types.voidptr), cache=True)  # type: ignore[untyped-decorator]
+@numba.cfunc(types.int64(types.int64, _DOUBLES, _DOUBLES, _DOUBLES, types.voidptr), cache=True)
 def log_density(count: int, position: Any, gradient: Any, density: Any, tape: Any) -> int:
     """For nutpie. A result above zero tells it to step elsewhere."""
     results = _play(tape, 0, position, count)
@@ -230,7 +230,7 @@ def log_density(count: int, position: Any, gradient: Any, density: Any, tape: An
     return 0 if math.isfinite(_sum(results, count + 1)) else 1
 
 
-@numba.cfunc(types.int64(types.int64, types.int64, _DOUBLES, _DOUBLES, types.voidptr), cache=True)  # type: ignore[untyped-decorator]
+@numba.cfunc(types.int64(types.int64, types.int64, _DOUBLES, _DOUBLES, types.voidptr), cache=True)
 def expand(count: int, kept: int, position: Any, out: Any, tape: Any) -> int:
     """For nutpie: the variables to keep of a draw."""
     results = _play(tape, 1, position, count)

@@ -206,7 +206,7 @@ class Program:
         last = {block: i for i, (_, _, used) in enumerate(self.steps) for block, _ in used}
         starts, size = {self.position.block: 0}, self.position.size
         starts[results], size = size, size + results.size
-        free = defaultdict(list)
+        free: dict[int, list[int]] = defaultdict(list)
         for i, (_, _, used) in enumerate(self.steps):
             if (made := used[0][0]) not in starts:
                 if not free[made.size]:
@@ -222,7 +222,9 @@ class Program:
 def pack(programs: Sequence[tuple[Program, Sequence[Cells]]]) -> np.ndarray:
     """The tape of some programs, each of which ends with its results side by side."""
     ends = [program.together(results)[0].block for program, results in programs]
-    header, words, constants = [], [], []
+    header: list[int] = []
+    words: list[int] = []
+    constants: list[bytes] = []
     first = HEADER * len(programs)
     end = first + STEP * sum(len(program.steps) for program, _ in programs)
     on_tape: dict[bytes, int] = {}

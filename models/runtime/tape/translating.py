@@ -75,7 +75,7 @@ def _spread(value: Value, like: Value) -> Value:
 
 def _folded(program: Program, do: Do, *values: Value) -> Value:
     """A sum or product: the known terms first, then from the smallest up."""
-    combine = np.add if do == Do.ADD else np.multiply
+    combine: Any = np.add if do == Do.ADD else np.multiply
     known = reduce(combine, (v for v in values if not isinstance(v, Cells)), 1.0 * combine.identity)
     terms = [value for value in values if isinstance(value, Cells)]
     if np.any(known != combine.identity):
