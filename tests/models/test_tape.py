@@ -134,6 +134,15 @@ def test_so_has_abundance_with_binomial_catches(method):
     assert_agrees_with_pymc(model, ready_for(model))
 
 
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [("stock-recruit", {"autocorrelated": True}), ("efficiency", {"uncertainty": "published"})],
+)
+def test_so_have_the_forms_with_operations_of_their_own(name, settings):
+    _, model = built(name, ANALYSES[name].simulate(), **settings)
+    assert_agrees_with_pymc(model, ready_for(model))
+
+
 def counts_model(counts):
     with pm.Model(coords={"row": range(len(counts))}) as model:
         rate = pooled_normal("rate", pm.Normal("mean"), pm.HalfNormal("sd"), 1.0, 3.0, "row")

@@ -53,8 +53,7 @@ _STEPS = {
 
 def _operation(node: Any) -> Any:
     """PyTensor wraps those of linear algebra, in case they are wanted for a stack of matrices."""
-    wrapped = hasattr(node.op, "core_op") and not node.op.batch_ndim(node)
-    return node.op.core_op if wrapped else node.op
+    return getattr(node.op, "core_op", node.op)
 
 
 def _performed(node: Any, inputs: Sequence[Any]) -> list[Any]:
@@ -120,6 +119,7 @@ def _elementwise(program: Program) -> dict[str, Callable[..., Value]]:
         "Reciprocal": lambda x: over(1.0, x),
         "Abs": lambda x: maximum(x, times(x, -1.0)),
         "Sign": lambda x: each(Do.SUBTRACT, greater(x, 0.0), greater(0.0, x)),
+        "IsInf": lambda x: add(each(Do.EQUAL, x, np.inf), each(Do.EQUAL, x, -np.inf)),
         "Minimum": lambda x, y: choose(greater(x, y), y, x),
         "LT": lambda x, y: greater(y, x),
         "GE": lambda x, y: add(greater(x, y), each(Do.EQUAL, x, y)),
@@ -200,6 +200,8 @@ def _translated(program: Program, node: Any, inputs: list[Any]) -> list[Any]:
     if name in ("Sum", "All"):
         total = program.sum(first, range(len(first.shape)) if op.axis is None else op.axis)
         return [total if name == "Sum" else program.each(Do.EQUAL, total, first.size / total.size)]
+    if name == "Max" and op.axis == (0,):
+        return [reduce(_elementwise(program)["Maximum"], (first[i] for i in range(first.shape[0])))]
     if name == "CumOp" and op.mode == "add" and op.axis is not None:
         return [program.cumulative_sum(first, op.axis)]
     if name == "Elemwise":
@@ -215,6 +217,16 @@ def _translated(program: Program, node: Any, inputs: list[Any]) -> list[Any]:
     raise NotImplementedError(op)
 
 
+def _stack_of_one(program: Program, node: Any, inputs: list[Any]) -> list[Any]:
+    """A multivariate normal may give its one matrix as a stack."""
+    if not any(isinstance(value, Cells) for value in inputs):
+        return _performed(node, inputs)
+    depth, stacks = node.op.batch_ndim(node), list(map(as_cells, inputs))
+    if any(stack.shape[:depth] != (1,) * depth for stack in stacks):
+        raise NotImplementedError(node.op)
+    return [_matrix(program, _operation(node), *(s[(0,) * depth] for s in stacks))[(None,) * depth]]
+
+
 def _followed(program: Program, outputs: Sequence[Any], found: dict[Any, Any]) -> list[Any]:
     """The outputs' values, from those of the inputs."""
 
@@ -225,7 +237,9 @@ def _followed(program: Program, outputs: Sequence[Any], found: dict[Any, Any]) -
 
     for node in toposort(outputs):
         op, inputs = _operation(node), list(map(value_of, node.inputs))
-        if isinstance(op, OpFromGraph):
+        if op is not node.op and node.op.batch_ndim(node):
+            results = _stack_of_one(program, node, inputs)
+        elif isinstance(op, OpFromGraph):
             inner = dict(zip(op.inner_inputs, inputs, strict=True))
             results = _followed(program, op.inner_outputs, inner)
         elif any(isinstance(value, Cells) for value in inputs):
