@@ -94,7 +94,7 @@ def _upright(plot: Plot) -> Figure:
         y_axis = _axis(plot.y, y_range, []) | {"anchor": f"x{suffix}"}
         if plot.y.kind == "category":
             y_axis["dtick"] = math.ceil(y_range[0] / MOST_ROWS)
-        _place(plot, i, (panels, pixels), x_axis, y_axis, layout["annotations"])
+        _place(plot, i, panels, pixels, x_axis, y_axis, layout["annotations"])
         layout |= {f"xaxis{suffix}": x_axis, f"yaxis{suffix}": y_axis}
     titled = bool(panels[0])
     layout |= {
@@ -240,16 +240,13 @@ def _axis(axis: Axis, limits: list[Any], categories: Sequence[Any]) -> dict[str,
 def _place(
     plot: Plot,
     i: int,
-    whole: tuple[list[str], int],
+    panels: list[str],
+    pixels: int,
     x_axis: dict[str, Any],
     y_axis: dict[str, Any],
     notes: list[Any],
 ) -> None:
-    """Give panel `i` its share of the figure and its title, and drop repeated labels.
-
-    `whole` is the figure's panels and height.
-    """
-    panels, pixels = whole
+    """Give panel `i` its share of the figure and its title, and drop repeated labels."""
     count, columns = len(panels), min(plot.columns, len(panels))
     rows, (row, column) = math.ceil(count / columns), divmod(i, columns)
     x_gap, y_gap = 0.025 if plot.shared_y else 0.07, 52 / (pixels - 120)

@@ -124,8 +124,10 @@ def rescue_abandoned() -> bool:
 
 
 def take(warm_up: bool = True) -> str | None:
-    """Start the next job, if one is waiting."""
-    while waiting := [j for j in active_jobs() if j.state == "queued" and j.warm_up <= warm_up]:
+    """Start the next job, if one is waiting. Without `warm_up`, only one that a person asked for."""
+    while waiting := [
+        job for job in active_jobs() if job.state == "queued" and (warm_up or not job.warm_up)
+    ]:
         with board().transact():
             if (job := _active().get(waiting[0].key)) and job.state == "queued":
                 renew(job.key)

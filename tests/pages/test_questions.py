@@ -51,7 +51,8 @@ def test_a_copied_example_drops_gerrards_priors_and_spawners_with_its_stock():
     assert page.fits[0].settings["priors"] == "scaled"
     assert {source.kind for source in page.sources} == {"user"}
     kept = fit("stock-recruit", read(OWN_STOCK, "stock_recruit.csv"), priors="gerrard")
-    assert "made for that report's stock" in " ".join(kept.warnings)
+    # Priors that suit the stock so badly may also leave the fit unconverged, which is said first.
+    assert "made for that report's stock" in kept.warnings[0 if kept.converged else 1]
 
 
 def test_fish_days_need_the_stocks_own_residence_time():
