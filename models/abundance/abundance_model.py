@@ -11,7 +11,7 @@ import pytensor.tensor as pt
 
 from thalweg.models.abundance.layout import Layout
 from thalweg.models.abundance.likelihood import recaptures, unmarked_catches
-from thalweg.models.abundance.steering import Steering
+from thalweg.models.abundance.steering import Steering, sampler_options
 from thalweg.models.abundance.summary import CAPTURE_PRIOR_MEAN, summarise
 from thalweg.models.abundance.survey import Survey
 from thalweg.models.analysis import Summary
@@ -25,11 +25,6 @@ MARK_LOSS_PRIOR = (-1.5, 1.5)
 # On the logit of capture probability, for a removal site whose catches do not decline.
 NO_DECLINE_SD = 2.0
 HELD_OUT_SD = 2.0
-# Tuned trajectories take about 32 steps. Longer ones only waste the start of warm-up.
-MAX_DEPTH = 6
-# With more cells than this, their many quick turns would end trajectories before the few slow
-# directions, such as the year effects, have moved. So trajectories get their full length.
-MANY_CELLS = 5000
 
 
 class _Builder:
@@ -214,7 +209,7 @@ class _Builder:
 
         Process error makes most fish come from passes that do better than usual.
         """
-        return log_logistic(logit_p + 1.5) if self.removal else log_logistic(logit_p + 0.3) - 0.3
+        return log_logistic(logit_p + 1.5) if self.removal else -pt.log(pt.exp(-logit_p) + 1.35)
 
     def marked_fish(self, logit_p: Tensor) -> None:
         """Equations 4 to 6 and 10."""
@@ -253,8 +248,5 @@ def build(survey: Survey) -> pm.Model:
 
 
 def estimate(survey: Survey, sample: Sampler) -> Summary:
-    # A previous-capture effect adds a ridge of its own, which a diagonal metric cannot follow.
-    adaptation = "low_rank" if survey.settings.previous_capture else "diag"
-    least = MAX_DEPTH if survey.handled.size > MANY_CELLS else 0
-    draws = sample(build(survey), mindepth=least, maxdepth=MAX_DEPTH, adaptation=adaptation)
+    draws = sample(build(survey), **sampler_options(survey, sample.settings.target_accept))
     return summarise(survey, draws, sample.rng)

@@ -39,7 +39,7 @@ def recaptures(survey: Survey, at: Layout, logit_p: Tensor, stayed: Tensor) -> T
     """Equation 4. Marks from all earlier passes share one probability, so they are one binomial."""
     marks, seen = at.by_catch(survey.marks_at_large), at.by_catch(survey.recaptures)
     some = np.flatnonzero(marks)
-    chance = pt.sigmoid(logit_p[data(some)]) * stayed[data(at.year[at.cell[some]])]
+    chance = pt.sigmoid(logit_p)[data(some)] * stayed[data(at.year[at.cell[some]])]
     again = np.flatnonzero(seen[some])
     caught = data(seen[some][again]) * pt.log(chance[data(again)])
     return caught.sum() + pt.sum(data((marks - seen)[some]) * pt.log1p(-chance))

@@ -4,6 +4,8 @@ A site that was not fished in a year is drawn from the model: that year's level,
 difference, and the chance variation of a visit.
 """
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -88,11 +90,15 @@ def steady_density(
     shifts = [(run, rng.normal(0, UNLINKED_SD, (count, 1))) for run in unlinked_years(visits)]
     model = _SiteModel(survey, at, draws) if len(visits) < len(km) * visits["y"].nunique() else None
     density = np.full((count, len(survey.years), len(survey.classes)), np.nan)
-    for y, fished in visits.groupby("y"):
-        density[:, y] = weight[fished["s"]].to_numpy(np.float32) @ at_sites[:, fished.index]
-        if model and len(others := weight.drop(fished["s"])):
-            shift = sum(value for run, value in shifts if survey.years[y] in run)
-            density[:, y] += model.density(y, others, rng) * np.exp(shift)
+    unfished = {}
+    with ThreadPoolExecutor(2) as pool:
+        for y, fished in visits.groupby("y"):
+            density[:, y] = weight[fished["s"]].to_numpy(np.float32) @ at_sites[:, fished.index]
+            if model and len(others := weight.drop(fished["s"])):
+                unfished[y] = pool.submit(model.density, y, others, rng.spawn(1)[0])
+    for y, drawn in unfished.items():
+        shift = sum(value for run, value in shifts if survey.years[y] in run)
+        density[:, y] += drawn.result() * np.exp(shift)
     return density
 
 

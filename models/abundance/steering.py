@@ -12,6 +12,24 @@ from thalweg.models.arrays import Floats, Indices
 
 # Typical variances on the log scale: of process error, and of a cell or a visit about its mean.
 PROCESS, CELL, VISIT = 0.3, 0.08, 0.12
+# With more cells than this, their many quick turns would end trajectories before the few slow
+# directions, such as the year effects, have moved. So trajectories get their full length.
+MANY_CELLS = 5000
+
+
+def sampler_options(survey: Survey, target_accept: float) -> dict[str, object]:
+    """For nutpie. None of them changes the posterior."""
+    # A trajectory has up to 2^depth steps. Tuned ones take 16 or 32, and twice that when a second
+    # try makes the steps smaller. Longer ones only waste the start of warm-up.
+    many, depth = survey.handled.size > MANY_CELLS, 5 if target_accept < 0.9 else 6
+    return {
+        "mindepth": depth if many else 0,
+        "maxdepth": depth if many else depth + 1,
+        # A previous-capture effect adds a ridge of its own, which a diagonal metric cannot follow.
+        "adaptation": "low_rank" if survey.settings.previous_capture else "diag",
+        # Most coordinates are nearly standard normal. Following that part exactly halves the steps.
+        "exact_normal_trajectory": True,
+    }
 
 
 def walk_basis(count: int) -> tuple[Floats, Floats]:

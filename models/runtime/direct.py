@@ -41,6 +41,15 @@ def _simplified(graphs: list[Any]) -> Any:
     return rewrite_graph(graphs, include=steps)
 
 
+def _with_gradient(logp: Any, parameters: list[Any]) -> Any:
+    """Simplifying a gradient takes seconds and undoes what its terms share.
+
+    So it is only kept from multiplying zero by the infinity of a branch that was not taken.
+    """
+    steps = ["merge", "local_mul_switch_sink", "local_div_switch_sink"]
+    return rewrite_graph([*pytensor.grad(logp, parameters), logp], include=steps)
+
+
 def _copy_data(source: pm.Model, target: pm.Model) -> None:
     for variable in source.data_vars:
         target[variable.name].set_value(variable.get_value())
@@ -67,8 +76,7 @@ class Direct:
         self.names = [variable.name for variable in kept]
         graphs = [model.logp(), *model.replace_rvs_by_values(kept)]
         logp, *values = _simplified(graphs)
-        outputs = _simplified([*pytensor.grad(logp, model.value_vars), logp])
-        self._graphs = outputs, values
+        self._graphs = _with_gradient(logp, model.value_vars), values
 
     def with_data(self, model: pm.Model) -> tuple[Any, Reader]:
         """For nutpie to sample, with the data and labels of a model of the same fingerprint."""
