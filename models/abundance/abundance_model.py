@@ -54,6 +54,12 @@ class _Builder:
     def build(self) -> None:
         at, steer = self.at, self.steer
         self.sigma_sd = data(self.settings.sigma_prior_sd)
+        # Equation 10: how much more catchable a marked fish is.
+        self.previous: Tensor = 0
+        if self.settings.previous_capture and not self.removal:
+            self.previous = pm.Normal(
+                "previous_capture", 0, self.settings.previous_capture_prior_sd
+            )
         # Equation 1, first without the pass effect and process error.
         self.group, self.visit, cell = data(at.group), data(at.visit), data(at.cell)
         by_year = self.year_effects()[data(at.year_of_group)]
@@ -89,7 +95,7 @@ class _Builder:
         by_size = pt.alloc(level, self.length("size_class"))
         if self.full and classes > 1:
             guess, information = map(data, self.steer.sizes())
-            guess -= pt.sum(others * data(self.steer.cell_weights()))
+            guess -= pt.sum(others * data(self.steer.cell_weights())) + self.previous
             by_size = pooled_normal(
                 "size", level, settings.size_prior_sd, guess, information, "size_class"
             )
@@ -213,15 +219,14 @@ class _Builder:
 
     def marked_fish(self, logit_p: Tensor) -> None:
         """Equations 4 to 6 and 10."""
-        movement, settings = self.survey.movement, self.settings
+        movement = self.survey.movement
         mean, spread = pm.Normal("mean_loss", *MARK_LOSS_PRIOR), pm.HalfNormal("sigma_loss", 1)
         guess, information = map(data, self.steer.mark_loss())
         loss = pooled_normal("loss", mean, spread, guess, information, "year")
         pm.Deterministic("logit_loss", loss, dims="year")
         moved, total = (data(movement[name].to_numpy(float)) for name in ("moved", "total"))
         pm.Potential("movement", pt.sum(moved * loss + total * log_logistic(-loss)))
-        if settings.previous_capture:
-            logit_p += pm.Normal("previous_capture", 0, settings.previous_capture_prior_sd)
+        logit_p += self.previous
         pm.Potential("recaptures", recaptures(self.survey, self.at, logit_p, pt.sigmoid(-loss)))
 
 

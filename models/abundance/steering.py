@@ -25,8 +25,6 @@ def sampler_options(survey: Survey, target_accept: float) -> dict[str, object]:
     return {
         "mindepth": depth if many else 0,
         "maxdepth": depth if many else depth + 1,
-        # A previous-capture effect adds a ridge of its own, which a diagonal metric cannot follow.
-        "adaptation": "low_rank" if survey.settings.previous_capture else "diag",
         # Most coordinates are nearly standard normal. Following that part exactly halves the steps.
         "exact_normal_trajectory": True,
     }
