@@ -12,21 +12,28 @@ from thalweg.models.arrays import Floats, Indices
 
 # Typical variances on the log scale: of process error, and of a cell or a visit about its mean.
 PROCESS, CELL, VISIT = 0.3, 0.08, 0.12
-# With more cells than this, their many quick turns would end trajectories before the few slow
-# directions, such as the year effects, have moved. So trajectories get their full length.
-MANY_CELLS = 5000
+# How many cells (visits by size classes) make a survey middling, and large.
+SOME_CELLS, MANY_CELLS = 500, 5000
 
 
 def sampler_options(survey: Survey, target_accept: float) -> dict[str, object]:
     """For nutpie. None of them changes the posterior."""
-    # A trajectory has up to 2^depth steps. Tuned ones take 16 or 32, and twice that when a second
-    # try makes the steps smaller. Longer ones only waste the start of warm-up.
-    many, depth = survey.handled.size > MANY_CELLS, 5 if target_accept < 0.9 else 6
+    # A trajectory has up to 2^depth steps. Longer ones would only waste the start of warm-up.
+    least, most = 0, 6
+    # The quick turns of most coordinates can end a trajectory before a few slow ones have moved:
+    # the effect of previous capture, or a large survey's year effects. Then its length is fixed.
+    if survey.settings.previous_capture:
+        least = most
+    elif survey.handled.size > MANY_CELLS:
+        least = most = 5
+    # A second try takes smaller steps, and so twice as many.
+    more = target_accept > 0.9
     return {
-        "mindepth": depth if many else 0,
-        "maxdepth": depth if many else depth + 1,
+        "mindepth": least + more,
+        "maxdepth": most + more,
         # Most coordinates are nearly standard normal. Following that part exactly halves the steps.
-        "exact_normal_trajectory": True,
+        # In a small survey it gains nothing, and the longer steps now and then diverge.
+        "exact_normal_trajectory": survey.handled.size > SOME_CELLS,
     }
 
 

@@ -16,6 +16,8 @@ import pytensor
 import xarray as xr
 from nutpie.compile_pymc import CompiledPyMCModel
 from pytensor.graph import rewrite_graph
+from pytensor.graph.rewriting.basic import EquilibriumGraphRewriter
+from pytensor.tensor.rewriting.math import local_div_switch_sink, local_mul_switch_sink
 
 from thalweg.models.arrays import SAMPLE, Floats
 from thalweg.models.blocks import is_prior
@@ -46,8 +48,11 @@ def _with_gradient(logp: Any, parameters: list[Any]) -> Any:
 
     So it is only kept from multiplying zero by the infinity of a branch that was not taken.
     """
-    steps = ["merge", "local_mul_switch_sink", "local_div_switch_sink"]
-    return rewrite_graph([*pytensor.grad(logp, parameters), logp], include=steps)
+    sinks = EquilibriumGraphRewriter(
+        [local_mul_switch_sink, local_div_switch_sink], max_use_ratio=10
+    )
+    graphs = [*pytensor.grad(logp, parameters), logp]
+    return rewrite_graph(graphs, include=["merge"], custom_rewrite=sinks)
 
 
 def _copy_data(source: pm.Model, target: pm.Model) -> None:

@@ -1,5 +1,6 @@
 import numpy as np
 import pandas as pd
+import pymc as pm
 import pytest
 from helpers import ROOT, at_a_point, built, near
 from scipy import stats
@@ -10,10 +11,13 @@ from thalweg.data.inputs import as_tables
 from thalweg.data.simulate.bow import bow_survey
 from thalweg.data.simulate.survey import simulate_survey
 from thalweg.models import fit
+from thalweg.models.abundance import steering
 from thalweg.models.abundance.layout import Layout
 from thalweg.models.abundance.steering import Steering, walk_basis
 from thalweg.models.abundance.truth import true_density
 from thalweg.models.runtime.request import make_request
+from thalweg.models.runtime.sampling import Sampler
+from thalweg.models.settings import Settings
 
 
 def plain_likelihood(survey, fish, p, loss, effect):
@@ -110,6 +114,25 @@ def test_published_with_previous_capture_expands_one_pass_catches():
         2.5,
         size_class="all",
     )
+
+
+def test_the_ridge_of_a_previous_capture_effect_needs_no_second_try():
+    diagnostics = fit("abundance", simulate_survey(4), previous_capture=True).record.diagnostics
+    assert (diagnostics.failures, diagnostics.attempts) == ([], 1)
+
+
+@pytest.mark.parametrize("many_cells", [0, 10**6])
+def test_the_samplers_options_leave_a_skewed_posterior_as_it_is(monkeypatch, many_cells):
+    monkeypatch.setattr(steering, "SOME_CELLS", 0)
+    monkeypatch.setattr(steering, "MANY_CELLS", many_cells)
+    survey, _ = built("abundance", simulate_survey(1, 2, 2, 1))
+    with pm.Model() as model:
+        pm.Gamma("x", 1.5, 0.1, shape=200)
+    sample = Sampler(Settings(draws=1000, tune=200), 1, lambda *_: None)
+    draws = sample(model, **steering.sampler_options(survey, 0.8))["x"].to_numpy()
+    shares = [0.025, 0.25, 0.5, 0.75, 0.975]
+    below = [(draws < limit).mean() for limit in stats.gamma.ppf(shares, 1.5, scale=10)]
+    assert below == pytest.approx(shares, abs=0.004)
 
 
 def test_few_recaptures_get_the_simplified_model():

@@ -174,6 +174,14 @@ def test_a_large_variable_comes_back_whole_in_single_precision(monkeypatch):
     np.testing.assert_allclose(draws["large"], draws["x"].values[..., None, None] * table, 1e-6)
 
 
+def test_a_branch_that_is_not_taken_does_not_spoil_the_gradient():
+    with pm.Model() as model:
+        x = pm.Normal("x")
+        pm.Potential("root", pt.switch(x > 0, pt.sqrt(x), 0))
+    failed, _, gradient = density_at(ready_for(model), np.array([-2.0]))
+    assert (failed, gradient[0]) == (0, 2)
+
+
 def test_an_unknown_operation_is_refused():
     with pytest.raises(NotImplementedError, match="Cos"):
         played(pt.cos, np.ones(3))
