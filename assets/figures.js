@@ -45,7 +45,9 @@
 
   new MutationObserver((changes) => {
     const holds = (node) => node.matches?.("[data-figure]") || node.querySelector?.("[data-figure]");
-    if (changes.some(({ type, addedNodes }) => type === "attributes" || [...addedNodes].some(holds)))
+    // A figure that is there already changes in the same frame as its answer.
+    if (changes.some(({ type, target }) => type === "attributes" && target.drawn)) drawNext(false);
+    else if (changes.some(({ type, addedNodes }) => type === "attributes" || [...addedNodes].some(holds)))
       schedule();
   }).observe(document.body, { subtree: true, childList: true, attributeFilter: ["data-figure"] });
   window.addEventListener("resize", () => schedule(100));

@@ -13,15 +13,49 @@
   }
 
   // Dash's router draws the page again whenever the link changes.
-  function changeLink(changes, replace) {
+  const LEAD_DONE = "lead done";
+  const tellDash = (state) => window.dispatchEvent(new PopStateEvent("popstate", { state }));
+
+  function changeLink(changes, replace, state) {
     const url = linkWith(changes);
     if (url.href === window.location.href) return false;
     window.history[replace ? "replaceState" : "pushState"]({}, "", url);
-    window.dispatchEvent(new PopStateEvent("popstate"));
+    tellDash(state);
     return true;
   }
 
-  // While a slider moves, only the answer and the main figure follow it. The link, and with it
+  // The lead is the answer and the main figure. There is none while its fit is missing.
+  const leadRoute = () => document.querySelector("[data-preview]")?.dataset.preview;
+
+  async function fetchLead(route, url) {
+    const response = await fetch(`${route}&${url.searchParams}`);
+    return response.status === 200 ? response.json() : {};
+  }
+
+  function inTheViewDrawn(url) {
+    const card = document.querySelector("#results:not(.stale) #lead [data-url]");
+    const drawn = card && new URL(card.dataset.url, url).searchParams;
+    const same = (name) => (drawn.get(name) ?? "") === (url.searchParams.get(name) ?? "");
+    return drawn && url.pathname.endsWith(drawn.get("tab")) && same("view") && same("workspace");
+  }
+
+  // Dash takes as long to draw a page as the server to make it, so a filter's lead comes first.
+  async function leadFirst(event) {
+    const url = new URL(window.location);
+    if (event.state === LEAD_DONE || !inTheViewDrawn(url)) return;
+    event.stopImmediatePropagation();
+    document.body.ariaBusy = true;
+    // Any fault is met again, and told, when Dash asks for the page.
+    const { lead } = await fetchLead(leadRoute(), url).catch(() => ({}));
+    if (url.href === window.location.href) {
+      if (lead && inTheViewDrawn(url)) window.dash_clientside.set_props("lead", { children: lead });
+      tellDash(LEAD_DONE);
+    }
+    setTimeout(() => (document.body.ariaBusy = null), 100);
+  }
+  window.addEventListener("popstate", leadFirst, true);
+
+  // While a slider moves, only the lead follows it. The link, and with it
   // the rest of the page, catches up when the hand pauses.
   const PAUSE_MS = 250;
   let moved = null, asking = false, timer, lastSlider = null;
@@ -31,8 +65,7 @@
     const { name, value, route } = moved;
     asking = true;
     try {
-      const response = await fetch(`${route}&${linkWith({ [name]: value }).searchParams}`);
-      const { lead, said } = response.status === 200 ? await response.json() : {};
+      const { lead, said } = await fetchLead(route, linkWith({ [name]: value }));
       if (lead && moved?.name === name) {
         window.dash_clientside.set_props("lead", { children: lead });
         window.dash_clientside.set_props({ type: "said", name }, { children: said[name] });
@@ -50,7 +83,7 @@
     moved = null;
     if (from !== window.location.href) return;
     // One drag of a slider is one step for Back.
-    if (!changeLink({ [name]: value }, name === lastSlider)) send("draw-again");
+    if (!changeLink({ [name]: value }, name === lastSlider, LEAD_DONE)) send("draw-again");
     lastSlider = name;
   }
 
@@ -58,7 +91,7 @@
 
   function slide(name, value) {
     if (moved && moved.name !== name) settle();
-    const route = document.querySelector("[data-preview]")?.dataset.preview;
+    const route = leadRoute();
     moved = { name, value, route, from: window.location.href };
     clearTimeout(timer);
     timer = setTimeout(settle, route ? PAUSE_MS : 0);

@@ -105,7 +105,7 @@ def settled(page: Page, seconds: float = 240) -> None:
     """Wait until the page is drawn and waits for no fit."""
     page.wait_for_selector("h1")
     page.wait_for_function(
-        "() => !document.querySelector('[data-fitting], [data-dash-is-loading=true]')",
+        "() => !document.querySelector('[data-fitting], [data-dash-is-loading=true], body[aria-busy]')",
         timeout=1000 * seconds,
     )
 

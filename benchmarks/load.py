@@ -42,11 +42,14 @@ def fitted(server: Server, link: str) -> None:
 
 
 def browse(server: Server, seed: int) -> list[float]:
+    """As in a browser, each change asks for the lead and then for the whole page."""
     rng, times, end = random.Random(seed), [], time.monotonic() + SECONDS
     while time.monotonic() < end:
         time.sleep(rng.uniform(*PAUSE_SECONDS))
         started = time.perf_counter()
-        page = draw(server, rng.choice(LINKS))
+        tab, _, search = (link := rng.choice(LINKS)).partition("?")
+        requests.get(f"{server.url}/_preview?tab={tab}&{search}", timeout=60).raise_for_status()
+        page = draw(server, link)
         times.append(time.perf_counter() - started)
         if '"id":"answer"' not in page or "banner error" in page:
             raise RuntimeError("a page had no answer")

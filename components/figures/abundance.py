@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
+import numpy as np
 import pandas as pd
 
 from thalweg.components.figures import capture
@@ -39,7 +40,9 @@ class Slice:
         return self.site_type == "all" and not self.where
 
     def of(self, rows: pd.DataFrame) -> pd.DataFrame:
-        rows = rows[rows["year"].between(*self.years)]
+        year = rows["year"].to_numpy(float)
+        within = (year >= self.years[0]) & (year <= self.years[1])
+        rows = rows.copy(deep=False) if within.all() else rows[within]
         if self.site_type != "all" and "site_type" in rows:
             rows = rows[rows["site_type"] == self.site_type]
         for name, wanted in (("site", self.site), ("reach", self.reach)):
@@ -90,16 +93,21 @@ def _classes_in(fit: Fit, size_class: str) -> dict[str, str]:
     return {name: ordered_colour(i, len(classes)) for i, name in enumerate(classes) if inside[i]}
 
 
+def _columns(rows: pd.DataFrame, x: str) -> list[np.ndarray]:
+    """Picking rows from these is many times quicker than from a DataFrame."""
+    return [rows[name].to_numpy() for name in ("size_class", x, "median", "lower", "upper")]
+
+
 def _stacked(plot: Plot, fit: Fit, rows: pd.DataFrame, x: str, size_class: str) -> None:
     classes = _classes_in(fit, size_class)
-    rows = rows[[x, "size_class", "median", "lower", "upper"]]
+    size, across, *values = _columns(rows, x)
     for name, colour in classes.items():
-        own = rows[rows["size_class"] == name]
+        own = size == name
         # A lone bar is pale, so that the interval shows against it.
         look: Style = {"colour": colour} if len(classes) > 1 else {"colour": BLUE, "light": True}
-        plot.add("bars", capital(sizes(name)), own[x], own["median"], **look)
-    total = rows[rows["size_class"] == size_class]
-    plot.estimates("Total", total[x], total, colour=INK)
+        plot.add("bars", capital(sizes(name)), across[own], values[0][own], **look)
+    total = size == size_class
+    plot.add("points", "Total", across[total], *(v[total] for v in values), colour=INK)
 
 
 def by_year(fit: Fit, part: Slice, truth: pd.Series | None = None) -> Plot:
@@ -125,10 +133,10 @@ def by_year(fit: Fit, part: Slice, truth: pd.Series | None = None) -> Plot:
 def by_size(fit: Fit, part: Slice) -> Plot:
     guide = "Medians with 95% intervals. Each panel has its own scale."
     plot = Plot("by-size", "Each size class", guide, YEAR, DENSITY, columns=2, shared_y=False)
-    rows = annual_rows(fit, part)[["year", "size_class", "median", "lower", "upper"]]
+    size, *values = _columns(annual_rows(fit, part), "year")
     for name, colour in _classes_in(fit, part.size_class).items():
-        own, panel = rows[rows["size_class"] == name], capital(sizes(name))
-        plot.estimates(panel, own["year"], own, colour=colour, panel=panel, legend=False)
+        own, panel = (v[size == name] for v in values), capital(sizes(name))
+        plot.add("points", panel, *own, colour=colour, panel=panel, legend=False)
     return plot
 
 
@@ -179,9 +187,10 @@ def every_site(fit: Fit, part: Slice) -> Plot:
     plot.columns, visits = min(5, rows["site"].nunique()), rows["site"].value_counts()
     if len(visits) > MOST_SITES:
         plot.guide += f" These {MOST_SITES} were fished most often. The Sites filter has the rest."
-    shown = rows.loc[rows["site"].isin(visits.index[:MOST_SITES])]
+    sites, shown = rows["site"].to_numpy(), set(visits.index[:MOST_SITES])
+    _, *values = _columns(rows, "year")
     together = annual["year"].to_numpy(float), annual["median"].to_numpy()
-    for site, own in shown[["year", "median", "lower", "upper"]].groupby(shown["site"], sort=False):
+    for site in (site for site in dict.fromkeys(sites) if site in shown):
         plot.add("points", "All sites", *together, colour=GREY, light=True, panel=site)
-        plot.estimates("This site", own["year"], own, panel=site)
+        plot.add("points", "This site", *(v[sites == site] for v in values), panel=site)
     return plot

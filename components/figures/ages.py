@@ -4,6 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from thalweg.components.plotting.plot import MEDIANS, YEAR, Axis, Exhibit, Listing, Plot
 from thalweg.components.plotting.theme import BLUE, INK, ORANGE, RED, ordered_colour, series_colour
@@ -100,11 +101,10 @@ def curves(fit: Fit, fish: pd.DataFrame) -> Plot:
     return plot
 
 
-def _binned(fish: pd.DataFrame, width: float) -> pd.Series:
-    centres, which = np.unique(
-        (np.ceil(fish["length_mm"].to_numpy() / width) - 0.5) * width, return_inverse=True
-    )
-    return pd.Series(np.bincount(which, fish["count"].to_numpy(float)), centres)
+def _binned(lengths: ArrayLike, counts: ArrayLike, width: float) -> tuple[np.ndarray, np.ndarray]:
+    """The middle of each class that has fish, and their number."""
+    classes, which = np.unique(np.ceil(np.asarray(lengths) / width), return_inverse=True)
+    return (classes - 0.5) * width, np.bincount(which, np.asarray(counts, float))
 
 
 def lengths_by_age(fish: pd.DataFrame) -> Plot:
@@ -121,8 +121,8 @@ def lengths_by_age(fish: pd.DataFrame) -> Plot:
     )
     width = 25 if fish["length_mm"].max() > 300 else 5
     for age, own in list(fish.groupby(fish["age"] // 1))[:12]:
-        panel, bins = f"Age {age:g} (n = {own['count'].sum():,.0f})", _binned(own, width)
-        plot.add("bars", "Fish", bins.index, bins, panel=panel)
+        panel = f"Age {age:g} (n = {own['count'].sum():,.0f})"
+        plot.add("bars", "Fish", *_binned(own["length_mm"], own["count"], width), panel=panel)
         plot.marker(
             "Median",
             float(np.median(own["length_mm"].repeat(own["count"].astype(int)))),
@@ -147,13 +147,13 @@ def neighbours(fish: pd.DataFrame, age: float) -> Plot:
     )
     for year, own in fish[fish["age"].isin([age, age + 1])].groupby("year"):
         panel = f"{year}: overlap {percent(overlap(own, age))}"
-        for value, same in own.groupby("age"):
-            bins = _binned(same, 50)
+        ages, *columns = (own[name].to_numpy(float) for name in ("age", "length_mm", "count"))
+        for value in np.unique(ages):
+            lengths, counts = (column[ages == value] for column in columns)
             plot.add(
                 "bars",
                 f"Age {value:g}",
-                bins.index,
-                bins,
+                *_binned(lengths, counts, 50),
                 colour=BLUE if value == age else ORANGE,
                 light=True,
                 panel=panel,

@@ -96,16 +96,18 @@ def site_effects(fit: Fit, site_type: str) -> Plot:
     )
     visits = fit.table("sites")
     times = (visits["site_type"] != ONE_PASS).groupby(visits["site"]).sum()
-    rows = fit.rows("site_effect")
+    rows = fit.rows("site_effect")[["site", "median", "lower", "upper"]]
+    times = rows["site"].map(times).to_numpy()
     groups = {
-        "Repeated passes in 3 years or more": (rows["site"].map(times) >= 3, RED),
-        "In 2 years": (rows["site"].map(times) == 2, ORANGE),
-        "In 1 year": (rows["site"].map(times) == 1, BLUE),
-        "One-pass only": (rows["site"].map(times) == 0, GREY),
+        "Repeated passes in 3 years or more": (times >= 3, RED),
+        "In 2 years": (times == 2, ORANGE),
+        "In 1 year": (times == 1, BLUE),
+        "One-pass only": (times == 0, GREY),
     }
     for name, (chosen, colour) in groups.items():
         if chosen.any() and (site_type == "all" or (site_type == ONE_PASS) == (colour == GREY)):
-            plot.estimates(name, rows["site"][chosen], rows[chosen], colour=colour)
+            own = rows[chosen]
+            plot.estimates(name, own["site"], own, colour=colour)
     plot.level("No effect", 0, legend=False)
     return plot
 

@@ -24,7 +24,7 @@ class Placer:
         exclude_years: tuple[int, ...] = (),
     ) -> None:
         self.table, self.species = captures, species
-        self.warnings = seasons.season_warnings(captures, season)
+        self.warnings = list(seasons.season_warnings(captures, season))
         # Lesser ones, which are said last.
         self.asides: list[str] = []
         # Why there can be no estimate, if that is already known.

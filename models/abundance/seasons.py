@@ -201,7 +201,8 @@ def only_season(captures: Table, season: str | None) -> Table:
     return replace(captures, frame=in_season(captures, season))
 
 
-def season_warnings(captures: Table, season: str | None) -> list[str]:
+@lru_cache(maxsize=8)
+def season_warnings(captures: Table, season: str | None) -> tuple[str, ...]:
     """Which surveys are used, and whether their dates allow them to be compared."""
     every, used, warnings = in_seasons(captures), in_season(captures, season), []
     if others := sorted(set(every["season"]) - set(used["season"])):
@@ -225,4 +226,4 @@ def season_warnings(captures: Table, season: str | None) -> list[str]:
             f"The surveys were made as early as {early} and as late as {late}. Part of the change "
             "between years may be the time of year."
         )
-    return warnings
+    return tuple(warnings)

@@ -65,7 +65,7 @@ def _before(counts: Floats) -> Floats:
 
 
 def prepare(inputs: Inputs, settings: AbundanceSettings) -> Survey:
-    survey = tally(inputs.tables.table("captures"), inputs.tables.table("sites"), settings)
+    survey = cached_tally(inputs.tables.table("captures"), inputs.tables.table("sites"), settings)
     return replace(survey, warnings=doubts_of(survey))
 
 

@@ -48,7 +48,7 @@ def prepare(inputs: Inputs, settings: FidelitySettings) -> Recaptures:
         subset="next_moment"
     )
     fish = again[["length_mm"]].assign(stayed=(again["site"] == again["next_site"]).astype(int))
-    warnings = season_warnings(table, settings.season)
+    warnings = list(season_warnings(table, settings.season))
     if table.frame["site"].nunique() == 1:
         warnings.append("Only one site was fished, so fish that left it could not be found.")
     if unmeasured := int(fish["length_mm"].isna().sum()):

@@ -1,13 +1,14 @@
 """Goals such as "at least 680 fish per km over 250 mm", and the abundance that they are judged by."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from thalweg.data.problems import InputError
 from thalweg.data.species import of_species
-from thalweg.data.tables import Tables
+from thalweg.data.tables import Table, Tables
 from thalweg.models.abundance.annual import (
     PER_KM,
     from_table,
@@ -36,12 +37,13 @@ class Goal:
 def goals_for(tables: Tables, species: str | None) -> list[Goal]:
     if "goals" not in tables:
         return []
-    rows = tables.table("goals").frame.fillna({"over_mm": 0})
-    rows = rows[rows["species"].isin(["", species])]
-    return list(dict.fromkeys(Goal(row.at_least, row.over_mm) for row in rows.itertuples()))
+    rows = tables.table("goals").frame
+    each = zip(rows["species"], rows["at_least"], rows["over_mm"].fillna(0), strict=True)
+    return list(dict.fromkeys(Goal(*goal) for whose, *goal in each if whose in ("", species)))
 
 
-def _from_survey(goal: Goal, fit: Fit, tables: Tables) -> pd.DataFrame:
+@lru_cache(8)
+def _from_survey(goal: Goal, fit: Fit, captures: Table) -> pd.DataFrame:
     """A size class that the goal's length falls in is split as that year's measured fish are."""
     survey = AbundanceSettings.model_validate(fit.settings)
     if goal.over_mm < survey.floor_mm - 1:
@@ -49,7 +51,7 @@ def _from_survey(goal: Goal, fit: Fit, tables: Tables) -> pd.DataFrame:
             f"The goal of {goal} cannot be judged: fish of {survey.floor_mm} mm and under have no estimate."
         )
     edges = [survey.floor_mm, *survey.edges, np.inf]
-    fish, total = of_species(tables.table("captures").frame, survey.species), 0
+    fish, total = of_species(captures.frame, survey.species), 0
     for name, start, end in zip(survey.classes, edges, edges[1:], strict=False):
         if end <= goal.over_mm:
             continue
@@ -87,7 +89,9 @@ def density_for(
     goal: Goal, survey: Fit | None, tables: Tables, species: str | None
 ) -> pd.DataFrame:
     """Draws by year of the fish per km that count towards it, river-wide."""
-    return _from_survey(goal, survey, tables) if survey else _from_table(goal, tables, species)
+    if survey:
+        return _from_survey(goal, survey, tables.table("captures")).copy(deep=False)
+    return _from_table(goal, tables, species)
 
 
 def chance_met(goal: Goal, density: pd.DataFrame) -> float:

@@ -114,6 +114,7 @@ class Fit:
         self.converged = self.record.converged
         self.warnings = self.record.warnings
         self._tables: dict[str, pd.DataFrame] = {}
+        self._rows: dict[str, pd.DataFrame] = {}
 
     def damaged(self, name: str) -> InputError:
         return DamagedFitError(
@@ -193,7 +194,9 @@ class Fit:
 
     def rows(self, quantity: str, **where: object) -> pd.DataFrame:
         """A quantity's estimates, at the given values of its dimensions."""
-        rows = self.estimates.iloc[self._by_quantity.get(quantity, [])]
+        if quantity not in self._rows:
+            self._rows[quantity] = self.estimates.iloc[self._by_quantity.get(quantity, [])]
+        rows = self._rows[quantity].copy(deep=False)
         for name, value in where.items():
             rows = rows[rows[name] == value]
         return rows

@@ -32,11 +32,14 @@ class Filled:
     shown: Page
 
 
+def _asked(tab: Tab, workspace: Workspace, query: Query) -> Page:
+    page = Page(workspace.tables, query, scenarios=workspace.manifest.scenarios)
+    return page.fill(tab.view(query, page.tables).fill)
+
+
 def fill(tab: Tab, query: Query) -> Filled:
     workspace = open_workspace(query.get("workspace"))
-    tables = workspace.tables
-    view = tab.view(query, tables)
-    page = Page(tables, query, scenarios=workspace.manifest.scenarios).fill(view.fill)
+    view, page = tab.view(query, workspace.tables), _asked(tab, workspace, query)
     place = f"{workspace.id}{tab.path}/{view.name}"
     if page.waiting_for:
         return Filled(page, outdated.last_shown(place, view, page) or with_raw_data(page))
@@ -99,10 +102,10 @@ def body(tab: Tab, workspace: Workspace, query: Query) -> list[Node]:
 
 
 def preview() -> Response:
-    """The answer and main figure alone, for a slider on the move. It starts no fit."""
+    """The answer and main figure alone, ahead of the rest of the page. It starts no fit."""
     query = request.args.to_dict()
     tab = TABS.get(query.pop("tab", "")) or abort(404)
-    page = fill(tab, query).asked
+    page = _asked(tab, open_workspace(query.get("workspace")), query)
     if page.waiting_for or page.error:
         return Response(status=204)
     parts = {

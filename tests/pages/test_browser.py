@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import signal
 import struct
 import time
@@ -69,6 +70,24 @@ def test_filter_refit_back_and_downloads(page, server):
 
     page.locator("#convergence-badge").click()
     expect(page.get_by_role("dialog")).to_contain_text("Posterior predictive check")
+
+
+def test_a_filters_answer_comes_ahead_of_the_page_and_does_not_depend_on_that(page, server):
+    for link in (TREND + "&last_year=2008", TREND):
+        page.goto(server.url + link)
+        expect(page.locator("#answer")).to_contain_text("From 2003", timeout=LONG)
+        settled(page)
+    held, cards = [], page.locator(".grid .exhibit").first
+    page.route("**/_dash-update-component", lambda route: held.append(route))
+    choose(page, "To", "2008")
+    expect(page.locator("#answer")).to_contain_text("From 2003 to 2008")
+    assert "last_year" not in cards.get_attribute("data-url")
+    page.unroute("**/_dash-update-component")
+    expect(cards).to_have_attribute("data-url", re.compile("last_year=2008"))
+
+    page.route("**/_preview*", lambda route: route.fulfill(body="not JSON"))
+    page.go_back()
+    expect(page.locator("#answer")).to_contain_text("From 2003 to 2013")
 
 
 def test_the_slider_moves_the_answer(page, server):
