@@ -24,6 +24,8 @@ HEADER = 4
 STEP = 9
 _ENDLESS = 2**40
 _INNER = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+# Numba optimises a function again in each that calls it. These are only compiled where they are used.
+_pasted = numba.njit(inline="always", **_INNER)
 
 
 class Do(IntEnum):
@@ -104,7 +106,7 @@ def _pool_gradient(
         out[i], by_gap[i], by_sd[i] = _backward(a[i], b[i], c[i], d[i], e[i], by_logp)
 
 
-@numba.njit(forceinline=True, **_INNER)
+@_pasted
 def _step(do: int, n: int, out: Floats, a: Floats, b: Floats, c: Floats, at: Any) -> None:
     if do == Do.ADD:
         for i in range(n):
@@ -207,7 +209,7 @@ def _steps(tape: Any, first: int, steps: int, space: Any) -> None:
             _step(do, n, out, a, b, c, indices[-2 * step[5] :])
 
 
-@numba.njit(**_INNER)
+@_pasted
 def _play(tape: Any, program: int, position: Any, count: int) -> Floats:
     header = numba.carray(tape, _ENDLESS, np.int64)[HEADER * program :]
     memory = np.empty(header[2])
