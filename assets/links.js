@@ -29,7 +29,10 @@
 
   async function fetchLead(route, url) {
     const response = await fetch(`${route}&${url.searchParams}`);
-    return response.status === 200 ? response.json() : {};
+    const parts = response.status === 200 ? await response.json() : {};
+    // It never comes ahead of a banner that it needs.
+    const warned = (kind) => document.querySelector(`#status [data-trust=${kind}]`);
+    return parts.banners?.every(warned) ? parts : {};
   }
 
   function inTheViewDrawn(url) {
@@ -40,16 +43,21 @@
   }
 
   // Dash takes as long to draw a page as the server to make it, so a filter's lead comes first.
+  let untold = 0;
   async function leadFirst(event) {
     const url = new URL(window.location);
     if (event.state === LEAD_DONE || !inTheViewDrawn(url)) return;
     event.stopImmediatePropagation();
+    untold += 1;
     document.body.ariaBusy = true;
     // Any fault is met again, and told, when Dash asks for the page.
     const { lead } = await fetchLead(leadRoute(), url).catch(() => ({}));
     if (url.href === window.location.href) {
       if (lead && inTheViewDrawn(url)) window.dash_clientside.set_props("lead", { children: lead });
       tellDash(LEAD_DONE);
+      // After a change and a quick Back, Dash would see no change, and leave the control as it was set.
+      if (untold > 1) send("draw-again");
+      untold = 0;
     }
     setTimeout(() => (document.body.ariaBusy = null), 100);
   }

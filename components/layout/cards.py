@@ -29,15 +29,18 @@ def banner(kind: str, lead: str, words: Node, *extra: Node) -> Node:
     return html.Div(body, className=f"banner {kind}", role=role)
 
 
-def trust_banners(caption: Caption) -> list[Node]:
-    shown = []
+def trust_banners(caption: Caption) -> dict[str, Node]:
+    """By kind, which each also carries for assets/links.js."""
+    shown = {}
     if caption.unconverged:
         words = "Do not rely on these estimates. The badge above opens the diagnostics."
-        shown.append(banner("error", "Not converged.", words))
+        shown["error"] = banner("error", "Not converged.", words)
     if caption.simulated:
         what = "; ".join(dict.fromkeys(s.text for s in caption.sources if s.kind == "simulated"))
         words = f"No finding about any real river: {what}."
-        shown.append(banner("simulated", "Simulated data.", words))
+        shown["simulated"] = banner("simulated", "Simulated data.", words)
+    for kind, node in shown.items():
+        setattr(node, "data-trust", kind)
     return shown
 
 

@@ -61,7 +61,7 @@ def contents(fit: Fit) -> list[Node]:
     lead = banner("info", "Converged.", verdict) if fit.converged else html.P(fit.warnings[0])
     url = link("/_export", fit=fit.record.key)
     return [
-        *trust_banners(caption),
+        *trust_banners(caption).values(),
         lead,
         html.Div([key_number(number) for number in numbers], className="numbers four"),
         *exhibit_cards(diagnostics.figures(fit), caption, url),

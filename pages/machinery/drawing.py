@@ -95,7 +95,7 @@ def body(tab: Tab, workspace: Workspace, query: Query) -> list[Node]:
         actions += model_drawer.button(asked.about, None)
     return [
         filter_bar(asked.controls, actions),
-        html.Div(status + trust_banners(shown.caption), className="stack", id="status"),
+        html.Div([*status, *trust_banners(shown.caption).values()], className="stack", id="status"),
         results(shown, tab.path, query, asked.controls),
         forms.form(workspace, asked),
     ]
@@ -110,6 +110,7 @@ def preview() -> Response:
         return Response(status=204)
     parts = {
         "lead": lead(page, link("/_export", query, tab=tab.path)),
+        "banners": list(trust_banners(page.caption)),
         "said": {control.name: control.said for control in page.controls},
     }
     return Response(to_json_plotly(parts), mimetype="application/json")

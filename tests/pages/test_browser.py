@@ -78,16 +78,47 @@ def test_a_filters_answer_comes_ahead_of_the_page_and_does_not_depend_on_that(pa
         expect(page.locator("#answer")).to_contain_text("From 2003", timeout=LONG)
         settled(page)
     held, cards = [], page.locator(".grid .exhibit").first
-    page.route("**/_dash-update-component", lambda route: held.append(route))
+    page.route("**/_dash-update-component*", lambda route: held.append(route))
     choose(page, "To", "2008")
     expect(page.locator("#answer")).to_contain_text("From 2003 to 2008")
     assert "last_year" not in cards.get_attribute("data-url")
-    page.unroute("**/_dash-update-component")
+    page.unroute("**/_dash-update-component*")
     expect(cards).to_have_attribute("data-url", re.compile("last_year=2008"))
 
     page.route("**/_preview*", lambda route: route.fulfill(body="not JSON"))
     page.go_back()
     expect(page.locator("#answer")).to_contain_text("From 2003 to 2013")
+
+
+def test_a_quick_back_puts_the_control_back(page, server):
+    page.goto(server.url + TREND)
+    expect(page.locator("#answer")).to_contain_text("From 2003 to 2013", timeout=LONG)
+    settled(page)
+    held, last_year = [], page.locator(".filters").get_by_label("To", exact=True).first
+    page.route("**/_preview*", lambda route: held.append(route), times=1)
+    choose(page, "To", "2008")
+    expect(page).to_have_url(re.compile("last_year=2008"))
+    page.go_back()
+    expect(last_year).to_have_value("2013")
+
+
+def test_an_unconverged_answer_does_not_come_ahead_of_its_banner(page, server):
+    page.goto(server.url + TREND + "&last_year=2011&trend.draws=20")
+    expect(page.locator("#status")).to_contain_text("Not converged", timeout=LONG)
+    page.evaluate(
+        "link => { history.pushState({}, '', link); dispatchEvent(new PopStateEvent('popstate')) }",
+        TREND,
+    )
+    expect(page.locator("#convergence-badge")).to_have_text("✓ Converged", timeout=LONG)
+    settled(page)
+    held = []
+    page.route("**/_dash-update-component*", lambda route: held.append(route))
+    with page.expect_request("**/_dash-update-component*"):
+        page.go_back()
+    page.wait_for_timeout(200)
+    assert "From 2003 to 2013" in page.locator("#answer").inner_text()
+    page.unroute("**/_dash-update-component*")
+    expect(page.locator("#status")).to_contain_text("Not converged")
 
 
 def test_the_slider_moves_the_answer(page, server):
