@@ -106,10 +106,12 @@ def _resolve(
         own = [e for e in edges if settings.size_edges is not None or e >= floor + ROUND_TO_MM]
         edges, fish = tuple(sorted({*own, floor})), fish[fish["length_mm"] > floor]
     fish = fish.assign(size=class_index(fish["length_mm"].fillna(0), edges))
+    # The Poisson is near enough for catches, but not for the slight decline that shows this effect.
+    exact = removal or (settings.previous_capture and settings.method == "pooled")
     resolved = settings.but(
         size_edges=edges,
         capture_model=settings.capture_model or ("full" if removal else design.capture_model(fish)),
-        catches=settings.catches or ("binomial" if removal else "poisson"),
+        catches=settings.catches or ("binomial" if exact else "poisson"),
     )
     return resolved, assumed
 

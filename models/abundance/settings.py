@@ -39,7 +39,7 @@ class AbundanceSettings(Settings):
         None, "Capture probability", "Constant drops size, pass, site and year effects"
     )
     catches: Literal["poisson", "binomial"] | None = setting(
-        None, "Unmarked catches", "Their likelihood; binomial for removals"
+        None, "Unmarked catches", "Their likelihood; binomial for removals and previous capture"
     )
     previous_capture: bool = setting(
         False, "Previous-capture effect", "Marked fish may be easier or harder to catch"

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import logit
 
 from thalweg.models.abundance.layout import Layout
-from thalweg.models.abundance.survey import Survey
+from thalweg.models.abundance.survey import Survey, empty_years
 from thalweg.models.arrays import Floats, Indices
 
 # Typical variances on the log scale: of process error, and of a cell or a visit about its mean.
@@ -21,8 +21,9 @@ def sampler_options(survey: Survey, target_accept: float) -> dict[str, object]:
     # A trajectory has up to 2^depth steps. Longer ones would only waste the start of warm-up.
     least, most = 0, 6
     # The quick turns of most coordinates can end a trajectory before a few slow ones have moved:
-    # the effect of previous capture, or a large survey's year effects. Then its length is fixed.
-    if survey.settings.previous_capture:
+    # the effect of previous capture, the level of a year with no catch, or a large survey's year
+    # effects. Then its length is fixed.
+    if survey.settings.previous_capture or empty_years(survey):
         least = most
     elif survey.handled.size > MANY_CELLS:
         least = most = 5

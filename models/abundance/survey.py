@@ -178,6 +178,12 @@ def _first_and_last(visits: pd.DataFrame, unmarked: Floats) -> tuple[Floats, Flo
     return catch[:, 0], np.take_along_axis(catch, visits[["passes"]].to_numpy() - 1, 1)[:, 0]
 
 
+def empty_years(survey: Survey) -> list[int]:
+    """Those that were fished without a catch."""
+    caught = survey.visits["year"][survey.unmarked.any(axis=(1, 2))]
+    return sorted(set(survey.visits["year"]) - set(caught))
+
+
 def doubts_of(survey: Survey) -> list[str]:
     """All its warnings. Raises unless recaptures, or catches that decline, show capture probability."""
     visits, removal = survey.visits, survey.settings.design == REMOVAL
@@ -200,8 +206,16 @@ def doubts_of(survey: Survey) -> list[str]:
     doubts = [*survey.warnings, *(_removal_doubts(survey) if removal else _mark_doubts(survey))]
     if flat:
         doubts.append(f"Catches do not decline at {flat}, so abundance there is poorly known.")
+    empty = empty_years(survey) if survey.settings.method == "pooled" else []
+    if empty:
+        doubts.append(
+            f"None was caught in {listed(empty)}. That gives an upper limit, and the prior says how "
+            "far below it the estimate lies."
+        )
     if only_one_pass := [
-        y for y, v in visits.groupby("year") if (v["site_type"] == ONE_PASS).all()
+        y
+        for y, v in visits.groupby("year")
+        if (v["site_type"] == ONE_PASS).all() and y not in empty
     ]:
         doubts.append(
             f"{listed(only_one_pass)} had only one-pass sites, so capture probability there is "
@@ -230,6 +244,11 @@ def _mark_doubts(survey: Survey) -> Iterator[str]:
         yield (
             f"With {total} recaptures, capture probability is taken as the same in all years and "
             "sizes. A real change in it would pass for a change in abundance."
+        )
+    if settings.previous_capture and settings.catches == "poisson":
+        yield (
+            "With Poisson catches, the effect of previous capture and abundance both run high "
+            "unless a pass catches very few of the fish. Binomial catches do not."
         )
     caught, marks = survey.unmarked.sum(axis=(0, 2)), survey.marks_at_large.sum(axis=(0, 2))
     if bare := [

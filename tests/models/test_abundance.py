@@ -121,6 +121,33 @@ def test_the_ridge_of_a_previous_capture_effect_needs_no_second_try():
     assert (diagnostics.failures, diagnostics.attempts) == ([], 1)
 
 
+def test_a_previous_capture_effect_does_not_inflate_a_survey_that_catches_many():
+    tables = simulate_survey(
+        3, 5, 4, 0, edges=(300,), capture=(0.2, 0.25), sigma_process=0.1, previous_capture=-0.3
+    )
+    result = fit("abundance", tables, previous_capture=True)
+    assert result.converged
+    assert near(result, "previous_capture", -0.3, 2)
+    truth = true_density(tables["true_abundance"], "all").mean()
+    assert near(result, "mean_density", truth, 2, size_class="all")
+    as_published, _ = built("abundance", tables, previous_capture=True, method="published")
+    assert any("both run high" in warning for warning in as_published.warnings)
+
+
+def test_a_year_without_a_catch_converges_and_is_named():
+    tables = simulate_survey(1, 5, 3, 0)
+    fish = tables["captures"].assign(count=1)
+    none = fish.query("year == 2021").drop_duplicates(["site", "pass"])
+    none = none[["date", "year", "site", "pass", "species"]].assign(count=0)
+    captures = pd.concat([fish.query("year != 2021"), none])
+    result = fit("abundance", {"captures": captures, "sites": tables["sites"]})
+    assert result.converged
+    empty, usual = (result.value("density", year=year, size_class="all") for year in (2021, 2022))
+    assert empty.upper < usual.lower / 10
+    assert any("None was caught in 2021" in warning for warning in result.warnings)
+    assert not any("one-pass" in warning for warning in result.warnings)
+
+
 @pytest.mark.parametrize("many_cells", [0, 10**6])
 def test_the_samplers_options_leave_a_skewed_posterior_as_it_is(monkeypatch, many_cells):
     monkeypatch.setattr(steering, "SOME_CELLS", 0)
