@@ -25,7 +25,8 @@ LINKS = [
     *(f"/entrainment?view=what-if&flow_carseland={flow}" for flow in (10, 20, 30)),
     *(f"/stock-recruitment?curve={curve}" for curve in ("ricker", "beverton-holt")),
 ]
-LONG_FIT = "/abundance?abundance.draws=10000"
+# Together they outlast the browsing.
+LONG_FITS = [f"/abundance?abundance.draws={10_000 - i}" for i in range(6)]
 
 
 def draw(server: Server, link: str) -> str:
@@ -71,13 +72,14 @@ def main() -> None:
             fitted(server, f"/trend?abundance_source=table&trend.slope_prior_sd={1 + i / 100}")
             if i in (1, 25, 50, 75, FITS):
                 print(f"after {i} fits: {megabytes(server)}", flush=True)
-        draw(server, LONG_FIT)
+        for link in LONG_FITS:
+            draw(server, link)
         with ThreadPoolExecutor(PEOPLE) as people:
             times = np.concatenate(list(people.map(browse, [server] * PEOPLE, range(PEOPLE))))
         print(
             f"{len(times)} changes, no error: median {np.median(times):.3f} s, 95% within "
-            f"{np.quantile(times, 0.95):.3f} s (target 0.5); the fit ran "
-            f"throughout: {'data-fitting' in draw(server, LONG_FIT)}"
+            f"{np.quantile(times, 0.95):.3f} s (target 0.5); fits ran "
+            f"throughout: {any('data-fitting' in draw(server, link) for link in LONG_FITS)}"
         )
 
 
