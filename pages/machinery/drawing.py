@@ -13,7 +13,7 @@ from thalweg.components.layout.controls import Node, filter_bar
 from thalweg.components.layout.links import carried, link
 from thalweg.components.page import Page, Query
 from thalweg.components.roles import can_edit
-from thalweg.components.tab import Tab
+from thalweg.components.tab import Tab, View
 from thalweg.components.words import needing
 from thalweg.data.example import EXAMPLES
 from thalweg.data.kinds import in_words
@@ -32,14 +32,14 @@ class Filled:
     shown: Page
 
 
-def _asked(tab: Tab, workspace: Workspace, query: Query) -> Page:
-    page = Page(workspace.tables, query, scenarios=workspace.manifest.scenarios)
-    return page.fill(tab.view(query, page.tables).fill)
+def _asked(view: View, workspace: Workspace, query: Query) -> Page:
+    return Page(workspace.tables, query, scenarios=workspace.manifest.scenarios).fill(view.fill)
 
 
 def fill(tab: Tab, query: Query) -> Filled:
     workspace = open_workspace(query.get("workspace"))
-    view, page = tab.view(query, workspace.tables), _asked(tab, workspace, query)
+    view = tab.view(query, workspace.tables)
+    page = _asked(view, workspace, query)
     place = f"{workspace.id}{tab.path}/{view.name}"
     if page.waiting_for:
         return Filled(page, outdated.last_shown(place, view, page) or with_raw_data(page))
@@ -105,7 +105,8 @@ def preview() -> Response:
     """The answer and main figure alone, ahead of the rest of the page. It starts no fit."""
     query = request.args.to_dict()
     tab = TABS.get(query.pop("tab", "")) or abort(404)
-    page = _asked(tab, open_workspace(query.get("workspace")), query)
+    workspace = open_workspace(query.get("workspace"))
+    page = _asked(tab.view(query, workspace.tables), workspace, query)
     if page.waiting_for or page.error:
         return Response(status=204)
     parts = {
