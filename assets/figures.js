@@ -13,7 +13,7 @@
 
   // Where only points and lines have moved, as under a slider, the axes and legend are left alone.
   function draw(Plotly, plot, data, layout) {
-    const MOVING = ["x", "y", "array", "arrayminus"];
+    const MOVING = ["x", "y", "array", "arrayminus", "customdata"];
     const frame = JSON.stringify([layout, data], (key, value) =>
       MOVING.includes(key) && Array.isArray(value) ? value.length : value,
     );

@@ -2,12 +2,42 @@
 
 import atexit
 import gc
+import sys
+from collections.abc import Sequence
+
+from thalweg.cli.serve import serve
+from thalweg.cli.shared import new_commands, say
+from thalweg.data.problems import InputError
+from thalweg.hosting.starting import in_words
+
+__all__ = ["main"]
+
+BAD_INPUT = 2
 
 # The libraries make a million lasting objects, and looking through them for garbage, as they load
 # and again on leaving, would take a quarter of a short command's time.
 gc.set_threshold(200_000)
 atexit.register(gc.freeze)
 
-from thalweg.cli.commands import main  # noqa: E402
 
-__all__ = ["main"]
+def _run(arguments: Sequence[str]) -> None:
+    if arguments and arguments[0] == "serve":
+        alone = new_commands()
+        alone.command(no_args_is_help=False)(serve)
+        alone(arguments[1:], prog_name="thalweg serve")
+    else:
+        from thalweg.cli.commands import commands
+
+        commands(arguments, prog_name="thalweg")
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    try:
+        _run(sys.argv[1:] if arguments is None else arguments)
+    except InputError as error:
+        for problem in error.problems:
+            say(f"Error: {problem}")
+        sys.exit(BAD_INPUT)
+    except OSError as error:
+        say(f"Error: {in_words(error)}")
+        sys.exit(BAD_INPUT)

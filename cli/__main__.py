@@ -1,4 +1,4 @@
-from thalweg.cli.commands import main
+from thalweg.cli import main
 
 if __name__ == "__main__":
     main()

@@ -1,10 +1,8 @@
 """Each command, with its flags."""
 
 import json
-import os
 import shutil
 import sys
-from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
@@ -14,6 +12,8 @@ from rich.console import Console
 from rich.progress import Progress
 
 from thalweg.cli.reading import Flags, json_receipt, pairs, reads_files, text_receipt
+from thalweg.cli.serve import serve
+from thalweg.cli.shared import Home, new_commands, say, use_home
 from thalweg.data import fetching
 from thalweg.data.atomic import write_file
 from thalweg.data.csv_text import to_csv
@@ -25,7 +25,6 @@ from thalweg.data.reading.table import Reading
 from thalweg.data.streams import find_stream
 from thalweg.data.tables import Tables
 from thalweg.data.workspaces import Workspace, find_workspace
-from thalweg.hosting.starting import in_words
 from thalweg.models.core.result import Fit
 from thalweg.models.core.settings import as_text
 from thalweg.models.fitting import store
@@ -34,29 +33,13 @@ from thalweg.models.fitting.request import DEFAULT_SEED, Request, make_request
 from thalweg.models.fitting.run import run
 from thalweg.models.registry import ANALYSES, find_analysis
 
-BAD_INPUT, NOT_CONVERGED = 2, 3
+NOT_CONVERGED = 3
 
-commands = typer.Typer(
-    help="River fisheries survey tables to answers with honest uncertainty.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
+commands = new_commands()
 
 Inputs = Annotated[
     list[Path] | None, typer.Argument(help="Files, workbooks or folders. Default: the example.")
 ]
-Home = Annotated[Path | None, typer.Option(help="Where workspaces and fits are kept.")]
-
-
-def say(message: object) -> None:
-    print(message, file=sys.stderr)
-
-
-def _use_home(home: Path | None) -> None:
-    if home:
-        os.environ["THALWEG_HOME"] = str(home.absolute())
 
 
 def _accepted(readings: list[Reading]) -> Tables:
@@ -82,27 +65,7 @@ def _tables(inputs: list[Path] | None, flags: Flags) -> Tables:
     return _accepted(read_inputs(inputs, flags.choices())) if inputs else example_tables()
 
 
-@commands.command()
-def serve(
-    host: str = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=0, max=65535)] = 8050,
-    home: Home = None,
-    warm_up: Annotated[bool, typer.Option(help="When idle, fit what may be opened next.")] = True,
-    prefix: Annotated[str, typer.Option(help="Serve under this path, such as /thalweg.")] = "",
-    trust_proxy: Annotated[
-        bool, typer.Option("--trust-proxy", help="A proxy in front signs people in.")
-    ] = False,
-    browser: Annotated[bool, typer.Option(help="Open it, when run from a terminal.")] = True,
-) -> None:
-    """Run the dashboard."""
-    from thalweg.hosting import serving
-
-    _use_home(home)
-    if prefix:
-        os.environ["THALWEG_PREFIX"] = prefix
-    if trust_proxy:
-        os.environ["THALWEG_TRUST_PROXY"] = "true"
-    serving.serve(host, port, warm_up, browser and sys.stdout.isatty())
+commands.command()(serve)
 
 
 @commands.command()
@@ -198,7 +161,7 @@ def fit(
     """Fit an analysis, and write its estimates, draws and figures."""
     from thalweg.components.exports.html_report import fit_report
 
-    _use_home(home)
+    use_home(home)
     find_analysis(analysis)
     request = _request(analysis, _tables(inputs, flags), dict(pairs(settings, "--set")), seed)
     if out.exists() and not out.is_dir():
@@ -240,7 +203,7 @@ def briefing(
     """Write the standard briefing, a region's annual report, or the one picked in a workspace."""
     from thalweg.pages.briefing import command
 
-    _use_home(home)
+    use_home(home)
     if workspace and inputs:
         raise InputError("Give files or --workspace, not both.")
     form, query = command.form_of(out), command.query_of(dict(pairs(settings, "--set")))
@@ -262,7 +225,7 @@ def worker(home: Home = None) -> None:
     """Run fits from the queue at THALWEG_BROKER. It needs the server's home folder."""
     from thalweg.models.jobs import cluster_worker
 
-    _use_home(home)
+    use_home(home)
     cluster_worker.serve()
 
 
@@ -274,7 +237,7 @@ def prune(
     """Remove the stored fits that no workspace uses."""
     from thalweg.models.jobs import pruning
 
-    _use_home(home)
+    use_home(home)
     unused = pruning.unused_fits()
     for found in unused:
         print(found.folder.name, found.analysis)
@@ -304,15 +267,3 @@ def analyses(analysis: Annotated[str | None, typer.Argument()] = None) -> None:
 def example(folder: Path) -> None:
     """Write the example's tables, to use as templates."""
     say(f"Wrote {len(write_example(folder))} files to {folder}")
-
-
-def main(arguments: Sequence[str] | None = None) -> None:
-    try:
-        commands(arguments, prog_name="thalweg")
-    except InputError as error:
-        for problem in error.problems:
-            say(f"Error: {problem}")
-        sys.exit(BAD_INPUT)
-    except OSError as error:
-        say(f"Error: {in_words(error)}")
-        sys.exit(BAD_INPUT)

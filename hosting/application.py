@@ -6,7 +6,6 @@ from pathlib import Path
 from urllib.parse import quote
 
 import dash
-import multiprocess
 
 from thalweg.components.fitting import fit_status
 from thalweg.components.fitting.callback_manager import CallbackManager
@@ -14,7 +13,7 @@ from thalweg.data.atomic import sweep
 from thalweg.data.home import home, home_folder, prepare_home
 from thalweg.data.problems import InputError
 from thalweg.hosting import access, addresses
-from thalweg.hosting.environment import MAX_REQUEST_BYTES, like_windows
+from thalweg.hosting.environment import MAX_REQUEST_BYTES
 from thalweg.pages import data_page
 from thalweg.pages.briefing import routes as briefing_routes
 from thalweg.pages.briefing import screen as briefing
@@ -52,12 +51,6 @@ def create_app() -> dash.Dash:
     prepare_home()
     # Mantine needs React 19, and this is how Dash is told.
     dash._dash_renderer._set_react_version("19.2.4")
-    if like_windows():
-        multiprocess.set_start_method("spawn", force=True)
-    else:
-        # A fork of a threaded server can inherit another thread's database lock, and hang.
-        multiprocess.set_start_method("forkserver", force=True)
-        multiprocess.set_forkserver_preload(["thalweg.components.fitting.fit_status"])
     manager = _callback_manager()
     sweep(home())
     app = dash.Dash(

@@ -20,7 +20,7 @@ def names(name: str) -> list[str]:
 
 
 def like_windows() -> bool:
-    """Whether to serve with waitress and spawn processes, as Windows must."""
+    """Whether to serve with waitress, as Windows must."""
     return sys.platform == "win32" or variable("SERVER") == "waitress"
 
 

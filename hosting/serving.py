@@ -15,9 +15,8 @@ from thalweg.data.problems import InputError
 from thalweg.hosting.addresses import is_loopback, url_prefix
 from thalweg.hosting.environment import MAX_REQUEST_BYTES, like_windows
 from thalweg.hosting.starting import failing_plainly
-from thalweg.models.jobs import jobs, queue
 from thalweg.models.jobs.boards import broker
-from thalweg.models.jobs.processes import worker_alive
+from thalweg.models.jobs.processes import SERVER_PID, start_worker, worker_alive
 
 THREADS = 8
 
@@ -47,11 +46,8 @@ def serve(host: str, port: int, warm_up: bool, browser: bool = False) -> None:
         raise InputError(
             f"Cannot listen on {host}:{port}: {reason}. Try another --port."
         ) from error
-    os.environ[jobs.SERVER_PID] = str(os.getpid())
-    if broker():
-        queue.active_jobs()  # fails now, and clearly, if Redis cannot be reached
-    elif not worker_alive():
-        queue.clear()
+    os.environ[SERVER_PID] = str(os.getpid())
+    _start_the_queue(warm_up)
     name = f"[{host}]" if ":" in host else host
     address = f"http://{name}:{listener.getsockname()[1]}{prefix}"
     print(f"Thalweg is at {address}", flush=True)
@@ -64,6 +60,21 @@ def serve(host: str, port: int, warm_up: bool, browser: bool = False) -> None:
         _gunicorn(listener, warm_up)
 
 
+def _start_the_queue(with_worker: bool) -> None:
+    is_first = not broker() and not worker_alive()
+    if is_first and with_worker:
+        # It gets ready on another core while the server loads. A fault is told when a fit is asked for.
+        with suppress(OSError):
+            start_worker()
+    with _importing():
+        from thalweg.models.jobs import queue
+
+    if broker():
+        queue.active_jobs()  # fails now, and clearly, if Redis cannot be reached
+    elif is_first:
+        queue.clear()
+
+
 def _has_a_screen() -> bool:
     """Without one, Linux would open a text browser in this very terminal."""
     return sys.platform != "linux" or any(
@@ -72,10 +83,6 @@ def _has_a_screen() -> bool:
 
 
 def _load(warm_up: bool) -> Any:
-    if warm_up:
-        # It gets ready on another core meanwhile. A fault is told when a fit is asked for.
-        with suppress(InputError, OSError):
-            jobs.ensure_worker()
     with _importing():
         from thalweg.hosting.application import create_app
         from thalweg.pages.machinery import warm_up as example

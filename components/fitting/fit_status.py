@@ -32,6 +32,8 @@ from thalweg.models.jobs.boards import QueueDownError
 from thalweg.models.registry import ANALYSES
 
 POLL_SECONDS = 0.1
+# The browser works hard on each report of progress, so it gets one only this often.
+REPORT_SECONDS = 0.7
 
 # Drawing a page again is asked for through these. Only the second may restart an ended job.
 ROUTING_INPUTS = {"_ended": Input("fit-ended", "data"), "_again": Input("draw-again", "data")}
@@ -128,11 +130,13 @@ def start_next(pages: Collection[Page]) -> Node:
 
 def follow(set_progress: Callable[[object], None], wanted: dict[str, str]) -> dict[str, object]:
     """Only waits. The worker does the fitting, so closing the tab does not lose the fit."""
-    key = wanted["key"]
+    key, reported = wanted["key"], 0.0
     # Drawing the page again says what went wrong.
     with suppress(InputError):
         while status := jobs.status(key, float(wanted["since"])):
-            set_progress([{"key": key, "stage": status[0], "share": status[1]}])
+            if time.time() - reported > REPORT_SECONDS:
+                set_progress([{"key": key, "stage": status[0], "share": status[1]}])
+                reported = time.time()
             time.sleep(POLL_SECONDS)
     return {"key": key, "at": time.time()}
 

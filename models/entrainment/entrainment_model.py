@@ -79,13 +79,10 @@ def _fit_statistics(losses: Losses, log_salvage: Floats) -> dict[str, float]:
     observed = np.log(np.maximum(count, CENSORED_BELOW))
 
     def deviance(predicted: Floats) -> float:
-        given = stats.norm(predicted, losses.expansion.log_sd)
-        return float(
-            -2
-            * np.where(count > 0, given.logpdf(observed), given.logcdf(observed))
-            .sum(axis=-1)
-            .mean()
-        )
+        sd, some = losses.expansion.log_sd, count > 0
+        counted = stats.norm.logpdf(observed[some], predicted[..., some], sd).sum(axis=-1)
+        none = stats.norm.logcdf(observed[~some], predicted[..., ~some], sd).sum(axis=-1)
+        return float(-2 * np.mean(counted + none))
 
     typical = log_salvage.mean(axis=0)
     effective = deviance(log_salvage) - deviance(typical)

@@ -168,10 +168,10 @@ def through_todays_loss(today: Fit, by_flow: Fit | None) -> FlowCurve | None:
 
 def why_unsupported(fit: Fit, name: str) -> str | None:
     """Give the reason why a covariate may not drive a what-if, or None if it may."""
-    rows = fit.table("comparison").query("covariate == @name")
-    if rows.empty:
+    models = fit.table("comparison")
+    if not (named := models["covariate"] == name).any():
         return f"there is no usable covariate {name}"
-    (row,) = rows.itertuples()
+    row = models.loc[named.idxmax()]
     if not row.excludes_zero:
         return "the 95% interval of its effect includes zero"
     if not row.plausible:

@@ -151,10 +151,30 @@ class _Given:
         self.assumed.append(fact)
 
 
+@dataclass(frozen=True)
+class _Asked:
+    """The arguments of `make_request`, in a form that can be remembered."""
+
+    name: str
+    seed: int
+    # The tables themselves, and all else that the request depends on as text.
+    identity: tuple[tuple[Table, ...], str]
+    tables: Tables = field(compare=False)
+    values: Mapping[str, object] = field(compare=False)
+
+
 def make_request(
     name: str, tables: Tables, values: Mapping[str, object], seed: int = DEFAULT_SEED
 ) -> Request:
     """Fill in a request. `values` are its settings, with `other.setting` for the fits it rests on."""
+    rest = repr((tables.settings, tables.stream, dict(values), chosen_engine()))
+    return _resolved(_Asked(name, seed, (tuple(tables.all()), rest), tables, values))
+
+
+# A page asks for the same requests at every move of a slider.
+@lru_cache(maxsize=256)
+def _resolved(asked: _Asked) -> Request:
+    name, tables, values, seed = asked.name, asked.tables, asked.values, asked.seed
     analysis = find_analysis(name)
     if not 0 <= seed < 2**63:
         raise InputError("The seed must be a whole number of zero or more.")

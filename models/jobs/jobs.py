@@ -1,38 +1,28 @@
 """The web side of the queue: start a fit, and see how it is doing."""
 
-import os
-import subprocess
-import sys
 import time
 
-from thalweg.data.home import home
 from thalweg.models.fitting import store
 from thalweg.models.fitting.request import Request
 from thalweg.models.jobs import cluster, queue
 from thalweg.models.jobs.boards import QueueDownError, broker
-from thalweg.models.jobs.processes import is_running, worker_alive
+from thalweg.models.jobs.processes import (
+    is_running,
+    server_pid,
+    start_worker,
+    worker_alive,
+    worker_starting,
+)
 
-SERVER_PID = "THALWEG_SERVER_PID"
 # A new worker holds its lock within this many seconds, even on a busy machine.
 START_SECONDS = 30
 QUEUE_DOWN = "Waiting: the queue's Redis server cannot be reached"
 
-_started: list[subprocess.Popen[bytes]] = []
-
-
-def _server_pid() -> int:
-    return int(os.environ.get(SERVER_PID, os.getpid()))
-
 
 def ensure_worker() -> None:
-    _started[:] = [process for process in _started if process.poll() is None]
-    if broker() or _started or worker_alive():
-        return
-    queue.fail_running()
-    # Chains run in threads of their own, so linear algebra should not add more.
-    environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "THALWEG_HOME": str(home())}
-    command = [sys.executable, "-P", "-m", "thalweg.models.jobs.worker", str(_server_pid())]
-    _started.append(subprocess.Popen(command, env=environment, stdin=subprocess.DEVNULL))
+    if not (broker() or worker_starting() or worker_alive()):
+        queue.fail_running()
+        start_worker()
 
 
 def start(request: Request, warm_up: bool = False, check: bool = True, soon: bool = False) -> None:
@@ -60,7 +50,7 @@ def status(key: str, waiting_since: float) -> tuple[str, float] | None:
     try:
         return _status(key, waiting_since)
     except QueueDownError:
-        return (QUEUE_DOWN, 0.0) if is_running(_server_pid()) and not store.stored(key) else None
+        return (QUEUE_DOWN, 0.0) if is_running(server_pid()) and not store.stored(key) else None
 
 
 def _status(key: str, waiting_since: float) -> tuple[str, float] | None:
@@ -69,13 +59,13 @@ def _status(key: str, waiting_since: float) -> tuple[str, float] | None:
     if job is None or store.stored(key):
         return None
     if broker():
-        if not is_running(_server_pid()):
+        if not is_running(server_pid()):
             return None
         if not cluster.any_worker():
             return "Waiting for a worker: none is running", 0.0
     elif not worker_alive():
         starting = job.state == "queued" and time.time() - waiting_since < START_SECONDS
-        if starting and is_running(_server_pid()):
+        if starting and is_running(server_pid()):
             return "Starting the fit worker", 0.0
         queue.end(key, "failed", queue.WORKER_DIED)
         return None

@@ -1,9 +1,22 @@
-"""Whether the server and its worker live."""
+"""Starts the worker, and tells whether it and its server live."""
+
+import os
+import subprocess
+import sys
 
 import psutil
 from filelock import BaseFileLock, FileLock, Timeout
 
-from thalweg.data.home import home_folder
+from thalweg.data.home import home, home_folder
+
+SERVER_PID = "THALWEG_SERVER_PID"
+
+# The workers that this process started, or the one that it was forked from.
+_started: list[subprocess.Popen[bytes]] = []
+
+
+def server_pid() -> int:
+    return int(os.environ.get(SERVER_PID, os.getpid()))
 
 
 def is_running(pid: int) -> bool:
@@ -24,3 +37,17 @@ def worker_alive() -> bool:
             return False
     except Timeout:
         return True
+
+
+def worker_starting() -> bool:
+    """Whether one that was started here is running, though it may not hold its lock yet."""
+    # Asking for its exit status lets the system forget a worker that has ended.
+    _started[:] = [each for each in _started if each.poll() is None or is_running(each.pid)]
+    return bool(_started)
+
+
+def start_worker() -> None:
+    # Chains run in threads of their own, so linear algebra should not add more.
+    environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "THALWEG_HOME": str(home())}
+    command = [sys.executable, "-P", "-m", "thalweg.models.jobs.worker", str(server_pid())]
+    _started.append(subprocess.Popen(command, env=environment, stdin=subprocess.DEVNULL))

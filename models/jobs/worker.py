@@ -1,5 +1,6 @@
 """The one long-lived process that samples. It keeps PyMC loaded, and each model's gradient."""
 
+import gc
 import logging
 import os
 import sys
@@ -65,7 +66,10 @@ def get_ready() -> None:
     # Pages come first when the cores are few.
     if hasattr(os, "nice"):
         os.nice(10)
+    # PyMC makes a million lasting objects, which the garbage collector need never look through.
+    gc.set_threshold(200_000)
     load_sampler()
+    gc.freeze()
 
 
 def _stop_with(server_pid: int) -> None:

@@ -1,13 +1,14 @@
 """What a canal takes today, at which sizes, and how that follows its flow."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from thalweg.data.problems import InputError
 from thalweg.data.species import of_species
-from thalweg.data.tables import Tables
+from thalweg.data.tables import Table, Tables
 from thalweg.models.abundance.annual import abundance_sources
 from thalweg.models.core.analysis import Given, Inputs, pick
 from thalweg.models.core.arrays import Floats, Indices
@@ -72,6 +73,12 @@ def canals_of(tables: Tables, species: str | None) -> list[str]:
 
 
 def has_flows(tables: Tables, species: str | None, canal: str) -> bool:
+    return _has_flows(tuple(tables.all()), species, canal)
+
+
+@lru_cache(maxsize=32)
+def _has_flows(parts: tuple[Table, ...], species: str | None, canal: str) -> bool:
+    tables = Tables(parts)
     try:
         flows = covariates_for(tables, canal).values
     except InputError:

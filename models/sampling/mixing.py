@@ -5,27 +5,38 @@ hold these to its values.
 """
 
 from functools import lru_cache
+from typing import Literal
 
 import numpy as np
 from scipy.special import ndtri
 
-from thalweg.models.core.arrays import Floats
+from thalweg.models.core.arrays import Floats, Indices
 
 
-def _normal_scores(halves: Floats) -> Floats:
-    """Turn each quantity's ranks over all chains into normal scores. Ties share their mean rank."""
-    values = np.ascontiguousarray(halves).reshape(len(halves), -1)
-    count, order = values.shape[1], np.argsort(values, axis=1)
-    order += count * np.arange(len(values))[:, None]
-    differs = np.diff(values.take(order), axis=1, prepend=-np.inf, append=np.inf) > 0
-    first = last = place = np.arange(count)
-    if not differs.all():
-        first = np.maximum.accumulate(place * differs[:, :-1], axis=1)
-        last = np.minimum.accumulate(np.where(differs[:, 1:], place, count)[:, ::-1], axis=1)
-        last = last[:, ::-1]
-    scores = np.empty(values.size)
-    scores[order] = _of_ranks(count)[first + last]
-    return scores.reshape(halves.shape)
+def _normal_scores(ordered: Floats, places: Indices) -> Floats:
+    """Turn each quantity's ranks over all chains into normal scores. Ties share their mean rank.
+
+    `ordered` has a sorted row for each quantity, and `places` says where each value came from.
+    """
+    count = ordered.shape[1]
+    ranked = np.broadcast_to(_of_ranks(count)[::2], ordered.shape)
+    if len(tied := np.flatnonzero(ordered[:, 1:] == ordered[:, :-1])):
+        ranked, tied = ranked.copy(), tied + tied // (count - 1)
+        starts = np.diff(tied, prepend=-2) > 1
+        first, last = tied[starts], tied[np.r_[starts[1:], True]] + 1
+        shared = _of_ranks(count)[first % count + last % count][np.cumsum(starts) - 1]
+        ranked.put(tied, shared)
+        ranked.put(tied + 1, shared)
+    scores = np.empty(ordered.size)
+    scores[places] = ranked
+    return scores
+
+
+def _sorted(rows: Floats, kind: Literal["quicksort", "stable"]) -> tuple[Floats, Indices]:
+    """Sort each row, and say where each value came from among all the rows together."""
+    places = np.argsort(rows, axis=1, kind=kind)
+    places += rows.shape[1] * np.arange(len(rows))[:, None]
+    return rows.take(places), places
 
 
 @lru_cache(8)
@@ -48,7 +59,8 @@ def _rhat(scores: Floats) -> Floats:
 def _ess(scores: Floats) -> Floats:
     """Count effective draws, adding autocorrelations in pairs while these stay positive and fall."""
     _, chains, draws = scores.shape
-    spectrum = np.fft.rfft(scores - scores.mean(axis=2, keepdims=True), 2 * draws)
+    centred = (scores - scores.mean(axis=2, keepdims=True)).astype(np.float32)
+    spectrum = np.fft.rfft(centred, 2 * draws)
     power = (spectrum.real**2 + spectrum.imag**2).mean(axis=1)
     within, overall = _variances(scores)
     rho = 1 - (within[:, None] - np.fft.irfft(power)[:, : draws - 2] / draws) / overall[:, None]
@@ -65,6 +77,11 @@ def ess_and_rhat(draws: Floats) -> tuple[Floats, Floats]:
     """Return the effective draws and R-hat of draws that are chain by draw by quantity."""
     half, some = draws.shape[1] // 2, np.moveaxis(draws, 2, 0)
     halves = np.concatenate([some[:, :, :half], some[:, :, -half:]], axis=1)
-    bulk = _normal_scores(halves)
-    tails = _normal_scores(np.abs(halves - np.median(halves, axis=(1, 2), keepdims=True)))
+    ordered, places = _sorted(np.ascontiguousarray(halves).reshape(len(halves), -1), "quicksort")
+    middle = ordered.shape[1] // 2
+    median = ordered[:, middle - 1 : middle + 1].mean(axis=1, keepdims=True)
+    # The distances from the median fall and then rise, and a stable sort just merges the two runs.
+    distances, among_ordered = _sorted(np.abs(ordered - median), "stable")
+    bulk = _normal_scores(ordered, places).reshape(halves.shape)
+    tails = _normal_scores(distances, places.take(among_ordered)).reshape(halves.shape)
     return _ess(bulk), np.fmax(_rhat(bulk), _rhat(tails))

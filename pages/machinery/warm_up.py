@@ -5,6 +5,7 @@ The server queues these fits when it starts. Run as a program, this makes them a
 
 import logging
 import threading
+import time
 
 from flask import Flask, request
 
@@ -15,11 +16,13 @@ from thalweg.data.problems import InputError
 from thalweg.data.tables import Tables
 from thalweg.models.fitting.request import Request
 from thalweg.models.fitting.run import run
-from thalweg.models.jobs import jobs
+from thalweg.models.jobs import jobs, queue
 from thalweg.pages.tabs import TABS
 
 # If nobody opens a page for this long, the warm-up starts anyway.
 WAIT_SECONDS = 6
+# Finding what to fit is itself seconds of work, so it waits until the queue has been empty this long.
+IDLE_SECONDS = 3
 # In the server's settings: whether it may make fits that nobody has asked for.
 WANTED = "WARM_UP"
 
@@ -42,11 +45,19 @@ def start(server: Flask) -> None:
     threading.Thread(target=_queue, args=(drawn,), daemon=True).start()
 
 
+def _wait_for_an_idle_queue() -> None:
+    busy = time.time()
+    while time.time() - busy < IDLE_SECONDS:
+        time.sleep(0.5)
+        if queue.active_jobs():
+            busy = time.time()
+
+
 def _queue(drawn: threading.Event) -> None:
     tables = example_tables()
     drawn.wait(WAIT_SECONDS)
     try:
-        jobs.ensure_worker()
+        _wait_for_an_idle_queue()
         for fit in missing_fits(tables):
             jobs.start(fit, warm_up=True)
     except (InputError, OSError) as error:

@@ -173,7 +173,10 @@ def river_chips(pages: Sequence[Page]) -> list[Chip]:
     return [chip for name, chip in found.items() if name not in ("stream", "species", "size_class")]
 
 
-def river_of(tables: Tables, query: Query, scenarios: Sequence[Saved] = ()) -> River:
+def river_of(
+    tables: Tables, query: Query, scenarios: Sequence[Saved] = (), hurried: bool = False
+) -> River:
+    """If `hurried`, the options wait until the abundance is known."""
     answers = main_answers(tables, query)
     trend = answers["/trend"]
     if trend.fits and trend.tables.stream and trend.fits[0].table("status")["worrying"].any():
@@ -186,12 +189,13 @@ def river_of(tables: Tables, query: Query, scenarios: Sequence[Saved] = ()) -> R
     if goals_for(answers["/growth"].tables, own["species"]):
         size = {"size_class": answers["/abundance"].query["size_class"]}
         goals = _answer(TABS["/options"], tables, own | size | {"view": "goals"})
-    return River(
-        answers,
-        answers["/stock-recruitment"] if spawners.error else spawners,
-        _answer(TABS["/options"], tables, own | {"view": "decision"}, scenarios),
-        goals,
-    )
+    spawners = answers["/stock-recruitment"] if spawners.error else spawners
+    if hurried and (first_fit := answers["/abundance"].waiting_for):
+        # Finding what the options rest on would hold up the first numbers.
+        options = Page(tables, own | {"view": "decision"}, waiting_for=first_fit)
+    else:
+        options = _answer(TABS["/options"], tables, own | {"view": "decision"}, scenarios)
+    return River(answers, spawners, options, goals)
 
 
 def is_of_the_region(tables: Tables, query: Query) -> bool:

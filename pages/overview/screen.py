@@ -71,7 +71,7 @@ def body(workspace: Workspace, query: Query) -> list[Node]:
     if is_of_the_region(tables, query):
         return _region(workspace, query)
     species = choose_species(chosen := Page(tables, query))
-    river = river_of(tables, kept, workspace.manifest.scenarios)
+    river = river_of(tables, kept, workspace.manifest.scenarios, hurried=True)
     # The options can wait until the rest is known.
     status = fit_status.start_next(river.pages[:-1]) or fit_status.start_next([river.options])
     if status is None:
@@ -84,9 +84,8 @@ def body(workspace: Workspace, query: Query) -> list[Node]:
         ]
         fit_ahead(tables, {**kept, "species": species}, others)
     else:
-        behind_options = (
-            river.options.requests[0].needs.values() if river.options.waiting_for else []
-        )
+        asked = river.options.requests[:1] if river.options.waiting_for else []
+        behind_options = [need for request in asked for need in request.needs.values()]
         line_up([*fit_status.awaited(river.pages[:-1]), *behind_options])
     with_raw_data(river.history)
 

@@ -1,17 +1,35 @@
-import subprocess
-import sys
-
-import psutil
+import threading
+import time
 
 from thalweg.components.fitting.callback_manager import CallbackManager
 
 
-def test_a_result_is_delivered_when_its_process_ends_during_the_look(tmp_path, monkeypatch):
-    with subprocess.Popen([sys.executable, "-c", ""]) as ended:
-        pass
-    monkeypatch.setattr(psutil, "pid_exists", lambda pid: True)
-    manager = CallbackManager(tmp_path)
-    with manager.handle as cache:
-        cache.set("key", "result")
-        assert manager.get_result("key", str(ended.pid)) == "result"
-        assert not manager.job_running(str(ended.pid))
+def started(manager, callback):
+    job = manager.call_job_fn("key", manager.make_job_fn(callback, True), ["asked"], {})
+    return job, next((t for t in threading.enumerate() if t.name == job), None)
+
+
+def test_another_server_process_gets_the_result(tmp_path):
+    one, other = CallbackManager(tmp_path), CallbackManager(tmp_path)
+    job, thread = started(one, lambda report, word: f"{word} and answered")
+    if thread:
+        thread.join(30)
+    # Were it to count as ended before its result is fetched, Dash could drop that result.
+    assert other.job_running(job)
+    assert other.get_result("key", job) == "asked and answered"
+    assert not one.job_running(job)
+
+
+def test_another_server_process_can_end_a_callback(tmp_path):
+    def for_ever(report, word):
+        while True:
+            report(word)
+            time.sleep(0.01)
+
+    one, other = CallbackManager(tmp_path), CallbackManager(tmp_path)
+    job, thread = started(one, for_ever)
+    thread.join(0.2)
+    assert thread.is_alive()
+    other.terminate_job(job)
+    thread.join(30)
+    assert not thread.is_alive()

@@ -100,7 +100,8 @@ def _copy_data(source: pm.Model, target: pm.Model) -> None:
 class Direct:
     """The graphs of the log density with its gradient, and of the variables worth keeping."""
 
-    def __init__(self, model: pm.Model) -> None:
+    def __init__(self, model: pm.Model, terms: list[Any] | None = None) -> None:
+        """`terms` are those of its log density, if they have been worked out already."""
         self.model = model
         with _interpreted():
             self._starting_point = pm.initial_point.make_initial_point_fn(
@@ -114,7 +115,7 @@ class Direct:
             if not v.name.endswith("_offset") or v in priors
         ]
         self.names = [variable.name for variable in kept]
-        self._terms = model.logp(sum=False)
+        self._terms = terms or model.logp(sum=False)
         total = pt.sum([pt.sum(term) for term in self._terms])
         graphs = [total, *model.replace_rvs_by_values(kept)]
         logp, *values = _simplified(_with_checks(graphs, model.check_bounds))

@@ -36,9 +36,12 @@ def _graph_digest(outputs: Sequence[Any], data: set[Any]) -> str:
     return digest.hexdigest()
 
 
-def fingerprint(model: pm.Model) -> str:
-    """A text that models share if they differ only in their `pm.Data` and dimension lengths."""
-    outputs = [model.logp(), *model.unobserved_value_vars]
+def fingerprint(model: pm.Model, terms: Sequence[Any] = ()) -> str:
+    """A text that models share if they differ only in their `pm.Data` and dimension lengths.
+
+    `terms` are those of its log density, if they have been worked out already.
+    """
+    outputs = [*(terms or model.logp(sum=False)), *model.unobserved_value_vars]
     data = {*model.data_vars, *model.dim_lengths.values()}
     starting_values = list(model.rvs_to_initial_values.values())
     return f"{_graph_digest(outputs, data)} {starting_values} {model.check_bounds}"

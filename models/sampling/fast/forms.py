@@ -16,10 +16,10 @@ _kept: OrderedDict[str, Direct] = OrderedDict()
 
 def form_of(model: pm.Model, on_new_form: Callable[[], None]) -> Direct:
     """The graphs for this model's form. They are worked out only if the form is new."""
-    key = fingerprint(model)
+    key = fingerprint(model, terms := model.logp(sum=False))
     if key not in _kept:
         on_new_form()
-        _kept[key] = Direct(model)
+        _kept[key] = Direct(model, terms)
         if len(_kept) > MOST_KEPT:
             _kept.popitem(last=False)
     _kept.move_to_end(key)
