@@ -163,7 +163,8 @@ def fit(
 
     use_home(home)
     find_analysis(analysis)
-    request = _request(analysis, _tables(inputs, flags), dict(pairs(settings, "--set")), seed)
+    tables = _tables(inputs, flags)
+    request = _request(analysis, tables, dict(pairs(settings, "--set")), seed)
     if out.exists() and not out.is_dir():
         raise InputError(f"--out takes a folder, and {out} is a file.")
     result = _run(request)
@@ -171,7 +172,7 @@ def fit(
     for path in filter(Path.is_file, result.folder.rglob("*")):
         (target := out / path.relative_to(result.folder)).parent.mkdir(exist_ok=True)
         shutil.copyfile(path, target)
-    (out / "figures.html").write_text(fit_report(result), encoding="utf-8")
+    (out / "figures.html").write_text(fit_report(result, tables), encoding="utf-8")
     checks = extra_files(request, result)
     if "note" in result.estimates:
         note = result.estimates["note"].iloc[0]

@@ -12,6 +12,7 @@ import pandas as pd
 
 from thalweg.components import words
 from thalweg.components.chips import FROM_THE_DATA, Chip, of_controls, of_settings
+from thalweg.components.figures.changes import with_changes
 from thalweg.components.filters import Filters
 from thalweg.components.filters import Query as Query
 from thalweg.components.glance import KeyNumber, Standing
@@ -123,6 +124,7 @@ class Page(Filters):
             self.error = error
         if self.units.imperial:
             self._convert()
+        self.exhibits = with_changes(self.exhibits, self.tables)
         return self
 
     def _convert(self) -> None:

@@ -10,7 +10,16 @@ import pandas as pd
 
 from thalweg.data.reading.choices import Choices
 from thalweg.data.reading.reader import read_file
-from thalweg.data.simulate import bow, canals, columbia, growth, lardeau, series, stock_recruit
+from thalweg.data.simulate import (
+    bow,
+    canals,
+    columbia,
+    explaining,
+    growth,
+    lardeau,
+    series,
+    stock_recruit,
+)
 from thalweg.data.table_warnings import with_warnings
 from thalweg.data.tables import Source, Table, Tables
 
@@ -44,6 +53,7 @@ _RIVERS = {
     "Korman 2024, read from its rounded numbers": "Bow River",
     MACK_CREEK.text: "Mack Creek",
     SWAN_RIVER.text: "Swan River",
+    explaining.WHAT: "Six creeks, simulated",
     "canal study": "Bow River, simulated",
     **dict.fromkeys(
         ("index survey", "tag recaptures", "scale readings", "age counts and egg loss"),
@@ -161,6 +171,9 @@ EXAMPLES = {
     "swan-river": Example("Example: Swan River bull trout (real, 12 streams)", swan_river_tables),
     "published": Example("Example: published tables only", published_tables),
     "indexing": Example("Example: simulated index and snorkel surveys", indexing_tables),
+    "restoration": Example(
+        "Example: simulated droughts and a restoration", cache(explaining.restored_region)
+    ),
 }
 
 

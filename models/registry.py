@@ -5,7 +5,9 @@ from typing import Any
 from thalweg.data.problems import InputError, listed
 from thalweg.models.abundance.abundance import ABUNDANCE
 from thalweg.models.abundance.multisession import MULTISESSION
+from thalweg.models.before_after.before_after import BEFORE_AFTER
 from thalweg.models.core.analysis import Analysis
+from thalweg.models.drivers.drivers import DRIVERS
 from thalweg.models.entrainment.canal_auc import CANAL_AUC
 from thalweg.models.entrainment.entrainment import ENTRAINMENT
 from thalweg.models.growth.age_composition import AGE_COMPOSITION
@@ -24,6 +26,7 @@ from thalweg.models.population.population import POPULATION
 from thalweg.models.stock_recruit.age_ratio import AGE_RATIO
 from thalweg.models.stock_recruit.stock_recruit import STOCK_RECRUIT
 from thalweg.models.summaries.summaries import SUMMARIES
+from thalweg.models.survey_plan.survey_plan import SURVEY_PLAN
 from thalweg.models.trend.common_trends import COMMON_TRENDS
 from thalweg.models.trend.streams import STREAMS
 from thalweg.models.trend.survival import SURVIVAL
@@ -44,6 +47,9 @@ _ALL: tuple[Analysis[Any, Any], ...] = (
     SUMMARIES,
     TREND,
     STREAMS,
+    DRIVERS,
+    BEFORE_AFTER,
+    SURVEY_PLAN,
     ENTRAINMENT,
     AGE_COMPOSITION,
     POPULATION,

@@ -46,6 +46,18 @@ def estimates(years):
     return {"abundance": table("year,density,cv", rows[:years])}
 
 
+def with_flows(years):
+    rows = [(2015 + i, 500 - 20 * i + 50 * (i % 2), 3 + i % 3) for i in range(years)]
+    return {
+        "abundance": table("year,fish per km", [row[:2] for row in rows]),
+        "covariates": table("year,flow", [row[::2] for row in rows]),
+    }
+
+
+def with_a_change(years):
+    return estimates(years) | {"changes": "change,year\nScreen,2021\n"}
+
+
 def broods(years):
     rows = [(2018, 100, 900), (2019, 300, 1500), (2020, 600, 1400)]
     return {"stock_recruit": table("brood_year,spawners,recruits", rows[:years])}
@@ -135,6 +147,9 @@ LEAST = {
         Case("abundance", removal(1, 0), HELD_OUT),
         Case("summaries", removal(1, 0), HELD_OUT),
         Case("trend", estimates(3)),
+        Case("survey-plan", estimates(3)),
+        Case("drivers", with_flows(6)),
+        Case("before-after", with_a_change(3)),
         Case("streams", {"counts": "stream,year,redds\nElk,2020,4\nGoat,2020,0\n"}),
         Case("entrainment", salvage(3), RIVER),
         Case("age-composition", ONE_YEAR, HELD_OUT),
@@ -168,6 +183,9 @@ TOO_LITTLE = {
             {"counts": "stream,year,redds\nElk,2020,\nGoat,2020,\n"},
             refusal="No stream has",
         ),
+        Case("survey-plan", estimates(2), refusal="That takes three"),
+        Case("drivers", with_flows(5), refusal="needs six years"),
+        Case("before-after", with_a_change(2), refusal="needs three years"),
         Case("trend", estimates(2), refusal="at least three years"),
         Case("entrainment", salvage(2), RIVER, refusal="at least three years"),
         Case("age-composition", NINE_FISH, HELD_OUT, refusal="needs ten aged fish"),

@@ -8,9 +8,12 @@ from pathlib import Path
 from plotly.offline import get_plotlyjs
 
 from thalweg.components.figures.catalogue import all_figures, caption_of
+from thalweg.components.figures.changes import with_changes
 from thalweg.components.plotting.captions import WIDTH, Caption, captioned_figure
 from thalweg.components.plotting.plot import Exhibit, Listing
 from thalweg.components.plotting.theme import FONT, GREY, INK
+from thalweg.data.tables import Tables
+from thalweg.data.updating.typed_rows import as_on_the_form
 from thalweg.models.core.result import Fit
 from thalweg.models.registry import ANALYSES
 
@@ -58,8 +61,11 @@ def document(title: str, parts: Iterable[str], style: str = "", script: str = _D
     )
 
 
-def fit_report(fit: Fit) -> str:
+def fit_report(fit: Fit, tables: Tables | None = None) -> str:
+    """Any changes that `tables` name are marked on the figures."""
     analysis, caption = ANALYSES[fit.analysis], caption_of(fit)
     parts = [paragraph(f"{analysis.method.summary} After {analysis.method.citation}.")]
     parts += [paragraph(warning, "warning") for warning in fit.warnings]
-    return document(analysis.title, parts + [exhibit_html(e, caption) for e in all_figures(fit)])
+    own = as_on_the_form(tables or Tables(), fit.settings.get("stream") or "")
+    exhibits = with_changes(all_figures(fit), own)
+    return document(analysis.title, parts + [exhibit_html(e, caption) for e in exhibits])

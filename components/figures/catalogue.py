@@ -5,8 +5,10 @@ from collections.abc import Callable, Sequence
 from thalweg.components.figures import (
     abundance,
     ages,
+    changes,
     common_trends,
     diagnostics,
+    drivers,
     entrainment,
     indexing,
     multisession,
@@ -17,6 +19,7 @@ from thalweg.components.figures import (
     stock_recruit,
     streams,
     summaries,
+    survey_plan,
     survival,
     trend,
 )
@@ -31,6 +34,9 @@ FIGURES: dict[str, Callable[[Fit], Sequence[Exhibit]]] = {
     "summaries": summaries.figures,
     "trend": trend.figures,
     "streams": streams.figures,
+    "drivers": drivers.figures,
+    "before-after": changes.figures,
+    "survey-plan": survey_plan.figures,
     "entrainment": entrainment.figures,
     "canal-auc": entrainment.arrivals,
     "growth": ages.growth_figures,

@@ -121,7 +121,7 @@ class Plot:
     def level(self, series: str, y: float, **style: Unpack[Style]) -> None:
         self.add("level", series, [], [y], **style)
 
-    def marker(self, series: str, x: float, **style: Unpack[Style]) -> None:
+    def marker(self, series: str, x: float | str, **style: Unpack[Style]) -> None:
         self.add("marker", series, [x], [], **style)
 
     def shade(self, series: str, start: float, end: float, **style: Unpack[Style]) -> None:

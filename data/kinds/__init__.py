@@ -25,6 +25,7 @@ _IN_WORDS = {
     "series": "annual series",
     "banks": "stretches of bank",
     "rivers": "rivers on the map",
+    "changes": "changes made",
 }
 
 

@@ -100,8 +100,9 @@ COUNTS = Kind(
         ),
         LATITUDE,
         LONGITUDE,
+        Column("sample", "text", "Tells repeated samples of a site apart", "replicate"),
     ),
-    key=("stream", "site", "species", "year"),
+    key=("stream", "site", "species", "year", "sample"),
 )
 
 SERIES = Kind("series", "year", (YEAR,), "time series", ("year",), keeps_other_numbers=True)

@@ -1,9 +1,10 @@
-"""Tables that a manager writes: options, goals, and what is known of the fish without a fit."""
+"""Tables that a manager writes: options, goals, changes made, and what is known of the fish without a fit."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from thalweg.data.kinds.common import M3S, MM, PER_KM, SPECIES, STREAM, YEARS
+from thalweg.data.kinds.common import M3S, MM, PER_KM, SITE, SPECIES, STREAM, YEAR, YEARS
 from thalweg.data.schema import Column, Kind
 
 SHARE = {"share": 1.0, "fraction": 1.0, "%": 0.01, "percent": 0.01}
@@ -154,4 +155,25 @@ GOALS = Kind(
     telltales="at least, at_least",
 )
 
-ALL = (LIFE_HISTORY, OPTIONS, GOALS)
+CHANGES = Kind(
+    "changes",
+    "change and place",
+    (
+        Column(
+            "change",
+            "text",
+            "Its name, such as Fish screen",
+            "change name, intervention, treatment, project, action",
+            True,
+            literal=True,
+        ),
+        replace(YEAR, about="The first year whose survey came after it", aliases="first year, yr"),
+        replace(STREAM, about="The stream that it touched"),
+        replace(SITE, about="The site that it touched", aliases=f"{SITE.aliases}, sites, reach"),
+    ),
+    aliases="interventions",
+    key=("change", "stream", "site"),
+    telltales="change, intervention",
+)
+
+ALL = (LIFE_HISTORY, OPTIONS, GOALS, CHANGES)

@@ -117,6 +117,9 @@ def _counts(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame
     if (unnamed := above != frame["stream"]).any():
         message = "these rows name no stream, so each is taken to be of the stream above it."
         block.warn(message, matches["stream"].heading, frame.index[unnamed])
+    if frame["sample"].any() and frame.duplicated(["stream", "site", "species", "year"]).any():
+        message = "samples of one place in one year are averaged. If they are parts of one count, add them up first."
+        block.warn(message, matches["sample"].heading)
     idle = frame["effort"] == 0
     if (found := idle & (frame["count"].fillna(0) > 0)).any():
         block.report("a count needs some effort.", matches["effort"].heading, frame.index[found])

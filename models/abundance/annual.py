@@ -230,6 +230,16 @@ def from_survey(survey: Fit, visits: pd.DataFrame, draws: Floats) -> Annual:
     return Annual(annual, np.atleast_2d(covariance), warnings)
 
 
+def stated_errors(rows: pd.DataFrame) -> pd.Series:
+    """Each estimate's log SD, from its limits, sd or cv. It is missing for a zero, or where none is given."""
+    density = rows["density"].where(rows["density"] > 0)
+    cv = rows["cv"].fillna(rows["sd"] / density)
+    # A lower limit of zero has no logarithm, so the upper one alone gives the error.
+    both = np.log(rows["upper"] / rows["lower"].where(rows["lower"] > 0)) / (2 * Z95)
+    log_sd = both.fillna(np.sqrt(np.log1p(cv**2))).fillna(np.log(rows["upper"] / density) / Z95)
+    return log_sd.where(density.notna())
+
+
 def from_table(
     table: Table, species: str | None, size_class: str | None
 ) -> tuple[pd.DataFrame, list[str]]:
@@ -238,14 +248,9 @@ def from_table(
     of_size = every[every["size_class"].replace("", "all") == size_class]
     warnings = without_value(of_size["year"], rows["year"])
 
-    density = rows["density"].where(rows["density"] > 0)
-    cv = rows["cv"].fillna(rows["sd"] / density)
-    # A lower limit of zero has no logarithm, so the upper one alone gives the error.
-    both = np.log(rows["upper"] / rows["lower"].where(rows["lower"] > 0)) / (2 * Z95)
-    log_sd = both.fillna(np.sqrt(np.log1p(cv**2))).fillna(np.log(rows["upper"] / density) / Z95)
-    log_sd = log_sd.where(density.notna())
+    log_sd = stated_errors(rows)
     typical = float(log_sd.median()) if log_sd.notna().any() else 0.0
-    unknown = int((log_sd.isna() & density.notna()).sum())
+    unknown = int((log_sd.isna() & (rows["density"] > 0)).sum())
     if len(rows.drop_duplicates(["stream", "site"])) > 1:
         years, of_places = mean_of_places(rows, log_sd.fillna(typical))
         return from_values(years["year"], years["density"], years["log_sd"]), warnings + of_places

@@ -42,7 +42,8 @@ def warnings_of_places(rows: pd.DataFrame, place: Indices, year: Indices) -> lis
     if connected_components(links, directed=False)[0] > 1:
         words = "Some years have no place in common with the others, so a change may be only a change of place."
         return [Caution(words, "weighty")]
-    if (partial := np.bincount(year) <= place.max()).any():
+    places_by_year = pd.Series(place).groupby(year).nunique().to_numpy()
+    if (partial := places_by_year <= place.max()).any():
         return [
             f"Not every place was surveyed in {years_in_words(years[partial])}. Those years allow for "
             "that by the usual share of the places that were."

@@ -3,8 +3,19 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from thalweg.models.core.arrays import Floats
+from thalweg.models.survey.tally import ONE_PASS
+
+# On the Bow, the CV of a one-pass site over that of a site with repeated passes.
+ONE_PASS_ON_THE_BOW = 0.66 / 0.26
+
+
+def site_cvs(visits: pd.DataFrame, design: str) -> tuple[float, float]:
+    """The mean CV of a site with repeated passes, and of one with a single pass."""
+    by_type = visits[visits["caught"] > 0].groupby("site_type")["cv"].mean()
+    return by_type[design], by_type.get(ONE_PASS, by_type[design] * ONE_PASS_ON_THE_BOW)
 
 
 def survey_cv(

@@ -36,6 +36,9 @@ class Given(Protocol):
     def assume(self, fact: Fact) -> None:
         """Go on without this fact. A page asks for it instead, and a fit warns of it."""
 
+    def pass_over(self, warning: str) -> None:
+        """Have the fit say that a table which was given plays no part in it."""
+
 
 @dataclass(frozen=True)
 class Inputs:

@@ -18,6 +18,8 @@ type WarningKind = Literal[
     "marks_leave",
     # The fish of a removal survey get harder to catch from pass to pass.
     "falling_capture",
+    # A table that was given plays no part in this analysis, though one might expect it to.
+    "unused",
     # Any other that could reverse the answer.
     "weighty",
 ]

@@ -7,6 +7,16 @@ from thalweg.models.fitting.request import Request
 from thalweg.models.survey import textbook
 from thalweg.models.trend import status
 
+# By analysis: the table that it writes as a file, and that table's public columns.
+_OWN_FILES = {
+    "drivers": ("drivers", ["covariate", "lag", "verdict", "years"]),
+    "before-after": ("before_after", ["change", "year", "verdict", "treated", "controls"]),
+    "survey-plan": (
+        "survey_plan",
+        ["design", "is_today", "every", "full", "one_pass", "crew_days", "chance"],
+    ),
+}
+
 
 def extra_files(request: Request, fit: Fit) -> dict[str, pd.DataFrame]:
     """Return the further tables that this fit has, keyed by the name of the file for each."""
@@ -14,6 +24,9 @@ def extra_files(request: Request, fit: Fit) -> dict[str, pd.DataFrame]:
         return {"decision_table.csv": fit.table("decision"), "ranking.csv": fit.table("ranking")}
     if fit.has_table("status"):
         return {"status.csv": fit.table("status")[status.PUBLIC]}
+    if request.name in _OWN_FILES:
+        name, columns = _OWN_FILES[request.name]
+        return {f"{name}.csv": fit.table(name)[columns]}
     if request.name == "summaries":
         return {
             "summaries.csv": fit.table("annual").rename(columns={"median": "value"}),

@@ -30,6 +30,8 @@ class Request:
     assumed: Sequence[Fact] = ()
     # "fast" lets either engine make the fit. "pymc" insists on that one, and has a key of its own.
     engine: Engine = "fast"
+    # Warnings of tables that were given, and play no part.
+    passed_over: Sequence[str] = ()
 
     def __hash__(self) -> int:
         return hash(self.key)
@@ -53,6 +55,7 @@ class Request:
             *(fact.setting for fact in self.assumed),
             # The same rows can come with other warnings, which the stored fit repeats.
             *self.reader_warnings,
+            *self.passed_over,
         ]
         if self.engine == "pymc":
             content.append({"engine": self.engine})
@@ -121,6 +124,7 @@ class _Given:
     used: list[str] = field(default_factory=list)
     needs: dict[str, Request] = field(default_factory=dict)
     assumed: list[Fact] = field(default_factory=list)
+    passed_over: list[str] = field(default_factory=list)
 
     def use(self, *kinds: str) -> Table:
         self.tables.require(*kinds)
@@ -149,6 +153,9 @@ class _Given:
 
     def assume(self, fact: Fact) -> None:
         self.assumed.append(fact)
+
+    def pass_over(self, warning: str) -> None:
+        self.passed_over.append(warning)
 
 
 @dataclass(frozen=True)
@@ -196,4 +203,6 @@ def _resolved(asked: _Asked) -> Request:
     settings = analysis.resolve(given, analysis.settings.parse(name, own))
     engine = chosen_engine() if analysis.needs_sampler else "fast"
     used = tables.only(given.used)
-    return Request(name, used, settings, seed, given.needs, given.assumed, engine)
+    return Request(
+        name, used, settings, seed, given.needs, given.assumed, engine, given.passed_over
+    )

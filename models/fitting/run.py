@@ -134,10 +134,15 @@ def _record(
     )
     # A doubt about a fit is a doubt about all that rests on it.
     for other in earlier.values():
-        doubts = {text: kind for text, kind in other.record.doubts.items() if kind != "reading"}
-        if analysis.is_regional:
+        doubts = {
+            text: kind
+            for text, kind in other.record.doubts.items()
+            if kind not in ("reading", "unused")
+        }
+        if analysis.is_regional and streams_in(request.tables):
             doubts = {f"{other.settings['stream']}: {text}": "data" for text in doubts}
         warnings |= doubts
+    warnings |= dict.fromkeys(request.passed_over, "unused")
     warnings |= dict.fromkeys(request.reader_warnings, "reading")
     packages = ("thalweg", "pymc", "nutpie", "numpy", "arviz")
     dimensions = outcome.estimates.drop(columns=["quantity", *STATISTICS])

@@ -111,7 +111,7 @@ def _series(inputs: Inputs, settings: StreamsSettings, stream: str) -> Annual:
     return series_of(Inputs(tables), TrendSettings(**same))
 
 
-def _doubtful_surveys(inputs: Inputs) -> list[str]:
+def doubtful_surveys(inputs: Inputs) -> list[str]:
     doubtful = [
         fit.settings["stream"] or "the river"
         for fit in inputs.fits.values()
@@ -124,7 +124,7 @@ def _doubtful_surveys(inputs: Inputs) -> list[str]:
 
 
 def prepare(inputs: Inputs, settings: StreamsSettings) -> Region:
-    series, without, warnings = {}, {}, _doubtful_surveys(inputs)
+    series, without, warnings = {}, {}, doubtful_surveys(inputs)
     for stream in streams_in(inputs.tables) or [settings.stream or ""]:
         try:
             series[stream] = annual = within(_series(inputs, settings, stream), settings)

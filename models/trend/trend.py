@@ -31,6 +31,9 @@ INDEX = (
     "This is an index, not a number of fish. It follows the fish only if the share that is counted "
     "or caught has stayed the same."
 )
+COVARIATES_UNUSED = (
+    "The covariates table plays no part in the trend. The drivers analysis, under “Why?”, tries it."
+)
 
 
 class TrendSettings(UsesAbundance):
@@ -101,6 +104,8 @@ def trend_sources(tables: Tables, species: str | None) -> list[str]:
 
 
 def resolve(given: Given, settings: TrendSettings) -> TrendSettings:
+    if "covariates" in given.tables:
+        given.pass_over(COVARIATES_UNUSED)
     source = settings.abundance_source or [*trend_sources(given.tables, settings.species), ""][0]
     if source in index.VALUES:
         settings, years = _resolve_index(given, settings, source)

@@ -16,7 +16,7 @@ TAB = Tab(
         View("catches", "Survey check", survey_check.check, SURVEY),
         View("effort", "Catch per effort", summaries.catch_per_effort, SURVEY, ["summaries"]),
         View("biomass", "Biomass", summaries.biomass, (*SURVEY, "captures.weight_g")),
-        View("planner", "How many sites?", survey.planner, SURVEY),
+        View("planner", "How many sites?", survey.planner, SURVEY, retired=True),
         View("table", "As reported", reported.table_estimates, ("abundance",)),
         View("capture", "How many were caught?", survey.capture_probability, SURVEY),
         View("species", "Which species?", summaries.species, SURVEY),

@@ -7,7 +7,7 @@ from thalweg.components.page import Page
 from thalweg.components.words import capital, percent, sizes, whole
 from thalweg.data.problems import InputError
 from thalweg.data.species import of_species, species_name
-from thalweg.models.abundance.planning import survey_cv
+from thalweg.models.abundance.planning import site_cvs, survey_cv
 from thalweg.models.abundance.truth import true_density
 from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.survey.resolving import surveyed
@@ -142,11 +142,11 @@ def planner(page: Page) -> None:
     repeated = int(page.slider("repeated", f"{capital(settings.design)} sites", 4, (1, 30, 1)))
     one_pass = int(page.slider("one_pass", "One-pass sites", 12, (0, 60, 1)))
     fit = _fit(page, settings)
-    by_type = part.of(fit.table("sites")).query("caught > 0").groupby("site_type")["cv"].mean()
-    if settings.design not in by_type:
+    visits = part.of(fit.table("sites")).query("caught > 0")
+    if settings.design not in set(visits["site_type"]):
         raise InputError(f"There were no {settings.design} sites in these years.")
-    cvs = by_type[settings.design], by_type.get(ONE_PASS, by_type[settings.design] * 0.66 / 0.26)
-    if ONE_PASS not in by_type:
+    cvs = site_cvs(visits, settings.design)
+    if ONE_PASS not in set(visits["site_type"]):
         page.notes.append(
             "With no one-pass sites here, theirs is taken as 2.5 times the CV, as on the Bow."
         )
@@ -170,4 +170,5 @@ def planner(page: Page) -> None:
         "As in the report, site errors are taken as independent. They share the year's capture "
         "probability, so real gains from more sites are smaller."
     )
+    page.links.append(("Plan the surveys", "/trend", {"view": "survey-plan"}))
     page.show(catches.planner(repeated, one_pass, cvs, between))

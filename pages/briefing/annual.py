@@ -18,6 +18,7 @@ from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.trend.status import status_in
 from thalweg.models.trend.streams import fit_of
 from thalweg.pages.abundance.summaries import annual_table
+from thalweg.pages.briefing.explaining import explaining_items
 from thalweg.pages.overview.answers import region_page
 from thalweg.pages.trend.status import headline
 
@@ -73,4 +74,5 @@ def annual_report(
     ]
     rows = region.streams[0].sort_values("stream", key=lambda names: names.str.casefold())
     streams = [item for row in rows.itertuples() for item in _stream_items(region, row, notes)]
-    return Briefing(title, [*front, *streams], tables, len(front), inputs)
+    why = explaining_items(tables, {**region.query, "species": species}, notes)
+    return Briefing(title, [*front, *why, *streams], tables, len(front), inputs)

@@ -13,6 +13,7 @@ from thalweg.data.storage import Saved
 from thalweg.data.tables import Tables
 from thalweg.data.workspaces import Workspace
 from thalweg.pages.briefing.annual import annual_report
+from thalweg.pages.briefing.explaining import explaining_items
 from thalweg.pages.filters.canal import as_picked
 from thalweg.pages.filters.species import choose_species
 from thalweg.pages.overview.answers import River, is_of_the_region, river_of
@@ -116,6 +117,7 @@ def standard(
     best, all_options = _best_and_all(item("/options", river.options))
     front.append(replace(best, same_river=bool(front) and best.page.river == summary.river))
     rest = [*(item(path, page) for path, page in river.answers.items()), *all_options]
+    rest += explaining_items(tables, river.answers["/trend"].query, notes)
     name = ", ".join(filter(None, [river.history.tables.stream, name]))
     title = f"{species_name(species)} briefing: {name}" if species else f"Briefing: {name}"
     return Briefing(title, [*front, *rest], tables, len(front), inputs, is_standard=True)

@@ -27,6 +27,7 @@ from thalweg.data.workspaces import Update, Workspace
 from thalweg.models.core.facts import UnknownFactError
 from thalweg.models.options.goals import goals_for
 from thalweg.models.options.inputs import longest_fish, typed_in_table
+from thalweg.pages.machinery import change_form
 from thalweg.pages.machinery.actions import action, go_to
 
 RELOAD = "Reload the page to see their values."
@@ -163,6 +164,8 @@ def form(workspace: Workspace, page: Page) -> Node:
         return html.Small("An editor can change these.")
     if workspace.read_only:
         return html.Small("To change these, duplicate the example on the Data page.")
+    if kind == "changes":
+        return change_form.form(workspace)
     species = str(next((c.value for c in page.controls if c.name == "species"), ""))
     place = {
         "workspace": workspace.id,
@@ -293,6 +296,7 @@ def keep(
 
 
 def register() -> None:
+    change_form.register()
     cells = {"type": "cell", "row": ALL, "column": ALL}
     states = State(cells, "value"), State(cells, "id"), State("form-drawn", "data")
     button, enter = Input({"type": "keep-form", "of": ALL}, "n_clicks"), Input(cells, "n_submit")

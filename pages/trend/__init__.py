@@ -2,7 +2,17 @@
 
 from thalweg.components.tab import Tab, View
 from thalweg.pages.filters.species import AGED
-from thalweg.pages.trend import cohorts, drivers, line, multisession, region, status
+from thalweg.pages.trend import (
+    before_after,
+    cohorts,
+    drivers,
+    line,
+    multisession,
+    region,
+    related,
+    status,
+    survey_plan,
+)
 
 SEVERAL = ("counts.stream|abundance.stream|captures.stream|catch_rates.stream",)
 TAGGED = ("captures|histories",)
@@ -14,9 +24,18 @@ TAB = Tab(
     (
         View("trend", "Up or down?", status.trend, shows=["trend"]),
         View("risk", "What is ahead?", status.risk),
+        View("drivers", "Why?", drivers.drivers, shows=["drivers"], example="restoration"),
+        View(
+            "before-after",
+            "Did it work?",
+            before_after.before_after,
+            shows=["before-after"],
+            example="restoration",
+        ),
+        View("survey-plan", "What to survey?", survey_plan.survey_plan, shows=["survey-plan"]),
         View("cohorts", "Recruits and survival", cohorts.cohorts, (AGED, "sites"), ["population"]),
         View("line", "One line", line.line),
-        View("detection", "When would we know?", line.detection),
+        View("detection", "When would we know?", line.detection, retired=True),
         View("years", "Do the years matter?", line.choice_of_years),
         View(
             "streams",
@@ -31,7 +50,7 @@ TAB = Tab(
         View(
             "survival",
             "Survival from tags",
-            drivers.survival,
+            related.survival,
             TAGGED,
             ["survival"],
             prominent_with=None,
@@ -40,7 +59,7 @@ TAB = Tab(
         View(
             "common",
             "Common trends",
-            drivers.common_trends,
+            related.common_trends,
             ("series|river_readings|captures|snorkel_counts",),
             ["common-trends"],
             prominent_with=None,

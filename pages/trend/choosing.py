@@ -1,12 +1,22 @@
 """The filters by which the Trend views choose their series."""
 
-from thalweg.components.page import Page
+from collections.abc import Mapping
+from typing import Any, cast
+
+from thalweg.components.page import ALL_STREAMS, Page
 from thalweg.data.problems import MissingTablesError
-from thalweg.data.species import species_in
+from thalweg.data.species import species_in, species_name
+from thalweg.data.streams import of_stream, streams_in
 from thalweg.models.abundance import index
-from thalweg.models.abundance.annual import abundance_sources
+from thalweg.models.abundance.annual import (
+    abundance_sources,
+    estimates_kind,
+    estimates_table,
+    table_size_classes,
+)
 from thalweg.models.core.result import Fit
 from thalweg.models.survey.resolving import surveyed
+from thalweg.models.survey.settings import AbundanceSettings
 from thalweg.models.trend.trend import trend_sources
 from thalweg.pages.filters.abundance_source import (
     choose_estimates,
@@ -53,3 +63,50 @@ def choose_trend(page: Page) -> Fit:
             chosen[by], years = name, list(visits.loc[visits[by] == name, "year"])
     first, last = page.years(years)
     return page.fit("trend", **chosen, first_year=first, last_year=last)
+
+
+def _choose_region(page: Page, species: str, source: str) -> dict[str, object]:
+    """The size classes on offer are those that every stream has."""
+    chosen: dict[str, object] = {"species": species, "abundance_source": source}
+    if source == "survey":
+        fits = page.request("streams", **chosen).needs.values()
+        labels = [cast(AbundanceSettings, fit.settings).labels for fit in fits]
+        sizes = [
+            size for size in (labels[0] if labels else []) if all(size in own for own in labels)
+        ]
+        chosen["size_class"] = page.size_class(list(dict.fromkeys(["all", *sizes[::-1]])))
+    elif source == "table":
+        chosen["size_class"] = page.size_class(
+            table_size_classes(estimates_table(page.tables), species)
+        )
+    return chosen
+
+
+def choose_scope(
+    page: Page, always_the_region: bool = False, years: bool = True
+) -> dict[str, object]:
+    """For a view of one river or of a whole region. With several streams it opens on the region."""
+    page.take_every_stream()
+    if (streams := streams_in(page.tables)) and not always_the_region:
+        options = {ALL_STREAMS: "Whole region"} | {name: name for name in streams}
+        if (stream := page.select("stream", "Stream", options)) != ALL_STREAMS:
+            page.tables = of_stream(page.tables, stream)
+    species = page.species(species_with_a_trend(page))
+    source = choose_source(page, species, trend_sources(page.tables, species))
+    if streams_in(page.tables) or source in index.VALUES:
+        chosen = _choose_region(page, species, source)
+        kind = {"survey": "captures", "table": estimates_kind(page.tables)}.get(source, source)
+        present = list(page.tables.table(kind).frame["year"].dropna().unique())
+    else:
+        chosen, present = choose_estimates(page, species, source, ">250")
+    if years:
+        chosen["first_year"], chosen["last_year"] = page.years(present)
+    return chosen
+
+
+def fish_in_words(settings: Mapping[str, Any]) -> str:
+    """Such as `bull trout`, or `redds`, to follow "fewer"."""
+    if "redds" in (settings["unit"] or ""):
+        return "redds"
+    name = species_name(settings["species"])
+    return name if name.isupper() else name.lower()

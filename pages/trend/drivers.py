@@ -1,73 +1,124 @@
-"""What lies behind a trend: survival, and what else moves with the fish."""
+"""Why? What goes with poor years."""
 
-from thalweg.components.figures import common_trends as common_figures
-from thalweg.components.figures import survival as figures
-from thalweg.components.figures.diagnostics import parameters
+import math
+from typing import Any
+
+import numpy as np
+
+from thalweg.components.figures import drivers as figures
+from thalweg.components.figures.changes import short_name
+from thalweg.components.glance import Standing
 from thalweg.components.page import Page
-from thalweg.components.words import about, percent
-from thalweg.data.species import species_in, species_name
-from thalweg.models.trend.common_trends import RESULTS
-from thalweg.models.trend.survival import survival_kind
-from thalweg.pages.filters.species import choose_species
+from thalweg.components.words import about, capital, percent, signed_percent
+from thalweg.data.problems import plural
+from thalweg.data.scenarios import in_links
+from thalweg.models.core.result import Estimate, Fit
+from thalweg.models.drivers.candidates import FLOW_UNIT
+from thalweg.models.drivers.drivers import LINK
+from thalweg.models.drivers.drivers_model import MOST_MORE_YEARS, WORTH_FINDING
+from thalweg.models.trend.scope import OF_USUAL
+from thalweg.pages.trend.choosing import choose_scope, fish_in_words
+
+SLIDER_STEPS = 40
 
 
-def survival(page: Page) -> None:
-    species = page.species(species_in(page.tables.table(survival_kind(page.tables)).frame))
-    page.switch(
-        "survival.by_year", "Varies by year", page.settings("survival", species=species).by_year
-    )
-    fit = page.fit("survival", species=species)
-    typical, shortest = fit.value("mean_survival"), fit.settings["min_length_mm"]
-    fish = species_name(species).lower()
-    if shortest:
-        fish += f" of {shortest:g} mm and over"
-    page.answer = (
-        f"In a typical year about {percent(typical.median)} of tagged {fish} survive and stay."
-    )
-    page.number("Annual survival", typical, percent)
-    page.number("Chance of capture in a year", fit.value("mean_capture"), percent)
-    page.fact("Recaptures in a later year", f"{fit.table('years')['seen_again'].sum():,.0f}")
-    if fit.has("sigma_year"):
-        yearly = fit.rows("survival")["median"]
-        page.fact("From year to year", f"{percent(yearly.min())} to {percent(yearly.max())}")
-    page.notes.append("A fish that leaves for good or loses its tag counts as dead.")
-    page.show(*figures.figures(fit), parameters(fit))
+def _name(trial: Any) -> str:
+    """The user's own headings are in quotes, so that no change of units touches them."""
+    return str(trial.covariate) if trial.unit else f"“{short_name(trial.covariate)}”"
 
 
-def common_trends(page: Page) -> None:
-    offered = {
-        name: result.label
-        for name, result in RESULTS.items()
-        if all(kind in page.tables for kind in result.tables)
-    }
-    usual = page.tables.settings.get("common-trends.results", "").split(",")
-    with page.hidden(not offered):
-        results = page.several("results", "This workspace's results", offered, usual)
-    fit = page.fit(
-        "common-trends", results=results, species=choose_species(page) if results else None
-    )
-    name = page.select("series", "Series", {name: name for name in common_figures.names(fit)})
-    others = common_figures.partners(fit, name)
-    closest = others.iloc[0]
-    page.answer = (
-        f"Over the long term, “{name}” moves most closely "
-        f"{'with' if closest['together'] else 'against'} “{closest['other']}”."
-    )
-    if (correlations := others["correlation"].astype(float).abs()).notna().any():
-        strongest = others.loc[correlations.idxmax()]
-        page.fact(
-            "Strongest short-term correlation", about(strongest["correlation"]), strongest["other"]
+def _yearly(fit: Fit, quantity: str, **where: object) -> Estimate:
+    return Estimate(*np.expm1(fit.value(quantity, **where)))
+
+
+def _forecast(page: Page, fit: Fit, trial: Any) -> Estimate:
+    """Next year's fish. The slider stays within the values that were seen, and the latest one."""
+    year, latest = int(fit.table("annual")["year"].max()) + 1, trial.for_the_forecast
+    known = latest is not None and math.isfinite(latest)
+    start = latest if known else math.exp(trial.mean) if trial.by_logarithm else trial.mean
+    least, most = min(trial.least, start), max(trial.most, start)
+    digits = -math.floor(math.log10((most - least) / SLIDER_STEPS))
+    step = 10.0**-digits
+    least, start, most = (round(value, digits) for value in (least, start, most))
+    least = max(least, step) if trial.by_logarithm else least
+    with page.placed("main"):
+        label = f"{trial.covariate} in {year - trial.lag}"
+        value = page.slider(
+            f"next_{in_links(trial.covariate)}", label, start, (least, most, step), trial.unit
         )
-    page.fact("Series", str(len(others) + 1))
+    standardised = ((math.log(value) if trial.by_logarithm else value) - trial.mean) / trial.sd
+    where = {"covariate": trial.covariate, "lag": trial.lag}
+    forecast = Estimate.of(
+        fit.draws("forecast_with", **where) * np.exp(fit.draws("effect", **where) * standardised)
+    )
+    if (unit := figures.unit_of(fit)) == OF_USUAL:
+        page.number(f"Forecast for {year}, against usual", forecast, percent)
+    else:
+        page.number(f"Forecast for {year}, {unit}", forecast)
+    return forecast
+
+
+def _link(page: Page, fit: Fit, trial: Any) -> None:
+    change = Estimate(trial.change, trial.change_lower, trial.change_upper)
+    threshold = f"{trial.threshold:,g} {trial.unit}".strip()
+    if trial.unit == FLOW_UNIT:
+        threshold = page.units.amount(trial.threshold, FLOW_UNIT)
+    page.answer = (
+        f"{_name(trial)} {trial.poor_when} {threshold} goes with about {percent(-change.median)} fewer "
+        f"{fish_in_words(fit.settings)} {figures.when(trial.lag)}."
+    )
+    page.standing = Standing("A link", "watch")
+    page.number("Against the other years", change, signed_percent)
+    beside = _yearly(fit, "slope_with", covariate=trial.covariate, lag=trial.lag)
+    page.fact(
+        "Trend a year, allowing for it",
+        signed_percent(beside.median),
+        f"{signed_percent(beside.lower)} to {signed_percent(beside.upper)}; "
+        f"{signed_percent(_yearly(fit, 'slope').median)} without it",
+    )
+    forecast = _forecast(page, fit, trial) if trial.forecasts_better else None
+    if trial.forecasts:
+        beside_last_year = f"“Same as last year”: {percent(trial.miss_of_no_change)}"
+        said = f"{trial.held:.0f} of {trial.forecasts} held" if forecast else "So none is offered"
+        page.fact("Past forecasts missed by", percent(trial.miss), f"{beside_last_year}. {said}")
+    else:
+        page.fact("Forecast", "Not offered", "Too few years to try one on")
+    page.notes.append("A link shows what goes with poor years, and not what causes them.")
+    page.show(figures.with_and_without(fit, trial, forecast), figures.all_tried(fit))
+
+
+def _no_link(page: Page, fit: Fit, trial: Any, is_strongest: bool) -> None:
+    trials = fit.table("drivers")
+    more = int(trials["more_years"].median() if is_strongest else trial.more_years)
+    what = "anything tried" if is_strongest else _name(trial)
+    page.answer = (
+        f"These years cannot tell whether {what} goes with fewer {fish_in_words(fit.settings)}."
+    )
+    page.standing = Standing("Cannot tell")
+    effect = f"a {percent(WORTH_FINDING)} effect"
+    if more:
+        years = f"Over {MOST_MORE_YEARS}" if more >= MOST_MORE_YEARS else f"About {about(more)}"
+        page.fact("More years needed", years, f"for an 80% chance of showing {effect}")
+    else:
+        page.fact("More years needed", "No more", f"{capital(effect)} would probably have shown")
+    count = trials["covariate"].nunique()
+    page.fact("Tried", f"{count} {plural('covariate', count)}", f"{len(trials)} with their lags")
+    page.number("Trend a year", _yearly(fit, "slope"), signed_percent)
     page.notes.append(
-        "This suggests where to look, and shows no cause. Among many series some match by chance."
+        "An effect is the change in the fish for a usual swing (one SD) of the covariate."
     )
-    nearest = common_figures.fitted(
-        fit, "nearest", f"{name} and the series most like it", [name, *others["other"][:3]]
-    )
-    page.show(
-        nearest,
-        *common_figures.figures(fit, name),
-        common_figures.partner_table(fit, name),
-        parameters(fit),
-    )
+    both = [figures.all_tried(fit), figures.with_and_without(fit, trial)]
+    page.show(*(both if is_strongest else both[::-1]))
+
+
+def drivers(page: Page) -> None:
+    fit = page.fit("drivers", **choose_scope(page))
+    trials = {f"{t.covariate}:{t.lag}": t for t in fit.table("drivers").itertuples()}
+    labels = {key: f"{t.covariate}, {figures.when(t.lag)}" for key, t in trials.items()}
+    with page.placed("folded"):
+        trial = trials[page.select("driver", "Covariate", labels)]
+    if trial.verdict == LINK:
+        _link(page, fit, trial)
+    else:
+        _no_link(page, fit, trial, is_strongest=trial.Index == 0)
+    page.show(figures.against(fit, trial), *figures.hindcasts(fit, trial), figures.table(fit))

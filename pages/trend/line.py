@@ -96,4 +96,5 @@ def detection(page: Page) -> None:
         "This allows for runs of good and poor years. A decline that starts now is measured against "
         "the years already surveyed, which are taken to have been steady."
     )
+    page.links.append(("Plan the surveys", "/trend", {"view": "survey-plan"}))
     page.show(figures.detection(chances))

@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from functools import lru_cache
-from typing import cast
 
 import pandas as pd
 
@@ -10,16 +9,13 @@ from thalweg.components.figures import streams as figures
 from thalweg.components.page import NotFittedError, Page
 from thalweg.data.problems import InputError, listed, plural
 from thalweg.data.streams import streams_in
-from thalweg.models.abundance.annual import Annual, estimates_table, table_size_classes
+from thalweg.models.abundance.annual import Annual
 from thalweg.models.fitting import store
 from thalweg.models.fitting.request import Request
-from thalweg.models.survey.settings import AbundanceSettings
 from thalweg.models.trend.status import status_in
 from thalweg.models.trend.streams import StreamsSettings, series_of_survey, within
 from thalweg.models.trend.streams_model import judge_stream, stream_row, surveys_of
-from thalweg.models.trend.trend import trend_sources
-from thalweg.pages.filters.abundance_source import choose_source
-from thalweg.pages.trend.choosing import species_with_a_trend
+from thalweg.pages.trend.choosing import choose_scope
 from thalweg.pages.trend.status import headline
 
 MOST_WORDS = 25
@@ -29,21 +25,7 @@ def _choose(page: Page) -> dict[str, object]:
     page.take_every_stream()
     if not streams_in(page.tables):
         raise InputError("This needs several streams. Give their tables a stream column.")
-    species = page.species(species_with_a_trend(page))
-    source = choose_source(page, species, trend_sources(page.tables, species))
-    chosen: dict[str, object] = {"species": species, "abundance_source": source}
-    if source == "survey":
-        fits = page.request("streams", **chosen).needs.values()
-        labels = [cast(AbundanceSettings, fit.settings).labels for fit in fits]
-        sizes = [
-            size for size in (labels[0] if labels else []) if all(size in own for own in labels)
-        ]
-        chosen["size_class"] = page.size_class(list(dict.fromkeys(["all", *sizes[::-1]])))
-    elif source == "table":
-        chosen["size_class"] = page.size_class(
-            table_size_classes(estimates_table(page.tables), species)
-        )
-    return chosen
+    return choose_scope(page, always_the_region=True, years=False)
 
 
 @lru_cache(maxsize=512)

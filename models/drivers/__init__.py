@@ -1,0 +1,1 @@
+"""What goes with poor years."""

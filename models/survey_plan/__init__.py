@@ -1,0 +1,1 @@
+"""Which sites to survey next, and how."""
