@@ -1,7 +1,7 @@
 BIN := .venv/bin
 PORT ?= 8050
 
-.PHONY: run test test-slow lint format pins
+.PHONY: run test test-slow windows test-windows lint format pins
 
 run: .venv/installed
 	$(BIN)/thalweg serve --port $(PORT)
@@ -13,6 +13,13 @@ test: .venv/installed-dev
 test-slow: .venv/installed-dev
 	sh scripts/get-test-tools.sh
 	$(BIN)/pytest -n 2 -m slow
+
+windows: .venv/installed-dev
+	$(BIN)/python scripts/windows/bundle.py
+
+test-windows: windows
+	sh scripts/get-test-tools.sh windows
+	$(BIN)/pytest tests/windows -rP
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -35,6 +42,7 @@ $(BIN)/python:
 	sh scripts/make-venv.sh
 
 .venv/installed: requirements.txt pyproject.toml | $(BIN)/python
+	@$(BIN)/python scripts/platforms.py
 	$(BIN)/python -m pip install --quiet --compile -r requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
 	$(BIN)/python -m compileall -q app.py cli hosting pages components models data

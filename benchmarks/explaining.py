@@ -42,6 +42,12 @@ WANDERING: dict[str, dict[str, Any]] = {
     "random walks": {"autocorrelation": 1, "sigma": 0.4},
     "runs, and drifts of 5% a year": {"drift": 0.05},
     "runs, with counts near 5": {"usual_count": 5},
+    "5 and 5 sites, whose reaches swing too": {
+        "treated": 5,
+        "controls": 5,
+        "sigma": 0.1,
+        "reach_sd": 0.25,
+    },
 }
 
 

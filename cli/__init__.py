@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from thalweg.cli.serve import serve
 from thalweg.cli.shared import new_commands, say
+from thalweg.data.console import write_any_character
 from thalweg.data.problems import InputError
 from thalweg.hosting.starting import in_words
 
@@ -20,20 +21,23 @@ gc.set_threshold(200_000)
 atexit.register(gc.freeze)
 
 
-def _run(arguments: Sequence[str]) -> None:
-    if arguments and arguments[0] == "serve":
+def _run(arguments: Sequence[str] | None) -> None:
+    words = sys.argv[1:] if arguments is None else arguments
+    if words and words[0] == "serve":
         alone = new_commands()
         alone.command(no_args_is_help=False)(serve)
-        alone(arguments[1:], prog_name="thalweg serve")
+        alone(words[1:], prog_name="thalweg serve")
     else:
         from thalweg.cli.commands import commands
 
+        # Left to read the arguments itself, it expands the wildcards that Windows does not.
         commands(arguments, prog_name="thalweg")
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    write_any_character()
     try:
-        _run(sys.argv[1:] if arguments is None else arguments)
+        _run(arguments)
     except InputError as error:
         for problem in error.problems:
             say(f"Error: {problem}")

@@ -14,11 +14,12 @@ from rich.progress import Progress
 from thalweg.cli.reading import Flags, json_receipt, pairs, reads_files, text_receipt
 from thalweg.cli.serve import serve
 from thalweg.cli.shared import Home, new_commands, say, use_home
+from thalweg.components.shells import unescaped
 from thalweg.data import fetching
 from thalweg.data.atomic import write_file
 from thalweg.data.csv_text import to_csv
 from thalweg.data.example import example_tables, write_example
-from thalweg.data.home import prepare_home
+from thalweg.data.home import prepare_home, with_room
 from thalweg.data.inputs import read_inputs, tables_from
 from thalweg.data.problems import InputError, MissingTablesError, listed, quoted
 from thalweg.data.reading.table import Reading
@@ -59,6 +60,10 @@ def _run(request: Request) -> Fit:
         return run(
             request, lambda stage, share: bar.update(task, description=stage, completed=share)
         )
+
+
+def _settings(texts: list[str] | None) -> dict[str, str]:
+    return {name: unescaped(value) for name, value in pairs(texts, "--set")}
 
 
 def _tables(inputs: list[Path] | None, flags: Flags) -> Tables:
@@ -121,7 +126,7 @@ def flows(
     for warning in warnings:
         say(f"Warning: {warning}")
     if out:
-        write_file(out, content)
+        write_file(with_room(out), content)
     else:
         sys.stdout.buffer.write(content)
 
@@ -164,10 +169,10 @@ def fit(
     use_home(home)
     find_analysis(analysis)
     tables = _tables(inputs, flags)
-    request = _request(analysis, tables, dict(pairs(settings, "--set")), seed)
+    request = _request(analysis, tables, _settings(settings), seed)
     if out.exists() and not out.is_dir():
         raise InputError(f"--out takes a folder, and {out} is a file.")
-    result = _run(request)
+    result, shown, out = _run(request), out, with_room(out)
     out.mkdir(parents=True, exist_ok=True)
     for path in filter(Path.is_file, result.folder.rglob("*")):
         (target := out / path.relative_to(result.folder)).parent.mkdir(exist_ok=True)
@@ -182,7 +187,7 @@ def fit(
     for warning in result.warnings:
         say(f"Warning: {warning}")
     say(
-        f"Wrote {listed(['estimates.csv', 'fit.json', 'posterior.nc', 'figures.html', *checks])} to {out}"
+        f"Wrote {listed(['estimates.csv', 'fit.json', 'posterior.nc', 'figures.html', *checks])} to {shown}"
     )
     raise typer.Exit(0 if result.converged else NOT_CONVERGED)
 
@@ -207,7 +212,7 @@ def briefing(
     use_home(home)
     if workspace and inputs:
         raise InputError("Give files or --workspace, not both.")
-    form, query = command.form_of(out), command.query_of(dict(pairs(settings, "--set")))
+    form, query = command.form_of(out), command.query_of(_settings(settings))
     if workspace:
         source: Workspace | command.Files = find_workspace(workspace)
     else:
@@ -215,7 +220,7 @@ def briefing(
     if stream:
         query = {**query, "stream": find_stream(source.tables, stream)}
     made = command.fitted_briefing(source, query, species, _run)
-    for warning in command.write(made, form, out):
+    for warning in command.write(made, form, with_room(out)):
         say(f"Warning: {warning}")
     say(f"Wrote {out}")
     raise typer.Exit(0 if made.converged else NOT_CONVERGED)
@@ -267,4 +272,4 @@ def analyses(analysis: Annotated[str | None, typer.Argument()] = None) -> None:
 @commands.command()
 def example(folder: Path) -> None:
     """Write the example's tables, to use as templates."""
-    say(f"Wrote {len(write_example(folder))} files to {folder}")
+    say(f"Wrote {len(write_example(with_room(folder)))} files to {folder}")

@@ -4,34 +4,25 @@ import os
 import re
 import shutil
 import socket
-import sys
 import tempfile
 import time
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 import psutil
 
+from thalweg.data.patience import patiently
+
 _PREFIX = ".partial-"
 _SETTLED_SECONDS = 600
 _MACHINE = f"{zlib.crc32(socket.gethostname().encode()):x}"
-_RENAME_TRIES = 20
 
 
 def _scratch_prefix() -> str:
     return f"{_PREFIX}{os.getpid()}@{_MACHINE}-"
-
-
-def _replace(source: Path, target: Path) -> None:
-    """On Windows a file cannot be replaced while someone reads it."""
-    for _ in range(_RENAME_TRIES if sys.platform == "win32" else 0):
-        with suppress(PermissionError):
-            source.replace(target)
-            return
-        time.sleep(0.05)
-    source.replace(target)
 
 
 def write_file(path: Path, content: bytes, durable: bool = True) -> None:
@@ -43,9 +34,20 @@ def write_file(path: Path, content: bytes, durable: bool = True) -> None:
             if durable:
                 file.flush()
                 os.fsync(file.fileno())
-        _replace(Path(name), path)
+        patiently(lambda: Path(name).replace(path))
     finally:
-        Path(name).unlink(missing_ok=True)
+        # One that is held now is swept away later.
+        with suppress(OSError):
+            Path(name).unlink()
+
+
+def _rename_unless_taken(folder: Path, path: Path) -> None:
+    try:
+        folder.rename(path)
+    except OSError as error:
+        if path.exists():
+            raise FileExistsError(path) from error
+        raise
 
 
 @contextmanager
@@ -55,21 +57,17 @@ def new_folder(path: Path) -> Iterator[Path]:
     try:
         yield scratch
         for file in filter(Path.is_file, scratch.rglob("*")):
-            with file.open("rb+") as opened:
+            with patiently(partial(file.open, "rb+")) as opened:
                 os.fsync(opened.fileno())
-        try:
-            scratch.rename(path)
-        except OSError as error:
-            if path.exists():
-                raise FileExistsError(path) from error
-            raise
+        patiently(lambda: _rename_unless_taken(scratch, path))
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
 
 
 def remove_folder(path: Path) -> None:
     """It is renamed first, so that nobody finds half of it."""
-    shutil.rmtree(path.rename(path.with_name(_scratch_prefix() + path.name)), ignore_errors=True)
+    renamed = patiently(lambda: path.rename(path.with_name(_scratch_prefix() + path.name)))
+    shutil.rmtree(renamed, ignore_errors=True)
 
 
 def _abandoned(path: Path) -> bool:

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import sys
 import tempfile
 from pathlib import Path
 
@@ -9,11 +10,35 @@ from platformdirs import user_data_path
 
 # With less room than this, not even a small fit could be stored.
 LEAST_FREE_BYTES = 2**20
+# The deepest file in the home adds about 130 characters to its path.
+LONGEST_PLAIN_PATH = 100
+_LONG_FORM = "\\\\?\\"
+
+
+def in_long_form(path: str) -> str:
+    """An absolute Windows path, in the form that is free of the limit of 260 characters."""
+    if path.startswith(_LONG_FORM):
+        return path
+    return f"{_LONG_FORM}UNC{path[1:]}" if path.startswith("\\\\") else _LONG_FORM + path
+
+
+def with_room(folder: Path) -> Path:
+    """The same folder, named so that Windows can reach all that Thalweg puts in it."""
+    if sys.platform == "win32" and len(whole := os.path.abspath(folder)) > LONGEST_PLAIN_PATH:  # noqa: PTH100
+        return Path(in_long_form(whole))
+    return folder
 
 
 def home() -> Path:
+    """On Windows the default is in AppData\\Local, which OneDrive leaves alone."""
     chosen = os.environ.get("THALWEG_HOME")
-    return Path(chosen).expanduser().absolute() if chosen else user_data_path("thalweg", False)
+    return with_room(
+        Path(chosen).expanduser().absolute() if chosen else user_data_path("thalweg", False)
+    )
+
+
+def is_synced(folder: Path) -> bool:
+    return any(part.lower().startswith(("onedrive", "dropbox")) for part in folder.parts)
 
 
 def home_folder(name: str) -> Path:

@@ -9,6 +9,7 @@ from thalweg.data import storage
 from thalweg.data.atomic import write_file
 from thalweg.data.example import EXAMPLES
 from thalweg.data.home import home_folder
+from thalweg.data.patience import patiently
 from thalweg.data.problems import InputError
 from thalweg.data.storage import Manifest, NewerError
 
@@ -36,7 +37,7 @@ def folder_of(key: str) -> Path:
 
 def _bytes(path: Path) -> bytes | None:
     try:
-        return path.read_bytes()
+        return patiently(path.read_bytes)
     except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
         return None
 
@@ -79,5 +80,7 @@ def replace_damaged(key: str, manifest: Manifest) -> None:
     """The damaged file is kept beside the new one."""
     folder = folder_of(key)
     with suppress(FileNotFoundError):
-        (folder / MANIFEST).rename(folder / f"workspace.damaged-{time.time_ns()}")
+        patiently(
+            lambda: (folder / MANIFEST).rename(folder / f"workspace.damaged-{time.time_ns()}")
+        )
     write(folder, manifest)

@@ -13,6 +13,7 @@ from filelock import BaseFileLock, FileLock
 
 from thalweg.data.atomic import write_file
 from thalweg.data.home import home_folder
+from thalweg.data.patience import patiently
 
 
 def _checksum(content: bytes) -> bytes:
@@ -28,7 +29,7 @@ class Shelf:
 
     def get(self, key: str) -> bytes | None:
         try:
-            checksum, _, rest = self._path(key).read_bytes().partition(b"\n")
+            checksum, _, rest = patiently(self._path(key).read_bytes).partition(b"\n")
         except FileNotFoundError:
             return None
         until, _, content = rest.partition(b"\n")
@@ -39,7 +40,7 @@ class Shelf:
         write_file(self._path(key), _checksum(rest) + b"\n" + rest, durable=False)
 
     def delete(self, key: str) -> None:
-        self._path(key).unlink(missing_ok=True)
+        patiently(lambda: self._path(key).unlink(missing_ok=True))
 
     def lock(self) -> BaseFileLock:
         return FileLock(self.folder / "shelf.lock", poll_interval=0.005)

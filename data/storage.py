@@ -12,6 +12,7 @@ from pydantic import BaseModel, Field, ValidationError
 
 from thalweg.data.csv_text import to_csv, unguard
 from thalweg.data.kinds import KINDS
+from thalweg.data.patience import patiently
 from thalweg.data.problems import InputError
 from thalweg.data.reading.stream_column import OWN_STREAM_VARIABLE
 from thalweg.data.reading.values import blank_column
@@ -184,7 +185,7 @@ def table_path(folder: Path, version: Version) -> Path:
 def sound_bytes(folder: Path, version: Version) -> bytes | None:
     """None unless the file is as it was stored. Its name is its hash."""
     try:
-        content = table_path(folder, version).read_bytes()
+        content = patiently(table_path(folder, version).read_bytes)
     except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
         return None
     return content if digest(content) == version.stored else None

@@ -1,5 +1,6 @@
 """Builds the Dash app."""
 
+import mimetypes
 import sqlite3
 from functools import partial
 from pathlib import Path
@@ -14,6 +15,7 @@ from thalweg.data.home import home, home_folder, prepare_home
 from thalweg.data.problems import InputError
 from thalweg.hosting import access, addresses
 from thalweg.hosting.environment import MAX_REQUEST_BYTES
+from thalweg.hosting.proxies import settle_proxies
 from thalweg.pages import data_page
 from thalweg.pages.briefing import routes as briefing_routes
 from thalweg.pages.briefing import screen as briefing
@@ -49,6 +51,14 @@ def _callback_manager() -> CallbackManager:
 
 def create_app() -> dash.Dash:
     prepare_home()
+    settle_proxies()
+    # Windows takes these from its registry, where other programs often leave wrong ones.
+    for kind, ending in (
+        ("text/javascript", ".js"),
+        ("text/css", ".css"),
+        ("image/svg+xml", ".svg"),
+    ):
+        mimetypes.add_type(kind, ending)
     # Mantine needs React 19, and this is how Dash is told.
     dash._dash_renderer._set_react_version("19.2.4")
     manager = _callback_manager()

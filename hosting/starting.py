@@ -12,6 +12,8 @@ APP_FAILED_TO_LOAD = 4
 
 def in_words(error: OSError) -> str:
     reason = f"{error.strerror or error}."
+    if isinstance(error, PermissionError) and sys.platform == "win32":
+        reason += " If it is open in Excel or Word, close it there."
     return f"{error.filename}: {reason}" if error.filename else reason
 
 

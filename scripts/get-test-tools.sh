@@ -1,5 +1,6 @@
 #!/bin/sh
 # Gets Chromium and Redis where it can. Tests that need a missing one are skipped, and fail in CI.
+# Given `windows`, it gets Wine and a cross-compiler in the place of Redis.
 set -u
 
 apt_install() {
@@ -11,6 +12,15 @@ apt_install() {
     apt_install chromium ||
     .venv/bin/playwright install chromium ||
     echo "Chromium could not be installed: THE BROWSER TESTS WILL BE SKIPPED." >&2
+
+if [ "${1:-}" = windows ]; then
+    { command -v wine && command -v x86_64-w64-mingw32-gcc; } >/dev/null ||
+        apt_install --no-install-recommends wine wine64 gcc-mingw-w64-x86-64-win32 || {
+        echo "Install Wine and mingw-w64's gcc, and run this again." >&2
+        exit 1
+    }
+    exit 0
+fi
 
 command -v redis-server >/dev/null ||
     apt_install redis-server ||

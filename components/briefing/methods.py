@@ -1,8 +1,8 @@
 """A fit's method in words, and the command that makes it again. Both come from its record."""
 
-import shlex
 from collections.abc import Iterator, Mapping, Sequence
 
+from thalweg.components.shells import command_line, escaped
 from thalweg.data.species import species_name
 from thalweg.models.core.result import Record
 from thalweg.models.core.settings import as_text
@@ -71,8 +71,13 @@ def command(fit: Record | Request, earlier: Sequence[Record], inputs: Sequence[s
             item for item in changed.items() if all(item in other.items() for other in beneath)
         )
         settings |= dict(shared) if ANALYSES[analysis].is_regional else changed
+    # JSON's own quotes would each be printed as a code, and `options` takes single ones too.
+    if "'" not in settings.get("scenarios", "'"):
+        settings["scenarios"] = settings["scenarios"].replace('"', "'")
     words = ["thalweg", "fit", analysis, *inputs]
-    words += [word for name, text in settings.items() for word in ("--set", f"{name}={text}")]
+    words += [
+        word for name, text in settings.items() for word in ("--set", f"{name}={escaped(text)}")
+    ]
     if fit.seed != DEFAULT_SEED:
         words += ["--seed", str(fit.seed)]
-    return shlex.join([*words, "--out", f"{analysis}-{fit.key[:4]}"])
+    return command_line([*words, "--out", f"{analysis}-{fit.key[:4]}"])

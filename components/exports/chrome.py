@@ -12,6 +12,9 @@ _NAMES = (
     "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
     r"C:\Program Files\Google\Chrome\Application\chrome.exe",
     r"C:\Program Files (x86)\Microsoft\Edge\Application\msedge.exe",
+    r"C:\Program Files\Microsoft\Edge\Application\msedge.exe",
+    # Without an administrator's rights, Chrome is installed here.
+    os.environ.get("LOCALAPPDATA", "") + r"\Google\Chrome\Application\chrome.exe",
 )
 # It has only local pages to show, so it has no reason to call anywhere.
 QUIET_FLAGS = (

@@ -119,5 +119,5 @@ def planner(repeated: int, one_pass: int, cvs: tuple[float, float], between: flo
             legend=False,
         )
     chosen = [survey_cv(repeated, one_pass, *cvs, extra) for extra in (0, between)]
-    plot.add("points", "Your plan", [repeated + one_pass] * 2, chosen, colour=RED)
+    plot.add("points", "This design", [repeated + one_pass] * 2, chosen, colour=RED)
     return plot

@@ -91,7 +91,8 @@ def treated_and_controls(fit: Fit) -> Plot:
         plot.add("line", series, line.index, line, colour=colour)
         plot.add("points", series, share.index, share, colour=colour, legend=False)
     (result,) = fit.table("before_after").itertuples()
-    plot.marker(short_name(result.change), result.year - 0.5, colour=PURPLE)
+    for year in fit.table("first_years")["since"]:
+        plot.marker(short_name(result.change), year - 0.5, colour=PURPLE)
     return plot
 
 

@@ -66,7 +66,10 @@ def against(fit: Fit, trial: Any) -> Plot:
     axes = Axis(title, from_zero=False), Axis("Fish against the trend", "percent")
     plot = Plot("driver-years", f"{trial.covariate} and the fish {when(trial.lag)}", guide, *axes)
     years = _own(fit, "lines", trial).merge(fit.table("annual"), on="year")
-    shares, labels = years["density"] / years["trend"], list(years["year"].astype(int))
+    shares, labels = (
+        years["density"] / years["trend"],
+        [] if trial.is_yes_or_no else list(years["year"].astype(int)),
+    )
     plot.add("points", "Survey", years["value"], shares, colour=INK, labels=labels)
     plot.level("On the trend", 1, light=True)
     return plot

@@ -169,7 +169,11 @@ CHANGES = Kind(
         ),
         replace(YEAR, about="The first year whose survey came after it", aliases="first year, yr"),
         replace(STREAM, about="The stream that it touched"),
-        replace(SITE, about="The site that it touched", aliases=f"{SITE.aliases}, sites, reach"),
+        replace(
+            SITE,
+            about="The site that it touched",
+            aliases=f"{SITE.aliases}, sites, reach, where, place",
+        ),
     ),
     aliases="interventions",
     key=("change", "stream", "site"),

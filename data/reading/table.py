@@ -29,6 +29,7 @@ from thalweg.data.tables import LENGTH_TYPE, Source, Table
 
 # What a whole file can have one value of.
 FILLABLE = ("year", "date", "site", "canal", "length_km", "reader", "spawn_year")
+_YES_AND_NO = ({"yes", "no"}, {"y", "n"}, {"true", "false"})
 
 
 @dataclass(eq=False)
@@ -250,7 +251,10 @@ def _parse(block: Block, kind: Kind, matches: list[Match]) -> pd.DataFrame:
             block.problems[known:] = [replace(errors[0], message=message, severity="warning")]
             matches[i] = Match(match.position, match.heading, ignored=True)
             continue
-        parsed[column.name] = values
+        # A covariate of yes and no is kept as 1 and 0.
+        parsed[column.name] = (
+            values.astype(float) if column.type == "flag" and not match.column else values
+        )
         if reader.factors and column.units and match.unit is None:
             # The cells gave the unit, so there is none to ask for.
             matches[i] = replace(match, unit=unit_of_cells(column, reader.factors))
@@ -261,16 +265,17 @@ def _parse(block: Block, kind: Kind, matches: list[Match]) -> pd.DataFrame:
 
 
 def _other_numbers(block: Block, match: Match) -> Column | None:
-    """A column of the user's own, if most of what it holds is numbers."""
+    """A column of the user's own, if most of what it holds is numbers. A covariate may be yes or no."""
     texts = [text for text in without_blanks(block.rows[match.position]).unique() if text]
     numbers = sum(
         any(parse_number(text.removesuffix("%"), mark) is not None for mark in ".,")
         for text in texts
     )
-    if match.ignored or not match.heading or numbers <= len(texts) / 2:
+    is_flag = block.kind is KINDS["covariates"] and {t.lower() for t in texts} in _YES_AND_NO
+    if match.ignored or not match.heading or (numbers <= len(texts) / 2 and not is_flag):
         return None
     name = OWN_STREAM_VARIABLE if match.heading == "stream" else unguard(match.heading)
-    return Column(name, "number", "", sign="any")
+    return Column(name, "flag" if is_flag else "number", "", sign="any")
 
 
 def _length_type(block: Block) -> dict[str, str]:

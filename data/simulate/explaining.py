@@ -67,13 +67,18 @@ def simulate_change(
     autocorrelation: float = 0.6,
     drift: float = 0.0,
     usual_count: float = 150,
+    reach_sd: float = 0.0,
 ) -> Tables:
-    """Counts at sites that share their years, and also wander. `drift` is the SD of their own slopes."""
+    """Counts at sites that share their years, and also wander. `drift` is the SD of their own slopes.
+
+    `reach_sd` is that of a swing which the treated sites share, and of another for the controls.
+    """
     rng, year = np.random.default_rng(seed), np.arange(2025 - 2 * years_each_side, 2025)
     since, shared, parts = year[years_each_side], 0.3 * runs(year, 0.5, rng), []
     names = [f"Site {number + 1}" for number in range(treated + controls)]
+    reaches = reach_sd * rng.spawn(1)[0].normal(size=(2, len(year)))
     for name in names:
-        logs = rng.normal(np.log(usual_count), 0.5) + shared
+        logs = rng.normal(np.log(usual_count), 0.5) + shared + reaches[int(name in names[:treated])]
         logs += sigma * wander(year, autocorrelation, rng) + rng.normal(0, drift) * (year - since)
         logs += np.log(ratio) * (year >= since) * (name in names[:treated])
         parts.append(pd.DataFrame({"year": year, "site": name, "count": rng.poisson(np.exp(logs))}))

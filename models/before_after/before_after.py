@@ -10,6 +10,7 @@ from thalweg.data.problems import InputError, listed, plural
 from thalweg.data.stream_names import folded
 from thalweg.data.tables import Table
 from thalweg.models.abundance import index
+from thalweg.models.before_after.small_counts import with_fair_logs
 from thalweg.models.core.analysis import Analysis, Given, Inputs, Method, pick
 from thalweg.models.core.cautions import Caution
 from thalweg.models.core.settings import setting
@@ -47,9 +48,14 @@ class Study:
         return int(self.rows["since"].min())
 
 
+def earliest_first(changes: Table) -> list[str]:
+    """The earliest is the likeliest to have surveys after it."""
+    return list(changes.frame.sort_values("year", kind="stable")["change"].unique())
+
+
 def resolve(given: Given, settings: BeforeAfterSettings) -> BeforeAfterSettings:
     settings, changes = resolve_scope(given, settings), given.use("changes")
-    return settings.but(change=pick(changes, "change", settings.change, changes.frame["change"]))
+    return settings.but(change=pick(changes, "change", settings.change, earliest_first(changes)))
 
 
 def _touched(sites: pd.DataFrame, stream: str, site: str) -> pd.Series:
@@ -123,7 +129,7 @@ def _without_other_changes(
             warnings.append(Caution(words, "weighty"))
         if (after & ~treated).any():
             spoiled |= after & ~treated
-            places = listed(_names(sites[after & ~treated]))
+            places = listed(_in_words(sites[after & ~treated], sites))
             warnings.append(f"After “{name}”, these are no longer used as controls: {places}.")
     return sites[~spoiled], warnings
 
@@ -138,13 +144,15 @@ def _usable(sites: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
         | (last < sites["since"]),
     }
     warnings = [
-        f"Left out, since {why}: {listed(_names(sites[rows]))}."
+        f"Left out, since {why}: {listed(_in_words(sites[rows], sites))}."
         for why, rows in unfit.items()
         if rows.any()
     ]
     usable = sites[~np.any(list(unfit.values()), axis=0) & (first < last)]
     if usable["since"].isna().all():
         treated = sites[sites["since"].notna()]
+        if treated["none_found"].all():
+            raise InputError("No survey of the places that it touched has found any of these fish.")
         raise InputError(
             "This needs a place with some of these fish, surveyed both before the change and after it. "
             f"The change came in {treated['since'].min():.0f}, and its places were surveyed from "
@@ -194,6 +202,8 @@ def prepare(inputs: Inputs, settings: BeforeAfterSettings) -> Study:
     sites, of_others = _without_other_changes(sites, table.frame[~own])
     sites, left_out = _usable(sites)
     sites = _with_controls_beside(sites)
+    if settings.abundance_source == "counts":
+        sites = with_fair_logs(sites)
     treated = sites["since"].notna()
     if (years := sites.loc[treated, "year"].nunique()) < LEAST_YEARS:
         raise InputError(
@@ -201,9 +211,9 @@ def prepare(inputs: Inputs, settings: BeforeAfterSettings) -> Study:
         )
     if treated.all():
         warnings.append(Caution(NO_CONTROL, "weighty"))
-    if sites.loc[treated, "none_found"].mean() > MANY_ZEROS:
-        words = "Many surveys found none, so the size of the change is rough, and may be too small."
-        warnings.append(Caution(f"{words} Each counts as about half a fish.", "weighty"))
+    if sites["none_found"].groupby(treated).mean().max() > MANY_ZEROS:
+        words = "Many surveys found none, so the size of the change is rough."
+        warnings.append(Caution(words, "weighty"))
     warnings += [*of_others, *left_out]
     warnings += doubtful_surveys(inputs) if every["stream"].nunique() > 1 else []
     warnings += [INDEX] if settings.abundance_source in index.VALUES else []
@@ -244,7 +254,7 @@ $$\log \hat D_{i,y} = a_i + b_y + \delta\,[y \ge \tau_i] + \epsilon_{i,y} + \tex
 
 The ratio is $e^\delta$. A place's own departures $\epsilon$ have an SD $\sigma$ from year to year, which
 may differ at the treated places. They are a mixture of chance years, runs of years up to a random walk,
-and a steady drift. Every such mixture is weighed by how well it fits. With no control, $b_y$ is left out.
+and a steady drift. The treated places may also wander together, as the sites of one reach do. Every such mixture is weighed by how well it fits. With no control, $b_y$ is left out.
 """,
         (
             "Without the change, the treated places would have shared the controls' good and poor years.",

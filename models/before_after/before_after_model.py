@@ -47,7 +47,7 @@ def _groups(study: Study) -> pd.DataFrame:
 
 def estimate(study: Study, draws: Draws) -> Summary:
     rows, like, warnings = study.rows, draws.empty(), list(study.warnings)
-    after = rows["year"] >= rows["since"]
+    after, treated = rows["year"] >= rows["since"], rows["since"].notna()
     effect, error = effect_of(rows, after.to_numpy(float)).draw(draws.count, draws.rng)
     _, lower, upper = interval(effect)
     smallest = (upper - lower) / 2 + ndtri(POWER) * error
@@ -74,8 +74,10 @@ def estimate(study: Study, draws: Draws) -> Summary:
         "controls": listed(study.controls, 1000),
         "treated_places": len(study.treated),
         "control_places": len(study.controls),
-        "years_before": rows.loc[rows["since"].notna() & ~after, "year"].nunique(),
-        "years_after": rows.loc[after, "year"].nunique(),
+        # Of a typical treated place.
+        "years_before": round((~after[treated]).groupby(rows["place"]).sum().median()),
+        "years_after": round(after[treated].groupby(rows["place"]).sum().median()),
     }
     tables = {"before_after": pd.DataFrame([result]), "groups": _groups(study)}
+    tables["first_years"] = rows.loc[treated, ["since"]].drop_duplicates()
     return Summary(posterior, {}, tables, warnings)

@@ -1,6 +1,6 @@
 """The effect of one term on log abundance at several places, each of which wanders by itself.
 
-    log abundance = place's level + year + effect x term + place's own departure + the survey's error
+    log abundance = place's level + year + effect x term + departures + the survey's error
 
 Given the size of the departures and the way in which they wander, this is a weighted regression. A
 grid over those therefore gives the exact posterior.
@@ -21,6 +21,9 @@ WAYS = list(product((0.0, 0.35, 0.6, 0.8, 0.97), (0.0, 0.6), (0.0, 0.3)))
 SIGMAS, SIGMA_PRIOR_SD = np.geomspace(0.02, 4, 28), 0.7
 # The treated places' sigma is so many steps along `SIGMAS` from the controls', with this prior weight.
 TREATED_STEPS = {-2: 0.15, 0: 0.6, 2: 0.17, 4: 0.08}
+# Treated places may wander together, as the sites of one reach do. By that swing as a share of sigma, its
+# prior weight.
+GROUP_SWINGS = {0.01: 0.5, 0.8: 0.3, 2.5: 0.2}
 YEAR_PRIOR_SD, EFFECT_PRIOR_SD = 3.0, 2.5
 
 
@@ -67,25 +70,51 @@ def _sums(places: pd.DataFrame, columns: Floats) -> tuple[Floats, Floats]:
     return products, volume[:, None] + np.log(weight).sum(axis=2)
 
 
+def _summed_out(products: Floats, prior_precision: Floats) -> tuple[Floats, Floats]:
+    """Integrates out the first coefficients. Returns the other columns' products, and the log determinant."""
+    first = prior_precision.shape[-1]
+    precision = products[..., :first, :first] + prior_precision
+    cross = products[..., :first, first:]
+    rest = products[..., first:, first:] - cross.mT @ np.linalg.solve(precision, cross)
+    return rest, np.linalg.slogdet(prior_precision)[1] - np.linalg.slogdet(precision)[1]
+
+
+def _with_controls(rows: pd.DataFrame, term: Floats) -> tuple[Floats, Floats]:
+    """By group swing, way, treated step and sigma: the products of the term and the logs, and the log weight."""
+    treated = rows["since"].notna().to_numpy()
+    years = pd.get_dummies(rows["year"], dtype=float)
+    products, volume = _sums(rows[treated], np.c_[years, term, rows["log"]][treated])
+    of_controls, their_volume = _sums(rows[~treated], np.c_[years, term, rows["log"]][~treated])
+    shifted = np.add.outer(list(TREATED_STEPS), range(len(SIGMAS))).clip(0, len(SIGMAS) - 1)
+    volume = volume[:, shifted] + their_volume[:, None]
+    volume += 2 * np.log(list(TREATED_STEPS.values()))[:, None]
+
+    count, swings = years.shape[1], departures(years.columns.to_numpy(float))
+    # The treated places have the years twice: as all places share them, and as their own group does.
+    twice, once = np.r_[:count, : count + 2], np.r_[:count, 2 * count, 2 * count + 1]
+    sizes = np.multiply.outer(list(GROUP_SWINGS), SIGMAS)[:, None, :, None, None]
+    each_way = []
+    for own, theirs, swing in zip(products, of_controls, swings, strict=True):
+        both = own[shifted][..., twice[:, None], twice]
+        both[..., once[:, None], once] += theirs
+        rest, of_years = _summed_out(both, np.eye(count) / YEAR_PRIOR_SD**2)
+        rest, of_group = _summed_out(rest, np.linalg.inv(swing) / sizes**2)
+        each_way.append((rest, of_years + of_group))
+    products, summed_out = (np.stack(parts, axis=1) for parts in zip(*each_way, strict=True))
+    prior = np.log(list(GROUP_SWINGS.values()))[:, None, None, None]
+    return products, prior + 0.5 * (volume + summed_out)
+
+
 def effect_of(rows: pd.DataFrame, term: Floats) -> Effect:
     """`rows` have place, year, log, variance and since, which is NaN at a control."""
-    treated = rows["since"].notna().to_numpy()
-    years = np.zeros((len(rows), 0)) if treated.all() else pd.get_dummies(rows["year"], dtype=float)
-    columns = np.c_[years, term, rows["log"]]
-    products, volume = _sums(rows[treated], columns[treated])
-    log_prior = np.log(SIGMAS) - 0.5 * (SIGMAS / SIGMA_PRIOR_SD) ** 2
-    if not treated.all():
-        of_controls, their_volume = _sums(rows[~treated], columns[~treated])
-        shifted = np.add.outer(list(TREATED_STEPS), range(len(SIGMAS))).clip(0, len(SIGMAS) - 1)
-        products = products[:, shifted] + of_controls[:, None]
-        volume = volume[:, shifted] + their_volume[:, None]
-        log_prior = log_prior + np.log(list(TREATED_STEPS.values()))[:, None]
-
-    prior_sd = np.r_[np.full(years.shape[1], YEAR_PRIOR_SD), EFFECT_PRIOR_SD]
-    covariance = np.linalg.inv(products[..., :-1, :-1] + np.diag(prior_sd**-2))
-    cross = products[..., :-1, -1]
-    mean = (covariance @ cross[..., None])[..., 0]
-    misfit = products[..., -1, -1] - (mean * cross).sum(axis=-1)
-    log_chance = log_prior + 0.5 * (volume + np.linalg.slogdet(covariance)[1] - misfit)
-    sd = np.sqrt(covariance[..., -1, -1])
-    return Effect(softmax(log_chance.ravel()), mean[..., -1].ravel(), sd.ravel())
+    if rows["since"].isna().any():
+        products, log_chance = _with_controls(rows, term)
+    else:
+        products, volume = _sums(rows, np.c_[term, rows["log"]])
+        log_chance = 0.5 * volume
+    variance = 1 / (products[..., 0, 0] + EFFECT_PRIOR_SD**-2)
+    mean = variance * products[..., 0, 1]
+    misfit = products[..., 1, 1] - mean * products[..., 0, 1]
+    log_chance = log_chance + 0.5 * (np.log(variance) - misfit)
+    log_chance += np.log(SIGMAS) - 0.5 * (SIGMAS / SIGMA_PRIOR_SD) ** 2
+    return Effect(softmax(log_chance.ravel()), mean.ravel(), np.sqrt(variance).ravel())

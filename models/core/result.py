@@ -14,6 +14,7 @@ import xarray as xr
 from pydantic import BaseModel
 
 from thalweg.data.csv_text import unguard
+from thalweg.data.patience import patiently
 from thalweg.data.problems import InputError
 from thalweg.data.tables import Source
 from thalweg.models.core import integrity
@@ -125,7 +126,7 @@ class Fit:
     def read(self, name: str) -> bytes:
         """The content of one of the fit's files, which must be as it was written."""
         try:
-            content = (self.folder / name).read_bytes()
+            content = patiently((self.folder / name).read_bytes)
         except (FileNotFoundError, NotADirectoryError, IsADirectoryError) as error:
             raise self.damaged(name) from error
         if name == "fit.json" and _format_of(content) > FORMAT:

@@ -8,14 +8,13 @@ import pandas as pd
 
 from thalweg.data.problems import listed
 from thalweg.data.stream_names import folded
-from thalweg.data.streams import streams_in
 from thalweg.data.tables import Tables
 
 KINDS = ("covariates", "flows", "river_readings")
 MOST_MISSING, LOW_FLOW_DAYS, DAYS_IN_A_MONTH = 0.1, 7, 30.4
 # Readings that are further apart than this are monthly ones.
 DAILY_WITHIN_DAYS = 3
-FLOW_UNIT, WARM_DAYS = "m³/s", "Warm days"
+FLOW_UNIT, OWN_SDS, WARM_DAYS = "m³/s", "SDs", "Warm days"
 
 
 class Season(NamedTuple):
@@ -55,12 +54,14 @@ def from_covariates(tables: Tables, stream: str) -> list[Candidate]:
             values = part.pivot(index="year", columns="stream", values=name).astype(float)
             own = values.drop(columns="", errors="ignore").dropna(axis=1, how="all")
             shared = values.get("", pd.Series(dtype=float))
-            if streams_in(tables) and shared.notna().any():
-                annual = shared
+            label = f"{name} ({canal})" if canal else name
+            if own.shape[1] > 1:
+                # A river and a creek share no scale, so each stream counts in its own SDs.
+                own = own.apply(pd.Series.fillna, value=shared)
+                scores = (own - own.mean()) / own.std()
+                found.append(Candidate(label, scores.mean(axis=1).dropna(), OWN_SDS))
             else:
-                # Each stream counts against its own mean, since not all have every year.
-                annual = ((own - own.mean()).mean(axis=1) + own.mean().mean()).combine_first(shared)
-            found.append(Candidate(f"{name} ({canal})" if canal else name, annual.dropna()))
+                found.append(Candidate(label, own.mean(axis=1).combine_first(shared).dropna()))
     return [candidate for candidate in found if len(candidate.values)]
 
 

@@ -151,7 +151,7 @@ DRIVERS = Analysis(
         "Each covariate was added in turn to a line through log abundance, in the survey's own year and "
         "in earlier ones. The line and the runs of good and poor years stayed in, so that two things "
         "which merely drift were not linked. A link had to stand out among all that was tried, and to "
-        "hold with any one year left out.",
+        "hold with any one year left out, and beside any one step in the fish.",
         r"""
 For the covariate $x$, in SDs from its mean, at a lag of $k$ years:
 

@@ -11,6 +11,7 @@ from scipy.special import stdtrit
 from thalweg.models.abundance.annual import Annual
 from thalweg.models.core.analysis import Summary
 from thalweg.models.core.arrays import Floats, interval, interval_frame, labelled
+from thalweg.models.core.cautions import Caution
 from thalweg.models.core.draws import Draws
 from thalweg.models.drivers.drivers import CANNOT_TELL, LEAST_YEARS, LINK, Trial, Trials
 from thalweg.models.trend.regression import Posterior, regress
@@ -26,7 +27,7 @@ WORTH_FINDING, POWER, MOST_MORE_YEARS = 0.2, 0.8, 100
 HINDCAST_DRAWS, MOST_HINDCASTS, LEAST_HINDCASTS = 1000, 20, 3
 # Two covariates that are correlated this closely cannot be told apart.
 ALIKE = 0.6
-MOST_LOG = 40
+RECENT_YEARS, MOST_LOG = 3, 40
 
 
 def fit_years(
@@ -67,10 +68,22 @@ def _holds_without_any_year(annual: Annual, trial: Trial) -> bool:
     )
 
 
+def _holds_beside_any_step(annual: Annual, trial: Trial) -> bool:
+    """Fish and a covariate that each changed once, at about the same time, are one coincidence."""
+    years = annual.years["year"].to_numpy(float)
+    return all(
+        _doubt(fit_years(annual, np.c_[trial.standardised, years >= first], trial.known))
+        < FALSE_LINKS
+        for first in years[trial.known][2:-1]
+    )
+
+
 def _is_link(data: Trials, trial: Trial, strongest: Trial, doubt: float) -> bool:
     """`strongest` is the same covariate's best lag. Another lag must add something to that one."""
     most_doubt = FALSE_LINKS / len(data.trials)
     if doubt >= most_doubt or not _holds_without_any_year(data.annual, trial):
+        return False
+    if not _holds_beside_any_step(data.annual, trial):
         return False
     if trial is strongest:
         return True
@@ -155,7 +168,11 @@ def _described(trial: Trial, years: Floats) -> dict[str, object]:
         "sd": trial.sd,
         "least": seen.min(),
         "most": seen.max(),
-        "for_the_forecast": candidate.values.get(years[-1] + 1 - trial.lag, np.nan),
+        "is_yes_or_no": set(seen) == {0, 1},
+        # The value that next year's fish will follow or, until that is known, a recent one.
+        "for_the_forecast": candidate.values.get(
+            years[-1] + 1 - trial.lag, seen.tail(RECENT_YEARS).median()
+        ),
     }
 
 
@@ -194,6 +211,7 @@ def estimate(data: Trials, draws: Draws) -> Summary:
     doubts, drawn = list(map(_doubt, fits)), [fit.draw(draws.count, rng) for fit in fits]
 
     rows, lines, past, links, strongest = [], [], [], [], dict[str, Trial]()
+    near_misses: list[str] = []
     for place in np.argsort(doubts, kind="stable"):
         trial, coefficients = trials[place], drawn[place]
         named, effect = (
@@ -208,6 +226,11 @@ def estimate(data: Trials, draws: Draws) -> Summary:
             links.append(trial)
             past.append(hindcasts(annual, trial, rng).assign(**named))
             row |= {"verdict": LINK} | _record_of(past[-1])
+        elif trial is best and doubts[place] < FALSE_LINKS / len(trials):
+            words = f"“{trial.candidate.name}” stands out, but only through one year or one step."
+            near_misses.append(
+                Caution(f"{words} That could be a coincidence, so it is no link.", "weighty")
+            )
         rows.append(row)
         known, standardised = years[trial.known], trial.standardised[trial.known]
         line = _line(known, coefficients, np.r_[known, next_year]) + np.outer(effect, standardised)
@@ -236,4 +259,6 @@ def estimate(data: Trials, draws: Draws) -> Summary:
         "lines": pd.concat(lines),
         "hindcasts": pd.concat(past) if past else pd.DataFrame(columns=["covariate", "lag"]),
     }
-    return Summary(posterior, {}, tables, [*dict.fromkeys(_alike(links)), *data.warnings])
+    return Summary(
+        posterior, {}, tables, [*near_misses, *dict.fromkeys(_alike(links)), *data.warnings]
+    )

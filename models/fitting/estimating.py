@@ -1,5 +1,6 @@
 """From prepared data to judged estimates, with the sampler or without it."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from importlib import import_module
@@ -80,8 +81,14 @@ def with_sampler(request: Request, prepared: Any, progress: Progress) -> Outcome
     return outcome
 
 
+def _is_not_about_a_compiler(record: logging.LogRecord) -> bool:
+    return "g++" not in record.getMessage()
+
+
 def load_sampler() -> None:
     """Import PyMC and, unless it is turned off, the fast engine. That takes some seconds."""
+    # No model needs a C++ compiler, so PyTensor's advice to install one would only alarm.
+    logging.getLogger("pytensor.configdefaults").addFilter(_is_not_about_a_compiler)
     import_module("thalweg.models.sampling.sampler")
     from thalweg.models.sampling.engines import load_fast_engine
 

@@ -16,6 +16,7 @@ import xarray as xr
 from thalweg.data.atomic import new_folder
 from thalweg.data.csv_text import to_csv
 from thalweg.data.home import home_folder
+from thalweg.data.patience import patiently
 from thalweg.data.problems import InputError
 from thalweg.models.core import integrity
 from thalweg.models.core.result import DamagedFitError, Fit, Record
@@ -33,7 +34,7 @@ def load_fit(folder: str | os.PathLike[str]) -> Fit:
 def _set_aside(folder: Path, why: InputError) -> None:
     """Move a damaged fit to the folder `damaged`, where it can be looked at until the next prune."""
     with suppress(FileNotFoundError):
-        folder.rename(home_folder("damaged") / f"{folder.name}-{time.time_ns()}")
+        patiently(lambda: folder.rename(home_folder("damaged") / f"{folder.name}-{time.time_ns()}"))
         log.warning("Warning: %s It has been set aside.", why)
 
 

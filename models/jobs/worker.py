@@ -9,9 +9,11 @@ import time
 from contextlib import suppress
 from functools import partial
 
+import psutil
 from filelock import Timeout
 
 from thalweg.data.atomic import sweep
+from thalweg.data.console import write_any_character
 from thalweg.data.home import home, home_folder
 from thalweg.data.problems import InputError
 from thalweg.models.fitting.estimating import load_sampler
@@ -28,7 +30,7 @@ log = logging.getLogger("thalweg.worker")
 
 def _report(key: str, stage: str, share: float) -> None:
     """Report a fit's progress. If the queue is down, the fit goes on without reporting."""
-    with suppress(QueueDownError):
+    with suppress(QueueDownError, PermissionError):
         queue.report(key, stage, share)
 
 
@@ -61,11 +63,14 @@ def work_on(key: str) -> None:
 
 
 def get_ready() -> None:
+    write_any_character()
     logging.basicConfig(format="[%(asctime)s] %(name)s: %(message)s")
     log.setLevel(logging.INFO)
     # Pages come first when the cores are few.
     if hasattr(os, "nice"):
         os.nice(10)
+    else:
+        psutil.Process().nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
     # PyMC makes a million lasting objects, which the garbage collector need never look through.
     gc.set_threshold(200_000)
     load_sampler()
@@ -76,6 +81,18 @@ def _stop_with(server_pid: int) -> None:
     while is_running(server_pid):
         time.sleep(0.5)
     os._exit(0)
+
+
+def _take_a_turn(asked: float) -> float:
+    """Make the next fit, or wait a moment. `asked` is when a person's fit last ended, and is returned."""
+    if key := queue.take(warm_up=False):
+        work_on(key)
+        return time.time()
+    if time.time() - asked > REST_SECONDS and (key := queue.take()):
+        work_on(key)
+    else:
+        time.sleep(0.05)
+    return asked
 
 
 def main(server_pid: int) -> None:
@@ -89,15 +106,17 @@ def main(server_pid: int) -> None:
     queue.fail_running()
     sweep(home())
     get_ready()
-    asked = 0.0
+    asked, unfinished = 0.0, False
     while True:
-        if key := queue.take(warm_up=False):
-            work_on(key)
-            asked = time.time()
-        elif time.time() - asked > REST_SECONDS and (key := queue.take()):
-            work_on(key)
-        else:
-            time.sleep(0.05)
+        try:
+            if unfinished:
+                queue.fail_running()
+            asked, unfinished = _take_a_turn(asked), False
+        except PermissionError as error:
+            # Another program has held one of the queue's files for a long time.
+            log.warning("The queue cannot be used just now: %s", error)
+            unfinished = True
+            time.sleep(1)
 
 
 if __name__ == "__main__":

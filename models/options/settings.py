@@ -12,7 +12,9 @@ _LIST = TypeAdapter(list[Scenario])
 
 
 def _as_json(value: object) -> str:
-    """Python may give a list of scenarios, or of dictionaries like them."""
+    """Python may give a list of scenarios, or of dictionaries like them. A command may use single quotes."""
+    if isinstance(value, str) and value.startswith("[{'"):
+        value = value.replace("'", '"')
     try:
         found = (
             _LIST.validate_json(value or "[]")

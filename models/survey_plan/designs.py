@@ -79,7 +79,7 @@ class Plan:
 
     @cached_property
     def ranked(self) -> dict[Design, float]:
-        """The best few that can be afforded, and today's, each with its chance. The best comes first."""
+        """The best few that can be afforded, and today's, each with its chance. Today's is last if too dear."""
         designs = [design for every in INTERVALS for design in self._bought(self.crew_days, every)]
         today = todays_design(self.program)
         if self.days(today) <= self.crew_days + 1e-6:
@@ -88,8 +88,12 @@ class Plan:
             raise InputError("So few crew days would not cover one full visit, even if saved up.")
         chances = {design: self.chance(design) for design in dict.fromkeys([*designs, today])}
 
-        def order(design: Design) -> tuple[float, float]:
-            return -round(chances[design], 2), self.days(design)
+        def order(design: Design) -> tuple[bool, float, float]:
+            return (
+                self.days(design) > self.crew_days + 1e-6,
+                -round(chances[design], 2),
+                self.days(design),
+            )
 
         shown = sorted(dict.fromkeys(designs), key=order)[:MOST_SHOWN]
         # What half the days would do is worth seeing, however it ranks.
@@ -102,7 +106,7 @@ class Plan:
 
     @property
     def best(self) -> Design:
-        return next(design for design in self.ranked if self.days(design) <= self.crew_days + 1e-6)
+        return next(iter(self.ranked))
 
     @cached_property
     def chance_if_perfect(self) -> float:
@@ -111,8 +115,8 @@ class Plan:
     @property
     def swings_dominate(self) -> bool:
         program, best = self.program, self.ranked[self.best]
-        error = survey_errors(program, self.best, LEAST_SURVEYS)[1, 1]
-        is_precise = error < np.median(program.sigma) ** 2
+        error = survey_errors(program, self.best, LEAST_SURVEYS, program.place_variance)[1, 1]
+        is_precise = len(program.places) > 1 and error < np.median(program.sigma) ** 2
         return bool(is_precise and best < POWER and self.chance_if_perfect - best < LITTLE_GAIN)
 
     @cached_property
@@ -159,7 +163,7 @@ class Plan:
     def table(self) -> pd.DataFrame:
         rows = []
         for design, chance in self.ranked.items():
-            places = design.places(self.program)
+            places = design.places(self.program).sort_values("name")
             rows.append(
                 {
                     "design": self.name(design),

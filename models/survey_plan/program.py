@@ -23,6 +23,8 @@ from thalweg.models.trend.weighing import MOST_AUTOCORRELATION
 RUNS, SITE_DRAWS = 2000, 40
 # Today's levels and interval are those of so many last surveys.
 RECENT_SURVEYS = 5
+# Today's design is that of the fullest of so many last surveys.
+TODAYS_SURVEYS = 3
 FEW_YEARS = 8
 
 
@@ -47,14 +49,16 @@ class Capture:
 @dataclass(frozen=True, eq=False)
 class Program:
     # In the order in which a design takes them: `name`, the `visits` that surveying it takes, whether
-    # the last survey `was_surveyed` there and `was_full`, and its `fish` or else its error's `variance`.
+    # today's design `was_surveyed` there and `was_full`, and its `fish` or else its error's `variance`.
     places: pd.DataFrame
     # What a place is: a site, or in a region a stream.
     noun: str
     # None where the program has only one kind of visit.
     capture: Capture | None
-    # The years surveyed so far, counted from next season, and the covariance of their errors.
+    # The years surveyed so far, counted from next season. The covariance of their errors as stated, and with
+    # what their few places added by chance.
     past_years: Indices
+    past_stated: Floats
     past_errors: Floats
     # The usual number of years between its surveys.
     every: int
@@ -132,10 +136,13 @@ def _places(rows: pd.DataFrame) -> pd.DataFrame:
     by_name = rows.sort_values("year").groupby("name")
     recent = by_name.tail(RECENT_SURVEYS).groupby("name")
     places = recent[rows.columns.intersection(["fish", "variance"])].median()
+    # The last year may have missed a place, or be only partly entered.
+    fullest = rows.groupby("year").size().tail(TODAYS_SURVEYS)[::-1].idxmax()
+    today = rows[rows["year"] == fullest]
     places["visits"] = by_name["sites"].last() if "sites" in rows else 1
-    places["was_surveyed"] = by_name["year"].last() == rows["year"].max()
-    places["was_full"] = places["was_surveyed"] & (
-        by_name["full"].last() if "full" in rows else True
+    places["was_surveyed"] = places.index.isin(today["name"])
+    places["was_full"] = places.index.isin(
+        today["name"][today["full"]] if "full" in today else today["name"]
     )
     places["surveys"] = by_name.size()
     order = ["was_full", "was_surveyed", "surveys"]
@@ -159,8 +166,8 @@ def program_of(inputs: Inputs, settings: StreamsSettings) -> Program:
         raise InputError(
             f"A plan rests on how the years have varied. That takes three, and there are {count}."
         )
-    if past.years["none_found"].all():
-        raise InputError("No survey found any of these fish, so no fall could be seen.")
+    if past.years["none_found"].tail(2).all():
+        raise InputError("The last two surveys found none of these fish, so no fall could be seen.")
     # What a year's few places add by chance is no part of the years that all share.
     by_chance = np.diag(variance / rows.groupby("year").size().to_numpy())
     shared = Annual(past.years, past.covariance + by_chance, [])
@@ -175,6 +182,7 @@ def program_of(inputs: Inputs, settings: StreamsSettings) -> Program:
         "stream" if is_region else "site",
         capture,
         surveyed - surveyed[-1] - 1,
+        past.covariance,
         shared.covariance,
         int(np.median(np.diff(surveyed[-RECENT_SURVEYS:]))),
         line.sigma,

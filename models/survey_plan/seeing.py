@@ -54,9 +54,9 @@ def visit_information(capture: Capture, fish: float, is_full: bool, own_variance
     return np.asarray(shows.T @ np.linalg.solve(errors, shows))
 
 
-def survey_errors(program: Program, design: Design, surveys: int) -> Floats:
-    """The covariance of the surveys' errors, as estimates of the years that all places share."""
-    places, each, own_variance = design.places(program), np.eye(surveys), program.place_variance
+def survey_errors(program: Program, design: Design, surveys: int, own_variance: float) -> Floats:
+    """The covariance of the surveys' errors, if each place departs from the rest by `own_variance`."""
+    places, each = design.places(program), np.eye(surveys)
     if (capture := program.capture) is None:
         return np.asarray(each * (own_variance + places["variance"].mean()) / len(places))
     information = np.sum(
@@ -95,14 +95,16 @@ def chance_of_a_fall(years: Indices, logs: Floats, errors: Floats) -> Floats:
 def simulated_surveys(
     program: Program, design: Design, slope: float, years: int, perfect: bool
 ) -> tuple[Indices, Floats, Floats]:
-    """The years, each run's log estimates, and the covariance of their errors.
+    """The years, each run's log estimates, and the covariance of the errors that they state.
 
     The coming surveys run from next season until `years` after it. `perfect` ones have no error.
     """
     coming = np.arange(0, years + 1, design.every)
-    errors = np.zeros((len(coming), len(coming)))
+    errors = stated = np.zeros((len(coming), len(coming)))
     if not perfect:
-        errors = survey_errors(program, design, len(coming))
+        # An estimate's own interval is for the places that were surveyed, and not for all the river.
+        stated = survey_errors(program, design, len(coming), 0)
+        errors = survey_errors(program, design, len(coming), program.place_variance)
         lasting = program.place_autocorrelation ** np.abs(coming[:, None] - coming)
         of_places = program.place_variance / (design.full + design.one_pass)
         errors += of_places * (lasting - np.eye(len(coming)))
@@ -112,4 +114,4 @@ def simulated_surveys(
     noise = of_errors.normal(size=(when[-1] - when[0] + 1, RUNS))[when - when[0]]
     root = np.linalg.cholesky(errors + NEXT_TO_NONE * np.eye(len(when)))
     logs = slope * when.clip(0) + _shared_years(program, when, of_years) + (root @ noise).T
-    return when, logs, errors
+    return when, logs, block_diag(program.past_stated, stated)

@@ -17,8 +17,8 @@ from thalweg.models.survey.tally import Survey, cached_tally
 from thalweg.models.trend.scope import in_chosen_years
 from thalweg.models.trend.streams import StreamsSettings
 
-# `log` is of the density or count, and `variance` is that of its own error.
-COLUMNS = ["stream", "site", "reach", "year", "log", "variance", "none_found"]
+# `log` is of the density or count, and `variance` is that of its own error. Only counts have the last two.
+COLUMNS = ["stream", "site", "reach", "year", "log", "variance", "none_found", "count", "effort"]
 # A site's textbook estimate is used if its upper limit is under this many times its lower one.
 WIDEST_TEXTBOOK = 5
 

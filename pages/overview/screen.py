@@ -95,7 +95,13 @@ def body(workspace: Workspace, query: Query) -> list[Node]:
     whole = Caption("", sources, any(page.caption.unconverged for page in shown))
     name = river.history.river.split(",")[0]
     tiles = [
-        tile_card(tile, name, tagged=not all_simulated, pictured=place >= 2)
+        tile_card(
+            tile,
+            name,
+            tagged=not all_simulated,
+            pictured=place >= 2,
+            is_fitting=hasattr(status, "data-fitting"),
+        )
         for place, tile in enumerate(river.tiles)
     ]
     own = [control for control in chosen.controls if control.name != "stream"]

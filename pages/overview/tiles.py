@@ -61,20 +61,20 @@ def _picture(page: Page) -> Node:
     return _sparkline(main)
 
 
-def _why_not(page: Page) -> str:
+def _why_not(page: Page, is_fitting: bool) -> str:
     if page.waiting_for:
-        return "Fitting…"
+        return "Fitting…" if is_fitting else "Not fitted"
     if isinstance(page.error, MissingTablesError):
         return "No data yet"
     return "Needs your answer" if isinstance(page.error, UnknownFactError) else "No estimate"
 
 
-def tile_card(tile: Tile, river: str, tagged: bool, pictured: bool) -> Node:
+def tile_card(tile: Tile, river: str, tagged: bool, pictured: bool, is_fitting: bool) -> Node:
     """`river` is the one that the page is about. The example has tiles of others."""
     page, number = tile.page, tile.number
     href = link(tile.path, {**carried(page.query, tile.path), "view": page.query.get("view", "")})
     if number is None:
-        parts: list[Node] = [html.H2(tile.title), html.Span(_why_not(page))]
+        parts: list[Node] = [html.H2(tile.title), html.Span(_why_not(page, is_fitting))]
         reason = page.worded(needing(page.error)) if page.error else ""
         return dcc.Link(parts, href=href, className="card tile unanswered", title=reason)
     other = page.river.split(",")[0]

@@ -5,18 +5,18 @@ from thalweg.components.glance import Standing
 from thalweg.components.page import Page
 from thalweg.components.words import about, percent
 from thalweg.data.problems import plural
-from thalweg.models.before_after.before_after import CANNOT_TELL, MORE
+from thalweg.models.before_after.before_after import CANNOT_TELL, MORE, earliest_first
 from thalweg.models.before_after.before_after_model import DRIFTING
 from thalweg.pages.trend.choosing import choose_scope, fish_in_words
 
 
 def _choose_change(page: Page) -> str:
     """It opens on a change to the stream that was being looked at, if that has one."""
-    rows = page.tables.table("changes").frame
-    here = rows.loc[rows["stream"] == page.query.get("stream"), "change"]
-    return page.select(
-        "change", "Change", {name: name for name in rows["change"]}, next(iter(here), None)
-    )
+    changes = page.tables.table("changes")
+    here = changes.frame.loc[changes.frame["stream"] == page.query.get("stream"), "change"]
+    names = earliest_first(changes)
+    usual = next((name for name in names if name in set(here)), None)
+    return page.select("change", "Change", {name: name for name in names}, usual)
 
 
 def _times(ratio: float) -> str:

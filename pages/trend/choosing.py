@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, cast
 
 from thalweg.components.page import ALL_STREAMS, Page
+from thalweg.components.words import sizes
 from thalweg.data.problems import MissingTablesError
 from thalweg.data.species import species_in, species_name
 from thalweg.data.streams import of_stream, streams_in
@@ -71,10 +72,10 @@ def _choose_region(page: Page, species: str, source: str) -> dict[str, object]:
     if source == "survey":
         fits = page.request("streams", **chosen).needs.values()
         labels = [cast(AbundanceSettings, fit.settings).labels for fit in fits]
-        sizes = [
+        shared = [
             size for size in (labels[0] if labels else []) if all(size in own for own in labels)
         ]
-        chosen["size_class"] = page.size_class(list(dict.fromkeys(["all", *sizes[::-1]])))
+        chosen["size_class"] = page.size_class(list(dict.fromkeys(["all", *shared[::-1]])))
     elif source == "table":
         chosen["size_class"] = page.size_class(
             table_size_classes(estimates_table(page.tables), species)
@@ -109,4 +110,5 @@ def fish_in_words(settings: Mapping[str, Any]) -> str:
     if "redds" in (settings["unit"] or ""):
         return "redds"
     name = species_name(settings["species"])
-    return name if name.isupper() else name.lower()
+    name = name if name.isupper() else name.lower()
+    return name if settings["size_class"] == "all" else f"{name} {sizes(settings['size_class'])}"

@@ -13,7 +13,7 @@ from thalweg.components.words import about, capital, percent, signed_percent
 from thalweg.data.problems import plural
 from thalweg.data.scenarios import in_links
 from thalweg.models.core.result import Estimate, Fit
-from thalweg.models.drivers.candidates import FLOW_UNIT
+from thalweg.models.drivers.candidates import FLOW_UNIT, OWN_SDS
 from thalweg.models.drivers.drivers import LINK
 from thalweg.models.drivers.drivers_model import MOST_MORE_YEARS, WORTH_FINDING
 from thalweg.models.trend.scope import OF_USUAL
@@ -24,7 +24,11 @@ SLIDER_STEPS = 40
 
 def _name(trial: Any) -> str:
     """The user's own headings are in quotes, so that no change of units touches them."""
-    return str(trial.covariate) if trial.unit else f"“{short_name(trial.covariate)}”"
+    return (
+        str(trial.covariate)
+        if trial.unit not in ("", OWN_SDS)
+        else f"“{short_name(trial.covariate)}”"
+    )
 
 
 def _yearly(fit: Fit, quantity: str, **where: object) -> Estimate:
@@ -33,11 +37,9 @@ def _yearly(fit: Fit, quantity: str, **where: object) -> Estimate:
 
 def _forecast(page: Page, fit: Fit, trial: Any) -> Estimate:
     """Next year's fish. The slider stays within the values that were seen, and the latest one."""
-    year, latest = int(fit.table("annual")["year"].max()) + 1, trial.for_the_forecast
-    known = latest is not None and math.isfinite(latest)
-    start = latest if known else math.exp(trial.mean) if trial.by_logarithm else trial.mean
+    year, start = int(fit.table("annual")["year"].max()) + 1, trial.for_the_forecast
     least, most = min(trial.least, start), max(trial.most, start)
-    digits = -math.floor(math.log10((most - least) / SLIDER_STEPS))
+    digits = 0 if trial.is_yes_or_no else -math.floor(math.log10((most - least) / SLIDER_STEPS))
     step = 10.0**-digits
     least, start, most = (round(value, digits) for value in (least, start, most))
     least = max(least, step) if trial.by_logarithm else least
@@ -51,20 +53,36 @@ def _forecast(page: Page, fit: Fit, trial: Any) -> Estimate:
     forecast = Estimate.of(
         fit.draws("forecast_with", **where) * np.exp(fit.draws("effect", **where) * standardised)
     )
+    supposed = f"Forecast for {year} at {page.controls[-1].said}"
     if (unit := figures.unit_of(fit)) == OF_USUAL:
-        page.number(f"Forecast for {year}, against usual", forecast, percent)
+        page.number(f"{supposed}, against usual", forecast, percent)
     else:
-        page.number(f"Forecast for {year}, {unit}", forecast)
+        page.number(f"{supposed}, {unit}", forecast)
+    page.notes.append(
+        f"The forecast takes {label} as known, and so did the past ones. The slider opens on its value, "
+        "or else on that of recent years."
+    )
     return forecast
+
+
+def _poor_side(page: Page, trial: Any) -> str:
+    """Such as `Summer low flow under 4 m³/s`."""
+    name, is_low = _name(trial), trial.poor_when == "under"
+    if trial.is_yes_or_no:
+        return f"A year {'without' if is_low else 'with'} {name}"
+    if trial.unit == OWN_SDS:
+        return f"Unusually {'low' if is_low else 'high'} {name}"
+    if trial.unit == FLOW_UNIT:
+        return f"{name} {trial.poor_when} {page.units.amount(trial.threshold, FLOW_UNIT)}"
+    if trial.unit:
+        return f"A summer with {trial.poor_when} {trial.threshold:g} warm days"
+    return f"{name} {trial.poor_when} {trial.threshold:,g}"
 
 
 def _link(page: Page, fit: Fit, trial: Any) -> None:
     change = Estimate(trial.change, trial.change_lower, trial.change_upper)
-    threshold = f"{trial.threshold:,g} {trial.unit}".strip()
-    if trial.unit == FLOW_UNIT:
-        threshold = page.units.amount(trial.threshold, FLOW_UNIT)
     page.answer = (
-        f"{_name(trial)} {trial.poor_when} {threshold} goes with about {percent(-change.median)} fewer "
+        f"{_poor_side(page, trial)} goes with about {percent(-change.median)} fewer "
         f"{fish_in_words(fit.settings)} {figures.when(trial.lag)}."
     )
     page.standing = Standing("A link", "watch")
@@ -79,7 +97,9 @@ def _link(page: Page, fit: Fit, trial: Any) -> None:
     forecast = _forecast(page, fit, trial) if trial.forecasts_better else None
     if trial.forecasts:
         beside_last_year = f"“Same as last year”: {percent(trial.miss_of_no_change)}"
-        said = f"{trial.held:.0f} of {trial.forecasts} held" if forecast else "So none is offered"
+        said = (
+            f"{trial.held:.0f} of {trial.forecasts} in range" if forecast else "So none is offered"
+        )
         page.fact("Past forecasts missed by", percent(trial.miss), f"{beside_last_year}. {said}")
     else:
         page.fact("Forecast", "Not offered", "Too few years to try one on")

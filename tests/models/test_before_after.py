@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -33,14 +35,19 @@ def test_the_grid_is_the_plain_multivariate_normal(monkeypatch):
     place, year = (pd.get_dummies(rows[name], dtype=float).to_numpy() for name in ("place", "year"))
     fixed = 1e5 * place @ place.T + 9 * year @ year.T + 6.25 * np.outer(after, after)
     each = [wandering.departures(own["year"].to_numpy(float)) for _, own in rows.groupby("place")]
+    treated = rows["since"].notna().to_numpy()[:, None] * year
+    together = treated @ wandering.departures(np.unique(rows["year"]).astype(float)) @ treated.T
     densities, effects = [], []
-    for way in range(len(wandering.WAYS)):
-        for sigma in wandering.SIGMAS:
-            own = sigma**2 * block_diag(*(part[way] for part in each))
-            whole = fixed + own + np.diag(rows["variance"])
-            prior = np.log(sigma) + stats.halfnorm.logpdf(sigma, scale=0.7)
-            densities.append(prior + stats.multivariate_normal.logpdf(rows["log"], cov=whole))
-            effects.append(6.25 * after @ np.linalg.solve(whole, rows["log"]))
+    for swing, way, sigma in product(
+        wandering.GROUP_SWINGS, range(len(together)), wandering.SIGMAS
+    ):
+        own = block_diag(*(part[way] for part in each)) + swing**2 * together[way]
+        whole = fixed + sigma**2 * own + np.diag(rows["variance"])
+        prior = np.log(sigma * wandering.GROUP_SWINGS[swing]) + stats.halfnorm.logpdf(
+            sigma, scale=0.7
+        )
+        densities.append(prior + stats.multivariate_normal.logpdf(rows["log"], cov=whole))
+        effects.append(6.25 * after @ np.linalg.solve(whole, rows["log"]))
     assert found.weight == pytest.approx(softmax(densities), abs=1e-4)
     assert found.weight @ found.mean == pytest.approx(softmax(densities) @ effects, abs=1e-3)
 
@@ -52,6 +59,23 @@ def test_a_doubling_is_recovered_and_no_effect_is_seldom_shown():
     assert all(1.3 < result.value("smallest_ratio").median < 4 for result in doubled)
     walks = (simulate_change(seed, 1, autocorrelation=1, sigma=0.4) for seed in range(10))
     assert sum(verdict(fit("before-after", tables)) != "cannot tell" for tables in walks) <= 1
+
+
+def test_sites_that_swing_with_their_reach_are_no_further_evidence():
+    how = {"ratio": 1, "treated": 5, "controls": 5, "sigma": 0.1, "reach_sd": 0.25}
+    results = [fit("before-after", simulate_change(seed, **how)) for seed in range(10)]
+    assert sum(verdict(result) != "cannot tell" for result in results) <= 1
+
+
+def test_a_fall_that_all_share_is_no_effect_where_the_controls_count_few():
+    rng, ratios = np.random.default_rng(0), []
+    rows = pd.DataFrame(product(map(str, range(8)), range(2005, 2025)), columns=["site", "year"])
+    expected = np.where(rows["site"] < "2", 80, 2) * np.where(rows["year"] < 2015, 1, 0.3)
+    for _ in range(6):
+        counts = {"counts": rows.assign(count=rng.poisson(expected))}
+        result = fit("before-after", changed(counts, ("A", 2015, "", "0; 1")))
+        ratios.append(result.value("effect_ratio").median)
+    assert np.exp(np.log(ratios).mean()) == pytest.approx(1, abs=0.17)
 
 
 def test_the_fry_study_shows_no_effect(shared):
@@ -136,7 +160,7 @@ def test_a_doubling_at_one_site_is_not_shrunk_by_the_abundance_fit():
     ("name", "text"),
     [
         ("works.csv", "Change,Year,Site\nNone,2016,007\n"),
-        ("changes.csv", "Project;First year;Reach\nNone;2016;007\n"),
+        ("changes.csv", "Project;First year;Where\nNone;2016;007\n"),
     ],
 )
 def test_a_table_of_changes_is_read(name, text):

@@ -71,6 +71,36 @@ def test_one_wild_year_makes_no_link():
     assert links(result) == set()
 
 
+def test_two_steps_are_a_coincidence_but_repeated_floods_are_a_link():
+    rng, years = np.random.default_rng(0), np.arange(2000, 2025)
+    for yes, expected in ((years >= 2012, set()), (years % 4 == 1, {("event", 0)})):
+        fish = pd.DataFrame({"year": years, "fish per km": rng.lognormal(6 - 0.8 * yes, 0.1)})
+        text = pd.DataFrame({"year": years, "event": np.where(yes, "Yes", "No")}).to_csv(
+            index=False
+        )
+        result = fit("drivers", {"abundance": fish, **read(text, "covariates.csv")})
+        assert links(result) == expected
+        assert any("only through one year or one step" in w for w in result.warnings) != bool(
+            expected
+        )
+
+
+def test_a_forecast_opens_on_the_covariates_recent_values():
+    rng, years = np.random.default_rng(0), np.arange(2000, 2025)
+    heat = 14 + 0.15 * (years - 2000) + rng.normal(0, 0.5, 25)
+    tables = {
+        "abundance": pd.DataFrame(
+            {"year": years, "fish per km": rng.lognormal(11 - 0.3 * heat, 0.05)}
+        ),
+        "covariates": pd.DataFrame({"year": years, "heat": heat}),
+    }
+    strongest = fit("drivers", tables).table("drivers").iloc[0]
+    assert (strongest["lag"], strongest["for_the_forecast"]) == (
+        0,
+        pytest.approx(np.median(heat[-3:])),
+    )
+
+
 def test_a_forecast_knows_nothing_of_its_own_year_or_later_ones():
     data = prepared("drivers", simulate_drivers())
     trial, before = data.trials[1], np.arange(25) < 15
@@ -130,7 +160,11 @@ def test_a_stream_takes_its_own_covariates():
     covariates = counts.drop(columns="count").assign(snow=[*range(10), *range(100, 120, 2)])
     tables = {"counts": counts, "covariates": covariates}
     assert prepared("drivers", tables, stream="Goat").trials[0].candidate.values[2011] == 102
-    assert prepared("drivers", tables).trials[0].candidate.values[2011] == pytest.approx(51.5)
+    of_region = prepared("drivers", tables).trials[0].candidate
+    assert (of_region.unit, of_region.values[2011]) == (
+        "SDs",
+        pytest.approx(-3.5 / np.std(range(10), ddof=1)),
+    )
 
 
 def test_trend_says_that_it_passes_over_covariates_and_drivers_that_it_needs_them():

@@ -64,7 +64,7 @@ def test_designs_use_the_programs_own_sites_within_the_days():
     assert named.map(len).max() == 6
     assert designs.loc[~designs["is_today"], "crew_days"].max() <= 3
     assert designs.loc[designs["is_today"], "crew_days"].tolist() == [6]
-    assert designs["chance"].round(2).is_monotonic_decreasing
+    assert designs["chance"][:-1].round(2).is_monotonic_decreasing
 
 
 def test_more_sites_help_only_where_the_years_swing_little():

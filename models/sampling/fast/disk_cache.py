@@ -10,6 +10,7 @@ the record starts with a version, which is the checksum of all the source that g
 import logging
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -17,6 +18,7 @@ from typing import Any
 import numba
 
 from thalweg.data.atomic import write_file
+from thalweg.data.patience import patiently
 from thalweg.models.core.integrity import checksum
 
 log = logging.getLogger("thalweg.worker")
@@ -62,7 +64,7 @@ def checked(compiler: Callable[[Any], Any], version: str) -> Callable[[Any], Any
             if not is_another_version:
                 log.warning("The compiled %s in %s is damaged, and is being rebuilt.", name, folder)
             for path in files:
-                path.unlink(missing_ok=True)
+                patiently(partial(path.unlink, missing_ok=True))
         compiled = compiler(function)
         if (checksums := heading + _checksums(_files(folder, name))) != _content(record):
             # If it cannot be written, the only cost is that the next process compiles again.

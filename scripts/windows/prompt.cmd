@@ -1,0 +1,5 @@
+@echo off
+set "PATH=%~dp0commands;%PATH%"
+cd /d "%USERPROFILE%"
+echo Type a command, such as: thalweg --help
+cmd /k

@@ -1,0 +1,9 @@
+/* Wine 8 lacks this one function of bcryptprimitives.dll, from which Rust takes its random bytes. */
+#include <windows.h>
+
+BOOLEAN NTAPI SystemFunction036(PVOID buffer, ULONG length);
+
+__declspec(dllexport) BOOL WINAPI ProcessPrng(PBYTE buffer, SIZE_T length)
+{
+    return SystemFunction036(buffer, (ULONG)length);
+}
