@@ -84,6 +84,10 @@ def test_pages_keep_to_their_budget_of_words(page, server, shared, river):
             picture(page, f"{river}-{path[1:]}-{view.name}")
             if (words := page.evaluate(WORDS)) > (150 if view is first else 250):
                 over[f"{path} {view.name}"] = words
+    for path in ("/data", "/briefing"):
+        opened(page, server, f"{path}?workspace={key}")
+        if (words := page.evaluate(WORDS)) > 150:
+            over[path] = words
     assert over == {}
 
 

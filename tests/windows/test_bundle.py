@@ -14,7 +14,7 @@ from gauge_service import gauge_service
 from harness import settled
 from helpers import picture
 from playwright.sync_api import expect
-from same_estimates import agree
+from same_estimates import SEEDS, agree
 from simulators import SIMULATORS
 
 from thalweg.data import read_tables
@@ -115,30 +115,38 @@ def test_serve_from_the_command_line(windows):
             assert reply.headers.get_content_type() == "text/css"
 
 
+def seeds_of(name):
+    """A fit's own error leaves out that of the fits beneath it, and here those are most of it."""
+    return range(1, SEEDS + 1) if name == "population" else [1]
+
+
 @pytest.fixture(scope="module")
 def fitted(windows):
     """One process runs the command for every analysis, since each start under Wine takes a while."""
+    lines = ["from contextlib import suppress", "from thalweg.cli import main"]
     for name in ANALYSES:
         (folder := windows.desk / "tables" / name).mkdir(parents=True)
         for table in SIMULATORS[name]().all():
             (folder / f"{table.kind}.csv").write_text(table.to_csv(), encoding="utf-8")
-    each = (
-        "import sys, contextlib; from thalweg.cli import main\n"
-        "for name in sys.argv[1:]:\n"
-        "    with contextlib.suppress(SystemExit): main(['fit', name, f'tables/{name}', '--out', f'fits/{name}'])"
-    )
-    (windows.desk / "each.py").write_text(each)
-    return windows.python("each.py", *ANALYSES).stderr
+        for seed in seeds_of(name):
+            words = ["fit", name, f"tables/{name}", f"--seed={seed}", f"--out=fits/{name}/{seed}"]
+            lines.append(f"with suppress(SystemExit): main({words})")
+    (windows.desk / "each.py").write_text("\n".join(lines))
+    return windows.python("each.py").stderr
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("name", ANALYSES)
 def test_an_analysis_gives_what_it_does_on_linux(windows, fitted, name):
-    assert (windows.desk / "fits" / name / "figures.html").exists(), fitted
-    theirs = load_fit(windows.desk / "fits" / name)
-    ours = fit(name, read_tables(windows.desk / "tables" / name))
-    assert (theirs.converged, theirs.record.engine) == (ours.converged, ours.record.engine)
-    assert agree([ours], [theirs])
+    folders = [windows.desk / "fits" / name / str(seed) for seed in seeds_of(name)]
+    assert all((folder / "figures.html").exists() for folder in folders), fitted
+    theirs, tables = list(map(load_fit, folders)), read_tables(windows.desk / "tables" / name)
+    ours = [fit(name, tables, seed=seed) for seed in seeds_of(name)]
+    assert (theirs[0].converged, theirs[0].record.engine) == (
+        ours[0].converged,
+        ours[0].record.engine,
+    )
+    assert agree(ours, theirs)
 
 
 def test_pymcs_own_engine_needs_no_compiler(windows):
