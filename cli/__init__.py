@@ -4,6 +4,7 @@ import atexit
 import gc
 import sys
 from collections.abc import Sequence
+from glob import glob
 
 from thalweg.cli.serve import serve
 from thalweg.cli.shared import new_commands, say
@@ -21,8 +22,14 @@ gc.set_threshold(200_000)
 atexit.register(gc.freeze)
 
 
-def _run(arguments: Sequence[str] | None) -> None:
-    words = sys.argv[1:] if arguments is None else arguments
+def _expanded(word: str) -> list[str]:
+    """Windows leaves `*.csv` to the program. Typer would also take `counts [2].csv` for a pattern."""
+    if sys.platform != "win32" or word.startswith("-") or "=" in word or not set(word) & set("*?"):
+        return [word]
+    return sorted(glob(word.replace("[", "[[]"))) or [word]  # noqa: PTH207
+
+
+def _run(words: Sequence[str]) -> None:
     if words and words[0] == "serve":
         alone = new_commands()
         alone.command(no_args_is_help=False)(serve)
@@ -30,14 +37,13 @@ def _run(arguments: Sequence[str] | None) -> None:
     else:
         from thalweg.cli.commands import commands
 
-        # Left to read the arguments itself, it expands the wildcards that Windows does not.
-        commands(arguments, prog_name="thalweg")
+        commands([each for word in words for each in _expanded(word)], prog_name="thalweg")
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     write_any_character()
     try:
-        _run(arguments)
+        _run(sys.argv[1:] if arguments is None else arguments)
     except InputError as error:
         for problem in error.problems:
             say(f"Error: {problem}")

@@ -2,6 +2,7 @@
 
 import os
 import re
+import secrets
 import shutil
 import socket
 import tempfile
@@ -14,6 +15,7 @@ from pathlib import Path
 
 import psutil
 
+from thalweg.data.home import PRIVATE
 from thalweg.data.patience import patiently
 
 _PREFIX = ".partial-"
@@ -53,7 +55,8 @@ def _rename_unless_taken(folder: Path, path: Path) -> None:
 @contextmanager
 def new_folder(path: Path) -> Iterator[Path]:
     """A scratch folder that becomes `path` on success. Raises FileExistsError if that is taken."""
-    scratch = Path(tempfile.mkdtemp(prefix=_scratch_prefix(), dir=path.parent))
+    scratch = path.with_name(_scratch_prefix() + secrets.token_hex(4))
+    scratch.mkdir(PRIVATE)
     try:
         yield scratch
         for file in filter(Path.is_file, scratch.rglob("*")):

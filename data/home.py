@@ -8,6 +8,9 @@ from pathlib import Path
 
 from platformdirs import user_data_path
 
+# On Windows, AppData is private already. There, a folder made with 0700 by an administrator would shut
+# out the same person's later, ordinary starts.
+PRIVATE = 0o777 if sys.platform == "win32" else 0o700
 # With less room than this, not even a small fit could be stored.
 LEAST_FREE_BYTES = 2**20
 # The deepest file in the home adds about 130 characters to its path.
@@ -44,7 +47,7 @@ def is_synced(folder: Path) -> bool:
 def home_folder(name: str) -> Path:
     """A folder under the home, readable by its owner alone."""
     folder = home() / name
-    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    folder.mkdir(mode=PRIVATE, parents=True, exist_ok=True)
     return folder
 
 

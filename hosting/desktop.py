@@ -19,7 +19,7 @@ from thalweg.hosting.starting import in_words
 HOST, USUAL_PORT = "127.0.0.1", 8050
 # So long does a second double-click wait for the first one to be ready.
 WAIT_SECONDS = 180
-LOG = "thalweg.log"
+LOG, EARLIER_LOG = "thalweg.log", "thalweg.earlier.log"
 
 
 def _say(words: str) -> None:
@@ -28,24 +28,27 @@ def _say(words: str) -> None:
 
 def _listen() -> socket.socket:
     """At the usual port if that is free, so that bookmarks keep working."""
-    with suppress(InputError):
-        return serving.listen(HOST, USUAL_PORT)
+    # Windows would let it take over a port on which another program listens at every address.
+    with suppress(OSError, InputError), socket.socket() as trial:
+        trial.settimeout(0.2)
+        if trial.connect_ex((HOST, USUAL_PORT)):
+            return serving.listen(HOST, USUAL_PORT)
     return serving.listen(HOST, 0)
 
 
 def _log_to_a_file() -> None:
     """A click in a Windows console holds up whoever next writes there, which would halt every fit."""
     with suppress(OSError):
-        (home() / LOG).unlink(missing_ok=True)
+        (home() / LOG).replace(home() / EARLIER_LOG)
     sys.stderr = (home() / LOG).open("a", buffering=1, encoding="utf-8")
     # The worker inherits this one.
     os.dup2(sys.stderr.fileno(), 2)
 
 
 def _open(address: str) -> None:
-    _say(f"Thalweg is at {address}")
-    if not webbrowser.open(address):
-        _say("Type that address into your browser.")
+    """The browser comes first, since a click in the window would hold up what is said."""
+    opened = webbrowser.open(address)
+    _say(f"Thalweg is at {address}" + ("" if opened else " Type that into your browser."))
 
 
 def _serve(shelf: Shelf) -> None:
@@ -53,6 +56,7 @@ def _serve(shelf: Shelf) -> None:
     _say("Thalweg is starting. It will open in your browser, the first time within a minute or so.")
     _say("Keep this window open while you work. To stop Thalweg, close it.")
     _say(f"Your workspaces are kept in {home()}")
+    serving.warn_if_synced()
     _log_to_a_file()
 
     def when_ready(address: str) -> None:
@@ -97,6 +101,3 @@ if __name__ == "__main__":
     except (InputError, OSError) as error:
         _say(f"Error: {in_words(error) if isinstance(error, OSError) else error}")
         sys.exit(2)
-    except Exception:
-        _say(f"Thalweg has stopped. The reason is in {home() / LOG}")
-        raise

@@ -48,10 +48,13 @@ def listen(host: str, port: int) -> socket.socket:
         ) from error
 
 
-def _get_ready(host: str, listener: socket.socket, warm_up: bool) -> str:
-    """Returns the dashboard's address."""
+def warn_if_synced() -> None:
     if is_synced(home()):
         print(f"Warning: {SYNCED}", flush=True, file=sys.stderr)
+
+
+def _get_ready(host: str, listener: socket.socket, warm_up: bool) -> str:
+    """Returns the dashboard's address."""
     os.environ[SERVER_PID] = str(os.getpid())
     _start_the_queue(warm_up)
     name = f"[{host}]" if ":" in host else host
@@ -66,6 +69,7 @@ def serve(host: str, port: int, warm_up: bool, browser: bool = False) -> None:
     if not access.Access.from_environment().guarded and not is_loopback(host):
         raise InputError(access.NEEDS_SIGN_IN)
     prepare_home()
+    warn_if_synced()
     address = _get_ready(host, listener := listen(host, port), warm_up)
     print(f"Thalweg is at {address}", flush=True)
     if browser and is_loopback(host) and _has_a_screen():

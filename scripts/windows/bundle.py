@@ -24,6 +24,7 @@ PROGRAM = BUNDLE / "program"
 PACKAGES = PROGRAM / "packages"
 # The bytecode is this Python's, so the bundle's must be of the same version.
 PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
+VERSION = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["version"]
 # Windows allows 259 characters in all, and the rest is for the folder that it is unzipped in.
 LONGEST_PATH = 140
 SOURCE = ("app.py", "assets", "cli", "components", "data", "hosting", "models", "pages")
@@ -146,7 +147,8 @@ def add_ways_in() -> None:
         ("read-me.txt", BUNDLE / "Read me.txt"),
         ("prompt.cmd", PROGRAM / "Command prompt.cmd"),
     ):
-        write_for_windows(place, (HERE / name).read_text(encoding="utf-8"))
+        text = (HERE / name).read_text(encoding="utf-8")
+        write_for_windows(place, text.replace("VERSION", VERSION))
     shutil.copytree(ROOT / "docs", PROGRAM / "docs")
     # A batch file would let cmd read its arguments again, and take the > of >250 for a redirection. This
     # is the small program that pip makes for any command, told to find Python by its own folder.
@@ -169,9 +171,6 @@ def compile_bytecode() -> None:
 
 
 def pack() -> Path:
-    version = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"][
-        "version"
-    ]
     every = sorted(filter(Path.is_file, BUNDLE.rglob("*")))
     if (
         len(longest := max((str(file.relative_to(BUNDLE)) for file in every), key=len))
@@ -180,7 +179,7 @@ def pack() -> Path:
         sys.exit(f"This path leaves too little room on Windows: {longest}")
     (ROOT / "dist").mkdir(exist_ok=True)
     # Windows unzips into a folder named after the zip, so the files need none of their own.
-    packed = ROOT / "dist" / f"Thalweg-{version}-windows.zip"
+    packed = ROOT / "dist" / f"Thalweg-{VERSION}-windows.zip"
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
         for file in every:
             archive.write(file, file.relative_to(BUNDLE))

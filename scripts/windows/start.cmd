@@ -1,4 +1,5 @@
 @echo off
+setlocal DisableDelayedExpansion
 title Thalweg
 if exist "%~dp0program\python.exe" goto start
 echo Unzip Thalweg first: right-click the zip file and choose Extract All.
@@ -7,4 +8,6 @@ pause
 exit /b 2
 :start
 "%~dp0program\python.exe" -m thalweg.hosting.desktop
-if errorlevel 1 pause
+if %errorlevel% equ 0 exit /b 0
+echo Thalweg has stopped. If it gave no reason, see "%LOCALAPPDATA%\thalweg\thalweg.log"
+pause

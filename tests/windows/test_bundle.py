@@ -2,6 +2,7 @@
 
 import io
 import json
+import shutil
 import socket
 import time
 import urllib.request
@@ -93,6 +94,10 @@ def test_the_commands_that_read_and_list(windows):
         "Stream,Year,Redds\nŁyna ≥ 1,2020,4\nElk,2020,3\n", encoding="utf-8"
     )
     assert "ręki.csv" in windows.thalweg("check", "ręki.csv").stdout
+    for name in ("redds [2].csv", "redds 2.csv"):
+        shutil.copy(windows.desk / "ręki.csv", windows.desk / name)
+    for pattern in ("redds [2].csv", "redds [*.csv"):
+        assert windows.thalweg("check", pattern).stdout.startswith("redds [2].csv")
     assert "Would remove" in windows.thalweg("prune", "--dry-run").stderr
     assert "Removed" in windows.thalweg("prune").stderr
     # Several workers need Celery and Redis, which a laptop's bundle leaves out.
