@@ -47,6 +47,12 @@ REFITS = {
 NO_FIT = {
     "flow slider": ("/entrainment?view=what-if", "slider", ["ArrowRight"] * 25, 0.1),
     "option slider": ("/options?view=edit&effort=-100", "slider", ["ArrowRight"] * 20, 0.15),
+    "forecast slider": (
+        "/trend?view=drivers&workspace=restoration",
+        "slider",
+        ["ArrowRight"] * 20,
+        0.1,
+    ),
     "filter, stored fit": (f"/trend?{TABLE}", "last_year", (2007, 2008, 2011, 2012) * 5, 0.15),
 }
 

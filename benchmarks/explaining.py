@@ -14,6 +14,7 @@ import pandas as pd
 from harness import report, stopwatch, yardstick
 
 from thalweg.data.example import example_tables
+from thalweg.data.inputs import as_tables
 from thalweg.data.simulate.explaining import simulate_change, simulate_drivers
 from thalweg.data.simulate.region import simulate_counts
 from thalweg.data.tables import Tables
@@ -114,8 +115,8 @@ def speed() -> None:
         "survey-plan, the Bow": ("survey-plan", bow, 5),
     }
     yardstick()
-    for what, (analysis, tables, target) in cases.items():
-        times: list[float] = []
+    for what, (analysis, given, target) in cases.items():
+        times, tables = list[float](), as_tables(given)
         fit(analysis, tables)
         for draws in (1001, 1002, 1003):
             with stopwatch(times):

@@ -32,7 +32,7 @@ def _name(trial: Any) -> str:
 
 
 def _yearly(fit: Fit, quantity: str, **where: object) -> Estimate:
-    return Estimate(*np.expm1(fit.value(quantity, **where)))
+    return Estimate.of(np.expm1(fit.draws(quantity, **where)))
 
 
 def _forecast(page: Page, fit: Fit, trial: Any) -> Estimate:
@@ -104,7 +104,9 @@ def _link(page: Page, fit: Fit, trial: Any) -> None:
     else:
         page.fact("Forecast", "Not offered", "Too few years to try one on")
     page.notes.append("A link shows what goes with poor years, and not what causes them.")
-    page.show(figures.with_and_without(fit, trial, forecast), figures.all_tried(fit))
+    page.show(figures.with_and_without(fit, trial, forecast))
+    if not page.lead_only:
+        page.show(figures.all_tried(fit))
 
 
 def _no_link(page: Page, fit: Fit, trial: Any, is_strongest: bool) -> None:
@@ -141,4 +143,5 @@ def drivers(page: Page) -> None:
         _link(page, fit, trial)
     else:
         _no_link(page, fit, trial, is_strongest=trial.Index == 0)
-    page.show(figures.against(fit, trial), *figures.hindcasts(fit, trial), figures.table(fit))
+    if not page.lead_only:
+        page.show(figures.against(fit, trial), *figures.hindcasts(fit, trial), figures.table(fit))
