@@ -10,6 +10,7 @@ from thalweg.data.streams import streams_in
 from thalweg.models.abundance.annual import Annual
 from thalweg.models.core.analysis import Inputs
 from thalweg.models.core.arrays import Floats, Indices
+from thalweg.models.core.cautions import Caution
 from thalweg.models.core.result import Fit
 from thalweg.models.survey.design import REMOVAL
 from thalweg.models.trend.by_place import as_one_place, by_site, survey_behind
@@ -26,6 +27,10 @@ RECENT_SURVEYS = 5
 # Today's design is that of the fullest of so many last surveys.
 TODAYS_SURVEYS = 3
 FEW_YEARS = 8
+OF_THE_REGION = (
+    "This is for a fall of the whole region, and fewer surveys would miss one stream's. Choose a stream "
+    "to plan for its own."
+)
 
 
 @dataclass(frozen=True)
@@ -172,7 +177,9 @@ def program_of(inputs: Inputs, settings: StreamsSettings) -> Program:
     by_chance = np.diag(variance / rows.groupby("year").size().to_numpy())
     shared = Annual(past.years, past.covariance + by_chance, [])
     line = fit_line(shared, USUAL_PRIORS, RUNS, np.random.default_rng(0))
-    surveyed, warnings = past.years["year"].to_numpy(int), []
+    surveyed, warnings = past.years["year"].to_numpy(int), list[str]()
+    if is_region:
+        warnings.append(Caution(OF_THE_REGION, "weighty"))
     if count < FEW_YEARS:
         warnings.append(
             f"Only {count} years show how much the fish vary, so these chances are rough."

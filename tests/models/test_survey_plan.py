@@ -92,4 +92,5 @@ def test_a_regions_plan_is_of_its_streams_and_stores_no_simulated_survey(empty_h
         == 0
     )
     assert "4 streams, every year" in set(pd.read_csv(out / "survey_plan.csv")["design"])
+    assert "a fall of the whole region" in (out / "fit.json").read_text()
     assert len(list((empty_home / "fits").iterdir())) == 1
