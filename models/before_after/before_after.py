@@ -254,7 +254,8 @@ $$\log \hat D_{i,y} = a_i + b_y + \delta\,[y \ge \tau_i] + \epsilon_{i,y} + \tex
 
 The ratio is $e^\delta$. A place's own departures $\epsilon$ have an SD $\sigma$ from year to year, which
 may differ at the treated places. They are a mixture of chance years, runs of years up to a random walk,
-and a steady drift. The treated places may also wander together, as the sites of one reach do. Every such mixture is weighed by how well it fits. With no control, $b_y$ is left out.
+and a steady drift. The treated places may also wander together, as the sites of one reach do.
+Every such mixture is weighed by how well it fits. With no control, $b_y$ is left out.
 """,
         (
             "Without the change, the treated places would have shared the controls' good and poor years.",
