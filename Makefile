@@ -6,9 +6,10 @@ PORT ?= 8050
 run: .venv/installed
 	$(BIN)/thalweg serve --port $(PORT)
 
+# Two test processes fill two cores, so linear algebra gets no threads of its own.
 test: .venv/installed-dev
 	sh scripts/get-test-tools.sh
-	$(BIN)/pytest -n 2 -m "not slow"
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 -m "not slow"
 
 test-slow: .venv/installed-dev
 	sh scripts/get-test-tools.sh
