@@ -65,7 +65,7 @@ def serve(host: str, port: int, warm_up: bool, browser: bool = False) -> None:
     with _importing():
         from thalweg.hosting import access
 
-    url_prefix()
+    url_prefix()  # refuses a bad one before the port is opened
     if not access.Access.from_environment().guarded and not is_loopback(host):
         raise InputError(access.NEEDS_SIGN_IN)
     prepare_home()

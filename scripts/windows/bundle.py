@@ -18,7 +18,8 @@ from py_compile import PycInvalidationMode
 
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
-BUILD = ROOT / "build" / "windows"
+# Anywhere in sight, the linters would take its libraries for part of the package.
+BUILD = ROOT / ".venv" / "windows"
 CONDA, BUNDLE = BUILD / "conda", BUILD / "Thalweg"
 PROGRAM = BUNDLE / "program"
 PACKAGES = PROGRAM / "packages"

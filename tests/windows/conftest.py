@@ -97,7 +97,7 @@ class Windows:
 
 def _bridge_wines_gaps(program, prefix):
     # Its C runtime is incomplete, so conda-forge's is used.
-    shutil.copy(ROOT / "build/windows/conda/ucrtbase.dll", program)
+    shutil.copy(ROOT / ".venv/windows/conda/ucrtbase.dll", program)
     # `platform` would ask WMI, in which Wine aborts.
     (program / "DLLs/_wmi.pyd").unlink()
     library = prefix / "drive_c/windows/system32/bcryptprimitives.dll"
