@@ -8,8 +8,9 @@ from threading import Lock
 
 import pandas as pd
 
-from thalweg.data.reading.choices import Choices
+from thalweg.data.kinds import KINDS
 from thalweg.data.reading.reader import read_file
+from thalweg.data.reading.values import typed_frame
 from thalweg.data.simulate import (
     bow,
     canals,
@@ -75,10 +76,11 @@ _simulating = Lock()
 
 @cache
 def published_table(kind: str) -> Table:
+    """The files are tidy, so a start need not wait for the reader. A test holds these to its tables."""
     path = FOLDER / f"{kind}.csv"
-    (reading,) = read_file(path.name, path.read_bytes(), Choices(kind=kind))
-    assert reading.table is not None, reading.problems
-    return replace(reading.table, source=PUBLISHED[kind])
+    frame = pd.read_csv(path, true_values=["yes"], float_precision="round_trip")
+    headings = {name: name for name in frame}
+    return Table(kind, typed_frame(KINDS[kind], frame), PUBLISHED[kind], path.name, "", headings)
 
 
 @cache
@@ -104,7 +106,7 @@ def credited(table: Table) -> Table:
 
 
 def example_tables() -> Tables:
-    # Simulating takes a second, so threads that ask at once share one run.
+    # Simulating takes a moment, so threads that ask at once share one run.
     with _simulating:
         return _example_tables()
 

@@ -59,11 +59,10 @@ def bow_flows(shares: pd.Series, seed: int = 0) -> Table:
             "05BH004": 0.92 * upstream,
             "05BJ001": 0.08 * upstream,
         }
-        parts += [
-            pd.DataFrame({"station": s, "date": dates, "flow_m3s": q.round(1)})
-            for s, q in gauges.items()
-        ]
-    return simulated("flows", pd.concat(parts).sort_values(["station", "date"]), WHAT)
+        parts += [(np.full(count, station), dates, q.round(1)) for station, q in gauges.items()]
+    station, date, flow = map(np.concatenate, zip(*parts, strict=True))
+    flows = pd.DataFrame({"station": station, "date": date, "flow_m3s": flow})
+    return simulated("flows", flows.sort_values(["station", "date"]), WHAT)
 
 
 def salvage_lengths(salvage: pd.DataFrame, seed: int = 0) -> Table:

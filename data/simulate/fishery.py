@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from thalweg.data.simulate import simulated
-from thalweg.data.simulate.survey import Population, Year, fish_passes
+from thalweg.data.simulate.survey import Population, Year, columns_of, fish_passes
 from thalweg.data.tables import Tables
 
 SETTLING_YEARS, FIRST_YEAR = 30, 2008
@@ -88,6 +88,7 @@ def surveyed_river(
     rng, captures, truth = np.random.default_rng([seed, 2]), [], {}
     gear = Population("RNTR", {}, capture=(0.05, 0.07, 0.09, 0.12, 0.14, 0.15), sigma_process=0.3)
     sites = pd.DataFrame({"site": list("ABCD"), "length_km": 1.0, "passes": 4})
+    fished = sites.assign(effect=0.0)
     settled = islice(years_of(river, rules, seed), SETTLING_YEARS, SETTLING_YEARS + years)
     for year, fish in enumerate(settled, FIRST_YEAR):
         truth[year] = fish["true_age"].value_counts() / river.km
@@ -95,7 +96,8 @@ def surveyed_river(
             continue
         there = fish.assign(home=(rng.random(len(fish)) * river.km).astype(int)).query("home < 4")
         conditions = Year(0, rng.normal(0, 0.2), mark_loss=0.05)
-        caught = fish_passes(gear, conditions, there, sites.assign(effect=0.0), rng)
+        found = fish_passes(gear, conditions, columns_of(there), columns_of(fished), rng)
+        caught = pd.DataFrame(found, there.index[found["fish"]])
         aged = (rng.random(len(caught)) < 0.4) & ~caught["recapture"]
         captures.append(
             caught[["pass", "recapture"]].assign(

@@ -13,6 +13,9 @@ from thalweg.data.tables import Tables
 BIN_MM = 50
 OLDEST = 9
 
+# A table as plain arrays. The example is simulated at every start, and pandas would take twice as long.
+type Columns = dict[str, np.ndarray]
+
 
 @dataclass(frozen=True)
 class Year:
@@ -50,7 +53,7 @@ class Population:
     removal: bool = False
 
 
-def _fish(stock: Population, year: Year, km: np.ndarray, rng: np.random.Generator) -> pd.DataFrame:
+def _fish(stock: Population, year: Year, km: np.ndarray, rng: np.random.Generator) -> Columns:
     """Every fish at the year's sites."""
     ages, spread = np.arange(1, OLDEST + 1), stock.sigma_density
     shares = stock.survival**ages * rng.lognormal(0, spread * 0.7, OLDEST)
@@ -62,22 +65,35 @@ def _fish(stock: Population, year: Year, km: np.ndarray, rng: np.random.Generato
     site, age = (np.repeat(index.ravel(), counts.ravel()) for index in np.indices(counts.shape))
     mean = year.linf * -np.expm1(-year.k * (age + 1))
     length = np.maximum(40, rng.normal(mean, stock.length_sd)).round()
-    return pd.DataFrame({"home": site, "true_age": age + 1, "length_mm": length})
+    grams = np.exp(stock.weight[0]) * length ** stock.weight[1] * year.condition
+    weight = np.maximum(1, rng.lognormal(np.log(grams), 0.09).round())
+    return {"home": site, "true_age": age + 1, "length_mm": length, "weight_g": weight}
+
+
+def columns_of(frame: pd.DataFrame) -> Columns:
+    return {str(name): values.to_numpy() for name, values in frame.items()}
+
+
+def _joined(parts: Sequence[Columns]) -> Columns:
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
 def fish_passes(
-    stock: Population, year: Year, fish: pd.DataFrame, sites: pd.DataFrame, rng: np.random.Generator
-) -> pd.DataFrame:
-    """The year's captures. A marked fish may move, once, to another site that is fished again."""
-    passes, size = sites["passes"].to_numpy(), np.searchsorted(stock.edges, fish["length_mm"])
-    at, marked = fish["home"].to_numpy().copy(), np.zeros(len(fish), bool)
+    stock: Population, year: Year, fish: Columns, sites: Columns, rng: np.random.Generator
+) -> Columns:
+    """The year's captures, in which `fish` is the number of each one caught.
+
+    A marked fish may move, once, to another site that is fished again.
+    """
+    passes, size = sites["passes"], np.searchsorted(stock.edges, fish["length_mm"])
+    at, marked = fish["home"].copy(), np.zeros(len(size), bool)
     repeated, caught_rows = np.flatnonzero(passes > 1), []
-    usual = logit(np.array(stock.capture)) + year.year_effect + sites[["effect"]].to_numpy()
+    usual = logit(np.array(stock.capture)) + year.year_effect + sites["effect"][:, None]
     for p in range(passes.max()):
         chance = rng.normal(
             usual + stock.pass_effects[p % len(stock.pass_effects)], stock.sigma_process
         )
-        caught = rng.random(len(fish)) < expit(chance[at, size] + stock.previous_capture * marked)
+        caught = rng.random(len(at)) < expit(chance[at, size] + stock.previous_capture * marked)
         caught &= (p < passes[at]) & ~(marked & stock.removal)
         tagged = (passes[at] > 1) & year.tagged & (not stock.removal)
         columns = {"at": at, "pass": np.full(len(at), p + 1), "recapture": marked, "tagged": tagged}
@@ -86,13 +102,13 @@ def fish_passes(
         new = caught & ~marked & (tagged | stock.removal)
         marked = marked | new
         if len(repeated) > 1 and not stock.removal:
-            moving = np.flatnonzero(new & (rng.random(len(fish)) < year.mark_loss))
+            moving = np.flatnonzero(new & (rng.random(len(at)) < year.mark_loss))
             hop = np.searchsorted(repeated, at[moving]) + rng.integers(
                 1, len(repeated), len(moving)
             )
             at[moving] = repeated[hop % len(repeated)]
-    every = {name: np.concatenate([rows[name] for rows in caught_rows]) for name in caught_rows[0]}
-    return fish.iloc[every.pop("fish")].assign(**every)
+    every = _joined(caught_rows)
+    return {name: values[every["fish"]] for name, values in fish.items()} | every
 
 
 def fish_survey(
@@ -102,30 +118,27 @@ def fish_survey(
     names = sites["site"].unique()
     effects = dict(zip(names, rng.normal(0, stock.sigma_site, len(names)), strict=True))
     captures, truth = [], []
-    for number, fished in sites.assign(effect=sites["site"].map(effects)).groupby("year"):
-        year, km = stock.years[number], fished["length_km"].to_numpy()
+    every_site = columns_of(sites.assign(effect=sites["site"].map(effects)))
+    for number, rows in sorted(sites.groupby("year").indices.items()):
+        fished = {name: values[rows] for name, values in every_site.items()}
+        year, km = stock.years[number], fished["length_km"]
         fish = _fish(stock, year, km, rng)
-        bins = (np.ceil(fish["length_mm"] / BIN_MM) * BIN_MM).value_counts().sort_index()
-        density = (bins.to_numpy() / km.sum()).round(3)
-        truth.append(
-            pd.DataFrame({"year": number, "up_to_mm": bins.index, "true_density": density})
-        )
-        grams = np.exp(stock.weight[0]) * fish["length_mm"] ** stock.weight[1] * year.condition
-        fish["weight_g"] = np.maximum(1, rng.lognormal(np.log(grams), 0.09).round())
+        bins, counts = np.unique(np.ceil(fish["length_mm"] / BIN_MM) * BIN_MM, return_counts=True)
+        density = (counts / km.sum()).round(3)
+        truth.append({"year": np.full(len(bins), number), "up_to_mm": bins, "true_density": density})
         caught = fish_passes(stock, year, fish, fished, rng)
-        tags = f"{stock.species[0]}{number % 100:02d}-" + caught.index.astype(str)
-        caught["length_mm"] += caught["recapture"] * rng.normal(0, 3, len(caught)).round()
-        captures.append(
-            caught.assign(
-                date=pd.Timestamp(number, 9, 7) + pd.to_timedelta(caught["pass"], "D"),
-                year=number,
-                site=fished["site"].to_numpy()[caught["at"]],
-                tag=np.where(caught["tagged"], tags, ""),
-                released=not stock.removal,
-            ).drop(columns=["home", "at", "tagged"])
-        )
-    named = {"species": stock.species}
-    return pd.concat(captures, ignore_index=True).assign(**named), pd.concat(truth).assign(**named)
+        count, prefix = len(caught["fish"]), f"{stock.species[0]}{number % 100:02d}-"
+        caught["length_mm"] += caught["recapture"] * rng.normal(0, 3, count).round()
+        caught["date"] = np.datetime64(f"{number}-09-07") + caught["pass"]
+        caught["year"] = np.full(count, number)
+        caught["site"] = fished["site"][caught["at"]]
+        caught["tag"] = np.where(caught["tagged"], prefix + caught["fish"].astype(str), "")
+        captures.append(caught)
+    every = pd.DataFrame(_joined(captures)).drop(columns=["fish", "home", "at", "tagged"])
+    return (
+        every.assign(released=not stock.removal, species=stock.species),
+        pd.DataFrame(_joined(truth)).assign(species=stock.species),
+    )
 
 
 def survey_tables(

@@ -52,7 +52,7 @@ def with_sampler(request: Request, prepared: Any, progress: Progress) -> Outcome
     """Sample the analysis's model, and once more with more effort if it does not converge."""
     progress("Loading PyMC", 0.0)
     load_sampler()
-    from thalweg.models.sampling.engines import without_disk_cache
+    from thalweg.models.sampling.engines import pytensor_for_a_fit
     from thalweg.models.sampling.power_scaling import prior_sensitivity
     from thalweg.models.sampling.sampler import Sampler
 
@@ -61,7 +61,7 @@ def with_sampler(request: Request, prepared: Any, progress: Progress) -> Outcome
     while True:
         sampler = attempts[-1]
         # Chains run in threads of their own, and on a busy machine those of linear algebra stall them.
-        with threadpool_limits(1, "blas"), without_disk_cache():
+        with threadpool_limits(1, "blas"), pytensor_for_a_fit():
             summary = model.estimate(prepared, sampler)
         sampler.progress("Summarising", 1.0)
         estimates, sampled = estimates_table(summary.posterior), bool(sampler.engines_used)

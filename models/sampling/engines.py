@@ -29,12 +29,13 @@ class Sampled(NamedTuple):
     engine: Engine
 
 
-def without_disk_cache() -> Any:
+def pytensor_for_a_fit() -> Any:
     """While this context lasts, PyTensor loads nothing that it compiled in an earlier process.
 
     A damaged file of its cache can end the process with no error to catch, and a tape needs none.
+    Nor does it note the line that made each variable, which takes a third of the time to compile.
     """
-    return pytensor.config.change_flags(cxx="", numba__cache=False)
+    return pytensor.config.change_flags(cxx="", numba__cache=False, traceback__limit=0)
 
 
 def load_fast_engine() -> None:

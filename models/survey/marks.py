@@ -1,9 +1,12 @@
 """Which fish were given a mark, and which were caught again."""
 
+from functools import lru_cache
+
 import numpy as np
 import pandas as pd
 
 from thalweg.data.problems import listed
+from thalweg.data.tables import Table
 from thalweg.data.tags import in_order_of_capture, tag_findings, tag_identity
 from thalweg.models.survey.clips import clipped_fish
 from thalweg.models.survey.placing import MOVED, NEW, RECAPTURE, Placer
@@ -102,9 +105,14 @@ def settle_marked_column(placed: Placer) -> None:
         placed.fish = fish.assign(recapture=yes & later, marked=fish["marked"].mask(later))
 
 
+@lru_cache(maxsize=8)
+def _findings_about_tags(captures: Table) -> list[tuple[pd.Index, str]]:
+    return tag_findings(captures.frame)
+
+
 def _follow_tags(placed: Placer) -> None:
     """Sets the status of each tag's later captures in a year: a recapture, or moved to another site."""
-    for rows, message in tag_findings(placed.table.frame):
+    for rows, message in _findings_about_tags(placed.table):
         if len(own := rows.intersection(placed.fish.index)):
             placed.note(message, own)
     twice = (placed.fish["id"] != "") & placed.fish.duplicated(["id", "visit", "pass"])

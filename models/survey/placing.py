@@ -1,5 +1,8 @@
 """Places each captured fish at a visit and pass. A visit is one survey of one site."""
 
+from copy import copy
+from functools import lru_cache
+
 import pandas as pd
 
 from thalweg.data.fish import uncounted
@@ -139,6 +142,25 @@ class Placer:
             raise self.table.error(
                 f"there are over {MOST_PASSES} passes. Number them from 1 at each site.", "pass"
             )
+
+
+_placed_once = lru_cache(maxsize=2)(Placer)
+
+
+def place(
+    captures: Table,
+    sites: Table,
+    species: str | None,
+    season: str | None,
+    exclude_years: tuple[int, ...] = (),
+    origin: str | None = None,
+) -> Placer:
+    """A `Placer` of the caller's own to sort further. One page asks for the same one several times."""
+    placed = copy(_placed_once(captures, sites, species, season, exclude_years, origin))
+    for name, part in vars(placed).items():
+        if isinstance(part, list | pd.DataFrame):
+            setattr(placed, name, part.copy())
+    return placed
 
 
 def visits_in_season(captures: Table, sites: Table, season: str | None) -> pd.DataFrame:

@@ -205,7 +205,7 @@ def only_season(captures: Table, season: str | None) -> Table:
 def season_warnings(captures: Table, season: str | None) -> tuple[str, ...]:
     """Which surveys are used, and whether their dates allow them to be compared."""
     every, used, warnings = in_seasons(captures), in_season(captures, season), []
-    if others := sorted(set(every["season"]) - set(used["season"])):
+    if others := sorted(set(every["season"].unique()) - set(used["season"].unique())):
         lost = sorted(set(every["year"]) - set(used["year"]))
         warnings.append(
             f"Only the {season} surveys are used, not those of {listed(others)}"

@@ -32,7 +32,7 @@ def sample(monkeypatch):
 
     monkeypatch.setattr(engines, "_with_pymc", fall_back)
     monkeypatch.setattr(forms, "_kept", OrderedDict())
-    with engines.without_disk_cache():
+    with engines.pytensor_for_a_fit():
         yield Sampler(Settings(chains=2, draws=200, tune=200), 1, lambda *_: None)
 
 
