@@ -2,7 +2,6 @@
 
 import io
 import json
-import threading
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
@@ -17,15 +16,13 @@ from thalweg.data.csv_text import unguard
 from thalweg.data.patience import patiently
 from thalweg.data.problems import InputError
 from thalweg.data.tables import Source
-from thalweg.models.core import integrity
+from thalweg.models.core import integrity, netcdf
 from thalweg.models.core.arrays import SAMPLE, Floats, flat, interval
 from thalweg.models.core.cautions import WarningKind
 from thalweg.models.core.engine import Engine
 
 FORMAT = 1
 STATISTICS = ["mean", "sd", "lower", "median", "upper", "ess", "rhat"]
-
-_HDF5 = threading.Lock()
 
 
 class DamagedFitError(InputError):
@@ -140,7 +137,7 @@ class Fit:
         try:
             return parse(content)
         # The bytes are in memory, so even an OSError, which HDF5 raises, means that they are wrong.
-        except (ValueError, KeyError, TypeError, OSError, RuntimeError) as error:
+        except (ValueError, LookupError, TypeError, OSError, RuntimeError) as error:
             raise self.damaged(name) from error
 
     def __repr__(self) -> str:
@@ -183,11 +180,7 @@ class Fit:
         return self._group("prior")
 
     def _group(self, name: str) -> xr.Dataset:
-        with _HDF5:
-            return self._parsed(
-                "posterior.nc",
-                lambda content: xr.load_dataset(io.BytesIO(content), group=name, engine="h5netcdf"),
-            )
+        return self._parsed("posterior.nc", lambda content: netcdf.read(content, name))
 
     @cached_property
     def _by_quantity(self) -> dict[Any, Any]:

@@ -165,14 +165,13 @@ def _record(
     )
 
 
-def _draws(summary: Summary, diverging: xr.DataArray, record: Record) -> xr.DataTree:
+def _draws(summary: Summary, diverging: xr.DataArray, record: Record) -> dict[str, xr.Dataset]:
     """Group the draws as ArviZ expects. Single precision halves the file, and loses nothing useful."""
     posterior = summary.posterior.astype(np.float32, copy=False)
     posterior.attrs = {"analysis": record.analysis, "warnings": " ".join(record.warnings)}
     prior = {name: (("chain", "draw"), draws[None]) for name, draws in summary.priors.items()}
-    groups = {
+    return {
         "posterior": posterior,
         "prior": xr.Dataset(prior),
         "sample_stats": xr.Dataset({"diverging": diverging}),
     }
-    return xr.DataTree.from_dict(groups)

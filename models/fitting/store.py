@@ -18,7 +18,7 @@ from thalweg.data.csv_text import to_csv
 from thalweg.data.home import home_folder
 from thalweg.data.patience import patiently
 from thalweg.data.problems import InputError
-from thalweg.models.core import integrity
+from thalweg.models.core import integrity, netcdf
 from thalweg.models.core.result import DamagedFitError, Fit, Record
 
 log = logging.getLogger("thalweg.store")
@@ -97,15 +97,14 @@ def stored(key: str) -> Fit | None:
 def save(
     record: Record,
     estimates: pd.DataFrame,
-    draws: xr.DataTree,
+    draws: Mapping[str, xr.Dataset],
     tables: Mapping[str, pd.DataFrame],
 ) -> Fit:
     folder = home_folder("fits") / record.key
     # Another process may have finished the same fit first, with the same result.
     with suppress(FileExistsError), new_folder(folder) as scratch:
         (scratch / "estimates.csv").write_text(to_csv(estimates), encoding="utf-8", newline="")
-        # By way of memory, so that a full disk is an ordinary error and not one inside HDF5.
-        (scratch / "posterior.nc").write_bytes(draws.to_netcdf(engine="h5netcdf"))
+        (scratch / "posterior.nc").write_bytes(netcdf.write(draws))
         (scratch / "tables").mkdir()
         for name, table in tables.items():
             columns = table.astype(object).where(table.notna(), None).to_dict("list")

@@ -14,7 +14,8 @@ from thalweg.components.page import Page, Query
 from thalweg.data.example import EXAMPLES, example_tables
 from thalweg.data.problems import InputError
 from thalweg.data.tables import Tables
-from thalweg.models.fitting.request import Request
+from thalweg.models.fitting.readiness import check
+from thalweg.models.fitting.request import Request, make_request
 from thalweg.models.fitting.run import run
 from thalweg.models.jobs import jobs, queue
 from thalweg.pages.tabs import TABS
@@ -55,6 +56,8 @@ def _wait_for_an_idle_queue() -> None:
 
 def _queue(drawn: threading.Event) -> None:
     tables = example_tables()
+    # The server is idle while the browser loads its scripts, and the first page needs this.
+    check(make_request("abundance", tables, {}))
     drawn.wait(WAIT_SECONDS)
     try:
         _wait_for_an_idle_queue()

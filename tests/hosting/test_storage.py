@@ -48,9 +48,8 @@ import itertools, os, random, signal, sys, time
 from thalweg.data import read_tables, workspaces
 from thalweg.models import load_fit
 from thalweg.models.fitting import store
-import xarray as xr
 sample, tables = load_fit(sys.argv[2]), read_tables(sys.argv[3]).all()
-draws, rng = xr.DataTree.from_dict({"posterior": sample.posterior}), random.Random(0)
+draws, rng = {"posterior": sample.posterior}, random.Random(0)
 for turn in range(25):
     if (child := os.fork()) == 0:
         for i in itertools.count(1000 * turn):
