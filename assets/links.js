@@ -153,7 +153,8 @@
     const left = Math.max(usual, gained > 0.05 ? ((now - clock.since) / gained) * (1 - share) : 0);
     if (left > 90) return `, about ${Math.round(left / 60)} minutes left`;
     if (left > 3) return `, about ${5 * Math.ceil(left / 5)} seconds left`;
-    return usual < -10 && gained <= 0.05 ? ", taking longer than usual" : ", nearly done";
+    if (usual < -10 && gained <= 0.05) return ", taking longer than usual";
+    return share > 0.75 ? ", nearly done" : "";
   }
 
   // A number or a slider may be shown in other units than the link's.
@@ -161,6 +162,9 @@
     const factor = JSON.parse(document.querySelector("[data-factors]").dataset.factors)[name];
     return factor && value !== "" ? +(value / factor).toPrecision(9) : value;
   }
+
+  // The link on which Cancel was pressed, until the next click.
+  let cancelledOn = null;
 
   const thalweg = {
     filterChanged() {
@@ -188,12 +192,19 @@
     fitEnded({ key }) {
       if (key === fitting()) send("fit-ended", { key });
     },
+    // A Cancel that comes just as one of a page's fits ends is meant for the next too.
+    fitWanted({ key }) {
+      if (cancelledOn === window.location.href) send("fit-cancel", { key });
+    },
   };
   window.dash_clientside = Object.assign(window.dash_clientside || {}, { thalweg });
 
   const actions = {
     retry: () => send("draw-again"),
-    cancel: () => send("fit-cancel", { key: fitting() }),
+    cancel() {
+      cancelledOn = window.location.href;
+      send("fit-cancel", { key: fitting() });
+    },
     unfold: () => document.body.classList.toggle("unfolded"),
     model: () => send("model-wanted"),
     saveScenario() {
@@ -208,6 +219,7 @@
   });
   document.addEventListener("click", (event) => {
     const button = event.target.closest("[data-action]");
+    cancelledOn = null;
     // An open menu closes on a click outside it, or on one of its own links or buttons.
     for (const menu of document.querySelectorAll(".menu[open]"))
       if (!menu.contains(event.target) || event.target.closest("a, button")) menu.open = false;

@@ -78,7 +78,7 @@ _simulating = Lock()
 def published_table(kind: str) -> Table:
     """The files are tidy, so a start need not wait for the reader. A test holds these to its tables."""
     path = FOLDER / f"{kind}.csv"
-    frame = pd.read_csv(path, true_values=["yes"], float_precision="round_trip")
+    frame = pd.read_csv(path, true_values=["yes"])
     headings = {name: name for name in frame}
     return Table(kind, typed_frame(KINDS[kind], frame), PUBLISHED[kind], path.name, "", headings)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from thalweg.components.plotting.plot import YEAR, Axis, Exhibit, Listing, Plot
-from thalweg.components.plotting.theme import BLUE, GREY, PURPLE
+from thalweg.components.plotting.theme import BLUE, BROWN, GREY
 from thalweg.data.tables import Tables
 from thalweg.models.core.result import Fit
 
@@ -47,14 +47,12 @@ def _marked(plot: Plot, marks: dict[int, str]) -> Plot:
     }
     plot = replace(plot, layers=list(plot.layers))
     # The figure of one change has marked that one itself.
-    own = [layer for layer in plot.layers if layer.mark == "marker" and layer.colour == PURPLE]
+    own = [layer for layer in plot.layers if layer.mark == "marker" and layer.colour == BROWN]
     for year, name in within.items():
         if any(layer.x[0] == year - 0.5 for layer in own):
             continue
         series = name if len(within) <= MOST_NAMED else "A change"
-        plot.marker(
-            series, f"{year}-01-01" if is_of_days else year - 0.5, colour=PURPLE, light=True
-        )
+        plot.marker(series, f"{year}-01-01" if is_of_days else year - 0.5, colour=BROWN, light=True)
     return plot
 
 
@@ -92,7 +90,7 @@ def treated_and_controls(fit: Fit) -> Plot:
         plot.add("points", series, share.index, share, colour=colour, legend=False)
     (result,) = fit.table("before_after").itertuples()
     for year in fit.table("first_years")["since"]:
-        plot.marker(short_name(result.change), year - 0.5, colour=PURPLE)
+        plot.marker(short_name(result.change), year - 0.5, colour=BROWN)
     return plot
 
 

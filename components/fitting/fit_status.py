@@ -168,3 +168,8 @@ def register() -> None:
         Input("fit-followed", "data"),
         prevent_initial_call=True,
     )
+    clientside_callback(
+        ClientsideFunction("thalweg", "fitWanted"),
+        Input("fit-wanted", "data"),
+        prevent_initial_call=True,
+    )

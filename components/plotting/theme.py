@@ -5,6 +5,8 @@ from typing import Any
 # Okabe and Ito's palette, with a darker yellow.
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 SKY, PURPLE, OLIVE = "#56B4E9", "#CC79A7", "#8C7B00"
+# The mark of a change on a figure over time. No series has this colour.
+BROWN = "#6B4226"
 INK, GREY = "#1F2933", "#66727E"
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, RED, SKY, OLIVE, GREY)
 

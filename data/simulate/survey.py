@@ -125,7 +125,9 @@ def fish_survey(
         fish = _fish(stock, year, km, rng)
         bins, counts = np.unique(np.ceil(fish["length_mm"] / BIN_MM) * BIN_MM, return_counts=True)
         density = (counts / km.sum()).round(3)
-        truth.append({"year": np.full(len(bins), number), "up_to_mm": bins, "true_density": density})
+        truth.append(
+            {"year": np.full(len(bins), number), "up_to_mm": bins, "true_density": density}
+        )
         caught = fish_passes(stock, year, fish, fished, rng)
         count, prefix = len(caught["fish"]), f"{stock.species[0]}{number % 100:02d}-"
         caught["length_mm"] += caught["recapture"] * rng.normal(0, 3, count).round()

@@ -9,12 +9,12 @@ from thalweg.data.problems import listed
 from thalweg.models.before_after.before_after import CANNOT_TELL, FEWER, MORE, Study
 from thalweg.models.before_after.wandering import effect_of
 from thalweg.models.core.analysis import Summary
-from thalweg.models.core.arrays import Floats, interval, labelled
+from thalweg.models.core.arrays import MOST_LOG, Floats, interval, labelled
 from thalweg.models.core.cautions import Caution
 from thalweg.models.core.draws import Draws
 from thalweg.models.trend.by_place import as_one_place
 
-POWER, LEAST_YEARS_TO_CHECK, MOST_LOG = 0.8, 3, 40
+POWER, LEAST_YEARS_TO_CHECK = 0.8, 3
 DRIFTING = (
     "The treated places were drawing away from the controls before the change. So some or all of the "
     "difference may have come anyway."

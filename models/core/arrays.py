@@ -12,6 +12,8 @@ type Floats = NDArray[np.float64]
 type Indices = NDArray[np.int64]
 
 SAMPLE = ("chain", "draw")
+# A forecast or a ratio is cut off at this on the log scale, which single precision can still hold.
+MOST_LOG = 40
 
 
 def flat(draws: "xr.DataArray | xr.Variable[Any, Any]", kind: type = float) -> Floats:

@@ -18,7 +18,9 @@ _UNLABELLED = "This is a netCDF dimension but not a netCDF variable."
 _HDF5 = threading.Lock()
 
 
-def _write_variable(group: h5py.Group, name: str, variable: xr.Variable) -> h5py.Dataset:
+def _write_variable(
+    group: h5py.Group, name: str, variable: "xr.Variable[Any, Any]"
+) -> h5py.Dataset:
     values = variable.to_numpy()
     if values.dtype == object:
         values = np.array(values.tolist())
@@ -66,11 +68,9 @@ def _text(attribute: Any) -> str:
     return attribute.decode() if isinstance(attribute, bytes) else str(attribute)
 
 
-def _read_variable(name: str, stored: h5py.Dataset) -> xr.Variable:
-    if stored.is_scale:
-        dimensions = [name]
-    else:
-        dimensions = [axis[0].name.rpartition("/")[2] for axis in stored.dims]
+def _read_variable(stored: h5py.Dataset) -> "xr.Variable[Any, Any]":
+    scales = [stored] if stored.is_scale else [axis[0] for axis in stored.dims]
+    dimensions = [scale.name.rpartition("/")[2] for scale in scales]
     if h5py.check_string_dtype(stored.dtype):
         return xr.Variable(dimensions, np.asarray(stored.asstr()[()]).astype(str))
     is_flag = _text(stored.attrs.get("dtype")) == "bool"
@@ -83,7 +83,7 @@ def read(content: bytes, group: str) -> xr.Dataset:
         variables, coordinates = {}, set()
         for name, stored in file[group].items():
             if not _text(stored.attrs.get("NAME")).startswith(_UNLABELLED):
-                variables[name] = _read_variable(name, stored)
+                variables[name] = _read_variable(stored)
                 coordinates.update(_text(stored.attrs.get("coordinates", "")).split())
         attributes = {name: _text(value) for name, value in file[group].attrs.items()}
     return xr.Dataset(variables, attrs=attributes).set_coords(coordinates)

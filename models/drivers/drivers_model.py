@@ -10,7 +10,7 @@ from scipy.special import stdtrit
 
 from thalweg.models.abundance.annual import Annual
 from thalweg.models.core.analysis import Summary
-from thalweg.models.core.arrays import Floats, interval, interval_frame, labelled
+from thalweg.models.core.arrays import MOST_LOG, Floats, interval, interval_frame, labelled
 from thalweg.models.core.cautions import Caution
 from thalweg.models.core.draws import Draws
 from thalweg.models.drivers.drivers import CANNOT_TELL, LEAST_YEARS, LINK, Trial, Trials
@@ -27,7 +27,7 @@ WORTH_FINDING, POWER, MOST_MORE_YEARS = 0.2, 0.8, 100
 HINDCAST_DRAWS, MOST_HINDCASTS, LEAST_HINDCASTS = 1000, 20, 3
 # Two covariates that are correlated this closely cannot be told apart.
 ALIKE = 0.6
-RECENT_YEARS, MOST_LOG = 3, 40
+RECENT_YEARS = 3
 
 
 def fit_years(

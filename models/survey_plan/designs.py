@@ -17,6 +17,8 @@ from thalweg.models.survey_plan.seeing import (
 
 INTERVALS, MOST_MIXES, MOST_SHOWN, LEAST_SURVEYS = (1, 2, 3), 6, 5, 3
 DAYS_FOR_A_PASS, DAYS_FOR_A_VISIT = 0.5, 1.0
+# So that rounding cannot put a design over a budget that it just meets.
+SLACK_DAYS = 1e-6
 HORIZONS, POWER = (4, 6, 8, 10, 12, 15, 18, 21, 24, 30, 36, 48, 60), 0.8
 # More places hardly help if perfect surveys would add less than this to the chance.
 LITTLE_GAIN = 0.1
@@ -65,7 +67,7 @@ class Plan:
 
     def _bought(self, crew_days: float, every: int) -> list[Design]:
         """From the fewest full visits to the most. Days that are left over go to single passes."""
-        program, days = self.program, crew_days * every + 1e-6
+        program, days = self.program, crew_days * every + SLACK_DAYS
         most = int((program.places["visits"].cumsum() * self.full_days <= days).sum())
         if not most or self.years // every + 1 < LEAST_SURVEYS:
             return []
@@ -82,7 +84,7 @@ class Plan:
         """The best few that can be afforded, and today's, each with its chance. Today's is last if too dear."""
         designs = [design for every in INTERVALS for design in self._bought(self.crew_days, every)]
         today = todays_design(self.program)
-        if self.days(today) <= self.crew_days + 1e-6:
+        if self.days(today) <= self.crew_days + SLACK_DAYS:
             designs.append(today)
         if not designs:
             raise InputError("So few crew days would not cover one full visit, even if saved up.")
@@ -90,7 +92,7 @@ class Plan:
 
         def order(design: Design) -> tuple[bool, float, float]:
             return (
-                self.days(design) > self.crew_days + 1e-6,
+                self.days(design) > self.crew_days + SLACK_DAYS,
                 -round(chances[design], 2),
                 self.days(design),
             )

@@ -8,6 +8,7 @@ import xarray as xr
 
 from thalweg.models.core.analysis import Summary
 from thalweg.models.core.arrays import (
+    MOST_LOG,
     Floats,
     flat,
     interval_frame,
@@ -25,8 +26,6 @@ from thalweg.models.trend.trend import TrendData
 from thalweg.models.trend.weighing import Draws
 
 AHEAD = [5, 10]
-# A forecast is cut off at this on the log scale, which single precision can still hold.
-MOST_LOG = 40
 
 
 def summarise(trend: TrendData, draws: xr.Dataset, sample: Sampler) -> Summary:

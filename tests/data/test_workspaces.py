@@ -2,10 +2,11 @@ import io
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
+import pandas as pd
 import pytest
 from helpers import SAMPLES, read
 
-from thalweg.data import storage, workspace_zip, workspaces
+from thalweg.data import example, read_tables, storage, workspace_zip, workspaces
 from thalweg.data.example import EXAMPLES
 from thalweg.data.updating.plan import Answers, make_plan
 
@@ -126,3 +127,11 @@ def test_a_workspace_of_format_1_opens_whole():
 def test_a_newer_format_is_refused():
     with pytest.raises(ValueError, match="newer Thalweg"):
         storage.parse_manifest(b'{"format": 2}')
+
+
+@pytest.mark.parametrize("kind", example.PUBLISHED)
+def test_a_published_table_is_just_as_the_reader_would_give_it(kind):
+    ours = example.published_table(kind)
+    theirs = read_tables(example.FOLDER / f"{kind}.csv", table=kind).table(kind)
+    pd.testing.assert_frame_equal(ours.frame, theirs.frame, check_exact=True)
+    assert (ours.headings, ours.warnings, ours.source) == (theirs.headings, (), theirs.source)

@@ -3,6 +3,7 @@ from helpers import prepared, read
 
 from thalweg.data.tables import Tables
 from thalweg.models.abundance.planning import survey_cv
+from thalweg.models.survey.placing import place
 from thalweg.models.survey.sizes import all_labels, class_index, totals_matrix
 
 HEADER = "year,site,pass,species,length_mm,tag,recapture,released"
@@ -127,3 +128,16 @@ def test_survey_cv_gives_the_assessments_figures():
     cvs = [survey_cv(4, extra, 0.26, 0.66) for extra in (0, 1, 12)]
     assert cvs == pytest.approx([0.130, 0.168, 0.147], abs=0.0005)
     assert survey_cv(4, 0, 0.3, 0.66, between_cv=0.4) == pytest.approx(0.25)
+
+
+def test_sorting_placed_fish_leaves_the_next_callers_as_they_were():
+    captures = read("\n".join([HEADER, *MARKED_AND_SEEN]), "captures.csv").table("captures")
+    sites = read("year,site,length_km,passes\n2020,A,1,3", "sites.csv").table("sites")
+    first = place(captures, sites, "RNTR", "")
+    before = len(first.left_out)
+    first.visits["passes"] = 1
+    first.fish["count"] = 9
+    first.leave_out_lacking(first.fish["pass"] == 2, "no length")
+    second = place(captures, sites, "RNTR", "")
+    assert (second.visits["passes"].tolist(), second.fish["count"].tolist()) == ([3], [1, 1])
+    assert (second.warnings, len(second.left_out)) == ([], before)

@@ -1,93 +1,20 @@
-"""Adding to a workspace and correcting it, through the Data page's own code but without a browser."""
+"""Adding files to a workspace."""
 
-import contextlib
-import tempfile
-from collections import Counter
-
-import numpy as np
 import pandas as pd
 import pytest
+from desk import MEASURED, Desk, fish, holding
 from helpers import read, workbook
-from hypothesis import settings
-from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
 
 from thalweg.data import read_tables, workspaces
 from thalweg.data.problems import InputError
 from thalweg.data.storage import Steering
 from thalweg.data.updating import preview
-from thalweg.data.updating.correcting import correction
 from thalweg.data.updating.plan import EMPTIED_SITES
 from thalweg.data.updating.ways import CORRECT, CORRECT_SEASONS, CORRECT_SPECIES, KEEP, REPLACE
 from thalweg.models.survey.placing import Placer
 from thalweg.pages.data_page import pending, steer
-from thalweg.pages.machinery import forms
 
 pytestmark = pytest.mark.usefixtures("empty_home")
-
-
-class Desk:
-    """One person at the Data page of one workspace."""
-
-    def __init__(self, key=None):
-        self.key = key or workspaces.create("Creek").id
-        self.review = pending.Review(workspace=self.key)
-
-    @property
-    def workspace(self):
-        return workspaces.open_workspace(self.key)
-
-    @property
-    def found(self):
-        return pending.findings(self.review, self.workspace)
-
-    @property
-    def said(self):
-        found = self.found
-        return " ".join([*map(str, found.problems), *(s.ways.question for s in found.plan.steps)])
-
-    def drop(self, *contents, name="fish.csv"):
-        texts = (c.to_csv(index=False) if isinstance(c, pd.DataFrame) else c for c in contents)
-        files = [(name, text.encode() if isinstance(text, str) else text) for text in texts]
-        self.review = pending.with_files(self.review, files, self.workspace)
-        return self
-
-    def steer(self, sheet="", **choices):
-        self.review.files[-1].steering[sheet] = Steering(**choices)
-        return self
-
-    def choose(self, way, step="captures"):
-        self.review.answers.ways[step] = way
-        return self
-
-    def accept(self, **site_km):
-        pending.accept(self.review, self.workspace, self.found.plan.fingerprint, site_km=site_km)
-        self.review = pending.Review(workspace=self.key)
-        return self
-
-    def table(self, kind="captures"):
-        return self.workspace.tables[kind]
-
-    def edit(self, edits, shown=None, kind="captures"):
-        shown = shown or self.workspace.tables.table(kind)
-        workspaces.change_tables(
-            self.key,
-            "Corrected",
-            lambda now: correction(shown, now, edits).updates,
-        )
-
-    def undo(self):
-        workspaces.undo(self.key, self.workspace.manifest.changes[-1].id)
-
-
-def fish(count, year=2021, site="Upper", seed=0, **columns):
-    lengths = np.random.default_rng([seed, count, year]).integers(120, 400, count)
-    usual = {"year": year, "site": site, "pass": 1, "species": "RNTR", "length_mm": lengths}
-    return pd.DataFrame(usual | columns)
-
-
-def holding(*frames):
-    return Desk().drop(pd.concat(frames)).accept()
 
 
 @pytest.mark.parametrize(("stored", "more"), [(217, 3), (533, 533)])
@@ -282,53 +209,6 @@ def test_a_meaning_from_the_first_release_still_holds_for_its_own_layout():
     assert sites_item.steering == Steering()
 
 
-def test_a_value_is_corrected_as_it_would_be_read():
-    desk = holding(fish(3, length_mm=[200, 3120, 250], date="2021-09-01"))
-    with pytest.raises(InputError, match='column "length_mm", row 3: "long" is not a number'):
-        desk.edit({1: {"length_mm": "long"}})
-    desk.edit({0: None, 1: {"length_mm": "312", "site": "UPPER"}, 2: {"date": "2022-09-01"}})
-    assert desk.table()[["year", "site", "length_mm"]].to_numpy().tolist() == [
-        [2021, "Upper", 312],
-        [2022, "Upper", 250],
-    ]
-
-
-def test_two_people_who_correct_one_table_keep_both_edits_or_the_second_is_told():
-    desk = holding(fish(3, length_mm=[200, 210, 220]))
-    drawn = desk.workspace.tables.table("captures")
-    desk.edit({0: None, 1: {"length_mm": "211"}})
-    desk.edit({2: {"length_mm": "221"}}, drawn)
-    with pytest.raises(InputError, match="Someone else has changed row 3"):
-        desk.edit({1: {"length_mm": "212"}}, drawn)
-    assert desk.table()["length_mm"].tolist() == [211, 221]
-
-
-def test_two_people_with_one_form_keep_both_edits_or_the_second_is_told():
-    known = read("input,low,high\nk,0.3,0.4\nsurvival,0.5,0.6\n", "life_history.csv")
-    desk = Desk(workspaces.create("Creek", known.all()).id)
-    rows = {"k": ["0.3", "0.4"], "survival": ["0.5", "0.6"]}
-
-    def save(**typed):
-        forms.save(desk.key, "life_history", "", {"rows": rows, "imperial": False}, rows | typed)
-
-    save(k=["0.2", "0.4"])
-    save(survival=["0.55", "0.6"])
-    with pytest.raises(InputError, match='Someone else has changed "Growth coefficient K"'):
-        save(k=["0.1", "0.4"])
-    assert desk.table("life_history")["low"].tolist() == [0.2, 0.55]
-
-
-def test_two_people_who_fill_the_same_blank_goal_are_told():
-    desk, drawn = Desk(), {"rows": {"0": ["", ""]}, "imperial": False}
-    forms.save(desk.key, "goals", "RNTR", drawn, {"0": ["500", "250"]})
-    with pytest.raises(InputError, match="Someone else has added goal 1"):
-        forms.save(desk.key, "goals", "RNTR", drawn, {"0": ["800", "250"]})
-    assert desk.table("goals")["at_least"].tolist() == [500]
-
-
-MEASURED = {"site length (m)": 100}
-
-
 @pytest.mark.parametrize("order", [1, -1])
 @pytest.mark.parametrize("more", [{"date": "2021-09-14"}, {"season": "Fall", "sex": "F"}])
 def test_a_master_with_further_columns_beside_one_of_its_years_counts_it_once(more, order):
@@ -420,12 +300,6 @@ def test_a_later_pass_raises_the_passes_of_its_site_and_says_so():
     assert desk.table("sites")["passes"].tolist() == [2, 3]
 
 
-def test_a_correction_of_every_fish_keeps_their_type_of_length():
-    desk = holding(fish(9).rename(columns={"length_mm": "Fork length (mm)"}))
-    desk.drop(fish(8)).choose(CORRECT).accept()
-    assert desk.workspace.tables.table("captures").length_type == "fork"
-
-
 @pytest.mark.parametrize(
     ("spring", "fall", "again"),
     [
@@ -457,130 +331,3 @@ def test_a_second_season_is_added_unasked_and_asks_for_its_site_length():
         tables = desk.workspace.tables
         placed = Placer(tables.table("captures"), tables.table("sites"), "RNTR", season.title())
         assert placed.visits["km"].iloc[-1] == km
-
-
-@pytest.mark.parametrize(
-    ("typed", "left"),
-    [
-        ({"site": "upper"}, ["2021 Upper"]),
-        ({"site": "Lower"}, ["2021 Upper", "2021 Lower"]),
-        ({"year": "2022"}, ["2021 Upper", "2022 Uper"]),
-    ],
-)
-def test_a_row_of_sites_follows_its_last_fish(typed, left):
-    desk = holding(fish(3, **MEASURED), fish(2, site="Uper", **MEASURED))
-    desk.edit({3: typed, 4: typed})
-    assert [f"{row.year} {row.site}" for row in desk.table("sites").itertuples()] == left
-    desk.undo()
-    assert desk.table("sites")["site"].tolist() == ["Upper", "Uper"]
-
-
-def test_fish_follow_the_corrected_name_of_their_site():
-    desk = holding(fish(3, site="Uper", **MEASURED))
-    desk.edit({0: {"site": "Upper"}}, kind="sites")
-    assert set(desk.table()["site"]) == {"Upper"}
-
-
-def test_a_typed_value_is_never_lost_or_doubted_in_silence():
-    def warnings(kind="captures"):
-        return " ".join(map(str, desk.workspace.tables.table(kind).warnings))
-
-    desk = holding(fish(30, **MEASURED).assign(count=12))
-    for typed in (">250", "0", "-9", "-5"):
-        with pytest.raises(InputError, match='column "length_mm", row 2') as refused:
-            desk.edit({0: {"length_mm": typed}})
-        assert "--" not in str(refused.value)
-    desk.edit({0: {"length_mm": "31000"}, 1: {"length_mm": "3100"}, 2: {"count": ""}})
-    for said in ("31,000 mm", "3,100 mm", "the count of 12 was cleared"):
-        assert said in warnings()
-    desk.edit({0: {"length_mm": "31"}, 1: {"length_mm": "NA"}, 2: {"count": "12"}})
-    assert not warnings()
-    desk.edit({0: {"length_km": "120"}}, kind="sites")
-    assert "120 km is very long" in warnings("sites")
-    assert "--" not in warnings("sites")
-
-
-ONE_FISH = st.tuples(
-    st.sampled_from([2020, 2021]),
-    st.sampled_from(["upper", "lower"]),
-    st.integers(1, 2),
-    st.sampled_from(["RNTR", "BNTR"]),
-    st.sampled_from([200, 250, 300]),
-)
-COLUMNS = ["year", "site", "pass", "species", "length_mm"]
-
-
-class Seasons(RuleBasedStateMachine):
-    """The stored fish beside a plain list of them, through adds, corrections and undos."""
-
-    def __init__(self):
-        super().__init__()
-        self.cleanup = contextlib.ExitStack()
-        home = self.cleanup.enter_context(tempfile.TemporaryDirectory())
-        self.cleanup.enter_context(pytest.MonkeyPatch.context()).setenv("THALWEG_HOME", home)
-        self.desk, self.history = Desk(), [Counter()]
-
-    def teardown(self):
-        self.cleanup.close()
-
-    def stored(self):
-        if "captures" not in self.desk.workspace.tables:
-            return []
-        frame = self.desk.table()
-        return list(frame.assign(site=frame["site"].str.lower())[COLUMNS].itertuples(False, None))
-
-    def note(self, expected):
-        if len(self.desk.workspace.manifest.changes) == len(self.history):
-            self.history.append(expected)
-        assert self.history[-1] == expected
-
-    @rule(
-        rows=st.lists(ONE_FISH, min_size=1, max_size=6),
-        dated=st.booleans(),
-        shouted=st.booleans(),
-        wish=st.sampled_from([KEEP, CORRECT, REPLACE]),
-    )
-    def add(self, rows, dated, shouted, wish):
-        frame, before = pd.DataFrame(rows, columns=COLUMNS), self.history[-1]
-        if dated:
-            frame["date"] = frame.pop("year").astype(str) + "-09-01"
-        self.desk.drop(frame.assign(site=frame["site"].str.upper()) if shouted else frame)
-        visits = {row[:2] for row in rows}
-        met = Counter({row: n for row, n in before.items() if row[:2] in visits})
-        assert self.desk.found.acceptable == (not met)
-        going = {KEEP: Counter(), CORRECT: met, REPLACE: before}[wish]
-        (step,) = self.desk.choose(wish).found.plan.steps
-        expected = before - going + Counter(rows)
-        assert step.removed == going.total()
-        if step.before:
-            for year, site, *shown in preview.fish_by_visit(step.before, step.after).to_numpy():
-                visit = (int(year), site.lower())
-                assert shown == [
-                    sum(n for row, n in fish.items() if row[:2] == visit)
-                    for fish in (before, expected)
-                ]
-        self.desk.accept()
-        self.note(expected)
-
-    @precondition(lambda self: self.history[-1])
-    @rule(place=st.integers(0, 50), length=st.sampled_from([None, 333, 444]))
-    def correct(self, place, length):
-        rows = self.stored()
-        old = rows[place := place % len(rows)]
-        self.desk.edit({place: length and {"length_mm": str(length)}})
-        new = Counter([(*old[:-1], length)] if length else [])
-        self.note(self.history[-1] - Counter([old]) + new)
-
-    @precondition(lambda self: len(self.history) > 1)
-    @rule()
-    def undo(self):
-        self.desk.undo()
-        self.history.pop()
-
-    @invariant()
-    def the_table_is_what_the_previews_said(self):
-        assert Counter(self.stored()) == self.history[-1]
-
-
-TestSeasons = Seasons.TestCase
-TestSeasons.settings = settings(max_examples=8, stateful_step_count=10)

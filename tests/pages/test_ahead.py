@@ -3,6 +3,7 @@ import time
 import pytest
 from harness import serve, settled
 from helpers import read
+from playwright.sync_api import expect
 
 from thalweg.data import workspaces
 from thalweg.models.fitting import store
@@ -53,3 +54,25 @@ def test_a_resting_worker_takes_what_a_page_will_soon_ask_for_until_that_is_canc
     assert queue.take(warm_up=False) == first.key
     queue.drop_those_wanted_soon()
     assert (queue.take(), queue.find(second.key)) == (None, None)
+
+
+def test_a_cancel_that_comes_as_one_fit_ends_stops_the_next(empty_home, page):
+    late = []
+
+    def too_late_the_first_time(route):
+        if "fit-cancel" in route.request.post_data and not late:
+            late.append(route.request.post_data)
+            route.fulfill(status=204)
+        else:
+            route.continue_()
+
+    page.route("**/_dash-update-component*", too_late_the_first_time)
+    with serve(empty_home, "--no-warm-up") as server:
+        page.goto(server.url)
+        page.get_by_role("button", name="Cancel").click()
+        expect(page.locator("#status")).to_contain_text("Fit cancelled", timeout=120_000)
+        assert late
+        assert len(list(empty_home.glob("fits/*/fit.json"))) <= 2
+        page.get_by_role("button", name="Retry").click()
+        expect(page.locator("[data-fitting]")).to_contain_text("abundance", timeout=120_000)
+        page.close()
