@@ -4,13 +4,13 @@ import re
 
 import pandas as pd
 
-_FORMULA = r"^(?='*[=+\-@\t\r])"
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _GUARDED = re.compile(r"^'(?='*[=+\-@\t\r])")
 
 
 def guard(text: str) -> str:
     """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    return re.sub(_FORMULA, "'", text)
+    return f"'{text}" if _FORMULA.match(text) else text
 
 
 def unguard(text: str) -> str:
@@ -20,7 +20,8 @@ def unguard(text: str) -> str:
 def to_csv(frame: pd.DataFrame) -> str:
     safe = frame.rename(columns=lambda name: guard(str(name)))
     for name in safe.select_dtypes(include=["object", "str"]):
-        risky = {v: guard(v) for v in safe[name].unique() if isinstance(v, str) and guard(v) != v}
+        distinct = safe[name].unique().tolist()
+        risky = {v: guard(v) for v in distinct if isinstance(v, str) and guard(v) != v}
         if risky:
             safe[name] = safe[name].replace(risky)
     return str(safe.to_csv(index=False, lineterminator="\n", float_format="%.12g"))

@@ -46,7 +46,7 @@ def test_the_wheel_holds_every_module_and_data_file_under_one_name(source, wheel
     assert names == {f"thalweg/{file.relative_to(source).as_posix()}" for file in files}
 
 
-@pytest.mark.parametrize("way", ["wheel", "git"])
+@pytest.mark.parametrize("way", ["wheel", pytest.param("git", marks=pytest.mark.slow)])
 def test_an_install_fits_and_serves(way, source, wheel, tmp_path):
     run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv")
     python, thalweg = tmp_path / "venv/bin/python", tmp_path / "venv/bin/thalweg"

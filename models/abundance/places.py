@@ -2,8 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
+import scipy
 
 from thalweg.data.problems import years_in_words
 from thalweg.models.core.arrays import Floats, Indices
@@ -38,8 +37,9 @@ def warnings_of_places(rows: pd.DataFrame, place: Indices, year: Indices) -> lis
         return []
     years = rows["year"].unique()
     size = len(years) + place.max() + 1
-    links = coo_array((np.ones(len(rows)), (year, place + len(years))), (size, size))
-    if connected_components(links, directed=False)[0] > 1:
+    # Named in full, SciPy loads its parts when they are first used, and not while the server starts.
+    links = scipy.sparse.coo_array((np.ones(len(rows)), (year, place + len(years))), (size, size))
+    if scipy.sparse.csgraph.connected_components(links, directed=False)[0] > 1:
         words = "Some years have no place in common with the others, so a change may be only a change of place."
         return [Caution(words, "weighty")]
     places_by_year = pd.Series(place).groupby(year).nunique().to_numpy()
