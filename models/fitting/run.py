@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Mapping
+from functools import cache
 from importlib.metadata import version
 
 import numpy as np
@@ -104,6 +105,11 @@ def _log(request: Request, record: Record) -> None:
     )
 
 
+@cache
+def _package_versions() -> dict[str, str]:
+    return {name: version(name) for name in ("thalweg", "pymc", "nutpie", "numpy", "arviz")}
+
+
 def _record(
     request: Request, earlier: Mapping[str, Fit], outcome: Outcome, seconds: Seconds
 ) -> Record:
@@ -144,7 +150,6 @@ def _record(
         warnings |= doubts
     warnings |= dict.fromkeys(request.passed_over, "unused")
     warnings |= dict.fromkeys(request.reader_warnings, "reading")
-    packages = ("thalweg", "pymc", "nutpie", "numpy", "arviz")
     dimensions = outcome.estimates.drop(columns=["quantity", *STATISTICS])
     return Record(
         analysis=request.name,
@@ -154,7 +159,7 @@ def _record(
         sources=request.sources,
         simulated=simulated,
         built_on={name: other.record for name, other in earlier.items()},
-        versions={"model": str(analysis.version)} | {name: version(name) for name in packages},
+        versions={"model": str(analysis.version)} | _package_versions(),
         converged=not diagnostics.failures,
         warnings=list(warnings),
         warning_kinds=list(warnings.values()),

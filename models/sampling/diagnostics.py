@@ -42,7 +42,8 @@ def _rows(name: str, draws: xr.DataArray) -> pd.DataFrame:
         rows = rows.assign(**{n: draws[f"visit_{n}"].to_numpy()[visit] for n in ("site", "year")})
     some = (values[..., i : i + AT_ONCE] for i in range(0, max(len(rows), 1), AT_ONCE))
     with ThreadPoolExecutor(THREADS) as pool:
-        rows[_COLUMNS] = np.concatenate(list(pool.map(_statistics, some)))
+        statistics = np.concatenate(list(pool.map(_statistics, some)))
+    rows = pd.concat([rows, pd.DataFrame(statistics, columns=_COLUMNS)], axis=1)
     return rows[~np.isnan(values).all(axis=(0, 1))]
 
 

@@ -6,6 +6,7 @@ from helpers import read
 from playwright.sync_api import expect
 
 from thalweg.data import workspaces
+from thalweg.data.example import published_table
 from thalweg.models.fitting import store
 from thalweg.models.fitting.request import make_request
 from thalweg.models.jobs import queue
@@ -67,12 +68,15 @@ def test_a_cancel_that_comes_as_one_fit_ends_stops_the_next(empty_home, page):
             route.continue_()
 
     page.route("**/_dash-update-component*", too_late_the_first_time)
+    tables = [*read(TWO_SPECIES).all(), published_table("stock_recruit")]
+    river = workspaces.create("Two fits", tables)
     with serve(empty_home, "--no-warm-up") as server:
-        page.goto(server.url)
+        slow_trend = "trend.draws=10000&trend.tune=10000&trend.chains=8&trend.target_accept=0.999"
+        page.goto(f"{server.url}/?workspace={river.id}&{slow_trend}")
         page.get_by_role("button", name="Cancel").click()
-        expect(page.locator("#status")).to_contain_text("Fit cancelled", timeout=120_000)
+        expect(page.locator("#status")).to_contain_text("Fit cancelled", timeout=60_000)
         assert late
-        assert len(list(empty_home.glob("fits/*/fit.json"))) <= 2
+        assert len(list(empty_home.glob("fits/*/fit.json"))) == 1
         page.get_by_role("button", name="Retry").click()
-        expect(page.locator("[data-fitting]")).to_contain_text("abundance", timeout=120_000)
+        expect(page.locator("[data-fitting]")).to_contain_text("Sampling")
         page.close()
