@@ -163,8 +163,8 @@
     return factor && value !== "" ? +(value / factor).toPrecision(9) : value;
   }
 
-  // The link on which Cancel was pressed, until the next click.
-  let cancelledOn = null;
+  // From a press of Cancel until the person next asks for a fit.
+  let cancelled = false;
 
   const thalweg = {
     filterChanged() {
@@ -193,8 +193,9 @@
       if (key === fitting()) send("fit-ended", { key });
     },
     // A Cancel that comes just as one of a page's fits ends is meant for the next too.
-    fitWanted({ key }) {
-      if (cancelledOn === window.location.href) send("fit-cancel", { key });
+    fitWanted({ key, follows_another: followsAnother }) {
+      cancelled &&= followsAnother;
+      if (cancelled) send("fit-cancel", { key });
     },
   };
   window.dash_clientside = Object.assign(window.dash_clientside || {}, { thalweg });
@@ -202,7 +203,7 @@
   const actions = {
     retry: () => send("draw-again"),
     cancel() {
-      cancelledOn = window.location.href;
+      cancelled = true;
       send("fit-cancel", { key: fitting() });
     },
     unfold: () => document.body.classList.toggle("unfolded"),
@@ -219,7 +220,6 @@
   });
   document.addEventListener("click", (event) => {
     const button = event.target.closest("[data-action]");
-    cancelledOn = null;
     // An open menu closes on a click outside it, or on one of its own links or buttons.
     for (const menu of document.querySelectorAll(".menu[open]"))
       if (!menu.contains(event.target) || event.target.closest("a, button")) menu.open = false;

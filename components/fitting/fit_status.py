@@ -51,7 +51,8 @@ def start_and_show(request: Request) -> Node:
         return banner(
             "info", "Not fitted yet.", "Only an editor can start a fit. Send one this link."
         )
-    if job and not job.active and ctx.triggered_id == "fit-ended":
+    follows_another = ctx.triggered_id == "fit-ended"
+    if job and not job.active and follows_another:
         retry = dmc.Button("Retry", size="xs", **attributes(data_action="retry"))
         if job.state == "cancelled":
             return banner("info", "Fit cancelled.", "Nothing was stored.", retry)
@@ -62,7 +63,8 @@ def start_and_show(request: Request) -> Node:
             jobs.start(request)
     except QueueDownError:
         stage = jobs.QUEUE_DOWN
-    set_props("fit-wanted", {"data": {"key": request.key, "since": time.time()}})
+    wanted = {"key": request.key, "since": time.time(), "follows_another": follows_another}
+    set_props("fit-wanted", {"data": wanted})
     return html.Div(
         [
             html.B(f"Fitting: {request.analysis.title.lower()}"),

@@ -137,7 +137,7 @@ class Fit:
         try:
             return parse(content)
         # The bytes are in memory, so even an OSError, which HDF5 raises, means that they are wrong.
-        except (ValueError, LookupError, TypeError, OSError, RuntimeError) as error:
+        except (ValueError, LookupError, TypeError, AttributeError, OSError, RuntimeError) as error:
             raise self.damaged(name) from error
 
     def __repr__(self) -> str:

@@ -50,7 +50,7 @@ def without_sampler(request: Request, prepared: Any, progress: Progress) -> Outc
 
 def with_sampler(request: Request, prepared: Any, progress: Progress) -> Outcome:
     """Sample the analysis's model, and once more with more effort if it does not converge."""
-    progress("Loading PyMC", 0.0)
+    progress("Preparing", 0.0)
     load_sampler()
     from thalweg.models.sampling.engines import pytensor_for_a_fit
     from thalweg.models.sampling.power_scaling import prior_sensitivity

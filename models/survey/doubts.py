@@ -9,7 +9,14 @@ from thalweg.models.survey.assumptions import findings
 from thalweg.models.survey.design import REMOVAL
 from thalweg.models.survey.scarcity import few_recaptures
 from thalweg.models.survey.settings import AbundanceSettings
-from thalweg.models.survey.tally import ONE_PASS, Survey, cached_tally, empty_years, first_and_last
+from thalweg.models.survey.tally import (
+    LATER_PASS,
+    ONE_PASS,
+    Survey,
+    cached_tally,
+    empty_years,
+    first_and_last,
+)
 
 
 def prepare(inputs: Inputs, settings: AbundanceSettings) -> Survey:
@@ -26,7 +33,10 @@ def doubts_of(survey: Survey) -> list[str]:
     declines = last.sum() < first.sum()
     flat = listed(f"{v.site} in {v.year}" for v in visits[visits["no_decline"]].itertuples())
     if not (declines if removal else survey.recaptures.any()):
-        if declines:
+        # Without marks the later passes are left out, so their decline is not among the counts.
+        later = survey.left_out[survey.left_out["reason"] == LATER_PASS]
+        second = later.loc[later["pass"] == 2, "count"].sum()
+        if declines or 0 < second < first.sum():
             reason = "no marked fish was recaptured. If fish were held out between passes, set design=removal"
         else:
             reason = "the survey has no recaptures, and catches do not decline from pass to pass"

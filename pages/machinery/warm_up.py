@@ -46,12 +46,15 @@ def start(server: Flask) -> None:
     threading.Thread(target=_queue, args=(drawn,), daemon=True).start()
 
 
-def _wait_for_an_idle_queue() -> None:
-    busy = time.time()
+def _wait_for_an_idle_queue() -> set[str]:
+    """Returns the keys of the fits that were in it meanwhile."""
+    busy, seen = time.time(), set()
     while time.time() - busy < IDLE_SECONDS:
-        time.sleep(0.5)
-        if queue.active_jobs():
+        if active := queue.active_jobs():
             busy = time.time()
+            seen |= {job.key for job in active}
+        time.sleep(0.5)
+    return seen
 
 
 def _queue(drawn: threading.Event) -> None:
@@ -60,7 +63,10 @@ def _queue(drawn: threading.Event) -> None:
     check(make_request("abundance", tables, {}))
     drawn.wait(WAIT_SECONDS)
     try:
-        _wait_for_an_idle_queue()
+        ended = map(queue.find, _wait_for_an_idle_queue())
+        # Whoever has just pressed Cancel does not want those fits made behind their back.
+        if any(job and job.state == "cancelled" for job in ended):
+            return
         for fit in missing_fits(tables):
             jobs.start(fit, warm_up=True)
     except (InputError, OSError) as error:

@@ -70,7 +70,7 @@ def goals(page: Page) -> None:
     page.standing = goal_standing(chances[goal])
     where, year = page.standing.word.split()[0].lower(), judged[goal].columns[-1]
     page.answer = f"In {year} {species_name(species).lower()} were {where} the goal of {goal}."
-    page.gist = f"They are {where} their goal."
+    page.gist = f"In {year} they were {where} goal."
     amount = page.units.form("per km", goal_amount)(goal.at_least)
     page.tile = KeyNumber("Goal", amount, f"Goal: {amount if goal.size_class == size else goal}")
     page.show(*(figures.goal(*each, i) for i, each in enumerate(judged.items())))

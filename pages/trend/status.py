@@ -96,7 +96,9 @@ def trend(page: Page) -> None:
     else:
         page.number("Change per year now", change, signed_percent)
         page.fact("Chance of a decline now", chance(status.chance_of_decline))
-        page.lead_with("Which way?", change, signed_percent, "a year")
+        # After a step or a turn, this is not the rate over all the years.
+        per = "a year" if status.shape == "line" else "a year now"
+        page.lead_with("Which way?", change, signed_percent, per)
     if is_about_the_bow(fit) and status.last_year > 2008:
         page.alarms.append(BOW)
     elif later := fit.table("annual").query(f"year > {status.last_year}")["year"].size:

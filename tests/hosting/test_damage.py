@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -200,6 +201,18 @@ def test_a_damaged_fit_is_made_again_with_the_same_answer(stocked, copy, capsys)
 def test_damage_shows_in_a_fit_that_has_no_checksums(empty_home, way, name):
     WAYS[way](shutil.copytree(SAMPLES / "fit-format-1", empty_home / "fits" / "abc") / name)
     assert store.stored("abc") is None
+
+
+def test_a_changed_byte_in_unchecked_draws_never_ends_in_a_traceback(empty_home):
+    whole, set_aside = (SAMPLES / "fit-format-1" / "posterior.nc").read_bytes(), 0
+    # Each of these starts the description of a group or a quantity.
+    for number, header in enumerate(re.finditer(b"OHDR", whole)):
+        folder = shutil.copytree(SAMPLES / "fit-format-1", empty_home / "fits" / f"{number:x}")
+        changed = bytearray(whole)
+        changed[header.end() + 20] ^= 0xFF
+        (folder / "posterior.nc").write_bytes(changed)
+        set_aside += store.stored(folder.name) is None
+    assert set_aside >= 5
 
 
 @pytest.mark.parametrize("way", WAYS)

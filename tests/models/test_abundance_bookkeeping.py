@@ -141,3 +141,10 @@ def test_sorting_placed_fish_leaves_the_next_callers_as_they_were():
     second = place(captures, sites, "RNTR", "")
     assert (second.visits["passes"].tolist(), second.fish["count"].tolist()) == ([3], [1, 1])
     assert (second.warnings, len(second.left_out)) == ([], before)
+
+
+@pytest.mark.parametrize(("second", "reason"), [(20, "set design=removal"), (45, "do not decline")])
+def test_a_survey_without_recaptures_is_told_if_its_catches_decline(second, reason):
+    rows = ["2020,A,1,RNTR,300"] * 40 + ["2020,A,2,RNTR,300"] * second
+    with pytest.raises(ValueError, match=reason):
+        survey(rows, ("2020,A,1,2",), design="mark-recapture")

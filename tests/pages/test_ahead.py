@@ -1,3 +1,4 @@
+import threading
 import time
 
 import pytest
@@ -10,6 +11,7 @@ from thalweg.data.example import published_table
 from thalweg.models.fitting import store
 from thalweg.models.fitting.request import make_request
 from thalweg.models.jobs import queue
+from thalweg.pages.machinery import warm_up
 
 TWO_SPECIES = "year,species,density,cv\n" + "".join(
     f"{2001 + i},{species},{level - 3 * i + i % 3},0.2\n"
@@ -74,9 +76,33 @@ def test_a_cancel_that_comes_as_one_fit_ends_stops_the_next(empty_home, page):
         slow_trend = "trend.draws=10000&trend.tune=10000&trend.chains=8&trend.target_accept=0.999"
         page.goto(f"{server.url}/?workspace={river.id}&{slow_trend}")
         page.get_by_role("button", name="Cancel").click()
+        page.locator("#status").click(position={"x": 2, "y": 2})
         expect(page.locator("#status")).to_contain_text("Fit cancelled", timeout=60_000)
         assert late
         assert len(list(empty_home.glob("fits/*/fit.json"))) == 1
-        page.get_by_role("button", name="Retry").click()
+        # Coming back to the page asks for its fit anew.
+        page.get_by_role("link", name="Data", exact=True).click()
+        expect(page.locator("h1")).to_contain_text("data")
+        page.go_back()
         expect(page.locator("[data-fitting]")).to_contain_text("Sampling")
         page.close()
+
+
+@pytest.mark.parametrize(("ending", "warmed_up"), [("done", True), ("cancelled", False)])
+def test_the_example_is_not_warmed_up_after_a_cancel(empty_home, monkeypatch, ending, warmed_up):
+    asked, started = make_request("trend", read(TWO_SPECIES), {"species": "RNTR"}), []
+    queue.submit(asked)
+    monkeypatch.setattr(warm_up, "IDLE_SECONDS", 0.2)
+    monkeypatch.setattr(warm_up, "WAIT_SECONDS", 0)
+    monkeypatch.setattr(warm_up, "missing_fits", lambda _: [asked])
+    monkeypatch.setattr(warm_up.jobs, "start", lambda fit, **_: started.append(fit))
+    listed = queue.active_jobs
+
+    def ended_once_seen():
+        active = listed()
+        queue.end(asked.key, ending)
+        return active
+
+    monkeypatch.setattr(queue, "active_jobs", ended_once_seen)
+    warm_up._queue(threading.Event())
+    assert bool(started) == warmed_up
