@@ -49,8 +49,12 @@ def predictive_check(
 
 
 def normal_density(x: Any, mean: Any, sd: Any) -> Floats:
-    """Return the normal density without `scipy.stats`, which would slow the server's start."""
+    """Return the normal density without `scipy.stats`, which takes most of a second to load."""
     return np.asarray(np.exp(-0.5 * ((x - mean) / sd) ** 2) / (sd * np.sqrt(2 * np.pi)))
+
+
+def normal_log_density(x: Any, mean: Any, sd: Any) -> Floats:
+    return np.asarray(-0.5 * ((x - mean) / sd) ** 2 - np.log(sd * np.sqrt(2 * np.pi)))
 
 
 def overdispersed_poisson(mean: Floats, cv: Floats, rng: np.random.Generator) -> Floats:

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import pymc as pm
 import pytensor.tensor as pt
+import scipy
 import xarray as xr
-from scipy import stats
-from scipy.special import expit, logit
+from scipy.special import expit, log_ndtr, logit
 
 from thalweg.models.core.analysis import Summary
-from thalweg.models.core.arrays import Floats, flat, labelled, predictive_check
+from thalweg.models.core.arrays import Floats, flat, labelled, normal_log_density, predictive_check
 from thalweg.models.entrainment.covariates import expected_sign
 from thalweg.models.entrainment.entrainment import (
     CENSORED_BELOW,
@@ -66,7 +66,9 @@ def _population(losses: Losses, log_expected: Floats, rng: np.random.Generator) 
     zero = years["salvage"].to_numpy() == 0
     if zero.any():
         limit = residual[:, zero] / error[zero]
-        residual[:, zero] = error[zero] * stats.truncnorm.rvs(-np.inf, limit, random_state=rng)
+        residual[:, zero] = error[zero] * scipy.stats.truncnorm.rvs(
+            -np.inf, limit, random_state=rng
+        )
     log_sd = years["log_sd"].to_numpy()
     weight = (log_sd / error) ** 2
     shift = rng.normal(weight * residual, log_sd * np.sqrt(1 - weight))
@@ -80,8 +82,8 @@ def _fit_statistics(losses: Losses, log_salvage: Floats) -> dict[str, float]:
 
     def deviance(predicted: Floats) -> float:
         sd, some = losses.expansion.log_sd, count > 0
-        counted = stats.norm.logpdf(observed[some], predicted[..., some], sd).sum(axis=-1)
-        none = stats.norm.logcdf(observed[~some], predicted[..., ~some], sd).sum(axis=-1)
+        counted = normal_log_density(observed[some], predicted[..., some], sd).sum(axis=-1)
+        none = log_ndtr((observed[~some] - predicted[..., ~some]) / sd).sum(axis=-1)
         return float(-2 * np.mean(counted + none))
 
     typical = log_salvage.mean(axis=0)

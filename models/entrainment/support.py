@@ -7,11 +7,10 @@ integrated out the model has three parameters, so each year is left out exactly,
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
 from scipy.ndimage import gaussian_filter1d
-from scipy.special import log_expit, logit
+from scipy.special import log_expit, logit, ndtr
 
-from thalweg.models.core.arrays import Floats
+from thalweg.models.core.arrays import Floats, normal_density
 from thalweg.models.entrainment.entrainment import Losses
 
 _STEP = 0.04
@@ -45,11 +44,13 @@ class Grid:
             np.log(np.diff(edges)) - 0.5 * (self.sigmas / self.settings.sigma_prior_sd) ** 2
         )
         self.logits = np.arange(self.rough.min() - 10, 10, _STEP)
-        salvage = stats.norm(log_expit(self.logits), np.maximum(error, _STEP)[:, None])
-        counted = data.years["salvage"].to_numpy()[:, None] > 0
-        given_share = np.where(
-            counted, salvage.pdf(log_share[:, None]), salvage.cdf(log_share[:, None])
+        seen, mean, sd = (
+            log_share[:, None],
+            log_expit(self.logits),
+            np.maximum(error, _STEP)[:, None],
         )
+        counted = data.years["salvage"].to_numpy()[:, None] > 0
+        given_share = np.where(counted, normal_density(seen, mean, sd), ndtr((seen - mean) / sd))
         # By sigma, year and the year's expected logit: its likelihood with its own effect summed out.
         blurred = [
             gaussian_filter1d(given_share, s / _STEP, mode="nearest", truncate=7)

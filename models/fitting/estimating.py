@@ -1,9 +1,11 @@
 """From prepared data to judged estimates, with the sampler or without it."""
 
 import logging
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from importlib import import_module
+from types import ModuleType
 from typing import Any, Literal
 
 import pandas as pd
@@ -85,10 +87,34 @@ def _is_not_about_a_compiler(record: logging.LogRecord) -> bool:
     return "g++" not in record.getMessage()
 
 
+def _import_nutpie() -> None:
+    """nutpie loads ArviZ, which takes longer than PyMC, though only the `pymc` engine uses it.
+
+    So it is handed a stand-in, which loads ArviZ when anything is asked of it.
+    """
+    stand_in = ModuleType("arviz")
+
+    def step_aside() -> None:
+        if sys.modules.get("arviz") is stand_in:
+            del sys.modules["arviz"]
+
+    def from_arviz(name: str) -> Any:
+        step_aside()
+        return getattr(import_module("arviz"), name)
+
+    vars(stand_in)["__getattr__"] = from_arviz
+    sys.modules.setdefault("arviz", stand_in)
+    try:
+        import_module("nutpie")
+    finally:
+        step_aside()
+
+
 def load_sampler() -> None:
     """Import PyMC and, unless it is turned off, the fast engine. That takes some seconds."""
     # No model needs a C++ compiler, so PyTensor's advice to install one would only alarm.
     logging.getLogger("pytensor.configdefaults").addFilter(_is_not_about_a_compiler)
+    _import_nutpie()
     import_module("thalweg.models.sampling.sampler")
     from thalweg.models.sampling.engines import load_fast_engine
 

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 import xarray as xr
-from arviz_stats.base import array_stats
 
 from thalweg.models.core.arrays import Floats, flat
+from thalweg.models.sampling.importance import smoothed_weights
 
 # The first of these whose weights can be trusted is used.
 POWERS = (2.0, 1.25)
@@ -19,10 +19,8 @@ MOST_VALUES = 200
 
 
 def _weights(log_prior: Floats, power: float) -> tuple[Floats, float]:
-    # ArviZ takes the log of the ratio's inverse, as it does for leaving one out.
-    log_weights, k = array_stats.psislw((1 - power) * log_prior)
-    weights = np.exp(log_weights - log_weights.max())
-    return weights / weights.sum(), float(k)
+    log_weights, k = smoothed_weights((power - 1) * log_prior)
+    return np.exp(log_weights), k
 
 
 def _limits(ordered: Floats, order: np.ndarray, weights: Floats) -> Floats:

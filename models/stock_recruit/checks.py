@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 import xarray as xr
-from arviz_stats.base import array_stats
 from scipy.special import logsumexp
 
 from thalweg.models.core.arrays import Floats
 from thalweg.models.core.cautions import Caution
+from thalweg.models.sampling.importance import smoothed_weights
 from thalweg.models.stock_recruit import curves, target
 from thalweg.models.stock_recruit.stock_recruit import Broods
 
@@ -114,8 +114,7 @@ def leave_one_out(used: pd.DataFrame, log_likelihood: Floats) -> pd.DataFrame:
 
     They come from Pareto-smoothed importance sampling, which is doubtful where k is over 0.7.
     """
-    log_weights, k = array_stats.psislw(log_likelihood.T.copy())
-    log_weights = log_weights - logsumexp(log_weights, axis=1, keepdims=True)
+    log_weights, k = map(np.array, zip(*map(smoothed_weights, -log_likelihood.T), strict=True))
     return pd.DataFrame(
         {
             "brood_year": used["brood_year"].to_numpy(),

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pymc as pm
-from scipy import stats
+from scipy.special import log_ndtr
 
 from thalweg.models.core.analysis import Summary
-from thalweg.models.core.arrays import Floats, flat, labelled, predictive_check
+from thalweg.models.core.arrays import Floats, flat, labelled, normal_log_density, predictive_check
 from thalweg.models.sampling.blocks import Tensor, data, no_prior
 from thalweg.models.sampling.sampler import Sampler
 from thalweg.models.stock_recruit import checks, curves, target
@@ -150,11 +150,13 @@ def estimate(broods: Broods, sample: Sampler) -> Summary:
             broods, sigma[some], flat(draws["autocorrelation"])[some]
         )
         centre, sd = checks.given_the_others(residual[some], covariance)
-        each = stats.norm(expected[some] + centre, sd)
+        mean = expected[some] + centre
     else:
-        each = stats.norm(expected, spread)
+        mean, sd = expected, spread
     log_likelihood = np.where(
-        broods.failed, each.logcdf(broods.log_recruits), each.logpdf(broods.log_recruits)
+        broods.failed,
+        log_ndtr((broods.log_recruits - mean) / sd),
+        normal_log_density(broods.log_recruits, mean, sd),
     )
     fitting = checks.fitting_b(filled, posterior, settings.curve)[0]
     warnings = [

@@ -180,11 +180,38 @@ def test_an_analysis_that_needs_no_sampler_loads_neither_pymc_nor_numba(empty_ho
     assert printed.strip() == "none True set()"
 
 
+FIRST_FITS = """
+import sys
+from thalweg.models import fit
+for analysis in ("stock-recruit", "trend", "entrainment"):
+    fit(analysis, **({} if analysis == "stock-recruit" else {"abundance_source": "table"}))
+print({"arviz", "scipy.stats"} & set(sys.modules))
+import arviz, nutpie
+print(sys.modules["nutpie.sample"].arviz.from_dict is arviz.from_dict)
+"""
+
+
+def test_the_first_fits_load_neither_arviz_nor_scipy_stats_and_nutpie_still_can(empty_home):
+    printed = subprocess.check_output([sys.executable, "-c", FIRST_FITS], text=True)
+    assert printed.split() == ["set()", "True"]
+
+
 def test_no_analysis_imports_a_simulator():
     """`truth.py` compares a fit with the simulated river behind it, and only pages import it."""
     files = (ROOT / "models").rglob("*.py")
     importing = {path.name for path in files if "thalweg.data.simulate" in path.read_text("utf-8")}
     assert importing <= {"truth.py"}
+
+
+def test_bounded_priors_are_drawn_apart_and_a_vector_gives_its_first_element():
+    with pm.Model(coords={"design": [0, 1]}) as model:
+        pm.HalfNormal("sigma", [2.0, 50.0], dims="design")
+        pm.TruncatedNormal("share", 0.3, 0.4, lower=0, upper=1, dims="design")
+    drawn = draw_priors(model, ["sigma", "share"], np.random.default_rng(1))
+    wanted = {"sigma": stats.halfnorm(0, 2), "share": stats.truncnorm(-0.75, 1.75, 0.3, 0.4)}
+    for name, prior in wanted.items():
+        assert stats.kstest(drawn[name], prior.cdf).pvalue > 0.001
+    assert abs(np.corrcoef(*drawn.values())[0, 1]) < 0.05
 
 
 def test_prior_draws_follow_the_models_own_priors():
