@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterable
 from pathlib import Path
 
-from harness import chromium, report, serve, settled, yardstick
+from harness import chromium, first_frame_with, report, serve, settled, yardstick
 from playwright.sync_api import Browser, Page
 
 # From a change to the new answer and main figure. A filter changes the link; a slider gets a key.
@@ -62,11 +62,10 @@ def first_page(browser: Browser) -> list[float]:
     for _ in range(3):
         page = browser.new_page()
         with tempfile.TemporaryDirectory() as home:
-            started = time.perf_counter()
+            started = time.time()
             with serve(Path(home)) as server:
                 page.goto(server.url)
-                page.wait_for_selector(".tile b")
-                times.append(time.perf_counter() - started)
+                times.append(first_frame_with(page, ".tile b") - started)
                 page.close()
     return times
 

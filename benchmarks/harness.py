@@ -110,6 +110,12 @@ def settled(page: Page, seconds: float = 240) -> None:
     )
 
 
+def first_frame_with(page: Page, selector: str) -> float:
+    """When the page first draws such a part, as `time.time()`. Playwright's own wait looks twice a second."""
+    found = f"() => document.querySelector({selector!r}) && Date.now() / 1000"
+    return float(page.wait_for_function(found, timeout=600_000).json_value())
+
+
 @contextmanager
 def stopwatch(times: list[float]) -> Iterator[None]:
     started = time.perf_counter()

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from dashboard import changes
-from harness import THALWEG, chromium, serve, yardstick
+from harness import THALWEG, chromium, first_frame_with, serve, yardstick
 from releases import LAST_RELEASE, unpacked
 
 from thalweg.data.simulate.bow import bow_survey
@@ -107,14 +107,13 @@ def trend(version: Environment) -> dict[str, float]:
 def _first_overview(environment: Environment) -> tuple[float, float]:
     """Seconds from the command to the first number and to the last, with no fit stored."""
     with chromium() as browser:
-        page, started = browser.new_page(), time.perf_counter()
+        page, started = browser.new_page(), time.time()
         with serve(scratch(), environment=environment) as server:
             page.goto(server.url)
-            page.wait_for_selector(".overview b", timeout=600_000)
-            first = time.perf_counter() - started
+            first = first_frame_with(page, ".overview b") - started
             fitted = "() => !document.querySelector('[data-fitting]')"
             page.wait_for_function(fitted, polling=250, timeout=600_000)
-            return first, time.perf_counter() - started
+            return first, time.time() - started
 
 
 def overview(version: Environment) -> dict[str, float]:
