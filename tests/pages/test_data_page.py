@@ -100,6 +100,7 @@ def test_passes_as_columns_without_a_year_reach_an_abundance_figure(page, server
     drop(page, "creek.csv", heading + rows)
     page.get_by_label("Year of every row").fill("1980")
     page.get_by_label("Year of every row").press("Enter")
+    expect(page.locator("#review-panel")).to_contain_text("4 in 1980")
     for name, said in (
         ("am", "Brown trout: 176"),
         ("noon", "Brown trout: 264"),
