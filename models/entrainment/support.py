@@ -44,11 +44,8 @@ class Grid:
             np.log(np.diff(edges)) - 0.5 * (self.sigmas / self.settings.sigma_prior_sd) ** 2
         )
         self.logits = np.arange(self.rough.min() - 10, 10, _STEP)
-        seen, mean, sd = (
-            log_share[:, None],
-            log_expit(self.logits),
-            np.maximum(error, _STEP)[:, None],
-        )
+        seen, mean = log_share[:, None], log_expit(self.logits)
+        sd = np.maximum(error, _STEP)[:, None]
         counted = data.years["salvage"].to_numpy()[:, None] > 0
         given_share = np.where(counted, normal_density(seen, mean, sd), ndtr((seen - mean) / sd))
         # By sigma, year and the year's expected logit: its likelihood with its own effect summed out.

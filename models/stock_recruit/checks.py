@@ -114,7 +114,8 @@ def leave_one_out(used: pd.DataFrame, log_likelihood: Floats) -> pd.DataFrame:
 
     They come from Pareto-smoothed importance sampling, which is doubtful where k is over 0.7.
     """
-    log_weights, k = map(np.array, zip(*map(smoothed_weights, -log_likelihood.T), strict=True))
+    by_year = [smoothed_weights(-year) for year in log_likelihood.T]
+    log_weights, k = np.array([weights for weights, _ in by_year]), [k for _, k in by_year]
     return pd.DataFrame(
         {
             "brood_year": used["brood_year"].to_numpy(),

@@ -1,7 +1,7 @@
 """Places each captured fish at a visit and pass. A visit is one survey of one site."""
 
-from copy import copy
-from functools import lru_cache
+import copy
+from typing import Self
 
 import pandas as pd
 
@@ -63,6 +63,14 @@ class Placer:
         self.fish = of_species(fish, species).query("count > 0")
         other_origin = ~is_of_origin(captures, origin)[self.fish.index]
         self.leave_out(other_origin, "stocked" if origin == "wild" else "not stocked")
+
+    def copy(self) -> Self:
+        """One that can be sorted further, while this one stays as it is."""
+        other = copy.copy(self)
+        for name, part in vars(self).items():
+            if isinstance(part, list | pd.DataFrame):
+                setattr(other, name, part.copy())
+        return other
 
     def note(self, message: str, rows: pd.Index) -> None:
         self.warnings.append(
@@ -142,25 +150,6 @@ class Placer:
             raise self.table.error(
                 f"there are over {MOST_PASSES} passes. Number them from 1 at each site.", "pass"
             )
-
-
-_placed_once = lru_cache(maxsize=2)(Placer)
-
-
-def place(
-    captures: Table,
-    sites: Table,
-    species: str | None,
-    season: str | None,
-    exclude_years: tuple[int, ...] = (),
-    origin: str | None = None,
-) -> Placer:
-    """A `Placer` of the caller's own to sort further. One page asks for the same one several times."""
-    placed = copy(_placed_once(captures, sites, species, season, exclude_years, origin))
-    for name, part in vars(placed).items():
-        if isinstance(part, list | pd.DataFrame):
-            setattr(placed, name, part.copy())
-    return placed
 
 
 def visits_in_season(captures: Table, sites: Table, season: str | None) -> pd.DataFrame:

@@ -16,7 +16,7 @@ from thalweg.models.survey.design import REMOVAL
 from thalweg.models.survey.marks import as_removed, follow_marks
 from thalweg.models.survey.origin import is_of_origin, pick_origin
 from thalweg.models.survey.passes import drop_missing_passes
-from thalweg.models.survey.placing import Placer, place
+from thalweg.models.survey.placing import Placer
 from thalweg.models.survey.seasons import pick_season
 from thalweg.models.survey.settings import AbundanceSettings
 from thalweg.models.survey.sizes import all_labels, class_index
@@ -41,10 +41,14 @@ def edges_for_class(
     return theirs if by_default and size_class in all_labels(theirs) and usual != theirs else ()
 
 
+# One page asks for the same placing several times.
+_placed_once = lru_cache(maxsize=2)(Placer)
+
+
 def _place(captures: Table, sites: Table, settings: AbundanceSettings) -> Placer:
-    return place(
+    return _placed_once(
         captures, sites, settings.species, settings.season, settings.exclude_years, settings.origin
-    )
+    ).copy()
 
 
 def _follow(placed: Placer, settings: AbundanceSettings) -> Placer:

@@ -3,7 +3,7 @@ from helpers import prepared, read
 
 from thalweg.data.tables import Tables
 from thalweg.models.abundance.planning import survey_cv
-from thalweg.models.survey.placing import place
+from thalweg.models.survey.placing import Placer
 from thalweg.models.survey.sizes import all_labels, class_index, totals_matrix
 
 HEADER = "year,site,pass,species,length_mm,tag,recapture,released"
@@ -133,12 +133,13 @@ def test_survey_cv_gives_the_assessments_figures():
 def test_sorting_placed_fish_leaves_the_next_callers_as_they_were():
     captures = read("\n".join([HEADER, *MARKED_AND_SEEN]), "captures.csv").table("captures")
     sites = read("year,site,length_km,passes\n2020,A,1,3", "sites.csv").table("sites")
-    first = place(captures, sites, "RNTR", "")
+    kept = Placer(captures, sites, "RNTR", "")
+    first = kept.copy()
     before = len(first.left_out)
     first.visits["passes"] = 1
     first.fish["count"] = 9
     first.leave_out_lacking(first.fish["pass"] == 2, "no length")
-    second = place(captures, sites, "RNTR", "")
+    second = kept.copy()
     assert (second.visits["passes"].tolist(), second.fish["count"].tolist()) == ([3], [1, 1])
     assert (second.warnings, len(second.left_out)) == ([], before)
 
