@@ -9,12 +9,8 @@ from dataclasses import dataclass
 
 from thalweg.components.filters import Control, Query, in_sight
 from thalweg.models.core.facts import FACTS
-from thalweg.models.core.settings import as_text
+from thalweg.models.core.settings import FROM_THE_DATA as FROM_THE_DATA
 from thalweg.models.registry import ANALYSES
-
-# In a link, this leaves a setting to the data although the workspace keeps a value for it.
-FROM_THE_DATA = "default"
-_YES_OR_NO = {"true": "yes", "false": "no"}
 
 
 @dataclass(frozen=True)
@@ -48,17 +44,16 @@ def of_settings(
         analysis, _, name = key.partition(".")
         if analysis not in analyses or key in visible or value == FROM_THE_DATA:
             continue
-        if (field := ANALYSES[analysis].settings.model_fields.get(name)) is None:
+        if name not in (settings := ANALYSES[analysis].settings).model_fields:
             continue
-        default = FROM_THE_DATA if field.default is None else as_text(field.default)
+        default = settings.default_text(name)
         # The answer to a question about the river is no departure from a default.
         answered = key in FACTS and value == kept.get(key)
         if value == default or answered:
             continue
-        title = field.title
-        if analysis != next(iter(analyses)):
-            title = f"{title} ({ANALYSES[analysis].title.lower()})"
-        said = _YES_OR_NO.get(value, value.replace(",", ", ").replace("_", " "))
+        whose = "" if analysis == next(iter(analyses)) else ANALYSES[analysis].title
         restores = key in kept and not (key in FACTS or value != kept[key])
-        chips.append(Chip(key, f"{title}: {said}", default if restores else None))
+        chips.append(
+            Chip(key, settings.in_words(name, value, whose), default if restores else None)
+        )
     return chips

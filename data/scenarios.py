@@ -14,7 +14,11 @@ class Assumptions(BaseModel):
 
     curve: Literal["published"] | None = None
     flow_today_m3s: float | None = None
+    # Of the report's curve. Earlier releases also kept that of a fit here.
     expansion_scale: float | None = None
+    # For the fit of the canal's loss and each fit behind it, the settings that are not at their
+    # defaults, as text. Earlier releases kept none.
+    fits: dict[str, dict[str, str]] = Field(default={}, exclude_if=lambda fits: not fits)
 
 
 class Scenario(BaseModel):

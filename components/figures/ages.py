@@ -9,8 +9,10 @@ from numpy.typing import ArrayLike
 from thalweg.components.plotting.plot import MEDIANS, YEAR, Axis, Exhibit, Listing, Plot
 from thalweg.components.plotting.theme import BLUE, INK, ORANGE, RED, ordered_colour, series_colour
 from thalweg.components.words import capital, percent, sizes
+from thalweg.models.core.arrays import Floats
 from thalweg.models.core.result import Fit
 from thalweg.models.growth.growth import length_at, overlap
+from thalweg.models.growth.timing import usual_level
 
 LENGTH, AGE, FISH = Axis("Length (mm)"), Axis("Age (years)"), Axis("Fish")
 
@@ -53,7 +55,14 @@ def size_at_age(fit: Fit, years: list[int], age: float) -> Plot:
     )
     draws = np.hstack([length_at(fit, year, np.array([age])) for year in years])
     plot.add("points", "Length", years, *np.quantile(draws, [0.5, 0.025, 0.975], axis=0))
+    mark_usual(plot, fit, years, draws)
     return plot
+
+
+def mark_usual(plot: Plot, fit: Fit, years: list[int], by_year: Floats) -> None:
+    """Draw the level by which the last year is judged. `by_year` is draws by `years`."""
+    if (usual := usual_level(fit, years, by_year)) is not None:
+        plot.level(f"Usual before {years[-1]}", usual, light=True)
 
 
 def _ages(fish: pd.DataFrame) -> np.ndarray:

@@ -8,9 +8,11 @@ from thalweg.components.figures import covariates
 from thalweg.components.figures.covariates import SHARE, model_rows
 from thalweg.components.plotting.plot import YEAR, Axis, Exhibit, Plot
 from thalweg.components.plotting.theme import GREY, INK, ORANGE, RED, SKY, species_colour
+from thalweg.components.words import sizes
 from thalweg.data.species import species_name
 from thalweg.models.core.result import Fit
 from thalweg.models.entrainment.entrainment import ALL, NONE
+from thalweg.models.entrainment.same_sizes import is_scaled
 from thalweg.models.entrainment.what_if import model_draws
 
 
@@ -34,9 +36,9 @@ def figures(fit: Fit) -> list[Exhibit]:
 
 
 def subject(fit: Fit) -> str:
-    return (
-        f"{species_name(fit.settings['species']).lower()} lost to the {fit.settings['canal']} canal"
-    )
+    fish = species_name(fit.settings["species"]).lower()
+    which = f" {sizes(fit.settings['size_class'])}" if is_scaled(fit) else ""
+    return f"{fish}{which} lost to the {fit.settings['canal']} canal"
 
 
 def share_history(fit: Fit, covariate: str) -> Plot:

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from thalweg.components.figures.ages import FISH, LENGTH, by_year
+from thalweg.components.figures.ages import FISH, LENGTH, by_year, mark_usual
 from thalweg.components.plotting.plot import MEDIANS, YEAR, Axis, Exhibit, Listing, Plot
 from thalweg.components.plotting.theme import BLUE, GREEN, GREY, INK, ORANGE, RED, ordered_colour
 from thalweg.components.words import capital, sizes
 from thalweg.models.core.arrays import normal_density
 from thalweg.models.core.result import Fit
-from thalweg.models.growth.condition import BOW_CURVE
+from thalweg.models.growth.condition import BOW_CURVE, yearly_condition
 
 ALL_YEARS = (0, 9999)
 
@@ -41,7 +41,7 @@ def condition_figures(
 
 
 def condition_by_year(fit: Fit, size_class: str, years: tuple[int, int]) -> Plot:
-    guide = f"{MEDIANS} Below 1, fish are lighter than usual for their length."
+    guide = f"{MEDIANS} At 1, fish weigh what the curve of all years gives for their length."
     plot = Plot(
         "condition",
         f"Mean condition, {sizes(size_class)}",
@@ -51,7 +51,7 @@ def condition_by_year(fit: Fit, size_class: str, years: tuple[int, int]) -> Plot
     )
     rows = fit.rows("condition", size_class=size_class).query("@years[0] <= year <= @years[1]")
     plot.estimates("Condition", rows["year"], rows)
-    plot.level("Usual", 1, light=True, legend=False)
+    mark_usual(plot, fit, *yearly_condition(fit, size_class, years))
     return plot
 
 
@@ -130,7 +130,7 @@ def condition_of_fish(fit: Fit, years: tuple[int, int]) -> Plot:
             panel=panel,
             legend=False,
         )
-    plot.level("Usual", 1, light=True, legend=False)
+    plot.level("On the curve", 1, light=True, legend=False)
     return plot
 
 

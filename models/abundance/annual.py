@@ -32,7 +32,11 @@ class UsesAbundance(Settings):
     season: str | None = season_setting()
     size_class: SizeClass | None = setting(None, "Size class", "Such as >250 or all", "filter")
     abundance_source: Literal["survey", "table"] | None = setting(
-        None, "Abundance from", "The abundance fit of the survey, or an abundance table", "filter"
+        None,
+        "Abundance from",
+        "The abundance fit of the survey, or an abundance table",
+        "filter",
+        words={"survey": "Survey fit", "table": "Abundance table"},
     )
 
 

@@ -15,10 +15,22 @@ from thalweg.data.species import species_code
 type Group = Literal["filter", "options", "priors", "sampler"]
 
 
-def setting(default: Any, title: str, about: str, group: Group = "options", **bounds: Any) -> Any:
-    return Field(
-        default, title=title, description=about, json_schema_extra={"group": group}, **bounds
-    )
+# In a link, this leaves a setting to the data although the workspace keeps a value for it.
+FROM_THE_DATA = "default"
+_IN_WORDS = {"true": "yes", "false": "no", FROM_THE_DATA: "from the data"}
+
+
+def setting(
+    default: Any,
+    title: str,
+    about: str,
+    group: Group = "options",
+    words: Mapping[str, str] = {},
+    **bounds: Any,
+) -> Any:
+    """`words` name its values for a reader, where their own names would not do."""
+    extra: dict[str, Any] = {"group": group, "words": dict(words)}
+    return Field(default, title=title, description=about, json_schema_extra=extra, **bounds)
 
 
 def sampler_setting(name: str, default: float) -> Any:
@@ -99,6 +111,20 @@ class Settings(BaseModel):
     def group(cls, name: str) -> str:
         extra = cls.model_fields[name].json_schema_extra
         return str(extra["group"]) if isinstance(extra, dict) else "options"
+
+    @classmethod
+    def default_text(cls, name: str) -> str:
+        default = cls.model_fields[name].default
+        return FROM_THE_DATA if default is None else as_text(default)
+
+    @classmethod
+    def in_words(cls, name: str, text: str, analysis_title: str = "") -> str:
+        """Word a setting with its value, as in "River length (km): 80"."""
+        field = cls.model_fields[name]
+        extra: Any = field.json_schema_extra or {}
+        said = (_IN_WORDS | extra.get("words", {})).get(text)
+        whose = f" ({analysis_title.lower()})" if analysis_title else ""
+        return f"{field.title}{whose}: {said or text.replace(',', ', ').replace('_', ' ')}"
 
     @classmethod
     def names(cls) -> list[str]:

@@ -14,16 +14,26 @@ from thalweg.models.abundance.annual import (
     UNSTATED,
     UsesAbundance,
     annual_density,
+    estimates_table,
     resolve_abundance,
+    table_size_classes,
     unit_of,
 )
 from thalweg.models.core.analysis import Analysis, Given, Inputs, Method, pick, pick_species
 from thalweg.models.core.arrays import Floats
+from thalweg.models.core.cautions import Caution
 from thalweg.models.core.facts import RIVER_LENGTH
 from thalweg.models.core.left_out import years_left_out
 from thalweg.models.core.settings import sampler_setting, setting
 from thalweg.models.entrainment.covariates import covariate_kinds, covariates_for
 from thalweg.models.entrainment.salvage import Expansion, expansion_for, salvage_by_year
+from thalweg.models.entrainment.same_sizes import (
+    EVERY_SIZE,
+    can_scale,
+    length_limits,
+    salvage_of_class,
+    widest_class,
+)
 
 MIN_YEARS, MIN_YEARS_WITH_COVARIATE = 3, 5
 NONE, ALL = "none", "all"
@@ -95,6 +105,31 @@ class Losses:
         )
 
 
+def _resolve_sizes(given: Given, settings: EntrainmentSettings) -> EntrainmentSettings:
+    """Fill in the abundance and its size class. "all" stands for as many sizes as are estimated."""
+    widest = resolve_abundance(given, settings.but(size_class=None), EVERY_SIZE)[0]
+    if widest.abundance_source == "table":
+        present = table_size_classes(estimates_table(given.tables), widest.species)
+        widest = widest.but(size_class=widest_class(present))
+    if settings.size_class in (None, EVERY_SIZE):
+        settings = widest
+    else:
+        settings = resolve_abundance(given, settings, EVERY_SIZE)[0]
+    if (size_class := settings.size_class or EVERY_SIZE) == EVERY_SIZE:
+        return settings
+    if length_limits(size_class) and can_scale(
+        given.tables, settings.species, settings.canal or "", settings.abundance_source
+    ):
+        given.use("salvage_lengths")
+    elif size_class != widest.size_class:
+        raise InputError(
+            f'Salvage counts all sizes, and nothing says how many of them were "{size_class}". '
+            "That takes a size class in mm, and the canal's salvage_lengths. Without those, set "
+            "size_class=all."
+        )
+    return settings
+
+
 def resolve(given: Given, settings: EntrainmentSettings) -> EntrainmentSettings:
     table = given.use("salvage", "expansion")
     species = pick_species(table, settings.species)
@@ -105,9 +140,9 @@ def resolve(given: Given, settings: EntrainmentSettings) -> EntrainmentSettings:
     else:
         names = [ALL, *covariates_for(given.tables, canal).values]
         covariate = pick(given.use(*covariate_kinds(given.tables)), "", covariate, names)
-    settings = resolve_abundance(
-        given, settings.but(species=species, canal=canal, covariate=covariate), "all"
-    )[0]
+    settings = _resolve_sizes(
+        given, settings.but(species=species, canal=canal, covariate=covariate)
+    )
     if settings.abundance_source == "table":
         unit = unit_of(estimates := given.tables.table("abundance"), species)
         if unit == "fish":
@@ -170,12 +205,27 @@ def _unmatched(
     ]
 
 
+def _salvage(inputs: Inputs, settings: EntrainmentSettings) -> tuple[pd.DataFrame, list[str]]:
+    """Return the salvage by year, of the abundance's sizes if its lengths are known, and warnings."""
+    canal, size_class = settings.canal or "", settings.size_class or EVERY_SIZE
+    if "salvage_lengths" in inputs.tables:
+        return salvage_of_class(inputs.tables, settings.species, canal, size_class)
+    warnings: list[str] = []
+    if size_class != EVERY_SIZE:
+        words = (
+            f"Abundance covers only fish of {size_class} mm, but salvage counts all sizes, so the "
+            "share lost is overstated. The lengths of the salvaged fish would correct that."
+        )
+        warnings.append(Caution(words, "weighty"))
+    return salvage_by_year(inputs.tables, settings.species, canal), warnings
+
+
 def prepare(inputs: Inputs, settings: EntrainmentSettings) -> Losses:
     canal = settings.canal or ""
     annual = annual_density(inputs, settings)
     expansion = expansion_for(inputs.tables, settings.species, canal)
     expansion = replace(expansion, ratio=expansion.ratio * settings.expansion_scale)
-    salvage = salvage_by_year(inputs.tables, settings.species, canal)
+    salvage, about_sizes = _salvage(inputs, settings)
     years = salvage.join(annual.years.set_index("year"), on="year", how="inner")
     gaps = _unmatched(inputs, settings, salvage["year"], annual.years["year"])
     empty = years["none_found"] & (years["salvage"] == 0)
@@ -197,17 +247,12 @@ def prepare(inputs: Inputs, settings: EntrainmentSettings) -> Losses:
         raise inputs.tables.table("salvage").error(message, "year", years.index)
     years["entrained"] = years["salvage"] * expansion.ratio
     years["share"] = years["entrained"] / (density_or_half_a_fish(years) * settings.reach_km)
-    warnings = annual.warnings + gaps + expansion.warnings + _warnings(years, settings)
+    warnings = annual.warnings + gaps + expansion.warnings + about_sizes + _warnings(years)
     return Losses(years, expansion, covariates, settings, warnings)
 
 
-def _warnings(years: pd.DataFrame, settings: EntrainmentSettings) -> list[str]:
+def _warnings(years: pd.DataFrame) -> list[str]:
     warnings = []
-    if settings.size_class != "all":
-        warnings.append(
-            f"Abundance covers only fish of {settings.size_class} mm, but salvage counts all "
-            "sizes, so the share lost is overstated."
-        )
     if (none := years["salvage"] == 0).any():
         warnings.append(
             f"No fish were salvaged in {listed(years['year'][none])}. That is treated as fewer "
@@ -230,7 +275,7 @@ def _warnings(years: pd.DataFrame, settings: EntrainmentSettings) -> list[str]:
 ENTRAINMENT = Analysis(
     name="entrainment",
     title="Entrainment",
-    version=4,
+    version=5,
     settings=EntrainmentSettings,
     tables="salvage and expansion, with abundance or with captures and sites",
     resolve=resolve,
@@ -262,7 +307,7 @@ $N_y$ the population, $S_y$ the salvage and $r$ the expansion ratio.
         (
             "One expansion ratio holds in every year. On the Bow it was measured once, in 2003.",
             "Density at the survey sites holds over the whole length of river.",
-            "Abundance and salvage cover the same sizes of fish.",
+            "Abundance and salvage cover the same sizes of fish, or the salvage's lengths match them.",
         ),
         "Korman 2024, Predicting Entrainment of Bow River Sportfish Populations, section 2.2",
     ),

@@ -19,6 +19,7 @@ from thalweg.models.growth.fish import (
     standard_day,
     years_without,
 )
+from thalweg.models.growth.timing import season_cautions, survey_days
 
 # The Assessment's curve for the Bow's rainbow trout: log grams = intercept + exponent x log mm.
 BOW_CURVE = (-9.836, 2.748)
@@ -47,6 +48,8 @@ class Weighed:
     fish: pd.DataFrame
     outliers: pd.DataFrame
     centre: float
+    # By year, the mean day on which they were caught.
+    days: pd.Series
     settings: ConditionSettings
     warnings: list[str]
 
@@ -58,6 +61,13 @@ class Weighed:
 def weight_at(fit: Fit, length_mm: float) -> Floats:
     """Return draws of the weight in grams at a length, on a `condition` fit's curve for all fish."""
     return np.asarray(np.exp(fit.draws("intercept")) * length_mm ** fit.draws("exponent"))
+
+
+def yearly_condition(fit: Fit, size_class: str, years: tuple[int, int]) -> tuple[list[int], Floats]:
+    """Return the years of a span in which such fish were weighed, and their condition as draws by years."""
+    weighed = fit.rows("condition", size_class=size_class)["year"]
+    present = [int(year) for year in weighed[weighed.between(*years)]]
+    return present, fit.draws("condition", year=present, size_class=size_class)
 
 
 def resolve(given: Given, settings: ConditionSettings) -> ConditionSettings:
@@ -114,6 +124,7 @@ def prepare(inputs: Inputs, settings: ConditionSettings) -> Weighed:
         warnings.append(str(Problem(message, table.file, table.sheet, rows=outliers["row"])))
     fish = fish[~is_outlier] if settings.drop_outliers else fish
     warnings += years_without(table, settings, fish, "was weighed singly at its first capture")
+    warnings += season_cautions(days := survey_days(fish))
     centre = float(np.log(fish["length_mm"]).mean())
     terms = {
         "x": np.log(fish["length_mm"]) - centre,
@@ -124,6 +135,7 @@ def prepare(inputs: Inputs, settings: ConditionSettings) -> Weighed:
         fish[["year", "length_mm", "weight_g"]].assign(**terms),
         outliers,
         centre,
+        days,
         settings,
         warnings,
     )
@@ -132,7 +144,7 @@ def prepare(inputs: Inputs, settings: ConditionSettings) -> Weighed:
 CONDITION = Analysis(
     name="condition",
     title="Condition",
-    version=3,
+    version=4,
     settings=ConditionSettings,
     tables="captures with lengths and weights",
     resolve=resolve,

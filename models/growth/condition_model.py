@@ -122,6 +122,7 @@ def estimate(weighed: Weighed, sample: Sampler) -> Summary:
     tables = {
         "fish": shown[["year", "length_mm", "weight_g"]],
         "spread": spread_of_fish.assign(n=groups.size()).reset_index(),
+        "days": weighed.days.reset_index(),
         "outliers": weighed.outliers,
         "check": _check(weighed, draws, rng),
     }

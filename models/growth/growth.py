@@ -13,6 +13,7 @@ from thalweg.models.core.arrays import Floats
 from thalweg.models.core.result import Fit
 from thalweg.models.core.settings import sampler_setting, setting
 from thalweg.models.growth.fish import FishSettings, measured_fish, resolve_species, years_without
+from thalweg.models.growth.timing import season_cautions, survey_days
 
 MIN_FISH, MIN_AGES = 10, 3
 
@@ -42,6 +43,8 @@ class AgedFish:
     fish: pd.DataFrame
     # By year and age: n, mean and squares (summed about that mean). All that the likelihood needs.
     groups: pd.DataFrame
+    # By year, the mean day on which they were caught.
+    days: pd.Series
     settings: GrowthSettings
     warnings: list[str]
 
@@ -59,9 +62,8 @@ class AgedFish:
 
 def prepare(inputs: Inputs, settings: GrowthSettings) -> AgedFish:
     table = inputs.tables.table("captures")
-    fish = measured_fish(table, settings).dropna(subset="age")[
-        ["year", "age", "length_mm", "count"]
-    ]
+    fish = measured_fish(table, settings).dropna(subset="age")
+    days, fish = survey_days(fish), fish[["year", "age", "length_mm", "count"]]
     if fish.empty:
         raise InputError(
             f"No {species_name(settings.species).lower()} has an age, so there is "
@@ -78,7 +80,8 @@ def prepare(inputs: Inputs, settings: GrowthSettings) -> AgedFish:
     groups = sums.groupby([fish["year"], fish["age"]]).sum().reset_index()
     groups["mean"] = groups.pop("length_mm") / groups["n"]
     groups["squares"] = (groups["squares"] - groups["n"] * groups["mean"] ** 2).clip(lower=0)
-    return AgedFish(fish, groups, settings, years_without(table, settings, fish, "was aged"))
+    warnings = years_without(table, settings, fish, "was aged") + season_cautions(days)
+    return AgedFish(fish, groups, days, settings, warnings)
 
 
 def length_at(fit: Fit, year: int, ages: Floats) -> Floats:
@@ -103,7 +106,7 @@ def overlap(fish: pd.DataFrame, age: float) -> float:
 GROWTH = Analysis(
     name="growth",
     title="Length at age",
-    version=3,
+    version=4,
     settings=GrowthSettings,
     tables="captures with lengths and ages",
     resolve=resolve_species,

@@ -93,6 +93,6 @@ def estimate(aged: AgedFish, sample: Sampler) -> Summary:
     return Summary(
         posterior.squeeze("year", drop=True) if single else posterior,
         {},
-        {"fish": fish, "check": check},
+        {"fish": fish, "days": aged.days.reset_index(), "check": check},
         warnings,
     )

@@ -15,6 +15,7 @@ from thalweg.models.growth.fish import (
     standard_day,
     years_without,
 )
+from thalweg.models.growth.timing import season_cautions, survey_days
 
 BINS, FISH_PER_AGE = 45, 15
 
@@ -109,14 +110,14 @@ def prepare(inputs: Inputs, settings: MixtureSettings) -> Lengths:
         float(width),
         *_first_guess(bins.groupby("length_mm")["count"].sum(), settings.ages),
         settings,
-        years_without(table, settings, fish, "was measured"),
+        years_without(table, settings, fish, "was measured") + season_cautions(survey_days(fish)),
     )
 
 
 LENGTH_MIXTURE = Analysis(
     name="length-mixture",
     title="Age classes from lengths",
-    version=4,
+    version=5,
     settings=MixtureSettings,
     tables="captures with lengths",
     resolve=resolve_species,

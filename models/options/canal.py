@@ -12,10 +12,16 @@ from thalweg.data.tables import Table, Tables
 from thalweg.models.abundance.annual import abundance_sources
 from thalweg.models.core.analysis import Given, Inputs, pick
 from thalweg.models.core.arrays import Floats, Indices
-from thalweg.models.entrainment import length_frequencies, published_curve, what_if
+from thalweg.models.entrainment import published_curve, what_if
 from thalweg.models.entrainment.covariates import FLOW, covariates_for
 from thalweg.models.entrainment.entrainment import ALL, MIN_YEARS_WITH_COVARIATE, NONE
 from thalweg.models.entrainment.salvage import salvage_by_year
+from thalweg.models.entrainment.same_sizes import (
+    EVERY_SIZE,
+    is_in_class,
+    is_scaled,
+    measured_salvage,
+)
 from thalweg.models.options.settings import OptionsSettings
 from thalweg.models.survey.default_edges import usual_edges
 from thalweg.models.survey.settings import AbundanceSettings
@@ -34,8 +40,10 @@ BY_FLOW = "entrainment by flow"
 class Canal:
     name: str
     origin: str
-    # Every draw of the share of all fish that it takes in an average year, today.
+    # Every draw of the share that it takes in the median year, today.
     todays_loss: Floats
+    # Every draw of the SD of that share between years, on the logit scale.
+    sigma: Floats
     # For each draw of the projection, the position of the canal's own draw.
     picks: Indices
     # None where no effect of flow is supported.
@@ -63,7 +71,7 @@ class Canal:
         )
 
 
-NO_CANAL = Canal("", "", np.zeros(0), np.zeros(0, int))
+NO_CANAL = Canal("", "", np.zeros(0), np.zeros(0), np.zeros(0, int))
 
 
 def canals_of(tables: Tables, species: str | None) -> list[str]:
@@ -95,13 +103,14 @@ def resolve_canal(given: Given, settings: OptionsSettings) -> OptionsSettings:
     if (settings.canal or "").lower() == NONE or not (canals := canals_of(tables, species)):
         return settings.but(canal=NONE, curve=None)
     canal = pick(given.use("salvage", "expansion"), "canal", settings.canal, canals)
-    can_fit = given.can("entrainment", species=species, canal=canal, covariate=NONE)
+    which = {"species": species, "canal": canal, "size_class": EVERY_SIZE}
+    can_fit = given.can("entrainment", **which, covariate=NONE)
     wants_report = settings.curve == "published" or not can_fit
     curve = "published" if published_curve.is_for(species, canal) and wants_report else "fitted"
     if curve == "fitted" and can_fit:
-        given.need("entrainment", species=species, canal=canal, covariate=NONE)
+        given.need("entrainment", **which, covariate=NONE)
         if has_flows(tables, species, canal):
-            given.need_another(BY_FLOW, "entrainment", species=species, canal=canal, covariate=ALL)
+            given.need_another(BY_FLOW, "entrainment", **which, covariate=ALL)
     if "salvage_lengths" in tables and "captures" in tables:
         given.use("salvage_lengths", "captures")
         if given.can("abundance", species=species):
@@ -118,17 +127,20 @@ def todays_canal(
             published_curve.DENSITY_PER_KM, published_curve.REACH_KM, settings.report_scale
         )
         origin = "The published flow curve (Korman 2024)"
+        sigma = np.full(published_curve.DRAWS, published_curve.SIGMA_WITHOUT_FLOW)
     elif (fit := inputs.fits.get("entrainment")) is None:
         return None
     else:
         curve = what_if.through_todays_loss(fit, inputs.fits.get(BY_FLOW))
         origin, loss = "The fit of entrainment", what_if.model_draws(fit, "mean_proportion", NONE)
+        # Without a covariate this is all the variation between years, that of the flow included.
+        sigma = what_if.model_draws(fit, "sigma", NONE)
     flow_m3s = None
     if curve:
         flow_m3s = curve.usual_m3s if settings.flow_today_m3s is None else settings.flow_today_m3s
         loss = curve.at(flow_m3s)
     picks = rng.integers(len(loss), size=settings.count)
-    return Canal(settings.canal or NONE, origin, loss, picks, curve, flow_m3s)
+    return Canal(settings.canal or NONE, origin, loss, sigma, picks, curve, flow_m3s)
 
 
 def salvaged_lengths(tables: Tables, species: str | None, canal: str) -> pd.Series:
@@ -136,10 +148,7 @@ def salvaged_lengths(tables: Tables, species: str | None, canal: str) -> pd.Seri
 
     Measured fish are scaled up to the whole salvage. The result is empty if none was measured.
     """
-    rows = of_species(tables.table("salvage_lengths").frame, species)
-    rows = rows[rows["canal"].str.casefold() == canal.casefold()]
-    fish = length_frequencies.corrected_counts(rows, salvage_by_year(tables, species, canal))
-    return fish.groupby(rows["length_mm"]).sum()
+    return measured_salvage(tables, species, canal).groupby("length_mm")["fish"].sum()
 
 
 def _river_shares(
@@ -167,8 +176,8 @@ def selectivity(
 ) -> tuple[tuple[int, ...], Floats, list[str]] | None:
     """Return the size edges, draws of the canal's selectivity for each size class, and warnings.
 
-    Selectivity is the share of a class that is lost, divided by the share of all fish. The result
-    is None without lengths from both the canal and the river.
+    Selectivity is the share of a class that is lost, divided by the share of the fish that the
+    canal's loss is of. The result is None without lengths from both the canal and the river.
     """
     if "salvage_lengths" not in inputs.tables:
         return None
@@ -186,8 +195,12 @@ def selectivity(
             "Many salvaged fish are smaller than the survey catches. They count as yearlings, "
             "which overstates what the canal costs."
         )
-    return (
-        edges,
-        rng.dirichlet(counts + 0.01, settings.count) / np.maximum(in_river, 1e-4),
-        warnings,
-    )
+    in_canal, in_river = rng.dirichlet(counts + 0.01, settings.count), np.maximum(in_river, 1e-4)
+    by_class = in_canal / in_river
+    if (fit := inputs.fits.get("entrainment")) and is_scaled(fit):
+        # The fitted loss is of only some sizes, so those must average a selectivity of one.
+        fitted = is_in_class(caught["length_mm"], fit.settings["size_class"])
+        part = fitted.groupby(class_index(caught["length_mm"], edges)).mean()
+        if (part := part.reindex(range(len(counts)), fill_value=0).to_numpy(float)).any():
+            by_class /= ((in_canal @ part) / (in_river @ part))[:, None]
+    return edges, by_class, warnings

@@ -162,12 +162,13 @@ def project(
 ) -> Floats:
     """Project the fish forward from `start`, and return them as years by draws by ages.
 
-    `recruitment_deviations`, years by draws, multiply the recruits that the curve expects.
+    `survival` is years by draws by ages. `recruitment_deviations`, years by draws, multiply the
+    recruits that the curve expects.
     """
     fish = np.empty((len(recruitment_deviations) + 1, *start.shape))
     fish[0] = start
     for year, deviation in enumerate(recruitment_deviations):
         laid = np.einsum("da,da->d", fish[year], eggs)
         fish[year + 1, :, 0] = recruits_from(laid, compensation) * deviation
-        fish[year + 1, :, 1:] = fish[year, :, :-1] * survival[:, :-1]
+        fish[year + 1, :, 1:] = fish[year, :, :-1] * survival[year, :, :-1]
     return fish

@@ -35,7 +35,7 @@ def resolve(given: Given, settings: OptionsSettings) -> OptionsSettings:
 OPTIONS = Analysis(
     name="options",
     title="Options",
-    version=4,
+    version=5,
     settings=OptionsSettings,
     tables="none, given the life history; options, life_history and goals if there are any",
     resolve=resolve,
@@ -69,6 +69,7 @@ $\kappa$ is compensation. $E$ is the mature fish's length cubed, over that of an
             "Gains are against today's management. A fall with another cause would come on top of them.",
             "Where the surveys show a fall, a goal's chance is given if it goes on and if it stops. "
             "It is taken to be a fall in recruitment.",
+            "The canal's loss varies between years as it has, and one year's says nothing of the next.",
             "Crowding acts only before age 1. Growth and later survival do not change with numbers.",
             "Fish mix over the river, so angling in a share of it reaches that share of them.",
             "Anglers fish as much whatever the rules and the catch.",

@@ -1,10 +1,12 @@
 """A stock as it stands today, and what becomes of it under any option."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
+from numpy.polynomial.hermite_e import hermegauss
+from scipy.special import expit, logit
 
 from thalweg.data.problems import InputError
 from thalweg.data.scenarios import Assumptions
@@ -20,6 +22,8 @@ from thalweg.models.options.outlook import Outlook
 YEARS = 20
 # The level of compensation that runs over its whole range, draw by draw.
 ANY = "any"
+# Standard normal deviates, and their weights in a mean over all years (Gauss-Hermite quadrature).
+_DEVIATES, _WEIGHTS = hermegauss(15)
 
 type Measure = str | Goal
 
@@ -61,6 +65,22 @@ class Today:
             loss = loss * self.canal_loss / self._at_flow(self.flow_m3s)
         return loss
 
+    def yearly_loss(self, option: Option, deviates: Floats) -> Floats:
+        """Return the canal's loss before any screen, as years by draws.
+
+        `deviates` are standard normal, and say how bad each year is. Where the options table states
+        today's loss, nothing says how it varies, so every year is alike.
+        """
+        sigma = np.zeros(1)
+        if self.canal and self.option.canal_loss is None:
+            sigma = self.canal.sigma[self.canal.picks]
+        median_year = np.minimum(self._canal_loss_under(option), 1)
+        return np.minimum(expit(logit(median_year) + sigma * deviates) * option.canal_times, 1)
+
+    def mean_loss(self, option: Option) -> Floats:
+        """Return draws of the canal's mean loss, which bad years lift above the median year's."""
+        return np.average(self.yearly_loss(option, _DEVIATES[:, None]), axis=0, weights=_WEIGHTS)
+
     def was_observed(self, option: Option) -> bool:
         """Whether its loss is known, and not read off a curve beyond the flows that were seen."""
         flow = option.canal_flow_m3s if option.canal_loss is None else None
@@ -74,7 +94,7 @@ class Today:
         """The canal's median loss before any screen, as Entrainment gives it for that flow."""
         stated = option.canal_loss is not None or self.option.canal_loss is not None
         if stated or not self.canal:
-            return float(np.median(self.pressure(option).canal_loss))
+            return min(option.canal_times * float(np.median(self._canal_loss_under(option))), 1)
         flow = self.flow_m3s if option.canal_flow_m3s is None else option.canal_flow_m3s
         return option.canal_times * self.canal.median_at(flow)
 
@@ -91,7 +111,7 @@ class Today:
                 "Capture is a share, such as 0.2 for 20%."
             )
         return Pressure(
-            np.minimum(self._canal_loss_under(option) * option.canal_times, 1),
+            self.mean_loss(option),
             capture,
             released,
             mortality,
@@ -113,6 +133,8 @@ class Plan:
     cohort_strength: Floats
     # Multipliers of each future year's expected recruits, as years by draws. Their mean is one.
     recruitment_deviations: Floats
+    # How bad each future year is at the canal, as standard normal deviates, years by draws.
+    loss_deviates: Floats
     large_mm: float
     # For each goal, where the fish that count towards it stand today.
     goals: Mapping[Goal, Outlook]
@@ -187,7 +209,8 @@ class Outcome:
     """The stock under one option. Numbers are scaled so that the capacity is one recruit."""
 
     def __init__(self, plan: Plan, option: Option) -> None:
-        fates = life_table.fates(plan.fish, plan.today.pressure(option))
+        self.option, self.pressure = option, plan.today.pressure(option)
+        fates = life_table.fates(plan.fish, self.pressure)
         self.plan, self.survival = plan, plan.natural[:, None] * fates.spared
         self.alive = life_table.per_recruit(self.survival)
         self.eggs_per_recruit = (self.alive * plan.eggs).sum(axis=1)
@@ -203,6 +226,14 @@ class Outcome:
             self.recruits(level) * np.einsum("da,da->d", self.alive, self.counted[measure])
         )
 
+    def yearly_survival(self) -> Floats:
+        """Return survival as years by draws by ages. The canal's toll follows each year's loss."""
+        plan, mean_loss = self.plan, self.pressure.canal_loss
+        no_canal = replace(self.pressure, canal_loss=np.zeros_like(mean_loss))
+        without = plan.natural[:, None] * life_table.fates(plan.fish, no_canal).spared
+        times = plan.today.yearly_loss(self.option, plan.loss_deviates) / mean_loss.clip(1e-300)
+        return np.asarray(np.maximum(without - (without - self.survival) * times[..., None], 0))
+
     def paths(self, level: str) -> dict[Measure, Floats]:
         """Project today's population, and return each measure as draws by years ahead."""
         if level not in self._paths:
@@ -210,7 +241,7 @@ class Outcome:
             start = today.recruits(level)[:, None] * today.alive * plan.cohort_strength
             fish = life_table.project(
                 start,
-                self.survival,
+                self.yearly_survival(),
                 plan.eggs,
                 plan.compensation[level],
                 plan.recruitment_deviations,

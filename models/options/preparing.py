@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from thalweg.data.problems import InputError
-from thalweg.data.scenarios import Assumptions
 from thalweg.models.core.analysis import Inputs
 from thalweg.models.core.arrays import Floats, Indices
 from thalweg.models.core.cautions import Caution
@@ -20,7 +19,7 @@ from thalweg.models.options.levers import STRENGTHS, usual_options
 from thalweg.models.options.life_table import Fish
 from thalweg.models.options.outlook import Outlook, outlook_of
 from thalweg.models.options.plan import ANY, YEARS, Plan, Today
-from thalweg.models.options.saved import saved_options
+from thalweg.models.options.saved import assumptions_of, saved_options
 from thalweg.models.options.settings import OptionsSettings
 
 MOST_OPTIONS = 30
@@ -281,18 +280,6 @@ def _only(draws: Indices, today: Today, fish: Fish) -> tuple[Today, Fish]:
     return Today(today.option, canal, known), replace(_fish(known), **by_size)
 
 
-def _assumed(inputs: Inputs, settings: OptionsSettings, today: Today) -> Assumptions:
-    """What this projection takes the canal's loss from."""
-    fit = inputs.fits.get("entrainment")
-    scale = fit.settings["expansion_scale"] if fit else settings.report_scale
-    usual_flow = today.canal.curve.usual_m3s if today.canal and today.canal.curve else None
-    return Assumptions(
-        curve="published" if settings.curve == "published" else None,
-        flow_today_m3s=None if settings.flow_today_m3s == usual_flow else settings.flow_today_m3s,
-        expansion_scale=None if scale == 1 else scale,
-    )
-
-
 def prepare(inputs: Inputs, settings: OptionsSettings) -> Plan:
     rng, stated = np.random.default_rng(0), typed(inputs.tables, settings)
     known, fitted_survival = gather(inputs, settings, rng), "survival" not in stated
@@ -333,7 +320,10 @@ def prepare(inputs: Inputs, settings: OptionsSettings) -> Plan:
         if settings.strength not in STRENGTHS:
             raise InputError("A lever's strength is 0.25, 0.5 or 1.")
         options = [option for option in options if option.strength in (None, settings.strength)]
-    assumed = _assumed(inputs, settings, today)
+    curve = today.canal.curve if today.canal else None
+    assumed = assumptions_of(
+        inputs.fits.get("entrainment"), curve, settings.flow_today_m3s, settings.report_scale
+    )
     saved, left_out = saved_options(settings.saved, today, assumed, names)
     warnings += [*impossible, *raised, *unjudged, *left_out]
     grown = min(np.median(fish.linf_mm), np.median(fish.length_mm[:, -1]))
@@ -343,6 +333,7 @@ def prepare(inputs: Inputs, settings: OptionsSettings) -> Plan:
         known["survival"].draws,
         compensation,
         *_recruitment(known, fish.max_age, rng),
+        rng.standard_normal((YEARS, settings.count)),
         settings.large_mm or float(np.round(0.75 * grown, -1)),
         goals,
         [*options, *saved],

@@ -1,13 +1,28 @@
 """Saved scenarios as options. All options are judged under one set of assumptions."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from thalweg.data.problems import InputError, listed
 from thalweg.data.scenarios import Assumptions, Scenario
 from thalweg.models.core.cautions import Caution
+from thalweg.models.core.result import Fit
+from thalweg.models.core.settings import Settings, as_text
+from thalweg.models.entrainment.entrainment import EntrainmentSettings
+from thalweg.models.entrainment.what_if import FlowCurve
 from thalweg.models.options.choices import LIMITS, Option
 from thalweg.models.options.plan import Today
+from thalweg.models.options.settings import OptionsSettings
+from thalweg.models.survey.settings import AbundanceSettings
+
+# The analyses that a canal's loss can rest on.
+_SETTINGS: Mapping[str, type[Settings]] = {
+    "options": OptionsSettings,
+    "entrainment": EntrainmentSettings,
+    "abundance": AbundanceSettings,
+}
+# A scenario names these for itself.
+_NO_ASSUMPTIONS = ("species", "canal", "covariate")
 
 
 def as_option(scenario: Scenario, today: Today) -> Option:
@@ -27,18 +42,62 @@ def as_option(scenario: Scenario, today: Today) -> Option:
     )
 
 
-def differences(saved: Assumptions, used: Assumptions) -> list[str]:
-    """What was assumed when a scenario was saved, where that is not what is assumed now."""
-    words = {
-        "curve": ("the report's curve", "this river's own loss"),
-        "flow_today_m3s": ("a flow today of {:g} m³/s", "the usual flow as today's"),
-        "expansion_scale": ("{:g} times the expansion ratio", "the usual expansion ratio"),
-    }
-    return [
-        usual if value is None else given.format(value)
-        for name, (given, usual) in words.items()
-        if (value := getattr(saved, name)) != getattr(used, name)
-    ]
+def settings_in_force(fits: Mapping[str, Mapping[str, Any]]) -> dict[str, dict[str, str]]:
+    """Return the settings that these fits do not have at their defaults, by analysis and as text.
+
+    A setting that a fit passes on to the one behind it, such as the season, is given once.
+    """
+    found, passed_over = {}, set(_NO_ASSUMPTIONS)
+    for analysis, values in fits.items():
+        kind = _SETTINGS[analysis]
+        found[analysis] = {
+            name: as_text(value)
+            for name, value in values.items()
+            if name not in passed_over and value not in (None, "") and kind.group(name) != "sampler"
+            if as_text(value) != kind.default_text(name)
+        }
+        passed_over |= set(values)
+    return found
+
+
+def assumptions_of(
+    fit: Fit | None, curve: FlowCurve | None, flow_today_m3s: float | None, report_scale: float
+) -> Assumptions:
+    """Return what a canal's loss rests on: the entrainment `fit`, or else the report's curve."""
+    from_report = curve is not None and curve.origin == "published"
+    records = (fit.record, *fit.record.built_on.values()) if fit else ()
+    return Assumptions(
+        curve="published" if from_report else None,
+        flow_today_m3s=flow_today_m3s if curve and flow_today_m3s != curve.usual_m3s else None,
+        expansion_scale=report_scale if from_report and report_scale != 1 else None,
+        fits=settings_in_force({record.analysis: record.settings for record in records}),
+    )
+
+
+def _as_settings(assumed: Assumptions) -> dict[str, dict[str, str]]:
+    """Return all that is assumed as settings, by analysis."""
+    own = {"curve": assumed.curve or "fitted"}
+    if assumed.flow_today_m3s is not None:
+        own["flow_today_m3s"] = as_text(assumed.flow_today_m3s)
+    if assumed.curve and assumed.expansion_scale not in (None, 1):
+        own["report_scale"] = f"{assumed.expansion_scale:.3g}"
+    return {"options": own, **assumed.fits}
+
+
+def differences(saved: Assumptions, used: Assumptions) -> list[tuple[str, str]]:
+    """Word each setting that differs, as it was when a scenario was saved and as it is now."""
+    then, now, found = _as_settings(saved), _as_settings(used), []
+    for analysis, kind in _SETTINGS.items():
+        if analysis not in then or analysis not in now:
+            continue
+        # The source of abundance comes first, since other differences follow from it.
+        for name in sorted(kind.names(), key=lambda name: name != "abundance_source"):
+            was, is_now = (
+                each[analysis].get(name, kind.default_text(name)) for each in (then, now)
+            )
+            if was != is_now:
+                found.append((kind.in_words(name, was), kind.in_words(name, is_now)))
+    return found
 
 
 def saved_options(
@@ -59,8 +118,11 @@ def saved_options(
             warnings.append(f"“{name}” is left out. {error}")
             continue
         options.append(option)
-        if today.canal and (was := differences(scenario.assumed, used)):
-            now = listed(differences(used, scenario.assumed))
-            words = f"“{name}” was saved with {listed(was)}, but is judged here with {now}."
+        if today.canal and (differing := differences(scenario.assumed, used)):
+            (was, now), *others = differing
+            # Only the first sentence is always in sight, so the rest can go into detail.
+            words = f"“{name}” was saved with “{was}”, but is judged here with “{now}”."
+            if others:
+                words += f" It also had {listed(f'“{was}”' for was, _ in others)}."
             warnings.append(Caution(words, "weighty"))
     return options, warnings

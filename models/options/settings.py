@@ -8,6 +8,7 @@ from thalweg.data.kinds.management import INPUTS
 from thalweg.data.scenarios import Scenario
 from thalweg.models.core.settings import Numbers, Settings, Species, sampler_setting, setting
 
+CURVES = {"fitted": "This river's fit", "published": "The report's curve"}
 _LIST = TypeAdapter(list[Scenario])
 
 
@@ -39,9 +40,10 @@ class OptionsSettings(Settings):
     canal: str | None = setting(None, "Canal", "As the salvage table names it, or none", "filter")
     curve: Literal["published", "fitted"] | None = setting(
         None,
-        "Canal's loss from",
+        "Loss from",
         "By default the workspace's own fit, or else the report",
         "filter",
+        words=CURVES,
     )
     flow_today_m3s: float | None = setting(
         None, "Canal flow today (m³/s)", "By default its mean over the years", "filter", ge=0

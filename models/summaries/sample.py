@@ -10,6 +10,7 @@ from thalweg.data.tables import Tables
 from thalweg.models.core.analysis import Inputs
 from thalweg.models.core.cautions import Caution
 from thalweg.models.core.result import Fit
+from thalweg.models.growth.timing import season_cautions, survey_days
 from thalweg.models.summaries.catch import Catch, count_catch
 from thalweg.models.summaries.settings import SummariesSettings
 from thalweg.models.summaries.standards import Standard, standard_for
@@ -61,7 +62,7 @@ def prepare(inputs: Inputs, settings: SummariesSettings) -> Sample:
         standard,
         inputs.fits.get("abundance"),
         settings,
-        [*catch.warnings, *_unmeasured(fish)],
+        [*catch.warnings, *_unmeasured(fish), *season_cautions(survey_days(fish))],
         _about_standards(standard, settings),
     )
 

@@ -60,7 +60,7 @@ def _from_the_catch(
 SUMMARIES = Analysis(
     name="summaries",
     title="Annual summaries",
-    version=1,
+    version=2,
     settings=SummariesSettings,
     tables="captures, and sites for catch per km and biomass",
     resolve=resolve,

@@ -9,6 +9,7 @@ from thalweg.data.species import species_name
 from thalweg.models.core.result import Estimate
 from thalweg.models.entrainment.entrainment import NONE
 from thalweg.models.entrainment.salvage import expansion_for, mean_entrained
+from thalweg.models.entrainment.same_sizes import is_scaled
 from thalweg.models.options.adult_equivalents import adults_per_fish, losses_by_size, share_up_to
 from thalweg.models.options.canal import salvaged_lengths
 from thalweg.pages.entrainment.losses import choose_canal
@@ -21,7 +22,8 @@ def adult_equivalents(page: Page) -> None:
     plan = plan_for(page, species, canal)
     page.table("salvage_lengths")
     page.doubts += expansion_for(page.tables, species, canal).warnings
-    if fit := next((fit for fit in page.fits if fit.settings.get("covariate") == NONE), None):
+    fit = next((fit for fit in page.fits if fit.settings.get("covariate") == NONE), None)
+    if fit and not is_scaled(fit):
         every_draw = fit.draws("mean_entrained")
         lost = np.resize(every_draw, len(plan.natural))
     else:

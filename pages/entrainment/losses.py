@@ -5,11 +5,12 @@ import numpy as np
 from thalweg.components.figures import covariates as covariate_figures
 from thalweg.components.figures import entrainment as figures
 from thalweg.components.page import Page
-from thalweg.components.words import about, chance, percent, whole
+from thalweg.components.words import about, chance, percent, sizes, whole
 from thalweg.data.example import PUBLISHED, published_comparison
 from thalweg.data.problems import InputError, listed
 from thalweg.data.species import of_species, species_in, species_name
 from thalweg.data.tables import Source
+from thalweg.models.abundance.annual import abundance_sources
 from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.entrainment import length_frequencies, published_curve
 from thalweg.models.entrainment.covariates import (
@@ -22,8 +23,13 @@ from thalweg.models.entrainment.covariates import (
 )
 from thalweg.models.entrainment.entrainment import ALL, NONE
 from thalweg.models.entrainment.salvage import expansion_for, salvage_by_year
+from thalweg.models.entrainment.same_sizes import EVERY_SIZE, can_scale, is_scaled, is_upper_bound
 from thalweg.models.entrainment.what_if import covariate_curve, model_draws, why_unsupported
-from thalweg.pages.filters.abundance_source import choose_abundance
+from thalweg.pages.filters.abundance_source import (
+    choose_estimates,
+    choose_source,
+    species_with_abundance,
+)
 
 
 def choose_canal(page: Page, kind: str = "salvage") -> tuple[str, str]:
@@ -32,6 +38,27 @@ def choose_canal(page: Page, kind: str = "salvage") -> tuple[str, str]:
     return species, page.select(
         "canal", "Canal", {n: n for n in sorted(of_species(frame, species)["canal"].unique())}
     )
+
+
+def _choose_abundance(page: Page, species: str, canal: str) -> dict[str, object]:
+    """A size class is on offer only where the salvage's lengths can match it."""
+    species_with_abundance(page)
+    source = choose_source(page, species, abundance_sources(page.tables, species))
+    if can_scale(page.tables, species, canal, source):
+        return choose_estimates(page, species, source, EVERY_SIZE)[0]
+    page.query = {name: value for name, value in page.query.items() if name != "size_class"}
+    chosen = choose_estimates(page, species, source, EVERY_SIZE, show_size=False)[0]
+    return chosen | {"size_class": EVERY_SIZE}
+
+
+def loss_in_words(share: float, species: str, fit: Fit | None, whose: str = "the") -> str:
+    """Word a share, as in "about 3% of the brown trout over 250 mm".
+
+    `fit` is the entrainment fit that the share rests on, if there is one.
+    """
+    how_near = "at most about" if fit and is_upper_bound(fit) else "about"
+    which = f" {sizes(fit.settings['size_class'])}" if fit and is_scaled(fit) else ""
+    return f"{how_near} {percent(share)} of {whose} {species_name(species).lower()}{which}"
 
 
 def warn_of_simulated_flows(page: Page, fit: Fit) -> None:
@@ -65,7 +92,7 @@ def by_year(page: Page) -> None:
         sources=list(page.sources),
     )
 
-    source, names = choose_abundance(page, species, "all")[0], _covariate_names(page, canal)
+    source, names = _choose_abundance(page, species, canal), _covariate_names(page, canal)
     covariate = (
         page.select("covariate", "Covariate", {NONE: "None"} | {n: label(n) for n in names})
         if names
@@ -79,15 +106,15 @@ def by_year(page: Page) -> None:
     share, lost = (
         Estimate.of(model_draws(fit, q, covariate)) for q in ("mean_proportion", "mean_entrained")
     )
-    page.answer = (
-        f"In an average year the {canal} canal takes about {percent(share.median)} of the river's "
-        f"{name}."
-    )
+    loss = loss_in_words(share.median, species, fit, whose="the river's")
+    page.answer = f"In an average year the {canal} canal takes {loss}."
     page.number("Share lost, average year", share, percent)
     page.number("Fish lost a year", lost)
     yearly = covariate_figures.model_rows(fit, "proportion", covariate)["median"]
     page.fact("From year to year", f"{percent(yearly.min())} to {percent(yearly.max())}")
-    page.lead_with(f"Lost to {canal} canal", share, percent, "a year")
+    which = f", {sizes(fit.settings['size_class'])}" if is_scaled(fit) else ""
+    when = "a year at most" if is_upper_bound(fit) else "a year"
+    page.lead_with(f"Lost to {canal} canal{which}", share, percent, when)
     page.fact("Years fitted", str(len(fit.table("years"))), f"of {len(salvage)} with a rescue")
     if PUBLISHED["abundance"] in fit.sources and canal == published_curve.CANAL:
         page.notes.append(
@@ -105,7 +132,7 @@ def by_year(page: Page) -> None:
 
 def covariates(page: Page) -> None:
     species, canal = choose_canal(page)
-    source = choose_abundance(page, species, "all")[0]
+    source = _choose_abundance(page, species, canal)
     names = {name: label(name) for name in covariates_for(page.tables, canal).values}
     name = page.select("covariate", "Covariate", names, FLOW)
     fit = page.fit("entrainment", **source, canal=canal, covariate=ALL)

@@ -7,7 +7,7 @@ from thalweg.components.figures import what_if as figures
 from thalweg.components.page import Page
 from thalweg.components.words import chance, percent
 from thalweg.data.problems import InputError
-from thalweg.data.scenarios import Assumptions, Scenario, in_links
+from thalweg.data.scenarios import Scenario, in_links
 from thalweg.data.species import species_name
 from thalweg.data.tables import Source
 from thalweg.models.abundance.annual import abundance_sources
@@ -16,9 +16,11 @@ from thalweg.models.entrainment import published_curve
 from thalweg.models.entrainment import what_if as curves
 from thalweg.models.entrainment.covariates import FLOW
 from thalweg.models.entrainment.entrainment import ALL, NONE
+from thalweg.models.entrainment.same_sizes import EVERY_SIZE
 from thalweg.models.entrainment.what_if import FlowChange, FlowCurve
 from thalweg.models.options.canal import has_flows
-from thalweg.pages.entrainment.losses import choose_canal, warn_of_simulated_flows
+from thalweg.models.options.saved import assumptions_of
+from thalweg.pages.entrainment.losses import choose_canal, loss_in_words, warn_of_simulated_flows
 from thalweg.pages.filters.abundance_source import choose_source, species_with_abundance
 from thalweg.pages.filters.canal import FLOW_TODAY, REPORT, choose_scale, uses_the_report
 
@@ -44,12 +46,13 @@ def _reports_curve(page: Page) -> tuple[FlowCurve, float]:
     return curves.published(density, reach_km, scale), scale * published_curve.REACH_KM / reach_km
 
 
-def _own_curve(page: Page, species: str, canal: str) -> tuple[FlowCurve, float]:
-    """Also how many times the usual expansion ratio it rests on."""
+def _own_curve(page: Page, species: str, canal: str) -> FlowCurve:
+    """The page's first fit is then that of today's loss."""
     species_with_abundance(page)
     with page.placed("folded"):
         source = choose_source(page, species, abundance_sources(page.tables, species))
         chosen = {"species": species, "canal": canal, "abundance_source": source}
+        chosen["size_class"] = EVERY_SIZE
         # Asks for the river's length where it is not known.
         page.request("entrainment", **chosen)
         choose_scale(page, refits=True)
@@ -78,14 +81,17 @@ def _own_curve(page: Page, species: str, canal: str) -> tuple[FlowCurve, float]:
             "As in the report, the expansion ratio's error averages out over the years here. If it was "
             "measured once, the intervals are wider: choose a shared error under Model."
         )
-    return curve, today.settings["expansion_scale"]
+    return curve
 
 
 def choose_flow(page: Page) -> FlowChange:
     """Also gives the page its scenario, for saving."""
     species, canal = choose_canal(page)
     from_report, own = uses_the_report(page, species, canal), in_links(canal)
-    curve, scale = _reports_curve(page) if from_report else _own_curve(page, species, canal)
+    if from_report:
+        curve, report_scale = _reports_curve(page)
+    else:
+        curve, report_scale = _own_curve(page, species, canal), 1.0
     with page.placed("folded"):
         bounds = (0, curve.most_m3s(curve.usual_m3s), 0.1)
         today = page.slider(f"baseline_{own}", FLOW_TODAY, curve.usual_m3s, bounds, kind="number")
@@ -101,11 +107,7 @@ def choose_flow(page: Page) -> FlowChange:
             flow = page.slider(f"flow_{own}", f"{canal} flow", today, (0, most, 0.1), "m³/s")
     if flow and not curve.observed_m3s[0] <= flow <= curve.observed_m3s[1]:
         page.alarms.insert(0, EXTRAPOLATED)
-    assumed = Assumptions(
-        curve="published" if from_report else None,
-        flow_today_m3s=None if today == curve.usual_m3s else today,
-        expansion_scale=None if scale == 1 else scale,
-    )
+    assumed = assumptions_of(next(iter(page.fits), None), curve, today, report_scale)
     page.scenario = Scenario(
         name="", species=species, canal=canal, canal_flow_m3s=flow, assumed=assumed
     )
@@ -127,9 +129,10 @@ def what_if(page: Page) -> None:
             "The expansion ratio is too high, or the river too short."
         )
     flow = page.units.amount(case.flow, "m³/s", ".3g")
+    loss = loss_in_words(share.median, case.species, next(iter(page.fits), None))
     page.answer = (
-        f"At {flow} the {case.canal} canal would take about {percent(share.median)} of the "
-        f"{species_name(case.species).lower()} in {'any one' if case.any_year else 'an average'} year."
+        f"At {flow} the {case.canal} canal would take {loss} "
+        f"in {'any one' if case.any_year else 'an average'} year."
     )
     page.number("Share lost", share, percent)
     page.number("Fish lost", lost)

@@ -1,13 +1,17 @@
 """What is assumed of a canal's loss. What if? and Options read it from the link in the same way."""
 
 from thalweg.components.page import Page, Query
+from thalweg.data.problems import InputError
 from thalweg.data.scenarios import Scenario, from_link, in_links
 from thalweg.data.storage import Saved
 from thalweg.data.tables import Tables
 from thalweg.models.abundance.annual import abundance_sources
 from thalweg.models.entrainment import published_curve
+from thalweg.models.entrainment.same_sizes import EVERY_SIZE
 from thalweg.models.options.canal import canals_of
 from thalweg.models.options.options import species_for_options
+from thalweg.models.options.saved import settings_in_force
+from thalweg.models.options.settings import CURVES
 
 OWN, REPORT = "own", "report"
 FLOW_TODAY = "Canal flow today (m³/s)"
@@ -17,8 +21,8 @@ def uses_the_report(page: Page, species: str, canal: str) -> bool:
     """The workspace's own fit comes first, wherever there can be one."""
     if not published_curve.is_for(species, canal):
         return False
-    offered = {OWN: "This river's fit"} if abundance_sources(page.tables, species) else {}
-    offered[REPORT] = "The report's curve"
+    offered = {OWN: CURVES["fitted"]} if abundance_sources(page.tables, species) else {}
+    offered[REPORT] = CURVES["published"]
     # Older links name it as `curve`.
     usual = REPORT if page.query.get("curve") == "published" else None
     return page.select("loss_from", "Loss from", offered, usual) == REPORT
@@ -49,6 +53,24 @@ def scenario_of(saved: Saved, tables: Tables) -> Scenario:
     species = saved.query.get("species") or next(iter(species_for_options(tables)), "")
     query = {**saved.query, "species": species}
     return from_link(saved.name, query, saved.path == "/entrainment", canals_of(tables, species))
+
+
+def with_its_fits(scenario: Scenario, saved: Saved, tables: Tables) -> Scenario:
+    """An earlier release did not keep a scenario's fits, so they are worked out from its link."""
+    if scenario.assumed.fits or scenario.assumed.curve or not scenario.canal:
+        return scenario
+    which = {"species": scenario.species or None, "canal": scenario.canal, "size_class": EVERY_SIZE}
+    if (source := saved.query.get("abundance_source")) in ("survey", "table"):
+        which["abundance_source"] = source
+    try:
+        request = Page(tables, saved.query).request("entrainment", **which)
+    except InputError:
+        return scenario
+    requests = (request, *request.needs.values())
+    fits = settings_in_force({each.name: each.settings.model_dump() for each in requests})
+    return scenario.model_copy(
+        update={"assumed": scenario.assumed.model_copy(update={"fits": fits})}
+    )
 
 
 def way_back(saved: Saved, tables: Tables) -> Query:

@@ -18,7 +18,13 @@ from thalweg.models.options.canal import canals_of
 from thalweg.models.options.options import species_for_options
 from thalweg.models.options.plan import Plan
 from thalweg.pages.filters.abundance_source import choose_source
-from thalweg.pages.filters.canal import FLOW_TODAY, choose_scale, scenario_of, uses_the_report
+from thalweg.pages.filters.canal import (
+    FLOW_TODAY,
+    choose_scale,
+    scenario_of,
+    uses_the_report,
+    with_its_fits,
+)
 
 
 @lru_cache(maxsize=3)
@@ -56,7 +62,10 @@ def plan_for(page: Page, species: str, canal: str, with_saved: bool = False) -> 
     with page.hidden():
         settings = _assumptions(page, species, canal)
     if with_saved:
-        saved = (scenario_of(each, page.tables) for each in page.scenarios)
+        saved = (
+            with_its_fits(scenario_of(each, page.tables), each, page.tables)
+            for each in page.scenarios
+        )
         settings["scenarios"] = [each for each in saved if each.species in ("", species)]
     request = page.request("options", species=species, canal=canal, **settings)
     plan = _plan(request, tuple(page.fits_behind(request).items()))

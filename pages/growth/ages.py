@@ -4,16 +4,21 @@ import numpy as np
 
 from thalweg.components.figures import ages
 from thalweg.components.page import Page
-from thalweg.components.words import about, percent, precise, signed_percent, whole
+from thalweg.components.words import about, percent, precise, whole
 from thalweg.components.words import sizes as in_words
 from thalweg.data.problems import MissingTablesError
 from thalweg.data.species import species_in, species_name
-from thalweg.models.core.changes import against_earlier_years
 from thalweg.models.core.result import Estimate
 from thalweg.models.growth.ageing_error import aged_twice
 from thalweg.models.growth.growth import length_at
 from thalweg.models.survey.sizes import class_labels
-from thalweg.pages.growth.choices import AS_USUAL, against_usual, species_with, whole_number
+from thalweg.pages.growth.choices import (
+    AS_USUAL,
+    NO_YEAR_LIKE_IT,
+    judge_last_year,
+    species_with,
+    whole_number,
+)
 
 
 def length_at_age(page: Page) -> None:
@@ -33,14 +38,11 @@ def length_at_age(page: Page) -> None:
     page.answer = f"In {last} {fish_of_age} averaged {shown}."
     page.number(f"Length at age {age} in {last} (mm)", latest, whole)
     page.lead_with(f"Length at age {age}, {last}", latest, whole, "mm")
-    if len(years) > 1:
-        change = Estimate.of(against_earlier_years(lengths))
-        page.standing = against_usual(change, "Shorter", "Longer")
-        how = (
-            "as long as" if page.standing.word == AS_USUAL else f"{page.standing.word.lower()} than"
-        )
+    if word := judge_last_year(page, fit, years, lengths, "Shorter", "Longer"):
+        how = "as long as" if word == AS_USUAL else f"{word.lower()} than"
         page.answer = f"In {last} {fish_of_age} were {how} usual."
-        page.number("Against the earlier years", change, signed_percent)
+    elif len(years) > 1:
+        page.answer += f" {NO_YEAR_LIKE_IT}"
     for quantity, label, form in (
         ("linf", "Full-grown length (mm)", precise),
         ("k", "Growth rate K", about),

@@ -1,30 +1,42 @@
 """The Growth views that need no ages."""
 
+from dataclasses import replace
+
 from thalweg.components.figures import sizes
 from thalweg.components.page import Page
-from thalweg.components.words import about, precise, signed_percent, whole
+from thalweg.components.words import about, precise, whole
 from thalweg.components.words import sizes as in_words
 from thalweg.data.problems import listed
 from thalweg.data.species import species_in, species_name
 from thalweg.models.core.result import Estimate, Fit
-from thalweg.models.growth.condition import weight_at
+from thalweg.models.growth.condition import weight_at, yearly_condition
 from thalweg.models.growth.tag_growth import growth_in_a_year
 from thalweg.models.survey.sizes import class_labels
-from thalweg.pages.growth.choices import AS_USUAL, against_usual, species_with, whole_number
+from thalweg.pages.growth.choices import (
+    AS_USUAL,
+    NO_YEAR_LIKE_IT,
+    judge_last_year,
+    species_with,
+    whole_number,
+)
 
 
-def _against_usual(page: Page, fit: Fit, size_class: str, year: int) -> None:
-    condition = fit.value("condition", year=year, size_class=size_class)
-    change = Estimate(*(value - 1 for value in condition))
-    page.standing = against_usual(change, "Lighter", "Heavier")
-    how = "as heavy as" if page.standing.word == AS_USUAL else f"{page.standing.word.lower()} than"
+def _against_usual(page: Page, fit: Fit, size_class: str, span: tuple[int, int]) -> None:
+    years, by_year = yearly_condition(fit, size_class, span)
     fish = f"{species_name(fit.settings['species']).lower()} ({in_words(size_class)})"
-    page.answer = f"In {year}, {fish} were {how} usual for their length."
-    page.number(f"Condition in {year}", change, signed_percent)
+    if word := judge_last_year(page, fit, years, by_year, "Lighter", "Heavier"):
+        how = "as heavy as" if word == AS_USUAL else f"{word.lower()} than"
+        page.answer = f"In {years[-1]}, {fish} were {how} usual for their length."
+        page.tile = replace(page.numbers[0], label=f"Condition in {years[-1]}")
+    else:
+        latest = Estimate.of(by_year[:, -1])
+        why = NO_YEAR_LIKE_IT if len(years) > 1 else "It takes an earlier year to judge that."
+        page.answer = f"In {years[-1]}, {fish} had a condition of {latest.median:.2f}. {why}"
+        page.number(f"Relative condition in {years[-1]}", latest, lambda value: f"{value:.2f}")
 
 
 def _first_year(page: Page, fit: Fit, year: int) -> None:
-    """The usual weight is that of all years, so a lone year would always be exactly usual."""
+    """A lone year has no usual weight to be set against, so its own is given."""
     length_mm = fit.settings["fixed_length_mm"]
     weight_g = Estimate.of(weight_at(fit, length_mm))
     shown = page.units.form("g")
@@ -64,7 +76,7 @@ def condition(page: Page) -> None:
             ),
         )
     if fit.rows("condition")["year"].nunique() > 1:
-        _against_usual(page, fit, size_class, years[1])
+        _against_usual(page, fit, size_class, years)
     else:
         _first_year(page, fit, years[1])
     page.number("Length-weight exponent", fit.value("exponent"), lambda value: f"{value:.2f}")

@@ -3,8 +3,10 @@ import pandas as pd
 import pytest
 from helpers import at_a_point, built, command, near, prepared, read
 from scipy import stats
+from scipy.special import logit
 
 from thalweg.data import read_tables
+from thalweg.data.simulate.entrainment import simulate_salvage
 from thalweg.data.simulate.fishery import River, Rules, mean_spawners, surveyed_river
 from thalweg.models import fit
 from thalweg.models.options import decision, life_table
@@ -222,3 +224,24 @@ def test_population_recovers_survival_and_follows_recruitment_across_a_gap():
     assert np.corrcoef(result.rows("recruits")["median"], truth[1])[0, 1] > 0.8
     assert near(result, "recruits", truth.loc[2011, 1], 3, year=2011)
     assert not any("do not track" in warning for warning in result.warnings)
+
+
+def test_the_canals_loss_varies_between_years_as_it_has_and_todays_figure_stays():
+    fish = {"linf_mm": 500, "k": 0.3, "survival": 0.7, "maturity_mm": 300, "capture": 0}
+    tables = simulate_salvage(1, years=20, share=0.08, sigma=0.9)
+    plan = prepared("options", tables, **fish, recruitment_sd=0, compensation=10)
+    fitted, today = fit("entrainment", tables), plan.today
+    assert today.share_lost(today.option) == pytest.approx(fitted.value("mean_proportion").median)
+
+    losses = today.yearly_loss(today.option, plan.loss_deviates)
+    between_years = np.median(logit(losses).std(axis=0, ddof=1))
+    assert between_years == pytest.approx(fitted.value("sigma").median, rel=0.05)
+    assert losses.mean() > 1.15 * today.canal_loss.mean()
+    assert today.pressure(today.option).canal_loss.mean() == pytest.approx(losses.mean(), rel=0.02)
+
+    # Recruitment is steady here, so only the canal moves the stock about where it has settled.
+    unchanged = plan.path(today.option, "spawners", ANY)[:, -1]
+    assert unchanged.std() > 0.05
+    assert unchanged.mean() == pytest.approx(1, abs=0.02)
+    # Every option meets the same good and bad years.
+    assert (plan.path_ratio(Option("Less", canal_times=0.9), "spawners", ANY) >= 1).all()

@@ -10,17 +10,19 @@ from helpers import filled, prepared, read
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from thalweg.components.chips import of_settings
 from thalweg.components.figures.ranking import ranked
 from thalweg.components.layout.links import carried
 from thalweg.components.units import Units
 from thalweg.data import workspaces
 from thalweg.data.problems import InputError
-from thalweg.data.scenarios import from_link
+from thalweg.data.scenarios import Assumptions, from_link
 from thalweg.data.storage import Saved
 from thalweg.models import fit
 from thalweg.models.options import levers
 from thalweg.models.options.choices import Option
 from thalweg.models.options.plan import ANY
+from thalweg.models.options.saved import differences
 from thalweg.pages.briefing import screen as briefing_screen
 from thalweg.pages.briefing.compose import of_workspace
 from thalweg.pages.filters.canal import way_back
@@ -100,7 +102,44 @@ def test_a_dry_canal_takes_no_fish(loss_from):
 def test_a_scenario_saved_under_other_assumptions_says_which_are_used(river):
     _, name = saved_from(river, flow_carseland="15", loss_from="report")
     (said,) = [alarm for alarm in filled("/options", workspace=river).weighty if name in alarm]
-    assert "saved with the report's curve, but is judged here with this river's own loss" in said
+    assert (
+        "saved with “Loss from: The report's curve”, but is judged here with “Loss from: This"
+        in said
+    )
+
+
+@pytest.mark.parametrize(
+    ("link", "words"),
+    [
+        ({"abundance_source": "table"}, "Abundance from: Abundance table"),
+        ({"entrainment.reach_km": "100"}, "River length (km): 100"),
+        ({"entrainment.expansion_error": "shared"}, "Error of the expansion ratio: shared"),
+    ],
+)
+def test_any_setting_of_a_scenarios_fit_is_an_assumption(river, link, words):
+    page, name = saved_from(river, flow_carseland="17", **link)
+
+    def alarms(compare):
+        return [alarm.split(", but")[0] for alarm in compare.weighty if name in alarm]
+
+    def check():
+        assert alarms(filled("/options", workspace=river)) == [f"“{name}” was saved with “{words}”"]
+        assert alarms(same := compared(page, river)) == []
+        assert f"takes {page.numbers[0].value} at" in row_of(same, name)["What it is"]
+
+    check()
+    # An earlier release stored no fits with a scenario.
+    with workspaces.editing(river, notes_only=True) as manifest:
+        saved = manifest.scenarios[-1]
+        saved.scenario = saved.scenario.model_copy(update={"assumed": Assumptions()})
+    check()
+
+
+def test_a_setting_of_the_survey_behind_the_loss_has_the_words_of_its_chip():
+    usual = Assumptions(fits={"entrainment": {}, "abundance": {}})
+    other = Assumptions(fits={"entrainment": {}, "abundance": {"previous_capture": "true"}})
+    (chip,) = of_settings(["abundance"], {"abundance.previous_capture": "true"}, {}, [])
+    assert differences(other, usual) == [(chip.words, "Previous-capture effect: no")]
 
 
 def test_a_flow_below_a_higher_baseline_gains_spawners_in_options_too():
