@@ -46,9 +46,11 @@
     remove: rearrange,
     scenario: (button) => change({ change: "scenario", id: itemOf(button) }, added),
     add(button) {
-      const query = Object.fromEntries(new URLSearchParams(window.location.search));
-      const path = window.location.pathname.slice(window.thalweg.prefix().length - 1);
-      change({ change: "add", path, query, exhibit: button.closest("[data-name]").dataset.name }, added);
+      // A card's own link names its view, which on the Overview is another tab's. A fit's diagnostics name none.
+      const card = button.closest("[data-name]").dataset, own = new URL(card.url, window.location).searchParams;
+      const here = window.location.pathname.slice(window.thalweg.prefix().length - 1);
+      const { tab: path = here, ...query } = Object.fromEntries(own.has("tab") ? own : new URLSearchParams(window.location.search));
+      change({ change: "add", path, query, exhibit: card.name }, added);
     },
     export({ dataset: { form } }) {
       const search = new URLSearchParams(window.location.search);

@@ -41,7 +41,7 @@ def serve(
         stdout=subprocess.PIPE,
         text=True,
         cwd=home,
-        env={**os.environ, **(environment or {})},
+        env={**os.environ, "THALWEG_FETCH": "off", **(environment or {})},
         start_new_session=True,
     )
     try:

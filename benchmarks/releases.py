@@ -4,7 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-LAST_RELEASE = "a01daf0"
+LAST_RELEASE = "766fda2"
 
 
 def unpacked(commit: str, folder: Path) -> dict[str, str]:

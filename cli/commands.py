@@ -271,5 +271,5 @@ def analyses(analysis: Annotated[str | None, typer.Argument()] = None) -> None:
 
 @commands.command()
 def example(folder: Path) -> None:
-    """Write the example's tables, to use as templates."""
-    say(f"Wrote {len(write_example(with_room(folder)))} files to {folder}")
+    """Write the example's tables, to use as templates. The two real examples are downloaded."""
+    say(f"Wrote {len(write_example(with_room(folder), warn=say))} files to {folder}")

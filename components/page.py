@@ -97,7 +97,7 @@ class Page(Filters):
 
     def __post_init__(self) -> None:
         """Where there are several streams, a page is of one of them unless the link asks for all."""
-        self._every_stream = self.tables
+        self.every_stream = self.tables
         stream = ALL_STREAMS
         if streams := streams_in(self.tables):
             options = {name: name for name in streams} | {ALL_STREAMS: "All as one river"}
@@ -108,7 +108,7 @@ class Page(Filters):
 
     def take_every_stream(self) -> None:
         """For a view that sets the streams side by side."""
-        self.tables = self._every_stream
+        self.tables = self.every_stream
         self.controls[:] = [control for control in self.controls if control.name != "stream"]
 
     @cached_property
@@ -187,9 +187,13 @@ class Page(Filters):
         self.sources += [table.source for table in request.tables.all()]
         return cached_prepare(request)
 
+    def _next_pinned(self, analysis: str) -> Fit | None:
+        return next(
+            (old for old in self.pinned[len(self.fits) :] if old.analysis == analysis), None
+        )
+
     def fit(self, analysis: str, **filters: object) -> Fit:
-        fit = next((old for old in self.pinned[len(self.fits) :] if old.analysis == analysis), None)
-        if fit is None:
+        if (fit := self._next_pinned(analysis)) is None:
             self.about = self.about or analysis
             self.requests.append(request := self.request(analysis, **filters))
             if (fit := store.stored(request.key)) is None:
@@ -204,11 +208,11 @@ class Page(Filters):
         self.sources += [table.source for table in request.tables.all()]
         fits = {}
         for name, need in request.needs.items():
-            if (fit := store.stored(need.key)) is None:
+            if (fit := self._next_pinned(need.name) or store.stored(need.key)) is None:
                 raise NotFittedError(need)
             fits[name] = fit
+            self.fits.append(fit)
             self.sources += fit.sources
-        self.fits += fits.values()
         return fits
 
     def fit_if_stored(self, analysis: str, **filters: object) -> tuple[Request, Fit | None]:
@@ -249,6 +253,11 @@ class Page(Filters):
             self.own_sources |= {exhibit.name: sources for exhibit in exhibits}
         at = 0 if first else len(self.exhibits)
         self.exhibits[at:at] = exhibits
+
+    @property
+    def is_final(self) -> bool:
+        """Whether the view ran to its end, on the fits that were asked for."""
+        return not (self.error or self.waiting_for or self.pinned)
 
     @property
     def analyses(self) -> list[str]:

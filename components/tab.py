@@ -63,8 +63,9 @@ class Tab:
     views: Sequence[View]
 
     def shown(self, tables: Tables, species: str = "") -> list[View]:
-        """The rest are under More."""
-        return [view for view in self.views if view.prominent(tables, species)][:MOST_VIEWS]
+        """The views in the bar. The rest are under More."""
+        views = [view for view in self.views if view.prominent(tables, species)]
+        return views[:MOST_VIEWS] or (self.shown(tables) if species else [])
 
     def view(self, query: Query, tables: Tables) -> View:
         """The one that the link names, or else the first that has its data."""

@@ -37,6 +37,11 @@ def precise(value: float) -> str:
     return about(value, 3)
 
 
+def as_counted(value: float) -> str:
+    """A count of 247 stays 247. Anything else is rounded."""
+    return whole(value) if math.isclose(value, round(value)) and value < 1000 else about(value)
+
+
 def whole(value: float) -> str:
     return f"{value:,.0f}".replace("-", "−")
 

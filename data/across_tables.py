@@ -3,11 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import pandas as pd
+
 from thalweg.data.copies import Warn
+from thalweg.data.overlap import filled, hashed
 from thalweg.data.problems import Problem
 from thalweg.data.site_streams import unplaced
 from thalweg.data.stream_names import folded, lookalikes, may_be_one, taken_as_one
+from thalweg.data.table_warnings import with_warnings
 from thalweg.data.tables import Table
+
+# The share of sites and years that must have fish, for a list of sites to hold for every year.
+LEAST_SHARE_OF_FIXED_SITES = 0.8
 
 
 def _names(table: Table) -> list[str]:
@@ -53,6 +60,41 @@ def with_only_stream(table: Table, others: Sequence[Table]) -> Table:
     ):
         return table
     return replace(table, frame=table.frame.assign(stream=names.pop()))
+
+
+def with_years(sites: Table, fish: Sequence[Table], warn: Warn) -> Table:
+    """Repeat a sites table that has no years for each year of the captures.
+
+    Where most sites have fish in most years, a site without any is taken as fished and empty.
+    Otherwise the sites seem to take turns, and each counts only in the years when it has fish.
+    """
+    if sites.kind != "sites" or sites.frame["year"].notna().any():
+        return sites
+    if not fish:
+        raise sites.error("the sites have no year. Give their fish too, or give --fill year=VALUE.")
+    caught = pd.concat(table.frame[["stream", "site", "year"]] for table in fish).drop_duplicates()
+    rows = pd.concat(
+        sites.frame.assign(year=year) for year in sorted(caught["year"].dropna().unique())
+    )
+    rows = rows.astype({"year": "Int64"})
+    visit = [name for name in caught if filled(rows[name]).any() and filled(caught[name]).any()]
+    in_one_case = (frame.assign(site=frame["site"].str.casefold()) for frame in (rows, caught))
+    ours, theirs = (hashed(frame, visit) for frame in in_one_case)
+    has_fish = ours.isin(theirs).to_numpy()
+    message = "it has no year, so every site is taken as fished in every year."
+    if has_fish.mean() < LEAST_SHARE_OF_FIXED_SITES:
+        message = "it has no year, so each site is taken as fished only in years when it has fish."
+        rows = rows[has_fish]
+    doubt = Problem(
+        message,
+        sites.file,
+        sites.sheet,
+        severity="warning",
+        kind="layout" if has_fish.all() else "",
+    )
+    warn(doubt)
+    rows = rows.set_axis(pd.RangeIndex(2, len(rows) + 2))
+    return with_warnings(replace(sites, frame=rows, warnings=()), [doubt])
 
 
 def warn_of_unplaced(tables: Sequence[Table], warn: Warn) -> None:

@@ -14,6 +14,9 @@ from thalweg.data.tables import Table
 
 # Two files can hold a like fish or two by chance, but seldom this many different rows and no other.
 LEAST_ROWS_OF_A_COPY = 3
+# A later master workbook may add a forgotten fish or mend a length. Its visit is still a copy if
+# this share of the rows of each is in the other, and those have this many different values.
+LEAST_SHARE_OF_A_NEAR_COPY, LEAST_ROWS_OF_A_NEAR_COPY = 0.9, 8
 
 type Warn = Callable[[Problem], None]
 
@@ -27,9 +30,9 @@ def without_copied_visits(tables: Sequence[Table], warn: Warn, count_twice: bool
         if places[i] == places[j] and visits[i].isdisjoint(visits[j]):
             continue
         visit = [name for name in places[i] if name in places[j]]
-        shared, copies = _shared_rows(kind, frames[i], frames[j], visit)
+        differing, copies, outdated = _shared_rows(kind, frames[i], frames[j], visit)
         where = (tables[j].file, tables[j].sheet)
-        if len(different := frames[j].loc[shared.difference(copies.index)]):
+        if len(different := frames[j].loc[differing]):
             message = (
                 f"{tables[i].label} also has rows for {listed(visit_names(kind, different), 4)}. "
                 "Both count, as different fish. If one corrects the other, leave the older one out."
@@ -49,29 +52,54 @@ def without_copied_visits(tables: Sequence[Table], warn: Warn, count_twice: bool
                 "They count once, which is too few if they are different fish, as of two boats."
             )
             frames[i] = _completed(frames[i], again.set_axis(copies.to_numpy()))
-            frames[j] = frames[j].drop(copies.index)
+            frames[i], frames[j] = (
+                frames[i].drop(outdated[0]),
+                frames[j].drop(copies.index).drop(outdated[1]),
+            )
+            if mended := len(outdated[0]) + len(outdated[1]):
+                message += f" {mended:,} of the shorter one's rows differ there, and are left out."
         warn(Problem(message, *where, severity="warning", kind="copy"))
     return pd.concat(frames)
 
 
 def _shared_rows(
     kind: Kind, earlier: pd.DataFrame, later: pd.DataFrame, visit: list[str]
-) -> tuple[pd.Index, pd.Series]:
-    """The later rows that are of a catch in both tables, and for each copy the earlier row that it repeats."""
+) -> tuple[pd.Index, pd.Series, tuple[pd.Index, pd.Index]]:
+    """Compare the catches that both tables hold, and return three things.
+
+    These are the later rows of catches that differ; for each copied row, the earlier row that it
+    repeats; and each table's rows that a fuller copy of their visit lacks.
+    """
     one, other = _comparable(earlier, later, visit)
     catch = [*visit, *parts_of(kind)]
     catches = hashed(one, catch), hashed(other, catch)
     one, other = one[catches[0].isin(catches[1])], other[catches[1].isin(catches[0])]
     ours, theirs = _numbered(one, visit), _numbered(other, visit)
 
-    def contents(rows: pd.DataFrame) -> set[tuple[int, int]]:
-        return set(rows.groupby("visit")["values"].sum().items())
-
-    copied = theirs[theirs["visit"].isin([which for which, _ in contents(ours) & contents(theirs)])]
-    if copied["values"].nunique() < LEAST_ROWS_OF_A_COPY:
-        copied = copied.iloc[:0]
-    pairs = copied.merge(ours, on=["values", "repeat"], suffixes=("", " repeated"))
-    return other.index, pairs.set_index("row")["row repeated"]
+    pairs = theirs.merge(
+        ours.drop(columns="visit"), on=["values", "repeat"], suffixes=("", " repeated")
+    )
+    in_ours, in_theirs, in_both = (rows["visit"].value_counts() for rows in (ours, theirs, pairs))
+    in_ours, in_theirs = in_ours.reindex(in_both.index), in_theirs.reindex(in_both.index)
+    share, sizes = (
+        in_both / np.maximum(in_ours, in_theirs),
+        pairs.groupby("visit")["values"].nunique(),
+    )
+    near = (share >= LEAST_SHARE_OF_A_NEAR_COPY) & (
+        sizes.reindex(share.index) >= LEAST_ROWS_OF_A_NEAR_COPY
+    )
+    pairs = pairs[pairs["visit"].isin(share.index[(share == 1) | near])]
+    if pairs["values"].nunique() < LEAST_ROWS_OF_A_COPY:
+        pairs = pairs.iloc[:0]
+    copied = in_both.index.isin(pairs["visit"])
+    earlier_is_shorter = ours["visit"].isin(share.index[copied & (in_ours <= in_theirs)])
+    later_is_shorter = theirs["visit"].isin(share.index[copied & (in_ours > in_theirs)])
+    outdated = (
+        ours.index[earlier_is_shorter].difference(pairs["row repeated"]),
+        theirs.index[later_is_shorter].difference(pairs["row"]),
+    )
+    different = theirs.index[~theirs["visit"].isin(pairs["visit"])]
+    return different, pairs.set_index("row")["row repeated"], outdated
 
 
 def _comparable(

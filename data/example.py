@@ -8,6 +8,7 @@ from threading import Lock
 
 import pandas as pd
 
+from thalweg.data.fetching.examples import REAL_EXAMPLES, NotDownloadedError
 from thalweg.data.kinds import KINDS
 from thalweg.data.reading.reader import read_file
 from thalweg.data.reading.values import typed_frame
@@ -35,13 +36,8 @@ PUBLISHED = {
     "spawners": Source("published", "Andrusak 2016, appendix 2"),
     "stock_recruit": Source("published", "Andrusak 2016, Table 7 and appendix 2"),
 }
-MACK_CREEK = Source("published", "Gregory and Arismendi 2020, Andrews Forest LTER (CC0)")
-SWAN_RIVER = Source(
-    "published",
-    "State agencies' redd counts, from M. Scheuerell's bulltrout repository (public domain)",
-)
 # By example: its file, which is also what a user can download and try.
-REAL_FILES = {"mack-creek": "mack_creek.xlsx", "swan-river": "swan_river_redds.csv"}
+REAL_FILES = {key: example.file for key, example in REAL_EXAMPLES.items()}
 BOW_KM = 169.0
 # By a source's text. The first that a page has is its river.
 _RIVERS = {
@@ -52,8 +48,8 @@ _RIVERS = {
         s.text: "Lardeau River" if "Andrusak" in s.text else "Bow River" for s in PUBLISHED.values()
     },
     "Korman 2024, read from its rounded numbers": "Bow River",
-    MACK_CREEK.text: "Mack Creek",
-    SWAN_RIVER.text: "Swan River",
+    REAL_EXAMPLES["mack-creek"].source.text: "Mack Creek",
+    REAL_EXAMPLES["swan-river"].source.text: "Swan River",
     explaining.WHAT: "Six creeks, simulated",
     "canal study": "Bow River, simulated",
     **dict.fromkeys(
@@ -145,20 +141,21 @@ def indexing_tables() -> Tables:
     return Tables([*tables, series.simulate_readings(), lardeau.spawners()], settings)
 
 
-def _real_tables(example: str, source: Source) -> list[Table]:
-    path = FOLDER / REAL_FILES[example]
-    readings = read_file(path.name, path.read_bytes())
+def _real_tables(key: str) -> list[Table]:
+    """Read a real example, which is downloaded first if the home folder lacks it."""
+    example = REAL_EXAMPLES[key]
+    readings, source = read_file(example.file, example.content()), example.source
     return [replace(with_warnings(r.table, r.problems), source=source) for r in readings if r.table]
 
 
 @cache
 def mack_creek_tables() -> Tables:
-    return Tables(_real_tables("mack-creek", MACK_CREEK), {"abundance.held_out": "true"})
+    return Tables(_real_tables("mack-creek"), {"abundance.held_out": "true"})
 
 
 @cache
 def swan_river_tables() -> Tables:
-    return Tables(_real_tables("swan-river", SWAN_RIVER))
+    return Tables(_real_tables("swan-river"))
 
 
 @dataclass(frozen=True)
@@ -179,14 +176,19 @@ EXAMPLES = {
 }
 
 
-def write_example(folder: Path) -> list[Path]:
+def write_example(folder: Path, warn: Callable[[str], None]) -> list[Path]:
     """Write the tables and their credits. Files that hold something else are left alone.
 
     Each real example has a folder of its own, so that its fish are never read with the Bow's.
+    One that cannot be downloaded is left out, with a warning.
     """
     files = {folder / f"{t.kind}.csv": t.to_csv().encode() for t in example_tables().all()}
     files[folder / "SOURCES.md"] = (FOLDER / "SOURCES.md").read_text(encoding="utf-8").encode()
-    files |= {folder / key / name: (FOLDER / name).read_bytes() for key, name in REAL_FILES.items()}
+    for key, example in REAL_EXAMPLES.items():
+        try:
+            files[folder / key / example.file] = example.content()
+        except NotDownloadedError as error:
+            warn(f"Warning: {key} is left out. {error}")
     for path, content in files.items():
         if path.exists() and path.read_bytes() != content:
             raise FileExistsError(17, "It exists and differs. Choose another folder", str(path))

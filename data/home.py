@@ -76,8 +76,8 @@ def _find_room_for_compilers() -> None:
             os.environ["PYTENSOR_FLAGS"] = f'base_compiledir="{folder.as_posix()}",{flags}'
 
 
-def prepare_home() -> None:
-    """Call this before anything is stored or fitted. Raises OSError if nothing could be."""
+def check_room() -> None:
+    """Raise OSError, with the reason and a remedy, if the home folder could not take a fit."""
     try:
         home().mkdir(parents=True, exist_ok=True)
         _try_writing(home())
@@ -91,4 +91,9 @@ def prepare_home() -> None:
             f"Thalweg cannot write to its home folder, {home()}: {error.strerror or error}. "
             f"{remedy}, or name another in THALWEG_HOME"
         ) from error
+
+
+def prepare_home() -> None:
+    """Call this before anything is stored or fitted. Raises OSError if nothing could be."""
+    check_room()
     _find_room_for_compilers()

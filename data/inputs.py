@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from thalweg.data.across_tables import spelled_alike, warn_of_unplaced, with_only_stream
+from thalweg.data.across_tables import spelled_alike, warn_of_unplaced, with_only_stream, with_years
 from thalweg.data.combine import combine_by_kind
 from thalweg.data.csv_text import to_csv
 from thalweg.data.example import credited, example_tables
@@ -153,10 +153,12 @@ def tables_from(
     readings: Sequence[Reading],
     warn: Callable[[Problem], None] = lambda _: None,
     count_twice: bool = False,
+    stored: Tables | None = None,
 ) -> Tables:
     """The readings' tables, or an error that lists all that is wrong with them.
 
-    With `count_twice`, a visit that is the very same in two files is of different fish.
+    With `count_twice`, a visit that is the very same in two files is of different fish. Sites
+    without a year take those of the `stored` fish, if the readings have no fish.
     """
     # Sites that a file of fish implies, and what only looks like totals, give way to the real table.
     own = {reading.kind for reading in readings if not reading.tentative}
@@ -178,6 +180,10 @@ def tables_from(
         raise InputError(*errors)
     tables = [with_warnings(r.table, r.problems) for r in readings if r.table]
     tables = spelled_alike(tables, warn)
+    fish = [table for table in tables if table.kind == "captures"]
+    if not fish and stored and "captures" in stored:
+        fish = [stored.table("captures")]
+    tables = [with_years(table, fish, warn) for table in tables]
     tables = combine_by_kind([with_only_stream(t, tables) for t in tables], warn, count_twice)
     warn_of_unplaced(tables, warn)
     return Tables(map(credited, tables))

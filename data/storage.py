@@ -49,6 +49,8 @@ class Saved(BaseModel):
     note: str = ""
     # A scenario's own value, where the query is only the way back to its page. Older ones have none.
     scenario: Scenario | None = Field(default=None, exclude_if=lambda scenario: scenario is None)
+    # What a briefing's item was picked for: by filter, its value in words. Older ones have none.
+    subjects: dict[str, str] = Field(default={}, exclude_if=lambda subjects: not subjects)
 
 
 class Steering(BaseModel):
@@ -94,6 +96,8 @@ class Manifest(BaseModel):
     changes: list[Change] = []
     units: Literal["metric", "imperial"] = "metric"
     scenarios: list[Saved] = []
+    # The latest that were removed, which Undo brings back. They are written only if there are any.
+    removed_scenarios: list[Saved] = Field(default=[], exclude_if=lambda removed: not removed)
     briefing: list[Saved] = []
     # On the items of the standard briefing, by their ids. They are written only if there are any.
     notes: dict[str, str] = Field(default={}, exclude_if=lambda notes: not notes)

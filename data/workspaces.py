@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -31,6 +32,8 @@ from thalweg.data.tables import Table, Tables
 DEFAULT = "example"
 MAX_NAME = 80
 MOST_UNDONE = 20
+# The source of a table ends with this once a value has been corrected by hand.
+CORRECTED = ", corrected"
 _CONTROL = re.compile("[\\x00-\\x1f\\x7f-\\x9f\\ud800-\\udfff\\ufffe\\uffff]")
 
 
@@ -73,6 +76,15 @@ class Workspace:
         if table is None:
             raise InputError("That version of the table is gone. Reload the page.")
         return table
+
+    def typed_corrections(self, kind: str) -> list[tuple[Table, Table]]:
+        """Return a table as it was before and after each of the latest corrections typed into it."""
+        pairs = [
+            [storage.load_table(folder_of(self.id), kind, version) for version in (old, new)]
+            for old, new in pairwise(self.manifest.tables.get(kind, [])[-2 * MOST_UNDONE :])
+            if old and new and new.source_text.endswith(CORRECTED)
+        ]
+        return [(old, new) for old, new in pairs if old and new]
 
     def is_sound(self, version: Version | None) -> bool:
         return bool(version and storage.sound_bytes(folder_of(self.id), version))

@@ -1,14 +1,20 @@
 import os
 
 import pytest
+from example_publishers import publishers
 from fast_models import ON_THE_FAST_ENGINE
 from harness import chromium, serve
 from helpers import SHARED, unavailable
 from hypothesis import settings
 from playwright.sync_api import Error, expect
 
+from thalweg.data.example import EXAMPLES, REAL_FILES
 from thalweg.models.core.engine import chosen_engine
 from thalweg.models.fitting import store
+
+# No test, nor any process that it starts, may use the internet. A mock turns fetching on again.
+os.environ["THALWEG_FETCH"] = "off"
+os.environ["THALWEG_EXAMPLES_URL"] = "no-address:"
 
 settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("quick")
@@ -53,6 +59,13 @@ def shared():
     if not SHARED.is_dir():
         unavailable("the folder ../shared, with real data that may not be shipped, is absent")
     return SHARED
+
+
+@pytest.fixture(scope="session")
+def real_examples(home, shared):
+    """Mack Creek and the Swan River, downloaded from a mock into the run's home folder."""
+    with publishers(shared):
+        return {key: EXAMPLES[key].tables() for key in REAL_FILES}
 
 
 @pytest.fixture(scope="module")

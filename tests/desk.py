@@ -6,6 +6,7 @@ import pandas as pd
 from thalweg.data import workspaces
 from thalweg.data.storage import Steering
 from thalweg.data.updating.correcting import correction
+from thalweg.data.updating.ways import CORRECT, WHOLE_YEARS
 from thalweg.pages.data_page import pending
 
 MEASURED = {"site length (m)": 100}
@@ -43,6 +44,11 @@ class Desk:
 
     def choose(self, way, step="captures"):
         self.review.answers.ways[step] = way
+        # A correction of every stored visit in the file's years is offered as one of whole years.
+        if way == CORRECT and step == "captures":
+            offered = [s.ways.by_name for s in self.found.plan.steps if s.name == step]
+            if offered and CORRECT not in offered[0]:
+                self.review.answers.ways[step] = WHOLE_YEARS
         return self
 
     def accept(self, **site_km):

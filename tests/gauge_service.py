@@ -82,6 +82,8 @@ class Service(ThreadingHTTPServer):
         # By station, an iterator over its next replies: (status, headers, body), or None for the usual.
         self.refusals = {}
         self.environment = {
+            "THALWEG_FETCH": "on",
+            "THALWEG_EXAMPLES_URL": self.url,
             "THALWEG_WSC_URL": f"{self.url}/wsc",
             "THALWEG_USGS_URL": f"{self.url}/usgs",
             "no_proxy": "127.0.0.1",

@@ -44,6 +44,12 @@ class Item:
     id: str = ""
     # Whether it opens a printed page, as each stream of an annual report does.
     starts_page: bool = False
+    # If its subject has left the tables, the sentence that says so.
+    lost: str = ""
+
+    @property
+    def is_empty(self) -> bool:
+        return bool(self.page.error) and not self.note
 
     @property
     def lacks_life_history(self) -> bool:
@@ -51,6 +57,8 @@ class Item:
 
     @property
     def problem(self) -> str:
+        if self.lost:
+            return self.lost
         if self.lacks_life_history:
             return "No estimate until the life history is given, under Options in the dashboard."
         if isinstance(self.page.error, UnknownFactError):
@@ -128,14 +136,14 @@ class Briefing:
     unanswered: Sequence[Item] = ()
 
     def as_printed(self) -> "Briefing":
-        """The standard briefing without its empty sections. An item that someone picked always stays."""
+        """The standard briefing without its empty sections. An item that was picked, or has a note, stays."""
         if not self.is_standard:
             return self
         return replace(
             self,
-            items=[item for item in self.items if not item.page.error],
-            front=sum(not item.page.error for item in self.items[: self.front]),
-            unanswered=[*self.unanswered, *(item for item in self.items if item.page.error)],
+            items=[item for item in self.items if not item.is_empty],
+            front=sum(not item.is_empty for item in self.items[: self.front]),
+            unanswered=[*self.unanswered, *(item for item in self.items if item.is_empty)],
         )
 
     def is_compact(self, position: int) -> bool:
@@ -206,9 +214,7 @@ class Briefing:
         """The closing sections, by heading."""
         sources = [source for page in self.pages for source in page.sources]
         sections = {
-            "Not answered": [
-                f"{item.title} {item.problem} {item.note}".strip() for item in self.unanswered
-            ],
+            "Not answered": [f"{item.title} {item.problem}" for item in self.unanswered],
             "Cautions and notes": self.cautions,
             "Methods": [
                 *map(method_paragraph, self.records),

@@ -1,4 +1,4 @@
-"""Figures of abundance and catch-rate tables, which need no fit."""
+"""Figures of tables of estimates, counts and catch rates, which need no fit."""
 
 import pandas as pd
 
@@ -14,6 +14,15 @@ def annual_estimates(annual: pd.DataFrame, species: str, size_class: str, unit: 
     plot = Plot("annual-estimates", title, guide, YEAR, Axis(capital(unit)))
     rows = annual.rename(columns={"density": "median"})
     plot.estimates("Estimate", rows["year"], rows, colour=species_colour(species))
+    return plot
+
+
+def counts(annual: pd.DataFrame, species: str, unit: str) -> Plot:
+    guide = "Each year's count, with its 95% Poisson limits. A year without a point had no survey."
+    title = f"Counts by year: {species_name(species).lower()}"
+    plot = Plot("counts", title, guide, YEAR, Axis(capital(unit)))
+    rows = annual.rename(columns={"density": "median"})
+    plot.estimates("Count", rows["year"], rows, colour=species_colour(species))
     return plot
 
 

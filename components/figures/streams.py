@@ -9,7 +9,7 @@ import pandas as pd
 from thalweg.components.figures.trend import mark_status, standing
 from thalweg.components.plotting.plot import MEDIANS, YEAR, Axis, Exhibit, Listing, Plot
 from thalweg.components.plotting.theme import INK
-from thalweg.components.words import about, capital, signed_percent, with_span
+from thalweg.components.words import capital, signed_percent, with_span
 from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.trend.status import Status, status_in
 
@@ -46,11 +46,6 @@ def against_its_past(row: Any) -> str:
     if row.surveys > 2 and (row.is_lowest or row.is_highest):
         return f"{'Lowest' if row.is_lowest else 'Highest'} of {row.surveys}"
     return "" if pd.isna(row.of_usual) else f"{row.of_usual:.0%} of usual"
-
-
-def amount(value: float) -> str:
-    """Counts stay whole."""
-    return f"{value:,.0f}" if value % 1 == 0 and value < 1000 else about(value)
 
 
 def table(rows: pd.DataFrame, unit: str) -> Listing:

@@ -1,5 +1,6 @@
 """Starting a fit, following it in a background callback, cancelling it and trying again."""
 
+import sqlite3
 import time
 from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
@@ -23,6 +24,7 @@ from thalweg.components.layout.cards import attributes, banner
 from thalweg.components.layout.controls import Node
 from thalweg.components.page import Page
 from thalweg.components.roles import can_edit, require_editor
+from thalweg.data.home import check_room
 from thalweg.data.problems import InputError
 from thalweg.models.fitting import durations, store
 from thalweg.models.fitting.readiness import check
@@ -44,25 +46,52 @@ def stores() -> list[Node]:
     return [dcc.Store(id=name) for name in names]
 
 
+def retry_button() -> Node:
+    return dmc.Button("Retry", size="xs", **attributes(data_action="retry"))
+
+
+def _failure_banner(request: Request, reason: str) -> Node:
+    words = f"{request.analysis.title}: {reason}"
+    return banner("error", "The fit failed.", words, retry_button() if can_edit() else None)
+
+
+def _failure_of(request: Request) -> str:
+    """Return why a fit failed, if Retry could mend that, and otherwise an empty text.
+
+    A failure stays through a reload and a restart, since the fit may be what killed the worker.
+    """
+    job = jobs.find(request.key)
+    if not (job and job.can_be_retried) or (job.warm_up and not job.soon):
+        return ""
+    is_retry = can_edit() and ctx.triggered_id == "draw-again"
+    return "" if is_retry else job.message
+
+
 def start_and_show(request: Request) -> Node:
     """Queue the fit and show its progress, or say how it ended. May raise InputError."""
+    if reason := _failure_of(request):
+        return _failure_banner(request, reason)
     job = jobs.find(request.key)
     if not can_edit() and not (job and job.active):
         return banner(
             "info", "Not fitted yet.", "Only an editor can start a fit. Send one this link."
         )
     follows_another = ctx.triggered_id == "fit-ended"
-    if job and not job.active and follows_another:
-        retry = dmc.Button("Retry", size="xs", **attributes(data_action="retry"))
-        if job.state == "cancelled":
-            return banner("info", "Fit cancelled.", "Nothing was stored.", retry)
-        return banner("error", "The fit failed.", job.message, retry)
+    if job and follows_another and job.state == "cancelled":
+        return banner("info", "Fit cancelled.", "Nothing was stored.", retry_button())
+    if job and follows_another and job.refused:
+        return _failure_banner(request, job.message)
     stage = "Queued"
     try:
+        check_room()
+        if job and job.can_be_retried and ctx.triggered_id == "draw-again":
+            queue.forget_failures()
         if can_edit():
             jobs.start(request)
     except QueueDownError:
         stage = jobs.QUEUE_DOWN
+    except OSError as error:
+        return _failure_banner(request, f"{error}.")
     wanted = {"key": request.key, "since": time.time(), "follows_another": follows_another}
     set_props("fit-wanted", {"data": wanted})
     return html.Div(
@@ -88,13 +117,13 @@ def start_and_show(request: Request) -> Node:
 
 
 def note_refusals(pages: Iterable[Page]) -> None:
-    """A page whose fit has failed, or cannot be made, stops waiting and gets the reason as its error."""
+    """A page whose fit was refused, or cannot be made, stops waiting and gets the reason as its error."""
     for page in pages:
         if (request := page.waiting_for) is None:
             continue
         job = jobs.find(request.key)
         try:
-            if job and job.state == "failed":
+            if job and job.refused:
                 raise InputError(job.message)
             check(request)
             if not (job and job.active):
@@ -121,7 +150,10 @@ def awaited(pages: Collection[Page]) -> list[Request]:
 
 
 def start_next(pages: Collection[Page]) -> Node:
-    """Start the quickest fit that they wait for. One at a time, so that Cancel stops them all."""
+    """Start the quickest fit that they wait for. One at a time, so that Cancel stops them all.
+
+    A fit that has failed holds up the rest, until Retry starts it again.
+    """
     if not (waiting := awaited(pages)):
         return None
     try:
@@ -134,7 +166,7 @@ def follow(set_progress: Callable[[object], None], wanted: dict[str, str]) -> di
     """Only waits. The worker does the fitting, so closing the tab does not lose the fit."""
     key, reported = wanted["key"], 0.0
     # Drawing the page again says what went wrong.
-    with suppress(InputError):
+    with suppress(InputError, OSError, sqlite3.DatabaseError):
         while status := jobs.status(key, float(wanted["since"])):
             if time.time() - reported > REPORT_SECONDS:
                 set_progress([{"key": key, "stage": status[0], "share": status[1]}])
@@ -145,8 +177,10 @@ def follow(set_progress: Callable[[object], None], wanted: dict[str, str]) -> di
 
 def cancel(wanted: dict[str, str]) -> None:
     require_editor()
-    queue.drop_those_wanted_soon()
-    queue.end(wanted["key"], "cancelled")
+    # On a full disk the fit stops anyway, and the page says why.
+    with suppress(OSError):
+        queue.drop_those_wanted_soon()
+        queue.end(wanted["key"], "cancelled")
 
 
 def register() -> None:

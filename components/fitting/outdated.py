@@ -39,17 +39,18 @@ def remember(workspace: str, place: str, page: Page) -> None:
     if _get(place, (None, None))[1] != keys:
         for fit in page.fits:
             remember_fit(workspace, fit)
-    # The filters are kept too, since they choose what is shown of the same fits.
-    _set(place, [dict(page.query), keys])
+    # The filters and scenarios are kept too, since they choose what is shown of the same fits.
+    _set(place, [dict(page.query), keys, *(scenario.id for scenario in page.scenarios)])
 
 
 def last_shown(place: str, view: View, page: Page) -> Page | None:
-    query, keys = _get(place, ({}, []))
+    query, keys, *shown = _get(place, ({}, []))
+    scenarios = [scenario for scenario in page.scenarios if scenario.id in shown]
     fits = [fit for fit in map(store.stored, keys) if fit and is_current(fit.record)]
     if not fits or len(fits) < len(keys):
         return None
     try:
-        old = Page(page.tables, query, fits).fill(view.fill)
+        old = Page(page.every_stream, query, fits, scenarios).fill(view.fill)
     except (KeyError, ValueError, IndexError):
         return None  # the tables have changed too much for the old fit to be drawn against them
     return None if old.error or old.waiting_for else old

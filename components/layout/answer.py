@@ -71,7 +71,8 @@ def chip_row(chips: Iterable[Chip], path: str, query: Query) -> Node:
 
 
 def _card(page: Page, exhibit: Exhibit, url: str) -> Node:
-    return exhibit_card(exhibit, page.caption_for(exhibit), url, tagged=not page.all_simulated)
+    caption, tagged = page.caption_for(exhibit), not page.all_simulated
+    return exhibit_card(exhibit, caption, url, tagged, is_final=page.is_final)
 
 
 def lead(page: Page, url: str) -> list[Node]:

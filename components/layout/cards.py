@@ -127,10 +127,12 @@ def exhibit_card(
     tagged: bool = False,
     height: int = 0,
     body: Node = None,
+    is_final: bool = True,
 ) -> Node:
     """`url` is where the export route finds this exhibit again.
 
-    It is `tagged` where no banner says that the whole page is simulated.
+    It is `tagged` where no banner says that the whole page is simulated. What only stands in for a
+    result is not `is_final`, and cannot be added to a briefing.
     """
     if isinstance(exhibit, Listing):
         actions, body = ["CSV"], data_table(exhibit) if body is None else body
@@ -146,15 +148,11 @@ def exhibit_card(
         )
         for action in actions
     ]
-    words = f"Add to the briefing: {exhibit.title}"
-    buttons.append(
-        html.Button(
-            "Brief",
-            className="edits",
-            title="Add to the briefing",
-            **attributes(data_briefing="add", aria_label=words),
+    if is_final:
+        named = attributes(data_briefing="add", aria_label=f"Add to the briefing: {exhibit.title}")
+        buttons.append(
+            html.Button("Brief", className="edits", title="Add to the briefing", **named)
         )
-    )
     guide = html.Details(
         [
             html.Summary(**attributes(aria_label=f"How to read it: {exhibit.title}")),

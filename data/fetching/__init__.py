@@ -1,6 +1,6 @@
 """Daily flows by station number, from the Water Survey of Canada and the USGS.
 
-This is Thalweg's only use of the internet.
+These and the real examples, in `examples.py`, are Thalweg's only uses of the internet.
 """
 
 import os

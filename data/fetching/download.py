@@ -1,5 +1,9 @@
-"""Gets one station's records. Both services follow OGC API - Features: a page, and a link to the next."""
+"""Downloads a file, or a station's records.
 
+Both gauge services follow OGC API - Features: a page, and a link to the next.
+"""
+
+import hashlib
 import json
 import os
 from dataclasses import dataclass, field
@@ -10,7 +14,7 @@ from urllib.parse import urlencode, urljoin, urlsplit
 from urllib.request import HTTPRedirectHandler, Request, build_opener
 
 from thalweg.data.fetching.faults import ServiceError, explain
-from thalweg.data.fetching.services import DailyFlow, Service
+from thalweg.data.fetching.services import DailyFlow, Service, Website
 
 REPLY_SECONDS, STATION_SECONDS = 30, 180
 MOST_PAGES, MOST_BYTES = 100, 64 * 2**20
@@ -26,12 +30,21 @@ class Download:
     promised: int = 0
 
 
+def checked_file(website: Website, path: str, sha256: str) -> bytes:
+    """Download a file. Raise ServiceError if it cannot be had, or if its checksum is another."""
+    url = f"{website.address().rstrip('/')}/{path}"
+    content = _get_patiently(website, url, monotonic() + STATION_SECONDS)
+    if hashlib.sha256(content).hexdigest() != sha256:
+        raise ServiceError("sent a file that is not the published one: its checksum differs.")
+    return content
+
+
 def station_records(service: Service, station: str, period: str) -> Download:
     """Every page of the station's records. Raises ServiceError if any cannot be had."""
     query = {"f": "json", "skipGeometry": "true", **service.query(station)}
     if period:
         query[service.period_parameter] = period
-    url = f"{os.environ.get(service.url_variable) or service.url}?{urlencode(query)}"
+    url = f"{service.address()}?{urlencode(query)}"
     result, deadline = Download(), monotonic() + STATION_SECONDS
     try:
         for _ in range(MOST_PAGES):
@@ -57,7 +70,7 @@ def _next_url(url: str, page: dict[str, Any]) -> str:
     return following._replace(scheme=here.scheme).geturl()
 
 
-def _get_patiently(service: Service, url: str, deadline: float) -> bytes:
+def _get_patiently(service: Website, url: str, deadline: float) -> bytes:
     """A temporary fault gets further tries, if the wait that the service asks for is short."""
     for usual_pause in PAUSES_SECONDS:
         try:
@@ -75,7 +88,7 @@ class _NoRedirect(HTTPRedirectHandler):
         return None
 
 
-def _get(service: Service, url: str, deadline: float) -> bytes:
+def _get(service: Website, url: str, deadline: float) -> bytes:
     """By urllib, since it trusts the computer's own certificates, as an agency's network needs."""
     request = Request(url, headers={"User-Agent": "Thalweg"})
     if key := os.environ.get(service.key_variable, "").strip():

@@ -9,11 +9,11 @@ from email.utils import parsedate_to_datetime
 from http.client import HTTPException
 from urllib.error import HTTPError
 
-from thalweg.data.fetching.services import Service
+from thalweg.data.fetching.services import Service, Website
 
 
 class ServiceError(Exception):
-    """A station could not be had. The message follows the service's name in a sentence."""
+    """A download failed. The message follows the website's name in a sentence."""
 
     def __init__(
         self,
@@ -30,7 +30,7 @@ class ServiceError(Exception):
         self.every_station = every_station
 
 
-def explain(service: Service, error: OSError | HTTPException) -> ServiceError:
+def explain(service: Website, error: OSError | HTTPException) -> ServiceError:
     if isinstance(error, HTTPError):
         with error:
             return _explain_status(service, error)
@@ -42,18 +42,20 @@ def explain(service: Service, error: OSError | HTTPException) -> ServiceError:
             "network inspects secure traffic, set SSL_CERT_FILE to its authority's certificate.",
             every_station=True,
         )
+    of_flows = isinstance(service, Service)
     if isinstance(cause, TimeoutError):
-        return ServiceError("took too long. Try again later, or ask for fewer years.")
+        otherwise = ", or ask for fewer years" if of_flows else ""
+        return ServiceError(f"took too long. Try again later{otherwise}.")
     if isinstance(cause, ConnectionResetError | HTTPException):
         return ServiceError("broke off its reply. Try again later.", temporary=True)
+    otherwise = ", or download the flows and bring them as a file" if of_flows else ""
     return ServiceError(
-        f"cannot be reached ({getattr(cause, 'strerror', None) or cause}). Check the connection, "
-        "or download the flows and bring them as a file.",
+        f"cannot be reached ({getattr(cause, 'strerror', None) or cause}). Check the connection{otherwise}.",
         every_station=True,
     )
 
 
-def _explain_status(service: Service, reply: HTTPError) -> ServiceError:
+def _explain_status(service: Website, reply: HTTPError) -> ServiceError:
     status = f"error {reply.code}{_own_words(reply)}"
     has_key = bool(os.environ.get(service.key_variable))
     if reply.code in (401, 403):

@@ -1,5 +1,6 @@
 """The two gauge services: how each is asked for a station's flows, and what its records mean."""
 
+import os
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -30,19 +31,28 @@ class DailyFlow:
     series: str = ""
 
 
-@dataclass(frozen=True)
-class Service:
+@dataclass(frozen=True, kw_only=True)
+class Website:
+    """A place that Thalweg downloads from."""
+
     name: str
     url: str
     # The environment variable that can name another address, such as a mirror.
     url_variable: str
+    # The environment variable that may hold a key, if the website takes one.
+    key_variable: str = ""
+
+    def address(self) -> str:
+        return os.environ.get(self.url_variable) or self.url
+
+
+@dataclass(frozen=True, kw_only=True)
+class Service(Website):
     station_pattern: re.Pattern[str]
     query: Callable[[str], Mapping[str, object]]
     # The query's parameter for a span of dates.
     period_parameter: str
     read: Callable[[Mapping[str, Any]], DailyFlow]
-    # The environment variable that may hold a key, if the service takes one.
-    key_variable: str = ""
     # Why a station that is still running may have no recent flows there.
     delay: str = ""
 

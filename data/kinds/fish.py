@@ -127,7 +127,7 @@ SITES = Kind(
     "sites",
     "site fished in a year",
     (
-        YEAR,
+        replace(YEAR, about="Calendar year; without this column, every year", required=False),
         replace(SITE, required=True),
         Column(
             "length_km",

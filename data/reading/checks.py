@@ -1,5 +1,6 @@
 """Checks that look across the rows and columns of one parsed table."""
 
+import datetime as dt
 from collections.abc import Callable
 
 import pandas as pd
@@ -23,6 +24,9 @@ from thalweg.data.schema import Kind
 
 MAX_PLAUSIBLE_SITE_KM = 25
 MAX_PLAUSIBLE_M3S = 1000
+MOST_YEARS_TO_A_FUTURE_SURVEY = 3
+# These tables may speak of years to come.
+_OF_THE_FUTURE = ("changes", "goals", "options")
 _TOTAL = r"(?i)(.* )?(sub-?)?totals?|sum|all( (streams|sites|reaches))?|combined"
 AREA_IS_NO_LENGTH = (
     "this is an area, and estimates are per km of river. Add a column length_m: the area over the "
@@ -34,6 +38,7 @@ def check_table(block: Block, kind: Kind, frame: pd.DataFrame, matches: Matches)
     """Report on the block what is wrong, and return the rows to keep."""
     if kind.name in _BY_KIND:
         frame = _BY_KIND[kind.name](block, frame, matches)
+    _question_future_years(block, kind, frame, matches)
     if "stream" in matches and kind.name != "rivers":
         warn_of_lookalikes(block, frame, matches["stream"].heading)
     if not kind.key:
@@ -54,6 +59,28 @@ def check_table(block: Block, kind: Kind, frame: pd.DataFrame, matches: Matches)
             f"{said}. There must be one row per {kind.row}.{advice}", rows=frame.index[clashes]
         )
     return frame
+
+
+def _question_future_years(block: Block, kind: Kind, frame: pd.DataFrame, matches: Matches) -> None:
+    """Refuse a year that lies well after both today and the other years, such as 2041 for 2014."""
+    match = matches.get("year") or matches.get("date") or matches.get("brood_year")
+    if match is None or match.column is None or kind.name in _OF_THE_FUTURE:
+        return
+    values = frame[match.column.name]
+    years = values.dt.year if match.column.type == "date" else values
+    latest = dt.date.today().year
+    distinct = sorted(years.dropna().unique())
+    if len(distinct) > 1:
+        # A simulated series may lie in the future as a whole.
+        latest = max(latest, distinct[0])
+    for year in distinct:
+        if year > latest + MOST_YEARS_TO_A_FUTURE_SURVEY:
+            message = (
+                f"{year:.0f} has not come yet. Is it a slip? Correct the year, or remove its rows."
+            )
+            block.report(message, match.heading, frame.index[(years == year).fillna(False)])
+        else:
+            latest = max(latest, year)
 
 
 def _what_differs(block: Block, clashing: pd.DataFrame, kind: Kind, matches: Matches) -> str:
@@ -137,6 +164,10 @@ def _rivers(block: Block, frame: pd.DataFrame, _: Matches) -> pd.DataFrame:
 
 def _sites(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
     match, typical = matches["length_km"], frame["length_km"].median()
+    if "year" in matches and (blank := frame["year"].isna()).any() and not block.failed:
+        block.report("a value is needed here.", matches["year"].heading, frame.index[blank])
+    elif "year" not in matches and (again := frame.duplicated(["stream", "site", "season"])).any():
+        block.report("a site stands twice, so the table needs a year.", rows=frame.index[again])
     if says_area(match.heading) and "length" not in match.heading.lower():
         block.report(AREA_IS_NO_LENGTH, match.heading)
     elif match.unit is None and typical > MAX_PLAUSIBLE_SITE_KM:

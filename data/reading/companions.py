@@ -2,13 +2,14 @@
 
 import pandas as pd
 
+from thalweg.data.kinds.fish import CAPTURES
 from thalweg.data.problems import quoted
 from thalweg.data.reading.block import Block
 from thalweg.data.reading.cell_units import short_unit
 from thalweg.data.reading.choices import IGNORE, Choices, plain, words
 from thalweg.data.reading.columns import Match, known_unit, match_headings
 from thalweg.data.reading.counts import settle_count
-from thalweg.data.reading.dates import WATER_YEAR, calendar_year, date_parts, joined_date
+from thalweg.data.reading.dates import WATER_YEAR, calendar_year, date_parts, joined_date, years_of
 from thalweg.data.reading.titles import rate_in, unit_in_title
 from thalweg.data.reading.values import without_blanks
 from thalweg.data.schema import Kind
@@ -27,9 +28,22 @@ def use_companions(block: Block, kind: Kind, choices: Choices) -> None:
     steps = {
         "abundance": (_own_unit, _limits_share_unit),
         "captures": (settle_count,),
+        "sites": (_year_from_date,),
     }
     for step in (_units_from_title, *steps.get(kind.name, ())):
         step(block, match_headings(block.headings, kind, choices.over(block.meanings)))
+
+
+def _year_from_date(block: Block, matches: list[Match]) -> None:
+    """Give the rows of a sites sheet the years of their dates, if it has no column of years."""
+    if any(match.column and match.column.name == "year" for match in matches):
+        return
+    for match in match_headings(block.headings, CAPTURES, Choices()):
+        if match.column and match.column.name == "date":
+            dates = block.rows[match.position]
+            block.use_up(match.position, "the year")
+            block.add_column(f"Year of {match.heading}", "year", years_of(dates))
+            return
 
 
 def _unitless(match: Match) -> bool:

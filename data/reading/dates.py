@@ -5,6 +5,8 @@ import datetime as dt
 import re
 from collections.abc import Iterable, Sequence
 
+import pandas as pd
+
 from thalweg.data.reading.choices import plain
 
 MONTHS = {name.lower(): i for i in range(1, 13) for name in (calendar.month_abbr[i],)}
@@ -127,3 +129,15 @@ def joined_date(year: str, *rest: str) -> str:
         if day.year == start.year:
             return day.isoformat()
     return f"day {rest[0]} of {year}"
+
+
+def years_of(dates: pd.Series) -> pd.Series:
+    """Return the year of each date as text, whichever of day and month comes first. A year stays."""
+
+    def year(text: str) -> str:
+        if re.fullmatch(r"\d{4}", text):
+            return text
+        day = parse_date(text, "dmy") or parse_date(text, "mdy")
+        return str(day.year) if day else ""
+
+    return dates.map({text: year(text) for text in dates.unique()})

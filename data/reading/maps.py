@@ -16,12 +16,14 @@ import pandas as pd
 from thalweg.data.kinds.maps import RIVERS
 from thalweg.data.problems import Problem
 from thalweg.data.reading.choices import plain
-from thalweg.data.reading.grids import Grid, as_cells, check_unpacked_size, refusal
+from thalweg.data.reading.grids import Grid, as_cells, refusal
 from thalweg.data.rivers import thinned
 
 MAP_SUFFIXES = (".geojson", ".kml", ".kmz")
 _OTHER_FORMATS = {".shp": "a shapefile", ".gpkg": "a GeoPackage", ".gpx": "a GPX file"}
 _EXPORT = "Export the rivers as GeoJSON or KML, in WGS 84 (EPSG:4326)."
+# A million points take about half a gigabyte to read, and all but a few thousand are then dropped.
+MOST_POINTS_READ, MOST_BYTES_READ = 1_000_000, 50 * 2**20
 # The properties that may hold a river's name, best first.
 _NAMES = ("stream", "streamname", "gnisname", "name", "nameen", "river", "rivername", "waterbody")
 # By type of GeoJSON geometry: how deep its lines lie among its coordinates.
@@ -61,6 +63,7 @@ def _lines(file: str, content: bytes) -> list[Line]:
     if content.startswith(b"PK"):
         return [line for document in _unpacked(file, content) for line in _kml(file, document)]
     start = content[:200].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    _check_size(file, len(content), content.count(b","))
     if start.startswith(b"<"):
         return _kml(file, content)
     if start.startswith((b"{", b"[")):
@@ -69,6 +72,15 @@ def _lines(file: str, content: bytes) -> list[Line]:
         raise refusal(file, "it is empty.")
     message = "it is named as a map, but holds neither GeoJSON nor KML."
     raise refusal(file, f"{message} If it is a table, save it as CSV. {_EXPORT}")
+
+
+def _check_size(file: str, size: int, commas: int = 0) -> None:
+    """Refuse a map that is too large before it is parsed. A point has one comma or more."""
+    if size > MOST_BYTES_READ or commas > 2 * MOST_POINTS_READ:
+        limit = f"{MOST_POINTS_READ:,} points or {MOST_BYTES_READ // 2**20} MB unpacked"
+        raise refusal(
+            file, f"a map may have up to {limit}. Clip or simplify it, and export it again."
+        )
 
 
 def _points(file: str, lines: list[Line]) -> pd.DataFrame:
@@ -142,13 +154,14 @@ def _lines_within(item: dict[str, Any], name: str) -> Iterator[Line]:
 def _unpacked(file: str, content: bytes) -> list[bytes]:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            check_unpacked_size(file, archive)
             names = [name for name in archive.namelist() if name.lower().endswith(".kml")]
+            _check_size(file, sum(archive.getinfo(name).file_size for name in names))
             documents = [archive.read(name) for name in names if not name.startswith("__MACOSX")]
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
         raise refusal(file, "it is a damaged or locked KMZ archive. Export it again.") from error
     if not documents:
         raise refusal(file, f"it is an archive with no KML map inside. {_EXPORT}")
+    _check_size(file, 0, sum(document.count(b",") for document in documents))
     return documents
 
 

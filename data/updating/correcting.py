@@ -19,7 +19,7 @@ from thalweg.data.table_warnings import after_edits, with_warnings, without_advi
 from thalweg.data.tables import Source, Table, Tables
 from thalweg.data.updating import following
 from thalweg.data.updating.preview import counts_fish
-from thalweg.data.workspaces import Update
+from thalweg.data.workspaces import CORRECTED, Update
 
 # Where a warning about a file names the file, one about a typed value has this.
 CORRECTION = "A correction"
@@ -102,7 +102,7 @@ def corrected(shown: Table, current: Table, edits: Edits) -> Table | None:
         raise InputError(Problem(message, rows=list(frame.index[twice])))
     if frame.empty:
         return None
-    text = f"{current.source.text.removesuffix(', corrected')}, corrected"
+    text = current.source.text.removesuffix(CORRECTED) + CORRECTED
     source = Source("simulated" if current.source.kind == "simulated" else "user", text)
     warnings = after_edits(current, changed=list(places.values()), removed=going)
     return with_warnings(replace(current, frame=frame, source=source, warnings=warnings), found)

@@ -21,14 +21,14 @@ from thalweg.data.table_warnings import carried_over
 from thalweg.data.tables import LENGTH_TYPE, Table, Tables
 from thalweg.data.updating import following, site_lengths
 from thalweg.data.updating.ways import (
-    ADD,
     BLANK_MEANS_ANY,
     CORRECT,
-    CORRECT_SEASONS,
     KEEP,
     REPLACE,
+    WHOLE_YEARS,
     Way,
     Ways,
+    of_same_years,
     rows_in_words,
     ways_to_join,
 )
@@ -83,6 +83,11 @@ class Plan:
         if changed:
             return changed[-1]
         return self.stored.table(kind) if kind in self.stored else None
+
+    @property
+    def way_of_the_fish(self) -> str | None:
+        """Return the way that was chosen for the captures, if they change."""
+        return next((step.chosen for step in self.steps if step.name == "captures"), None)
 
     @property
     def fingerprint(self) -> str:
@@ -155,12 +160,18 @@ def make_plan(
             table = _with_stored_passes(table, stored.table("sites"), plan)
         if not any(other.kind == "abundance" for other in new):
             table = _as_stored_redds(table, stored)
+        if table.kind == "sites" and (both := _sites_with_their_fish(plan, table, implied)):
+            plan.steps.append(both)
+            continue
         plan.steps.append(_step(stored, table, answers))
         if table.kind == "captures" and (renamed := _renamed_sites(plan, answers)):
             plan.steps.append(renamed)
             # New rows of sites meet the stored ones under their new name.
             stored = Tables(filter(None, [*stored.all(), renamed.after]))
-    if emptied := _emptied_sites(plan, answers):
+    given = next(
+        (t.frame for t in new if t.kind == "sites"), typed_frame(KINDS["sites"], pd.DataFrame())
+    )
+    if emptied := _emptied_sites(plan, answers, given):
         plan.steps.append(emptied)
     if later := _later_passes(plan):
         plan.steps.append(later)
@@ -180,7 +191,7 @@ def _step(stored: Tables, new: Table, answers: Answers) -> Step:
     known = [named, *stored.all()]
     new = replace(new, frame=spelled_like(new, known))
     ways = ways_to_join(KINDS[new.kind], named.frame, new.frame)
-    chosen = wanted if wanted in ways.by_name else None if ways.question else ADD
+    chosen = wanted if wanted in ways.by_name else ways.usual
     step = Step(new.kind, before, None, ways, chosen, stored_lack, new.length_type)
     if chosen is None or lacking_names(stored, new, answers):
         return step
@@ -227,16 +238,38 @@ def _as_read(column: str, typed: str) -> str:
 
 def _with_stored_passes(sites: Table, stored: Table, plan: Plan) -> Table:
     """Three forgotten fish from pass 1 do not show that the site had only one pass."""
-    if any(
-        step.name == "captures" and step.chosen in (CORRECT, CORRECT_SEASONS, REPLACE)
-        for step in plan.steps
-    ):
+    if plan.way_of_the_fish in (CORRECT, WHOLE_YEARS, REPLACE):
         return sites
     frame, place = spelled_like(sites, [stored]), ["stream", "year", "site"]
     most = stored.frame["passes"].groupby(hashed(stored.frame, place).to_numpy()).max()
     known = hashed(frame, place).map(most).astype("Int64")
     passes = pd.concat([frame["passes"], known], axis=1).max(axis=1).astype("Int64")
     return replace(sites, frame=frame.assign(passes=passes))
+
+
+def _sites_with_their_fish(plan: Plan, new: Table, implied: Collection[str]) -> Step | None:
+    """Replace the stored sites as their fish are replaced: all of them, or those of some years."""
+    way, fish = plan.way_of_the_fish, plan.table("captures")
+    if way not in (WHOLE_YEARS, REPLACE) or fish is None or "sites" not in plan.stored:
+        return None
+    stored = plan.stored.table("sites")
+    new = replace(new, frame=spelled_like(new, [fish, stored]))
+    if way == REPLACE:
+        note = f"The {len(stored.frame):,} stored rows give way to the file's {len(new.frame):,}."
+        return Step("sites", stored, new, notes=[note])
+    going = of_same_years(stored.frame, new.frame)
+    if "sites" in implied:
+        # A file of fish cannot show a site that was fished and held none, so such a row stays.
+        was_empty = site_lengths.without_fish(stored, plan.stored.table("captures"))
+        going &= ~was_empty | site_lengths.among(stored.frame, new.frame, site_lengths.places)
+    lacking = stored.frame[
+        going & ~site_lengths.among(stored.frame, new.frame, site_lengths.places)
+    ]
+    notes = [f"The sites of these years give way to the file's {rows_in_words(len(new.frame))}."]
+    if len(lacking):
+        notes.append(f"It lacks {listed(visit_names(KINDS['sites'], lacking), 12)}.")
+    after = joined([stored, new], pd.concat([stored.frame[~going], new.frame]))
+    return Step("sites", stored, after, notes=notes)
 
 
 def _renamed_sites(plan: Plan, answers: Answers) -> Step | None:
@@ -268,13 +301,19 @@ def _later_passes(plan: Plan) -> Step | None:
     return Step(LATER_PASSES, sites, after, notes=notes) if notes else None
 
 
-def _emptied_sites(plan: Plan, answers: Answers) -> Step | None:
+def _emptied_sites(plan: Plan, answers: Answers, given: pd.DataFrame) -> Step | None:
     """A row of `sites` whose fish are all removed would say that it was fished, and held none."""
     captures, sites = plan.table("captures"), plan.table("sites")
     if not (plan.ready and captures and sites and "captures" in plan.stored):
         return None
     had_none = site_lengths.without_fish(sites, plan.stored.table("captures"))
+    if plan.way_of_the_fish == REPLACE:
+        # The new fish may be of another river, to which the old river's empty sites do not belong.
+        had_none &= sites.frame["site"].str.casefold().isin(captures.frame["site"].str.casefold())
     emptied = site_lengths.without_fish(sites, captures) & ~had_none
+    if plan.way_of_the_fish in (WHOLE_YEARS, REPLACE):
+        # The file's own sites table says that a site was fished, even if it held no fish.
+        emptied &= ~site_lengths.among(sites.frame, given, site_lengths.places)
     if not emptied.any():
         return None
     count = int(emptied.sum())
@@ -284,7 +323,8 @@ def _emptied_sites(plan: Plan, answers: Answers) -> Step | None:
     }
     where = listed(visit_names(KINDS["sites"], sites.frame[emptied]), 4)
     question = Ways(ways, f"No fish will be left at {where}.")
-    if (chosen := answers.ways.get(EMPTIED_SITES)) not in ways:
+    usual = CORRECT if plan.way_of_the_fish == WHOLE_YEARS else None
+    if (chosen := answers.ways.get(EMPTIED_SITES, usual)) not in ways:
         return Step(EMPTIED_SITES, sites, None, question)
     frame = ways[chosen].frame
     after = replace(sites, frame=frame, warnings=carried_over([sites], frame))

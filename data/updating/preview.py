@@ -4,9 +4,11 @@ import pandas as pd
 
 from thalweg.data.fish import uncounted
 from thalweg.data.kinds import KINDS
-from thalweg.data.overlap import visit_of
+from thalweg.data.overlap import parts_of, visit_of
 from thalweg.data.species import species_name
 from thalweg.data.tables import Table
+from thalweg.data.updating import repeats
+from thalweg.data.workspaces import Workspace
 
 NOW, AFTER = "now", "after"
 _NAMED = ("stream", "site", "species", "canal", "station", "stock", "reach", "river", "season")
@@ -52,3 +54,34 @@ def new_names(before: Table, after: Table) -> dict[str, list[str]]:
             if names:
                 found[column] = list(map(species_name, names)) if column == "species" else names
     return found
+
+
+def _lacking(rows: pd.DataFrame, others: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+    columns = repeats.shared_columns(rows, others, names)
+    return rows[~repeats.paired(rows, others, columns)]
+
+
+def lost_rows(before: Table, after: Table) -> pd.DataFrame:
+    """Return the stored rows that will not come back as they are, in the columns that tell fish apart."""
+    kind = KINDS[before.kind]
+    names = list(dict.fromkeys([*visit_of(kind), *parts_of(kind), *repeats.MEASURES]))
+    rows = _lacking(before.frame, after.frame, kind.names if kind.key else names)
+    return rows[repeats.shared_columns(rows, rows, kind.names if kind.key else names)]
+
+
+def lost_corrections(workspace: Workspace, before: Table, after: Table) -> pd.DataFrame:
+    """Return the rows that someone corrected or removed by hand, and that the new rows would undo.
+
+    The column `typed` says which of the two was done.
+    """
+    names, lost = KINDS[before.kind].names, []
+    going, coming = (
+        _lacking(a.frame, b.frame, names) for a, b in ((before, after), (after, before))
+    )
+    for old, corrected in workspace.typed_corrections(before.kind):
+        typed = _lacking(corrected.frame, old.frame, names)
+        lost.append(typed.drop(_lacking(typed, going, names).index).assign(typed="corrected"))
+        removed = old.frame.loc[old.frame.index.difference(corrected.frame.index)]
+        lost.append(removed.drop(_lacking(removed, coming, names).index).assign(typed="removed"))
+    rows = pd.concat([before.frame.iloc[:0].assign(typed=""), *lost]).drop_duplicates()
+    return rows[["typed", *repeats.shared_columns(rows, rows, names)]]

@@ -1,6 +1,6 @@
 """The ways in which new rows can join a stored table. Each says how many stored rows it removes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -15,22 +15,22 @@ from thalweg.data.overlap import (
     visit_names,
     visit_of,
 )
-from thalweg.data.problems import listed
+from thalweg.data.problems import listed, years_in_words
 from thalweg.data.rivers import lines_together
 from thalweg.data.schema import Kind
+from thalweg.data.updating import repeats
 
 # `ADD` needs no question. Where new rows meet stored ones, `KEEP` is the answer that removes nothing.
 ADD, KEEP, REPLACE = "add", "keep", "replace"
 CORRECT, CORRECT_PASSES, CORRECT_SPECIES = "correct", "correct passes", "correct species"
-CORRECT_SEASONS = "correct seasons"
+# The file has everything for its years, so it takes the place of their fish and their sites.
+WHOLE_YEARS = "whole years"
 # In these tables a blank species or canal means "any", so such a row differs from one that names it.
 BLANK_MEANS_ANY = ("life_history", "goals", "expansion", "covariates")
 # A corrected estimate does not inherit these from the one that it replaces.
 _NOT_INHERITED = ("lower", "upper", "sd", "cv", "recruits_sd", "log_sd", "high", "unit")
 # Fish that were caught more days apart than this are of different surveys.
 MOST_DAYS_WITHIN_A_SURVEY = 45
-# Two visits with exactly the same lengths, of at least this many sizes, are the same fish.
-LEAST_SIZES_OF_A_TWIN = 8
 _PLURALS = {"date": "days", "pass": "passes", "species": "species"}
 
 
@@ -46,6 +46,13 @@ class Ways:
     by_name: dict[str, Way]
     # Blank where the new rows meet no stored ones, so that they can simply be added.
     question: str = ""
+    # The answer that is ticked already, if the rows leave little doubt.
+    proposed: str | None = None
+
+    @property
+    def usual(self) -> str | None:
+        """Return the way that is taken unless the user chooses another, or None if they must."""
+        return self.proposed if self.question else ADD
 
 
 def rows_in_words(count: int, sort: str = "") -> str:
@@ -59,48 +66,58 @@ def ways_to_join(kind: Kind, stored: pd.DataFrame, new: pd.DataFrame) -> Ways:
     else:
         ways = _by_key(kind, stored, new) if kind.key else _by_visit(kind, stored, new)
     words = f"Replace it: remove the whole table of {rows_in_words(len(stored))}"
-    return Ways(ways.by_name | {REPLACE: Way(words, new, len(stored))}, ways.question)
+    return replace(ways, by_name=ways.by_name | {REPLACE: Way(words, new, len(stored))})
+
+
+def of_same_years(stored: pd.DataFrame, new: pd.DataFrame) -> pd.Series:
+    """Return which stored rows are of the new rows' years, on a stream that the new rows are of."""
+    if "year" not in stored or not new["year"].notna().any():
+        return pd.Series(False, stored.index)
+    waters = [name for name in ("stream", "river", "canal") if name in stored]
+    return stored["year"].isin(new["year"].dropna()).astype(bool) & meets(stored, new, waters)
+
+
+def _whole_years(stored: pd.DataFrame, new: pd.DataFrame, going: pd.Series) -> Way:
+    removed, years = int(going.sum()), years_in_words(new["year"].dropna())
+    words = f"This file has everything for these years ({years}): replace "
+    return Way(words + rows_in_words(removed, "stored"), pd.concat([stored[~going], new]), removed)
 
 
 def _by_visit(kind: Kind, stored: pd.DataFrame, new: pd.DataFrame) -> Ways:
-    """For rows of fish, which have no key: two like rows may be two fish, or one fish twice."""
+    """Offer ways for rows of fish, which have no key: two like rows may be two fish, or one twice."""
     visit, both = visit_of(kind), pd.concat([stored, new])
-    same_year = meets(stored, new, visit)
     named_otherwise, far_apart = _other_seasons(stored, new, visit)
-    same_visit = same_year & ~named_otherwise
-    twins = _twins(stored, new, visit)
+    same_visit = meets(stored, new, visit) & ~named_otherwise
+    again = repeats.repeated(stored, new, visit)
     if "season" in stored:
-        twins |= _twins(stored, new, [*visit, "season"])
-    met = same_visit | twins
+        again |= repeats.twins(stored, new, [*visit, "season"])
+    met, of_years = same_visit | again, of_same_years(stored, new)
+    years = {WHOLE_YEARS: _whole_years(stored, new, of_years | again)} if of_years.any() else {}
     if not met.any():
-        return Ways({ADD: Way(f"Add {rows_in_words(len(new))}, and remove none", both)})
+        return Ways({ADD: Way(f"Add {rows_in_words(len(new))}, and remove none", both)} | years)
 
-    ways = {KEEP: Way(f"More fish: add {rows_in_words(len(new))}, and remove none", both)}
+    ways = {KEEP: Way(f"More fish: add {rows_in_words(len(new))}, and remove none", both)} | years
     parts = [name for name in parts_of(kind) if filled(new[name]).any()]
     passes = [name for name in parts if name != "species"]
     for name, narrower in ((CORRECT, []), (CORRECT_PASSES, passes), (CORRECT_SPECIES, parts)):
-        going = (meets(stored, new, [*visit, *narrower]) & same_visit & ~far_apart) | twins
+        going = (meets(stored, new, [*visit, *narrower]) & same_visit & ~far_apart) | again
         removed = int(going.sum())
         if any(way.removed == removed for way in ways.values()):
             continue
         varying = [part for part in narrower if stored.loc[met, part].nunique() > 1] or narrower
-        scope = listed(_PLURALS.get(part, f"{part}s") for part in varying)
-        words = (
-            f"A correction of the same {scope} only: remove {rows_in_words(removed, 'stored')}"
-            if narrower
-            else f"A correction: remove those {rows_in_words(removed, 'stored')}"
-        )
+        scope = listed(_PLURALS.get(part, f"{part}s") for part in varying) or "visits"
+        words = f"A correction of the same {scope} only: replace {rows_in_words(removed, 'stored')}"
         ways[name] = Way(words, pd.concat([stored[~going], new]), removed)
-    if (same_year & ~twins & (named_otherwise | far_apart)).any():
-        going = same_year | twins
-        removed = int(going.sum())
-        words = f"A correction of every season: remove {rows_in_words(removed, 'stored')}"
-        ways[CORRECT_SEASONS] = Way(words, pd.concat([stored[~going], new]), removed)
 
+    if years and 2 * again.sum() > (of_years | again).sum():
+        question = f"The file repeats {rows_in_words(int(again.sum()), 'stored')}. What is it?"
+        # A narrower way differs where the file lacks a whole visit, pass or species. That is asked.
+        narrower_ways = {CORRECT, CORRECT_PASSES, CORRECT_SPECIES} & set(ways)
+        return Ways(years | ways, question, None if narrower_ways else WHOLE_YEARS)
     question = f"Rows are already stored for {listed(visit_names(kind, stored[met]), 4)}."
-    if (twins & ~same_visit).any():
+    if (again & ~same_visit).any():
         question += " Some have the very same lengths under another name or year."
-    elif (far_apart & ~twins)[met].all():
+    elif (far_apart & ~again)[met].all():
         question += " They are of another time of year."
     return Ways(ways, f"{question} Are the new ones more fish, or a correction?")
 
@@ -134,20 +151,6 @@ def _other_seasons(
         return ours["occasion"].isin(always.index[always])
 
     return of_every_pair(by_name), of_every_pair(by_name | by_date)
-
-
-def _twins(stored: pd.DataFrame, new: pd.DataFrame, visit: list[str]) -> pd.Series:
-    """The stored rows of visits that come again under another name, known by their lengths."""
-    if "length_mm" not in stored:
-        return pd.Series(False, stored.index)
-
-    def fingerprints(frame: pd.DataFrame) -> pd.Series:
-        lengths, visits = frame["length_mm"].round(1), hashed(frame, visit).to_numpy()
-        sums = pd.util.hash_pandas_object(lengths, index=False).groupby(visits).transform("sum")
-        return sums[lengths.groupby(visits).transform("nunique") >= LEAST_SIZES_OF_A_TWIN]
-
-    known = fingerprints(stored)
-    return pd.Series(stored.index.isin(known.index[known.isin(fingerprints(new))]), stored.index)
 
 
 def _by_key(kind: Kind, stored: pd.DataFrame, new: pd.DataFrame) -> Ways:

@@ -1,5 +1,6 @@
 """Which analyses a set of tables allows, and what each other one still needs."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from thalweg.data.kinds import in_words
@@ -30,20 +31,32 @@ def check(request: Request) -> None:
         cached_prepare(request)
 
 
+def _readiness(name: str, tables: Tables, subject: Mapping[str, str]) -> Readiness:
+    analysis = ANALYSES[name]
+    chosen = {k: v for k, v in subject.items() if v and k in analysis.settings.model_fields}
+    try:
+        request = make_request(name, tables, chosen)
+        request.require_facts()
+        check(request)
+    except MissingTablesError as error:
+        obstacle = f"Needs {analysis.tables}. Missing: {listed(map(in_words, error.kinds))}."
+        return Readiness(name, analysis.title, None, obstacle)
+    except UnknownFactError as error:
+        return Readiness(name, analysis.title, None, error.fact.question, asks=True)
+    except InputError as error:
+        return Readiness(name, analysis.title, None, str(error))
+    return Readiness(name, analysis.title, request)
+
+
 def readiness(tables: Tables) -> list[Readiness]:
-    found = []
-    for name, analysis in ANALYSES.items():
-        try:
-            request = make_request(name, tables, {})
-            request.require_facts()
-            check(request)
-        except MissingTablesError as error:
-            obstacle = f"Needs {analysis.tables}. Missing: {listed(map(in_words, error.kinds))}."
-            found.append(Readiness(name, analysis.title, None, obstacle))
-        except UnknownFactError as error:
-            found.append(Readiness(name, analysis.title, None, error.fact.question, asks=True))
-        except InputError as error:
-            found.append(Readiness(name, analysis.title, None, str(error)))
-        else:
-            found.append(Readiness(name, analysis.title, request))
-    return found
+    return [_readiness(name, tables, {}) for name in ANALYSES]
+
+
+def newly_stopped(before: Tables, after: Tables, subject: Mapping[str, str]) -> list[Readiness]:
+    """Return the analyses of one stream and species that a change of the tables has put a stop to."""
+    now = (_readiness(name, after, subject) for name in ANALYSES)
+    return [
+        found
+        for found in now
+        if not (found.request or found.asks) and _readiness(found.name, before, subject).request
+    ]

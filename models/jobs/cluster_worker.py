@@ -48,7 +48,7 @@ def serve() -> None:
 
     def work() -> None:
         # Once the queue is back, the heartbeat calls for what still waits.
-        with suppress(QueueDownError):
+        with suppress(QueueDownError, OSError):
             while not stopping.is_set() and (key := queue.take()):
                 current.append(key)
                 try:

@@ -1,7 +1,9 @@
 """The web side of the queue: start a fit, and see how it is doing."""
 
+import shutil
 import time
 
+from thalweg.data.home import LEAST_FREE_BYTES, check_room, home
 from thalweg.models.fitting import store
 from thalweg.models.fitting.request import Request
 from thalweg.models.jobs import cluster, queue
@@ -46,7 +48,12 @@ def find(key: str) -> queue.Job | None:
 
 
 def status(key: str, waiting_since: float) -> tuple[str, float] | None:
-    """The stage in words and the share done, or None once the job has ended."""
+    """The stage in words and the share done, or None once the job has ended.
+
+    This raises OSError if the disk has filled, since the worker could not then record a failure.
+    """
+    if shutil.disk_usage(home()).free < LEAST_FREE_BYTES:
+        check_room()
     try:
         return _status(key, waiting_since)
     except QueueDownError:
@@ -64,7 +71,9 @@ def _status(key: str, waiting_since: float) -> tuple[str, float] | None:
         if not cluster.any_worker():
             return "Waiting for a worker: none is running", 0.0
     elif not worker_alive():
-        starting = job.state == "queued" and time.time() - waiting_since < START_SECONDS
+        # A running job shows that a worker had started, and so has died.
+        died = any(other.state == "running" for other in jobs)
+        starting = not died and time.time() - waiting_since < START_SECONDS
         if starting and is_running(server_pid()):
             return "Starting the fit worker", 0.0
         queue.end(key, "failed", queue.WORKER_DIED)

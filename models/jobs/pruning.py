@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from thalweg.data.atomic import remove_folder, sweep
+from thalweg.data.fetching.examples import REAL_EXAMPLES
 from thalweg.data.home import home, home_folder
 from thalweg.data.problems import InputError
 from thalweg.data.workspaces import open_workspace, workspace_ids
@@ -24,8 +25,9 @@ class Unused:
 
 
 def _digests_held() -> list[set[str]]:
+    keys = [key for key in workspace_ids() if key not in REAL_EXAMPLES]
     try:
-        return [{t.digest for t in open_workspace(key).tables.all()} for key in workspace_ids()]
+        return [{t.digest for t in open_workspace(key).tables.all()} for key in keys]
     except InputError as error:
         raise InputError(
             f"{error} Nothing was removed, since its fits cannot be told from unused ones."
@@ -35,6 +37,8 @@ def _digests_held() -> list[set[str]]:
 def unused_fits() -> list[Unused]:
     """Fits to tables that no workspace holds now, fits by older models, and damaged fits."""
     held = _digests_held()
+    # The real examples' fits are known by their credit, so that pruning downloads nothing.
+    credits = {example.source.text for example in REAL_EXAMPLES.values()}
     # The folder is not made here, since a full disk may have no room even for that.
     unused = [Unused(folder, "damaged") for folder in sorted(home().glob("damaged/*"))]
     for folder in sorted(home_folder("fits").glob("[0-9a-f]*/")):
@@ -46,7 +50,9 @@ def unused_fits() -> list[Unused]:
         except InputError:
             continue  # a newer Thalweg's
         digests = {source.digest for source in record.sources}
-        if not (is_current(record) and any(digests <= tables for tables in held)):
+        of_real_example = all(source.text in credits for source in record.sources)
+        is_held = of_real_example or any(digests <= tables for tables in held)
+        if not (is_current(record) and is_held):
             unused.append(Unused(folder, record.analysis))
     return unused
 

@@ -37,14 +37,25 @@ class Job:
     share: float = 0.0
     # Whether a worker has died on it already.
     rescued: bool = False
+    # Whether it failed because of its own data or settings, so that another try would end the same
+    # way. A dead worker or a full disk is no refusal.
+    refused: bool = False
 
     @property
     def active(self) -> bool:
         return self.state in ("queued", "running")
 
+    @property
+    def can_be_retried(self) -> bool:
+        return self.state == "failed" and not self.refused
+
 
 class StoppedError(Exception):
     """The running job was cancelled, or must make way for a person's."""
+
+
+class LostRequestError(Exception):
+    """The worker cannot read a waiting request."""
 
 
 def _active() -> dict[str, Job]:
@@ -71,7 +82,17 @@ def find(key: str) -> Job | None:
     if job := _active().get(key):
         return job
     ended = board().get(f"ended:{key}")
-    return Job(**json.loads(ended)) if ended else None
+    if not ended:
+        return None
+    job = Job(**json.loads(ended))
+    if job.can_be_retried and job.submitted < float(board().get("retried") or 0):
+        return None
+    return job
+
+
+def forget_failures() -> None:
+    """Let every failed fit start again. One fault can fail many fits, and one Retry is enough."""
+    board().set("retried", str(time.time()), expire=_ENDED_KEPT_SECONDS)
 
 
 def submit(request: Request, warm_up: bool = False, soon: bool = False) -> bool:
@@ -93,14 +114,21 @@ def submit(request: Request, warm_up: bool = False, soon: bool = False) -> bool:
         return True
 
 
-def end(key: str, state: Literal["done", "failed", "cancelled"], message: str = "") -> None:
+def end(
+    key: str,
+    state: Literal["done", "failed", "cancelled"],
+    message: str = "",
+    refused: bool = False,
+) -> None:
     with board().transact():
         jobs = _active()
         if job := jobs.pop(key, None):
             Shelf("requests").delete(key)
             board().delete(f"lease:{key}")
             if state != "done":
-                ended = json.dumps(asdict(replace(job, state=state, message=message)))
+                ended = json.dumps(
+                    asdict(replace(job, state=state, message=message, refused=refused))
+                )
                 board().set(f"ended:{key}", ended, expire=_ENDED_KEPT_SECONDS)
             _keep(jobs)
 
@@ -112,11 +140,11 @@ def drop_those_wanted_soon() -> None:
             end(job.key, "done")
 
 
-def fail_running() -> None:
-    """Mark every running job as failed, once the only worker is known to have died."""
+def fail_running(reason: str = WORKER_DIED) -> None:
+    """Mark every running job as failed, once the only worker is known to have lost it."""
     for job in active_jobs():
         if job.state == "running":
-            end(job.key, "failed", WORKER_DIED)
+            end(job.key, "failed", reason)
 
 
 def renew(key: str) -> None:
@@ -154,7 +182,7 @@ def take(warm_up: bool = True) -> str | None:
 
 
 def request_of(key: str) -> Request:
-    """Load a waiting request, or raise `InputError` if it is absent.
+    """Load a waiting request, or raise `LostRequestError` if it is absent.
 
     A pickle names its modules, so one from another version may not load. It then counts as absent.
     """
@@ -163,7 +191,7 @@ def request_of(key: str) -> Request:
     except (pickle.UnpicklingError, EOFError, ImportError, AttributeError, TypeError, ValueError):
         request = None
     if not isinstance(request, Request):
-        raise InputError(
+        raise LostRequestError(
             "The worker cannot read the request. It is damaged or from another version of Thalweg, "
             "or the worker lacks the server's home folder."
         )

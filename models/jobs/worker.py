@@ -30,32 +30,43 @@ log = logging.getLogger("thalweg.worker")
 
 def _report(key: str, stage: str, share: float) -> None:
     """Report a fit's progress. If the queue is down, the fit goes on without reporting."""
-    with suppress(QueueDownError, PermissionError):
+    with suppress(QueueDownError, OSError):
         queue.report(key, stage, share)
 
 
-def _failure_of(key: str) -> str:
-    """Make a queued fit. Return the reason if that failed, and an empty text if it did not."""
+def _not_stored(error: OSError) -> str:
+    return f"The fit could not be stored: {error.strerror or error}."
+
+
+def _failure_of(key: str) -> tuple[str, bool]:
+    """Make a queued fit. Return why it failed, or an empty text, and whether that was a refusal."""
     try:
         run(queue.request_of(key), partial(_report, key))
     except queue.StoppedError:
         raise
     except InputError as error:
         log.info("refused %s: %s", key, error)
-        return str(error)
+        return str(error), True
+    except queue.LostRequestError as error:
+        log.error("could not read %s", key)
+        return str(error), False
     except OSError as error:
         log.error("could not store %s: %s", key, error)
-        return f"The fit could not be stored: {error.strerror or error}."
+        return _not_stored(error), False
+    except MemoryError:
+        log.error("ran out of memory on %s", key)
+        return "The fit worker ran out of memory. Nothing was stored.", False
     except Exception as error:
         log.exception("failed %s", key)
-        return f"The sampler failed: {str(error).partition(chr(10))[0][:300]}"
-    return ""
+        # The seed is fixed, so these data and settings would stop the sampler again.
+        return f"The sampler failed: {str(error).partition(chr(10))[0][:300]}", True
+    return "", False
 
 
 def work_on(key: str) -> None:
     try:
-        failure = _failure_of(key)
-        queue.end(key, "failed" if failure else "done", failure)
+        failure, refused = _failure_of(key)
+        queue.end(key, "failed" if failure else "done", failure, refused)
     except queue.StoppedError:
         log.info("stopped %s", key)
     except QueueDownError as error:
@@ -102,20 +113,23 @@ def main(server_pid: int) -> None:
     except Timeout:
         return
     threading.Thread(target=_stop_with, args=(server_pid,), daemon=True).start()
-    (home_folder("queue") / "worker.pid").write_text(str(os.getpid()))
-    queue.fail_running()
+    with suppress(OSError):
+        (home_folder("queue") / "worker.pid").write_text(str(os.getpid()))
+        queue.fail_running()
     sweep(home())
     get_ready()
-    asked, unfinished = 0.0, False
+    # `trouble` says why a job may still be marked as running, though nothing is making it.
+    asked, trouble = 0.0, queue.WORKER_DIED
     while True:
         try:
-            if unfinished:
-                queue.fail_running()
-            asked, unfinished = _take_a_turn(asked), False
-        except PermissionError as error:
-            # Another program has held one of the queue's files for a long time.
-            log.warning("The queue cannot be used just now: %s", error)
-            unfinished = True
+            if trouble:
+                queue.fail_running(trouble)
+            asked, trouble = _take_a_turn(asked), ""
+        except OSError as error:
+            # The disk is full, or another program has held one of the queue's files for long.
+            if trouble != _not_stored(error):
+                log.warning("The queue cannot be used just now: %s", error)
+            trouble = _not_stored(error)
             time.sleep(1)
 
 

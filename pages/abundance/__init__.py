@@ -2,8 +2,10 @@
 
 from thalweg.components.tab import Tab, View
 from thalweg.pages.abundance import indexing, reported, summaries, survey, survey_check
-from thalweg.pages.filters.abundance_source import SURVEY
 from thalweg.pages.trend import multisession
+
+# Naming a column makes the tab open on the table that holds the chosen species.
+SURVEY = ("captures.year", "sites")
 
 TAB = Tab(
     "/abundance",
@@ -17,7 +19,7 @@ TAB = Tab(
         View("effort", "Catch per effort", summaries.catch_per_effort, SURVEY, ["summaries"]),
         View("biomass", "Biomass", summaries.biomass, (*SURVEY, "captures.weight_g")),
         View("planner", "How many sites?", survey.planner, SURVEY, retired=True),
-        View("table", "As reported", reported.table_estimates, ("abundance",)),
+        View("table", "As reported", reported.table_estimates, ("abundance.year",)),
         View("capture", "How many were caught?", survey.capture_probability, SURVEY),
         View("species", "Which species?", summaries.species, SURVEY),
         View("annual", "Annual table", summaries.annual_table, SURVEY),
@@ -29,7 +31,8 @@ TAB = Tab(
             ["multisession"],
             prominent_with="histories",
         ),
-        View("catch-rates", "Catch rates", reported.catch_rates, ("catch_rates",)),
+        View("counts", "Counts", reported.counts, ("counts.count",), example="swan-river"),
+        View("catch-rates", "Catch rates", reported.catch_rates, ("catch_rates.year",)),
         *indexing.STEP_VIEWS,
     ),
 )

@@ -5,9 +5,10 @@ from statistics import fmean
 
 from thalweg.components.figures import published_abundance
 from thalweg.components.page import Page
-from thalweg.components.words import capital, sizes
+from thalweg.components.words import as_counted, at_place, capital, sizes
 from thalweg.data.example import PUBLISHED
 from thalweg.data.species import of_species, species_in, species_name
+from thalweg.models.abundance import index
 from thalweg.models.abundance.annual import (
     PER_KM,
     UNSTATED,
@@ -18,6 +19,7 @@ from thalweg.models.abundance.annual import (
 from thalweg.models.core.result import Estimate
 from thalweg.pages.abundance import totals
 from thalweg.pages.filters.goals import show_goals
+from thalweg.pages.trend.choosing import choose_index
 
 
 def latest_density(
@@ -51,7 +53,7 @@ def latest_density(
     page.lead_with(f"How many in {last}?", by_year[last], unit=metric or unit.replace(UNSTATED, ""))
     if len(by_year) > 1:
         mean = fmean(estimate.median for estimate in by_year.values())
-        page.amount("Mean of the years", mean, f"{len(by_year)} surveys", metric)
+        page.amount("Mean estimate", mean, f"{len(by_year)} surveys", metric)
 
 
 def table_estimates(page: Page) -> None:
@@ -74,6 +76,28 @@ def table_estimates(page: Page) -> None:
         totals.show(page, by_year[max(by_year)], river_km, "of river")
 
 
+def counts(page: Page) -> None:
+    table = page.table("counts")
+    species = page.species(species_in(table.frame))
+    chosen, years = choose_index(page, species, "counts")
+    first, last = page.years(years)
+    annual = index.annual_index(table, species, site=str(chosen.get("site", "")))
+    rows, unit = annual.years[annual.years["year"].between(first, last)], index.unit_of(table)
+    latest = Estimate(*rows.iloc[-1][["density", "lower", "upper"]])
+    name = species_name(species).lower()
+    counted = f"{name} {unit}" if species and "redds" in unit else unit.replace("fish", name)
+    found = as_counted(latest.median) if latest.median else "no"
+    where = at_place(str(chosen.get("site", "")), page.tables.stream)
+    page.answer = f"In {last} there were {found} {counted}{where}."
+    page.lead_with(f"How many in {last}?", latest, as_counted, unit=unit.removeprefix("fish "))
+    page.numbers += filter(None, [page.tile])
+    if len(rows) > 1:
+        page.amount("Mean count", rows["density"].mean(), f"{len(rows)} surveys")
+    page.doubts += annual.warnings
+    page.notes.append("A count is an index: it follows the number of fish only roughly.")
+    page.show(published_abundance.counts(rows, species, unit))
+
+
 def catch_rates(page: Page) -> None:
     rates = page.table("catch_rates").frame.dropna(subset="fish_per_km")
     species = page.species(species_in(rates))
@@ -89,7 +113,7 @@ def catch_rates(page: Page) -> None:
     page.amount(f"Catch per km in {own.index[-1]}", own.iloc[-1])
     if len(own) > 1:
         page.answer = f"{caught}, against {shown(own.mean())} in an average year."
-        page.amount("Mean of the years", own.mean(), f"{len(own)} surveys", "per km")
+        page.amount("Mean catch rate", own.mean(), f"{len(own)} surveys", "per km")
         page.amount(f"Highest, in {own.idxmax()}", own.max(), unit="per km")
     else:
         page.answer = f"{caught}."

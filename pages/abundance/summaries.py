@@ -38,7 +38,7 @@ def catch_per_effort(page: Page) -> None:
     usual = f", against {shown(rates['median'].mean())} on average." if len(rates) > 1 else "."
     page.answer += usual
     page.number(f"Catch per km in {year}", estimate_in(rates, year), amount)
-    mean_of_years(page, rates, unit="per km")
+    mean_of_years(page, "catch per effort", rates, unit="per km")
     if year in (young := by_year(annual, "young_per_km")).index:
         page.number("Young of the year per km", estimate_in(young, year), amount)
         under = whole(sample.settings.young_under_mm or 0)
@@ -78,7 +78,7 @@ def biomass(page: Page) -> None:
         f"{chosen.fish}{over} {per}{chosen.where}."
     )
     page.number(f"Biomass in {year} (kg per km)", latest, amount)
-    mean_of_years(page, rows, unit=KG_PER_KM)
+    mean_of_years(page, "biomass", rows, unit=KG_PER_KM)
     page.fact(f"Fish caught in {year}", whole(rows.at[year, "fish"]))
     flag_small_sample(page, rows, year)
     page.doubts += biomass_warnings(sample)

@@ -10,7 +10,7 @@ import pandas as pd
 from thalweg.components.briefing.content import Briefing, Item
 from thalweg.components.figures import streams as figures
 from thalweg.components.page import Page, Query
-from thalweg.components.words import signed_percent
+from thalweg.components.words import as_counted, signed_percent
 from thalweg.data.species import species_name
 from thalweg.data.tables import Tables
 from thalweg.models.core.cautions import COULD_REVERSE
@@ -19,6 +19,7 @@ from thalweg.models.trend.status import status_in
 from thalweg.models.trend.streams import fit_of
 from thalweg.pages.abundance.summaries import annual_table
 from thalweg.pages.briefing.explaining import explaining_items
+from thalweg.pages.identity import Notes
 from thalweg.pages.overview.answers import region_page
 from thalweg.pages.trend.status import headline
 
@@ -28,7 +29,7 @@ def _status(fit: Fit, row: Any, page: Page) -> None:
     status = status_in(row._asdict())
     page.answer, page.sources = headline("Numbers", status), list(fit.sources)
     last = row.last * page.units.factor(page.units.heading(fit.settings["unit"])[1])
-    page.fact(f"In {status.last_year}", figures.amount(last), figures.against_its_past(row))
+    page.fact(f"In {status.last_year}", as_counted(last), figures.against_its_past(row))
     if pd.notna(row.median):
         page.number(
             "Change per year now", Estimate(row.median, row.lower, row.upper), signed_percent
@@ -39,12 +40,13 @@ def _status(fit: Fit, row: Any, page: Page) -> None:
     page.show(figures.one_stream(fit, row.stream, status))
 
 
-def _stream_items(region: Page, row: Any, notes: Mapping[str, str]) -> list[Item]:
+def _stream_items(region: Page, row: Any, notes: Notes) -> list[Item]:
     chosen = {control.name: str(control.value) for control in region.controls}
     query = {**region.query, **chosen, "stream": row.stream}
     page = Page(region.tables, query).fill(partial(_status, region.fits[0], row))
-    key = f"stream:{chosen.get('species', '').encode().hex()}:{row.stream.encode().hex()}"
-    items = [Item(row.stream, page, page.exhibits[0], notes.get(key, ""), id=key, starts_page=True)]
+    own = replace(notes, stream=row.stream)
+    note, key = own.on("stream"), own.id_of("stream")
+    items = [Item(row.stream, page, page.exhibits[0], note, id=key, starts_page=True)]
     if "captures" in page.tables:
         figures_by_year = Page(region.tables, query).fill(annual_table)
         # It falls back on another species where the stream lacks this one.
@@ -63,8 +65,10 @@ def annual_report(
     title = (
         f"{species_name(species)} annual report: {name}" if species else f"Annual report: {name}"
     )
-    key = f"region:{species.encode().hex()}"
-    summary = Item("How is the region doing?", region, None, notes.get(key, ""), id=key)
+    own = Notes(notes, species)
+    summary = Item(
+        "How is the region doing?", region, None, own.on("region"), id=own.id_of("region")
+    )
     if region.error or region.waiting_for or region.streams is None:
         return Briefing(title, [summary], tables, 1, inputs)
     table, whole = region.exhibits
@@ -73,6 +77,6 @@ def annual_report(
         Item(whole.title, region, whole, repeats=True, sums_up=True),
     ]
     rows = region.streams[0].sort_values("stream", key=lambda names: names.str.casefold())
-    streams = [item for row in rows.itertuples() for item in _stream_items(region, row, notes)]
-    why = explaining_items(tables, {**region.query, "species": species}, notes)
+    streams = [item for row in rows.itertuples() for item in _stream_items(region, row, own)]
+    why = explaining_items(tables, {**region.query, "species": species}, own)
     return Briefing(title, [*front, *why, *streams], tables, len(front), inputs)

@@ -5,22 +5,28 @@ from dataclasses import replace
 
 from thalweg.components.briefing.content import Briefing, Item, said_once
 from thalweg.components.figures.catalogue import all_figures
+from thalweg.components.layout.links import carried
 from thalweg.components.page import Page, Query
 from thalweg.components.plotting.plot import Listing
 from thalweg.data.problems import InputError
 from thalweg.data.species import species_name
 from thalweg.data.storage import Saved
+from thalweg.data.streams import streams_in
 from thalweg.data.tables import Tables
 from thalweg.data.workspaces import Workspace
 from thalweg.pages.briefing.annual import annual_report
 from thalweg.pages.briefing.explaining import explaining_items
 from thalweg.pages.filters.canal import as_picked
 from thalweg.pages.filters.species import choose_species
+from thalweg.pages.identity import Notes, gone, lost_subject
+from thalweg.pages.moved import where_now
 from thalweg.pages.overview.answers import River, is_of_the_region, river_of
 from thalweg.pages.tabs import TABS
 
 # Page one has room for so many options, with a note or two.
 MOST_ON_PAGE_ONE = 6
+# The `view` with which a link asks for the standard briefing, though items have been picked.
+STANDARD = "standard"
 
 
 def _item(title: str, page: Page, name: str = "", note: str = "") -> Item:
@@ -34,22 +40,33 @@ def _item(title: str, page: Page, name: str = "", note: str = "") -> Item:
     return Item(title, page, found, note)
 
 
+def as_linked(saved: Saved, tables: Tables) -> Saved:
+    """The item with the path and query that show its figure today."""
+    tab = TABS.get(saved.path)
+    saved = where_now(saved, tab.view(saved.query, tables).name) if tab else saved
+    query = dict(as_picked(saved))
+    if "stream" in saved.subjects and streams_in(tables):
+        query.setdefault("stream", saved.subjects["stream"])
+    return saved.model_copy(update={"query": query})
+
+
 def picked_item(saved: Saved, tables: Tables, scenarios: Sequence[Saved]) -> Item:
-    page, name = Page(tables, as_picked(saved), scenarios=scenarios), saved.exhibit
+    saved = as_linked(saved, tables)
+    page, name = Page(tables, saved.query, scenarios=scenarios), saved.exhibit
     if tab := TABS.get(saved.path):
         page.fill((view := tab.view(saved.query, tables)).fill)
         if view.retired and saved.exhibit not in [exhibit.name for exhibit in page.exhibits]:
             name = ""
     else:
         page.error = InputError("There is no such tab.")
+    if subject := lost_subject(saved, page, tables):
+        # The page has fallen back on another subject, so nothing of it may be shown.
+        blank = Page(tables, saved.query)
+        blank.controls.clear()
+        return Item(saved.name, blank, None, saved.note, id=saved.id, lost=gone(subject))
     item = replace(_item(saved.name, page, name, saved.note), id=saved.id)
     # A figure's title can change with a goal or the units. A scenario keeps the name it was given.
     return replace(item, title=item.exhibit.title) if saved.exhibit and item.exhibit else item
-
-
-def standard_id(path: str, species: str) -> str:
-    """Each species and stream has its own notes. Dash's ids cannot hold every name, so it is given as numbers."""
-    return f"{path}:{species.encode().hex()}"
 
 
 def _summary(river: River) -> Page:
@@ -106,26 +123,33 @@ def standard(
     if is_of_the_region(tables, query):
         return annual_report(name, tables, query, inputs, notes)
     species, river = choose_species(Page(tables, query)), river_of(tables, query, scenarios)
+    own = Notes(notes, species, river.history.tables.stream)
 
     def item(path: str, page: Page) -> Item:
         question = TABS[path].question if path in TABS else "How is the river doing?"
-        key = standard_id(path, species + river.history.tables.stream)
-        return replace(_item(question, page, note=notes.get(key, "")), id=key, sums_up=path == "/")
+        found = _item(question, page, note=own.on(path))
+        return replace(found, id=own.id_of(path), sums_up=path == "/")
 
     summary = _summary(river)
-    front = [item("/", summary)] if summary.exhibits else []
+    front = [item("/", summary)] if summary.exhibits or own.on("/") else []
     best, all_options = _best_and_all(item("/options", river.options))
     front.append(replace(best, same_river=bool(front) and best.page.river == summary.river))
     rest = [*(item(path, page) for path, page in river.answers.items()), *all_options]
-    rest += explaining_items(tables, river.answers["/trend"].query, notes)
-    name = ", ".join(filter(None, [river.history.tables.stream, name]))
+    rest += explaining_items(tables, river.answers["/trend"].query, own)
+    name = ", ".join(filter(None, [own.stream, name]))
     title = f"{species_name(species)} briefing: {name}" if species else f"Briefing: {name}"
     return Briefing(title, [*front, *rest], tables, len(front), inputs, is_standard=True)
 
 
+def shows_picked(workspace: Workspace, query: Query) -> bool:
+    return bool(workspace.manifest.briefing) and query.get("view") != STANDARD
+
+
 def of_workspace(workspace: Workspace, query: Query) -> Briefing:
+    """The items that were picked, unless there are none or the link asks for the standard briefing."""
     tables, manifest = workspace.tables, workspace.manifest
-    if not manifest.briefing:
+    if not shows_picked(workspace, query):
+        query = carried(query)
         return standard(workspace.name, tables, query, (), manifest.scenarios, manifest.notes)
     items = [picked_item(saved, tables, manifest.scenarios) for saved in manifest.briefing]
     return Briefing(f"Briefing: {workspace.name}", said_once(items), tables)

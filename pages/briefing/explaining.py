@@ -1,11 +1,10 @@
 """What a standard briefing or an annual report says of why the fish change, and of what was done."""
 
-from collections.abc import Mapping
-
 from thalweg.components.briefing.content import Item
 from thalweg.components.page import Page, Query
 from thalweg.data.streams import of_stream, streams_in
 from thalweg.data.tables import Tables
+from thalweg.pages.identity import Notes, change_topic, gone
 from thalweg.pages.trend.before_after import before_after
 from thalweg.pages.trend.drivers import drivers
 
@@ -18,23 +17,30 @@ def _changes(tables: Tables, stream: str) -> list[str]:
     if "changes" not in own:
         return []
     rows = own.table("changes").frame.sort_values("year", ascending=False, kind="stable")
-    return list(rows["change"].unique())[:MOST_CHANGES]
+    return list(rows["change"].unique())
 
 
-def explaining_items(tables: Tables, query: Query, notes: Mapping[str, str]) -> list[Item]:
-    """Each question is asked only where its table has been given. A canal's flows are not that."""
-    pages = {}
-    if {"covariates", "river_readings"} & set(tables) or (
+def _item(title: str, page: Page, topic: str, notes: Notes, lost: str = "") -> Item:
+    exhibit = None if lost or page.error or page.waiting_for else page.exhibits[0]
+    return Item(title, page, exhibit, notes.on(topic), id=notes.id_of(topic), lost=lost)
+
+
+def explaining_items(tables: Tables, query: Query, notes: Notes) -> list[Item]:
+    """A question is asked where its table has been given, or where it has a note."""
+    # A canal's flows are no covariate of the fish.
+    has_covariates = {"covariates", "river_readings"} & set(tables) or (
         "flows" in tables and "canals" not in tables
-    ):
-        pages["What goes with poor years?"] = Page(tables, query).fill(drivers)
-    for change in _changes(tables, query.get("stream", "")):
-        pages[f"Did “{change}” work?"] = Page(tables, {**query, "change": change}).fill(
-            before_after
-        )
+    )
     items = []
-    for title, page in pages.items():
-        key = "explaining:" + f"{title}{query.get('species')}{query.get('stream')}".encode().hex()
-        exhibit = None if page.error or page.waiting_for else page.exhibits[0]
-        items.append(Item(title, page, exhibit, notes.get(key, ""), id=key))
+    if has_covariates or notes.on("why"):
+        page = Page(tables, query).fill(drivers)
+        items.append(_item("What goes with poor years?", page, "why", notes))
+    present = _changes(tables, notes.stream)
+    for change in dict.fromkeys([*present[:MOST_CHANGES], *notes.changes()]):
+        title, topic = f"Did “{change}” work?", change_topic(change)
+        if change in present:
+            page = Page(tables, {**query, "change": change}).fill(before_after)
+            items.append(_item(title, page, topic, notes))
+        else:
+            items.append(_item(title, Page(tables, query), topic, notes, lost=gone(change)))
     return items

@@ -11,15 +11,14 @@ from pydantic import BaseModel, Field, ValidationError
 
 from thalweg.components.briefing.forms import FORMS, export, pictures_needed
 from thalweg.components.fitting.fit_status import note_refusals
-from thalweg.components.layout.links import carried
 from thalweg.components.roles import require_editor
 from thalweg.data import workspaces
 from thalweg.data.problems import InputError
 from thalweg.data.storage import Manifest, Saved
 from thalweg.data.workspaces import Workspace
-from thalweg.pages.briefing.compose import of_workspace, picked_item, standard_id
+from thalweg.pages.briefing.compose import of_workspace, picked_item
 from thalweg.pages.filters.canal import way_back, with_its_curve
-from thalweg.pages.filters.species import species_present
+from thalweg.pages.identity import is_standard, pinned
 from thalweg.pages.tabs import TABS
 
 MOST_ITEMS, MOST_NOTE_CHARACTERS = 40, 4000
@@ -45,12 +44,14 @@ def _new_item(workspace: Workspace, asked: Change) -> Saved:
         query = dict(way_back(scenario, workspace.tables))
         return scenario.model_copy(update={"name": f"Scenario: {scenario.name}", "query": query})
     query = {name: value for name, value in asked.query.items() if name != "workspace"}
+    if tab := TABS.get(asked.path):
+        query["view"] = tab.view(query, workspace.tables).name
     query = dict(with_its_curve(asked.path, query))
     saved = Saved(id="", name="", path=asked.path, query=query, exhibit=asked.exhibit)
     item = picked_item(saved, workspace.tables, workspace.manifest.scenarios)
     if item.exhibit is None:
         raise InputError(item.problem)
-    return saved.model_copy(update={"name": item.exhibit.title})
+    return pinned(saved, item.page).model_copy(update={"name": item.exhibit.title})
 
 
 def _add(manifest: Manifest, new: Saved) -> None:
@@ -76,11 +77,6 @@ def _edit(items: list[Saved], asked: Change) -> None:
         items.insert(max(0, at + (1 if asked.change == "down" else -1)), items.pop(at))
 
 
-def _standard_ids(workspace: Workspace) -> list[str]:
-    every_species = species_present(workspace.tables) or [""]
-    return [standard_id(path, species) for path in ("/", *TABS) for species in every_species]
-
-
 def change_briefing() -> Response:
     require_editor()
     try:
@@ -92,7 +88,7 @@ def change_briefing() -> Response:
     with workspaces.editing(workspace.id, notes_only=True) as manifest:
         if new:
             _add(manifest, new)
-        elif asked.change == "note" and asked.id in _standard_ids(workspace):
+        elif asked.change == "note" and is_standard(asked.id):
             notes = manifest.notes | {asked.id: asked.note.strip()}
             manifest.notes = {key: note for key, note in notes.items() if note}
         else:
@@ -105,7 +101,7 @@ def export_briefing() -> Response:
     query = request.args.to_dict()
     if (form := query.get("as", "")) not in FORMS:
         abort(404)
-    briefing = of_workspace(workspaces.open_workspace(query.get("workspace")), carried(query))
+    briefing = of_workspace(workspaces.open_workspace(query.get("workspace")), query)
     note_refusals(briefing.pages)
     if briefing.waiting:
         raise InputError("Some of its fits are not finished. Try again when they are.")

@@ -4,21 +4,20 @@ from dash import dcc, html
 
 from thalweg.components.briefing.content import Briefing, Item
 from thalweg.components.briefing.forms import FORMS
-from thalweg.components.filters import Control
+from thalweg.components.filters import Control, Filters
 from thalweg.components.fitting import fit_status
 from thalweg.components.layout.answer import chip_row, first_sentence, rests_on
 from thalweg.components.layout.cards import attributes, data_table, drawn, tags
 from thalweg.components.layout.controls import Node, filter_bar
-from thalweg.components.layout.links import carried, link
+from thalweg.components.layout.links import link
 from thalweg.components.page import Page, Query
 from thalweg.components.plotting import render
 from thalweg.components.plotting.plot import Listing
 from thalweg.components.roles import can_edit
 from thalweg.data.workspaces import Workspace
 from thalweg.models.core.facts import UnknownFactError
-from thalweg.pages.briefing.compose import of_workspace
+from thalweg.pages.briefing.compose import STANDARD, as_linked, of_workspace, shows_picked
 from thalweg.pages.briefing.routes import MOST_NOTE_CHARACTERS
-from thalweg.pages.filters.canal import as_picked
 from thalweg.pages.filters.species import choose_species
 from thalweg.pages.machinery.questions import question
 from thalweg.pages.overview.answers import is_of_the_region, river_chips, stream_filter
@@ -84,6 +83,15 @@ def _question(pages: list[Page]) -> Node:
     return None
 
 
+def _which(workspace: Workspace, query: Query) -> list[Control]:
+    """The choice between the picked items and the standard briefing, once there are both."""
+    filters = Filters(workspace.tables, query)
+    if workspace.manifest.briefing:
+        name = "Annual report" if is_of_the_region(workspace.tables, query) else "Standard briefing"
+        filters.select("view", "Show", {"picked": "Picked items", STANDARD: name})
+    return filters.controls
+
+
 def _filters(workspace: Workspace, query: Query, briefing: Briefing) -> list[Control]:
     streams = stream_filter(workspace.tables, query)
     if is_of_the_region(workspace.tables, query):
@@ -94,17 +102,15 @@ def _filters(workspace: Workspace, query: Query, briefing: Briefing) -> list[Con
 
 
 def body(workspace: Workspace, query: Query) -> list[Node]:
-    briefing, picked, cards = (
-        of_workspace(workspace, carried(query)),
-        workspace.manifest.briefing,
-        [],
-    )
+    briefing, cards = of_workspace(workspace, query), []
+    picked = workspace.manifest.briefing if shows_picked(workspace, query) else []
     status = fit_status.start_next(briefing.pages)
     printed = briefing.as_printed()
     for i, item in enumerate(printed.items if picked else printed.items[:MOST_CARDS]):
         extra = [_note(item)] if item.id else []
         if picked:
-            there = link(picked[i].path, as_picked(picked[i]), workspace=workspace.id)
+            saved = as_linked(picked[i], workspace.tables)
+            there = link(saved.path, saved.query, workspace=workspace.id)
             extra.insert(0, dcc.Link("Open its view", href=there))
         if picked and can_edit():
             extra.append(_tools(item, i == 0, i == len(picked) - 1))
@@ -124,7 +130,7 @@ def body(workspace: Workspace, query: Query) -> list[Node]:
         for form, label in FORMS.items()
     ]
     about = "Every export adds the cautions, the methods, the sources and a command for each fit."
-    if not picked:
+    if not workspace.manifest.briefing:
         about = (
             f'This is the standard briefing. To make your own, press "Brief" on any figure. {about}'
         )
@@ -134,7 +140,7 @@ def body(workspace: Workspace, query: Query) -> list[Node]:
     answered = [page for page in briefing.pages if not page.error]
     return [
         filter_bar(
-            [] if picked else _filters(workspace, query, briefing),
+            _which(workspace, query) + ([] if picked else _filters(workspace, query, briefing)),
             [rests_on(answered), html.Span("Export as"), *exports],
         ),
         chip_row([] if picked else river_chips(briefing.pages), "/briefing", query),

@@ -11,17 +11,17 @@ from thalweg.components.layout.cards import plain_table
 from thalweg.components.layout.controls import Node
 from thalweg.components.words import capital
 from thalweg.data.kinds import in_words
-from thalweg.data.problems import listed
+from thalweg.data.problems import listed, plural
 from thalweg.data.tables import Table
 from thalweg.data.updating import preview
 from thalweg.data.updating.plan import Plan, Step
 from thalweg.data.updating.preview import AFTER, NOW
 from thalweg.data.updating.ways import rows_in_words
 from thalweg.data.workspaces import Workspace
-from thalweg.pages.data_page import site_form
+from thalweg.pages.data_page import cells, site_form
 from thalweg.pages.data_page.pending import Review
 
-MOST_UNCHANGED_SHOWN = 200
+MOST_ROWS_SHOWN = 200
 
 
 def _id(question: str, drawn: str | None, column: str = "") -> dict[str, str]:
@@ -61,7 +61,7 @@ def _fish_table(before: Table, after: Table) -> Node:
     fish = preview.fish_by_visit(before, after)
     places, same = list(fish.columns[:-2]), fish[NOW] == fish[AFTER]
     total: list[Any] = ["All fish", *[""] * (len(places) - 1), fish[NOW].sum(), fish[AFTER].sum()]
-    shown = pd.concat([fish[~same], fish[same].tail(MOST_UNCHANGED_SHOWN)])
+    shown = pd.concat([fish[~same], fish[same].tail(MOST_ROWS_SHOWN)])
     rows = [
         [*place, f"{now:,}", f"{then:,}", _change(now, then)]
         for *place, now, then in [total, *shown.to_numpy().tolist()]
@@ -90,7 +90,28 @@ def _outcome(step: Step, before: Table, after: Table) -> Node:
     return html.Div([_fish_table(before, after), *map(html.P, lines)], className="stack")
 
 
-def _step(step: Step, review: Review) -> Node:
+def _rows(title: str, rows: pd.DataFrame, workspace: Workspace, unfolded: bool) -> Node:
+    if rows.empty:
+        return None
+    text = cells.as_shown(rows.head(MOST_ROWS_SHOWN), workspace.tables.imperial)
+    table = html.Div(
+        plain_table(list(text), text.to_numpy().tolist()), className="table fish", tabIndex=0
+    )
+    return html.Details([html.Summary(html.B(title)), table], open=unfolded)
+
+
+def _losses(before: Table, after: Table, workspace: Workspace) -> list[Node]:
+    """List the stored rows that the file lacks, and the typed corrections that it would undo."""
+    rows, typed = (
+        preview.lost_rows(before, after),
+        preview.lost_corrections(workspace, before, after),
+    )
+    lacking = f"The file lacks {rows_in_words(len(rows), 'stored')}, or has other values there"
+    undone = f"{len(typed):,} typed {plural('correction', len(typed))} would be lost"
+    return [_rows(undone, typed, workspace, True), _rows(lacking, rows, workspace, len(rows) <= 10)]
+
+
+def _step(step: Step, review: Review, workspace: Workspace) -> Node:
     table = step.before or step.after
     title = html.H3(capital(in_words(table.kind if table else step.name)))
     if step.notes:
@@ -100,14 +121,15 @@ def _step(step: Step, review: Review) -> Node:
         return html.Div([title, f"A new table of {rows_in_words(rows)}."], className="row")
     outcome = _outcome(step, step.before, step.after) if step.after else None
     both = html.Div([_questions(step, review), outcome], className="change")
-    return html.Div([title, both], className="stack")
+    losses = _losses(step.before, step.after, workspace) if step.after and step.removed else []
+    return html.Div([title, both, *losses], className="stack")
 
 
 def section(plan: Plan, review: Review, workspace: Workspace) -> list[Node]:
     """Nothing where every table is new, since the receipts above then say it all."""
     parts = []
     if any(step.before for step in plan.steps):
-        parts += [_step(step, review) for step in plan.steps]
+        parts += [_step(step, review, workspace) for step in plan.steps]
     if len(visits := plan.unmeasured_sites()):
         sites = plan.table("sites")
         fields = site_form.fields("receipt", visits, sites, workspace.tables.imperial, review.id)

@@ -31,14 +31,19 @@ from thalweg.data import workspaces
 from thalweg.data.kinds import in_words
 from thalweg.data.problems import InputError, plural
 from thalweg.data.species import known_species
-from thalweg.data.tables import Table
+from thalweg.data.table_warnings import without_advice
+from thalweg.data.tables import Table, Tables
 from thalweg.data.updating import correcting
 from thalweg.data.updating.ways import rows_in_words
-from thalweg.data.workspaces import Workspace
-from thalweg.pages.data_page.holdings import last_change
+from thalweg.data.workspaces import Update, Workspace
+from thalweg.models.fitting.readiness import newly_stopped
+from thalweg.pages.data_page.cells import as_metric, as_shown, heading
+from thalweg.pages.data_page.holdings import STOPS_A_FIT, last_change
 from thalweg.pages.machinery.actions import action, go_to
 
 ROWS_SHOWN = 15
+# After an edit, the fits of this many streams and species are checked. Each takes a moment.
+MOST_SUBJECTS_CHECKED = 3
 
 
 def _found(text: pd.DataFrame, wanted: str) -> np.ndarray:
@@ -68,10 +73,21 @@ class Draft(BaseModel):
     # By position in the table, and then by column.
     typed: dict[int, dict[str, str]] = {}
     ticked: set[int] = set()
+    # The units that the cells were drawn in.
+    imperial: bool = False
 
     @property
     def edits(self) -> correcting.Edits:
-        return {**self.typed, **dict.fromkeys(self.ticked)}
+        metric = {
+            row: {name: as_metric(name, text, self.imperial) for name, text in typed.items()}
+            for row, typed in self.typed.items()
+        }
+        return {**metric, **dict.fromkeys(self.ticked)}
+
+
+def _as_text(rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:
+    """Return the cells in the draft's units, under the names of the stored columns."""
+    return as_shown(rows, draft.imperial).set_axis(rows.columns, axis=1)
 
 
 def _table_of(workspace: Workspace, draft: Draft) -> Table:
@@ -93,7 +109,7 @@ def _with_form(
     draft, positions = Draft.model_validate(held), [row["row"] for row in rows]
     table = _table_of(workspace, draft)
     columns = correcting.columns_in_use(table)
-    text = correcting.as_text(table.frame.iloc[positions][columns]).set_axis(positions)
+    text = _as_text(table.frame.iloc[positions][columns], draft).set_axis(positions)
     draft.typed = {at: typed for at, typed in draft.typed.items() if at not in positions}
     for cell, value in zip(cells, values, strict=True):
         column, value = columns[cell["column"]], (value or "").strip()
@@ -104,8 +120,8 @@ def _with_form(
     return draft
 
 
-def _row(position: int, cells: pd.Series, draft: Draft) -> list[Node]:
-    number, typed = int(cells.name), draft.typed.get(position, {})
+def _row(position: int, row: pd.Series, draft: Draft) -> list[Node]:
+    number, typed = int(row.name), draft.typed.get(position, {})
     fields = [
         dmc.TextInput(
             id={"type": "table-cell", "row": position, "column": i},
@@ -115,9 +131,9 @@ def _row(position: int, cells: pd.Series, draft: Draft) -> list[Node]:
             className="changed" if name in typed else "",
             size="xs",
             miw=84,
-            **attributes(aria_label=f"Row {number}: {name}"),
+            **attributes(aria_label=f"Row {number}: {heading(name, draft.imperial)}"),
         )
-        for i, (name, stored) in enumerate(cells.items())
+        for i, (name, stored) in enumerate(row.items())
     ]
     remove = dmc.Checkbox(
         id={"type": "table-row", "row": position},
@@ -130,15 +146,16 @@ def _row(position: int, cells: pd.Series, draft: Draft) -> list[Node]:
 
 def _page(table: Table, draft: Draft) -> dict[str, dict[str, Any]]:
     """By id, the properties of the parts that change with the rows shown."""
-    text = correcting.as_text(table.frame[correcting.columns_in_use(table)])
+    text = _as_text(table.frame[correcting.columns_in_use(table)], draft)
+    headings = [heading(column, draft.imperial) for column in text]
     found = _found(text, draft.find)
     start = draft.start if 0 <= draft.start < len(found) else 0
     shown = {int(at): text.iloc[at] for at in found[start : start + ROWS_SHOWN]}
     if draft.version and can_edit():
         rows = [_row(at, cells, draft) for at, cells in shown.items()]
-        grid = plain_table(["Row", *text, "Remove"], rows)
+        grid = plain_table(["Row", *headings, "Remove"], rows)
     else:
-        grid = plain_table(["Row", *text], [[int(c.name), *c] for c in shown.values()])
+        grid = plain_table(["Row", *headings], [[int(c.name), *c] for c in shown.values()])
     span = f"{start + 1:,} to {start + len(shown):,} of {rows_in_words(len(found))}"
     said: list[Node] = [span if shown else "No row has all of those."]
     if elsewhere := len(draft.edits.keys() - shown.keys()):
@@ -166,7 +183,13 @@ def card(workspace: Workspace, query: Query) -> Node:
     table, version = workspace.tables.table(kind), workspace.manifest.in_use(kind)
     start = int(query["from"]) if query.get("from", "").isdecimal() else 0
     stored = version.stored if version else ""
-    draft = Draft(kind=kind, version=stored, find=query.get("find", ""), start=start)
+    draft = Draft(
+        kind=kind,
+        version=stored,
+        find=query.get("find", ""),
+        start=start,
+        imperial=workspace.tables.imperial,
+    )
     parts = _page(table, draft)
     tools = [
         dmc.TextInput(
@@ -224,6 +247,18 @@ def turn(wanted: str, _: int, __: int, key: str | None, held: dict[str, Any], *f
         set_props("data-message", {"children": banner("error", "Not shown.", str(error))})
 
 
+def stopped_fits(before: Tables, updates: list[Update], rows: pd.DataFrame) -> list[str]:
+    """Return a warning if the edited rows' fish could be fitted before the edit, and now cannot."""
+    changed = {update.kind: update.table for update in updates}
+    after = Tables(filter(None, (changed.get(t.kind, t) for t in before.all())), before.settings)
+    subjects = rows.reindex(columns=["stream", "species"]).fillna("").drop_duplicates()
+    for subject in subjects.head(MOST_SUBJECTS_CHECKED).to_dict("records"):
+        if stopped := newly_stopped(before, after, subject):
+            reason = without_advice(stopped[0].obstacle)
+            return [f'{STOPS_A_FIT} "{stopped[0].title}": {reason}']
+    return []
+
+
 def keep(workspace: Workspace, _: int, held: dict[str, Any], *form: Any) -> None:
     draft = _with_form(held, workspace, *form)
     shown, edits = _table_of(workspace, draft), draft.edits
@@ -231,7 +266,8 @@ def keep(workspace: Workspace, _: int, held: dict[str, Any], *form: Any) -> None
         raise InputError("No value was changed, and no row was ticked.")
     counts = {"corrected": len(edits) - len(draft.ticked), "removed": len(draft.ticked)}
     done = " and ".join(f"{verb} {rows_in_words(n)}" for verb, n in counts.items() if n)
-    notes = correcting.correction(shown, workspace.tables, edits).notes
+    updates, notes = correcting.correction(shown, workspace.tables, edits)
+    notes += stopped_fits(workspace.tables, updates, shown.frame.iloc[list(edits)])
     what = " ".join([capital(f"{done} of {in_words(draft.kind)}."), *notes]).removesuffix(".")
     workspaces.change_tables(
         workspace.id, what, lambda tables: correcting.correction(shown, tables, edits).updates
@@ -259,7 +295,8 @@ def register() -> None:
         *form,
         prevent_initial_call=True,
     )(turn)
-    action(Input("table-keep", "n_clicks"), *form)(keep)
+    busy = [(Output("table-keep", "disabled"), True, False)]
+    action(Input("table-keep", "n_clicks"), *form, running=busy)(keep)
     cell = {"type": "table-cell", "row": MATCH, "column": MATCH}
     clientside_callback(
         ClientsideFunction("editor", "mark"),

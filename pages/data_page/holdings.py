@@ -75,12 +75,17 @@ def _tables(workspace: Workspace) -> Node:
     return html.Section(parts, className="card stack", id="tables")
 
 
+# The words by which the record of a change warns that an analysis can no longer be fitted.
+STOPS_A_FIT = "This stops the fit of"
+
+
 def last_change(workspace: Workspace) -> Node:
     if not (workspace.manifest.changes and can_edit()):
         return None
     change = workspace.manifest.changes[-1]
     button = html.Button("Undo", id={"type": "undo", "change": change.id}, className="button")
-    return html.Div([html.Span(f"{change.what}."), button], className="row")
+    style = "banner simulated" if STOPS_A_FIT in change.what else "row"
+    return html.Div([html.Span(f"{change.what}."), button], className=style)
 
 
 def _survey(workspace: Workspace) -> Node:

@@ -208,7 +208,7 @@ def _against(stored: Tables, read: list[Item], answers: Answers) -> Findings:
     problems = [problem for reading in readings for problem in reading.problems]
     count_twice = answers.ways.get(COPIES) == COUNT_TWICE
     try:
-        tables = tables_from(readings, problems.append, count_twice).all()
+        tables = tables_from(readings, problems.append, count_twice, stored).all()
     except InputError as error:
         tables = []
         problems += error.problems
@@ -263,7 +263,26 @@ def accept(
     name: str | None = None,
     site_km: Mapping[str, float] | None = None,
 ) -> Workspace:
-    """Store what the preview showed, as one change. `previewed` is its plan's fingerprint."""
+    """Store what the preview showed, as one change. `previewed` is its plan's fingerprint.
+
+    The second click of a double click waits for the first, and is given the same workspace.
+    """
+    accepted = Shelf("uploads")
+    with accepted.lock():
+        if done := accepted.get(review.id):
+            return workspaces.open_workspace(done.decode())
+        workspace = _store(review, workspace, previewed, name, site_km)
+        accepted.set(review.id, workspace.id.encode(), KEPT_SECONDS)
+    return workspace
+
+
+def _store(
+    review: Review,
+    workspace: Workspace,
+    previewed: str,
+    name: str | None,
+    site_km: Mapping[str, float] | None,
+) -> Workspace:
     read = items(review, workspace.manifest)
 
     def work_out(stored: Tables) -> list[Update]:

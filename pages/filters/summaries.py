@@ -86,10 +86,12 @@ def estimate_in(rows: pd.DataFrame, row: int | str) -> Estimate:
     return Estimate(*map(float, rows.loc[row, ["median", "lower", "upper"]]))
 
 
-def mean_of_years(page: Page, rows: pd.DataFrame, form: Format = amount, unit: str = "") -> None:
+def mean_of_years(
+    page: Page, what: str, rows: pd.DataFrame, form: Format = amount, unit: str = ""
+) -> None:
     if len(rows) > 1:
         mean = page.units.form(unit, form)(rows["median"].mean())
-        page.fact("Mean of the years", mean, f"{len(rows)} surveys")
+        page.fact(f"Mean {what}", mean, f"{len(rows)} surveys")
 
 
 def flag_small_sample(page: Page, rows: pd.DataFrame, year: int) -> None:

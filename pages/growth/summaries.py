@@ -81,7 +81,7 @@ def psd(page: Page) -> None:
         f"{chosen.where} had reached quality length, {quality}."
     )
     page.number(f"PSD in {year}", estimate_in(rows, year), whole)
-    mean_of_years(page, rows, whole)
+    mean_of_years(page, "PSD", rows, whole)
     preferred = estimate_in(by_year(annual, "psd_preferred"), year)
     page.number(f"Preferred, from {standard.preferred_mm:g} mm", preferred, whole)
     page.fact("Stock-length fish", whole(rows.at[year, "fish"]), f"in {year}")
@@ -108,7 +108,7 @@ def relative_weight(page: Page) -> None:
         "standard weight for their length, on average."
     )
     page.number(f"Relative weight in {year}", estimate_in(rows, year), tables.one_decimal)
-    mean_of_years(page, rows, tables.one_decimal)
+    mean_of_years(page, "relative weight", rows, tables.one_decimal)
     page.fact("Fish weighed", whole(rows.at[year, "fish"]), f"of {least} and over, in {year}")
     words = f"The standard is log10 g = {standard.intercept:g} + {standard.slope:g} log10 mm"
     _name_the_standard(page, sample, words, bool(sample.settings.standard_weight))

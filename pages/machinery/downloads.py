@@ -11,7 +11,7 @@ from thalweg.components.plotting.captions import Caption, captioned_csv, caption
 from thalweg.components.plotting.plot import Exhibit, Plot
 from thalweg.components.roles import NotAllowedError
 from thalweg.data import workspace_zip, workspaces
-from thalweg.data.example import FOLDER, REAL_FILES
+from thalweg.data.fetching.examples import REAL_EXAMPLES
 from thalweg.data.kinds import KINDS
 from thalweg.data.problems import InputError
 from thalweg.data.templates import template_csv
@@ -67,8 +67,8 @@ def template() -> Response:
 
 def example() -> Response:
     """A real example's file, as its owner might have kept it."""
-    name = REAL_FILES.get(request.args["name"]) or abort(404)
-    return _attachment((FOLDER / name).read_bytes(), name)
+    chosen = REAL_EXAMPLES.get(request.args["name"]) or abort(404)
+    return _attachment(chosen.content(), chosen.file)
 
 
 def workspace() -> Response:

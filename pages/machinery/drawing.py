@@ -25,6 +25,9 @@ from thalweg.pages.machinery import forms, questions, scenarios
 from thalweg.pages.machinery.meanwhile import with_raw_data
 from thalweg.pages.tabs import TABS
 
+# The filters that stay when the others are reset.
+SUBJECT = ("stream", "species")
+
 
 @dataclass(frozen=True)
 class Filled:
@@ -65,8 +68,14 @@ def error_banner(page: Page, path: str) -> Node:
         return banner("info", "More data needed.", needing(error), *ways)
     settings = [key for key in query if "." in key]
     plain = {key: value for key, value in query.items() if key not in settings}
-    reset = dcc.Link("Reset the model settings", href=link(path, plain)) if settings else None
-    return banner("info", "No estimate.", page.worded(str(error)), reset)
+    if settings:
+        way_on = dcc.Link("Reset the model settings", href=link(path, plain))
+    elif any(not control.usual for control in page.controls if control.name not in SUBJECT):
+        subject = {name: query[name] for name in ("workspace", "view", *SUBJECT) if name in query}
+        way_on = dcc.Link("Reset the filters", href=link(path, subject))
+    else:
+        way_on = dcc.Link("See the tables", href=link("/data", carried(query)))
+    return banner("info", "No estimate.", page.worded(str(error)), way_on)
 
 
 def body(tab: Tab, workspace: Workspace, query: Query) -> list[Node]:
@@ -94,7 +103,7 @@ def body(tab: Tab, workspace: Workspace, query: Query) -> list[Node]:
         diagnostics_drawer.badge(fit, bool(shown.pinned)) for fit in shown.fits_by_doubt[:1]
     ]
     if view.scenarios:
-        actions += scenarios.menu(workspace, can_save=not (view.retired or asked.error))
+        actions += scenarios.menu(workspace, query, can_save=not (view.retired or asked.error))
     kept, chips, stream = workspace.manifest.settings, asked.chips, asked.tables.stream
     if asked.requests:
         first = asked.requests[0]

@@ -165,7 +165,7 @@ def form(workspace: Workspace, page: Page) -> Node:
     if workspace.read_only:
         return html.Small("To change these, duplicate the example on the Data page.")
     if kind == "changes":
-        return change_form.form(workspace)
+        return change_form.form(workspace, page.query.get(change_form.EDITED, ""))
     species = str(next((c.value for c in page.controls if c.name == "species"), ""))
     place = {
         "workspace": workspace.id,

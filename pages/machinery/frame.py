@@ -6,12 +6,14 @@ from dataclasses import dataclass
 
 from dash import dcc, get_asset_url, html, page_registry
 
+from thalweg.components.fitting.fit_status import retry_button
 from thalweg.components.layout.cards import attributes, banner
 from thalweg.components.layout.controls import Node
 from thalweg.components.layout.links import CARRIED, NOT_TAKEN, carried, link, single_values
 from thalweg.components.page import Query
 from thalweg.components.roles import can_edit
 from thalweg.components.tab import Tab
+from thalweg.data.fetching.examples import NotDownloadedError
 from thalweg.data.manifests import DamagedWorkspaceError
 from thalweg.data.problems import InputError
 from thalweg.data.tables import Tables
@@ -79,11 +81,14 @@ class Screen:
             views = view_links(self.tab, query, workspace.tables) if self.tab else None
         except (DamagedTableError, DamagedWorkspaceError) as error:
             body = repairs.offer(error)
+        except NotDownloadedError as error:
+            words = f"{error} Anything that you saved on it is kept."
+            body = [banner("error", "This example is not downloaded.", words, retry_button())]
         except InputError as error:
             body = [banner("error", "This page cannot be shown.", str(error))]
         except OSError as error:
             reason = f"The home folder cannot be used ({error}). Is its disk full?"
-            body = [banner("error", "This page cannot be shown.", reason)]
+            body = [banner("error", "This page cannot be shown.", reason, retry_button())]
         tabs = [
             nav_link(name, link(path, carried(query, path)), path == self.path)
             for name, path in ((page["name"], page["path"]) for page in page_registry.values())

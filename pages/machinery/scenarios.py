@@ -11,16 +11,18 @@ from thalweg.components.layout.links import link
 from thalweg.components.page import Page, Query
 from thalweg.data import workspaces
 from thalweg.data.problems import InputError
-from thalweg.data.storage import Saved
+from thalweg.data.storage import Manifest, Saved
 from thalweg.data.workspaces import Workspace
 from thalweg.pages.filters.canal import way_back
 from thalweg.pages.machinery.actions import action, go_to
 from thalweg.pages.tabs import TABS
 
 MOST_SCENARIOS = 30
+# In the link after a scenario is removed, while Undo is offered.
+REMOVED = "removed"
 
 
-def menu(workspace: Workspace, can_save: bool) -> list[Node]:
+def menu(workspace: Workspace, query: Query, can_save: bool) -> list[Node]:
     """Plain HTML, since it is drawn again at every move of a slider."""
     saved = [
         html.Div(
@@ -53,11 +55,16 @@ def menu(workspace: Workspace, can_save: bool) -> list[Node]:
     controls: list[Node] = [save] if can_save else []
     if saved:
         controls.append(listing)
+    if REMOVED in query and (removed := workspace.manifest.removed_scenarios):
+        undo = {"type": "bring-back", "id": removed[-1].id}
+        controls.append(
+            html.Button(f"Undo removing “{removed[-1].name}”", id=undo, className="button edits")
+        )
     return controls
 
 
 def keep(workspace: Workspace, asked: dict[str, Any]) -> None:
-    query: Query = {key: value for key, value in asked["query"].items() if key != "workspace"}
+    query: Query = {k: v for k, v in asked["query"].items() if k not in ("workspace", REMOVED)}
     name = workspaces.clean_name(asked["name"])
     path = "/options" if asked["path"].endswith("/options") else "/entrainment"
     page = Page(workspace.tables, query).fill(TABS[path].view(query, workspace.tables).fill)
@@ -67,11 +74,29 @@ def keep(workspace: Workspace, asked: dict[str, Any]) -> None:
         id=secrets.token_hex(4), name=name, path=path, query=dict(query), scenario=page.scenario
     )
     with workspaces.editing(workspace.id, notes_only=True) as manifest:
-        if any(scenario.name == name for scenario in manifest.scenarios):
-            raise InputError(f'There is a scenario named "{name}" already.')
-        if len(manifest.scenarios) >= MOST_SCENARIOS:
-            raise InputError(f"A workspace holds {MOST_SCENARIOS} scenarios. Remove one first.")
-        manifest.scenarios.append(saved)
+        _add(manifest, saved)
+
+
+def _add(manifest: Manifest, saved: Saved) -> None:
+    if any(scenario.name == saved.name for scenario in manifest.scenarios):
+        raise InputError(f'There is a scenario named "{saved.name}" already.')
+    if len(manifest.scenarios) >= MOST_SCENARIOS:
+        raise InputError(f"A workspace holds {MOST_SCENARIOS} scenarios. Remove one first.")
+    manifest.scenarios.append(saved)
+
+
+def remove(key: str, scenario_id: str) -> None:
+    with workspaces.editing(key, notes_only=True) as manifest:
+        removed = [s for s in manifest.scenarios if s.id == scenario_id]
+        manifest.scenarios = [s for s in manifest.scenarios if s.id != scenario_id]
+        manifest.removed_scenarios = [*manifest.removed_scenarios, *removed][-MOST_SCENARIOS:]
+
+
+def restore(key: str, scenario_id: str) -> None:
+    with workspaces.editing(key, notes_only=True) as manifest:
+        for saved in [s for s in manifest.removed_scenarios if s.id == scenario_id]:
+            _add(manifest, saved)
+            manifest.removed_scenarios.remove(saved)
 
 
 def save(workspace: Workspace, asked: dict[str, Any]) -> None:
@@ -80,11 +105,16 @@ def save(workspace: Workspace, asked: dict[str, Any]) -> None:
 
 
 def forget(workspace: Workspace, _: int) -> None:
-    with workspaces.editing(workspace.id, notes_only=True) as manifest:
-        manifest.scenarios = [s for s in manifest.scenarios if s.id != ctx.triggered_id["id"]]
+    remove(workspace.id, ctx.triggered_id["id"])
+    go_to(**{REMOVED: "true"})
+
+
+def bring_back(workspace: Workspace, _: int) -> None:
+    restore(workspace.id, ctx.triggered_id["id"])
     go_to()
 
 
 def register() -> None:
     action(Input("scenario-named", "data"))(save)
     action(Input({"type": "forget", "id": ALL}, "n_clicks"))(forget)
+    action(Input({"type": "bring-back", "id": ALL}, "n_clicks"))(bring_back)

@@ -11,7 +11,7 @@ from flask import Flask, request
 
 from thalweg.components.fitting.fit_status import awaited
 from thalweg.components.page import Page, Query
-from thalweg.data.example import EXAMPLES, example_tables
+from thalweg.data.example import EXAMPLES, REAL_FILES, example_tables
 from thalweg.data.problems import InputError
 from thalweg.data.tables import Tables
 from thalweg.models.fitting.readiness import check
@@ -74,7 +74,10 @@ def _queue(drawn: threading.Event) -> None:
 
 
 def fit_examples() -> None:
-    for example in EXAMPLES.values():
+    """Fit every example but the real ones, which are downloaded only when someone chooses them."""
+    for key, example in EXAMPLES.items():
+        if key in REAL_FILES:
+            continue
         while missing := missing_fits(example.tables()):
             print(run(missing[0]), flush=True)
 

@@ -13,7 +13,7 @@ from thalweg.components.layout.cards import attributes, exhibit_card
 from thalweg.components.layout.controls import Node
 from thalweg.components.layout.links import carried, link
 from thalweg.components.page import Page
-from thalweg.components.words import capital
+from thalweg.components.words import as_counted, capital
 from thalweg.data.tables import Tables
 
 
@@ -55,7 +55,7 @@ def _streams(page: Page, factor: float) -> list[dict[str, Any]]:
             "years": years[by_stream[row.stream]].tolist(),
             "values": list(map(_known, values[by_stream[row.stream]])),
             "last": _known(row.last * factor),
-            "lastSaid": figures.amount(row.last * factor),
+            "lastSaid": as_counted(row.last * factor),
             "ofUsual": _known(row.of_usual),
             "past": figures.against_its_past(row),
             "since": int(row.years_since),
@@ -79,7 +79,7 @@ def cards(page: Page) -> Node:
         **attributes(data_streams=json.dumps({"streams": streams, "unit": capital(unit)})),
     )
     url = link("/_export", page.query, tab="/trend")
-    parts = [exhibit_card(page.exhibits[0], page.caption, url, body=table)]
+    parts = [exhibit_card(page.exhibits[0], page.caption, url, body=table, is_final=page.is_final)]
     if located := [stream for stream in streams if "latitude" in stream]:
         drawn = {
             "streams": [{**stream, "years": [], "values": []} for stream in located],

@@ -34,13 +34,16 @@ def _history(river: River, tagged: bool) -> Node:
         # A question is asked here, since nothing else can be shown until it is answered.
         return html.Div(error_banner(page, path) if page.error else None, className="history")
     main, url = page.exhibits[0], link("/_export", page.query, tab=path)
-    card = exhibit_card(main, page.caption_for(main), url, tagged, FIGURE_HEIGHT)
+    card = exhibit_card(
+        main, page.caption_for(main), url, tagged, FIGURE_HEIGHT, is_final=page.is_final
+    )
     return html.Div(card, className="history")
 
 
 def _ways(workspace: Workspace, query: Query, shown: list[Page], label: str) -> list[Node]:
     kept = carried(query)
-    ways = [rests_on(shown), dcc.Link(label, href=link("/briefing", kept), className="button")]
+    there = link("/briefing", kept, view="standard")
+    ways = [rests_on(shown), dcc.Link(label, href=there, className="button")]
     if workspace.read_only:
         ways.append(dcc.Link("Use your data", href=link("/data", kept), className="button"))
     return ways

@@ -44,7 +44,7 @@ TAB = Tab(
             SEVERAL,
             shows=["streams"],
             prominent_with=None,
-            example="swan-river",
+            example="restoration",
         ),
         View("multisession", "Multi-session", multisession.trend, TAGGED, prominent_with=None),
         View(

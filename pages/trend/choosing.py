@@ -35,7 +35,7 @@ def species_with_a_trend(page: Page) -> list[str]:
     return list(dict.fromkeys([*estimated, *(c for t in indices for c in species_in(t.frame))]))
 
 
-def _choose_index(page: Page, species: str, kind: str) -> tuple[dict[str, object], list[int]]:
+def choose_index(page: Page, species: str, kind: str) -> tuple[dict[str, object], list[int]]:
     table, places = page.tables.table(kind), dict[str, str]()
     for column in index.PLACES[kind]:
         names = [name for name in index.rows_of(table, species, **places)[column].unique() if name]
@@ -54,7 +54,7 @@ def choose_trend(page: Page) -> Fit:
     species = page.species(species_with_a_trend(page))
     source = choose_source(page, species, trend_sources(page.tables, species))
     if source in index.VALUES:
-        chosen, years = _choose_index(page, species, source)
+        chosen, years = choose_index(page, species, source)
     else:
         chosen, years = choose_estimates(page, species, source, ">250")
     if source == "survey":

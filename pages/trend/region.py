@@ -51,7 +51,8 @@ def _so_far(page: Page, request: Request) -> Request:
         rows = figures.worst_first(pd.DataFrame([row for _, row in sound]))
         surveys = surveys_of({str(row["stream"]): annual for annual, row in sound})
         page.streams = (rows, surveys)
-        page.answer = f"{_count(rows)} More are being fitted."
+        # The banner above says whether the rest is being fitted, has failed or was cancelled.
+        page.answer = f"{_count(rows)} The rest of the region is not fitted yet."
         page.sources += [table.source for table in request.tables.all()]
         page.show(figures.table(rows, request.settings.model_dump()["unit"]))
     return missing[0] if missing else request

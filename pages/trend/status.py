@@ -5,7 +5,7 @@ import datetime as dt
 from thalweg.components.figures import trend as figures
 from thalweg.components.glance import KeyNumber
 from thalweg.components.page import Page
-from thalweg.components.words import chance, percent, signed_percent
+from thalweg.components.words import about, as_counted, chance, percent, signed_percent
 from thalweg.data.problems import plural
 from thalweg.models.abundance.annual import PER_KM, UNSTATED
 from thalweg.models.core.result import Estimate, Fit
@@ -87,8 +87,9 @@ def trend(page: Page) -> None:
         page.answer = f"{page.answer.removesuffix('.')} ({status.first_year}–{status.last_year})."
     page.gist = headline(_subject(fit, with_size=False), status)
     unit = fit.settings["unit"].removeprefix("fish ") if fit.settings["unit"] != UNSTATED else ""
+    form = as_counted if fit.settings["abundance_source"] == "counts" else about
     page.lead_with(
-        f"How many in {last['year']}?", Estimate(*last[["density", "lower", "upper"]]), unit=unit
+        f"How many in {last['year']}?", Estimate(*last[["density", "lower", "upper"]]), form, unit
     )
     page.numbers += filter(None, [page.tile])
     if status.alarm == "none found":

@@ -3,7 +3,6 @@
 import pytest
 
 from thalweg.data import workspaces
-from thalweg.data.example import EXAMPLES, write_example
 from thalweg.data.inputs import read_tables, tables_from
 from thalweg.data.reading.reader import read_file
 from thalweg.data.streams import as_one_river, of_stream, streams_in
@@ -163,12 +162,3 @@ def test_santa_cruz_reads_unedited(shared):
     assert (len(streams_in(tables)), estimates["site"].nunique()) == (20, 79)
     assert (estimates["density"] == 0).any()
     assert estimates["latitude"].notna().any()
-
-
-def test_the_real_examples_are_credited_and_written_apart(tmp_path):
-    assert next(iter(EXAMPLES)) == "example"
-    mack, swan = (EXAMPLES[name].tables() for name in ("mack-creek", "swan-river"))
-    assert (len(mack["captures"]), len(mack["sites"]), len(streams_in(swan))) == (20_433, 198, 12)
-    assert "Gregory and Arismendi" in str(mack.table("captures").source)
-    assert tmp_path / "mack-creek" / "mack_creek.xlsx" in write_example(tmp_path)
-    assert read_tables(tmp_path / "swan-river")["counts"].equals(swan["counts"])

@@ -10,12 +10,13 @@ from helpers import read, workbook
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from thalweg.data.example import EXAMPLES
+from thalweg.data.example import EXAMPLES, REAL_FILES
 from thalweg.data.kinds import KINDS
 from thalweg.data.reading import grids
 from thalweg.data.reading.reader import read_file
 
-TABLES = {table.kind: table for example in EXAMPLES.values() for table in example.tables().all()}
+SHIPPED = [example for key, example in EXAMPLES.items() if key not in REAL_FILES]
+TABLES = {table.kind: table for example in SHIPPED for table in example.tables().all()}
 DATES = ["%Y-%m-%d", "%Y/%m/%d", "%d-%b-%Y", "%B %d, %Y", "%Y%m%d"]
 
 

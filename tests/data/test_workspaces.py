@@ -7,7 +7,7 @@ import pytest
 from helpers import SAMPLES, read
 
 from thalweg.data import example, read_tables, storage, workspace_zip, workspaces
-from thalweg.data.example import EXAMPLES
+from thalweg.data.example import EXAMPLES, REAL_FILES
 from thalweg.data.updating.plan import Answers, make_plan
 
 pytestmark = pytest.mark.usefixtures("empty_home")
@@ -22,7 +22,9 @@ def counts(key):
 
 
 @pytest.mark.parametrize("example", EXAMPLES)
-def test_a_copy_of_an_example_survives_export_and_import_unchanged(example):
+def test_a_copy_of_an_example_survives_export_and_import_unchanged(example, request):
+    if example in REAL_FILES:
+        request.getfixturevalue("real_examples")
     copy = workspaces.duplicate(example, "Mine")
     again, original = (
         workspace_zip.import_workspace("a.thalweg", workspace_zip.export(copy.id)),

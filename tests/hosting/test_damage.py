@@ -253,7 +253,6 @@ def test_scratch_files_are_swept_unless_their_writer_may_live(copy):
     assert set(tables.glob(".partial-*")) == {living, foreign}
 
 
-@pytest.mark.slow
 def test_an_open_page_outlives_a_killed_server_and_mends_a_table(browser, stocked, tmp_path):
     folder, own = shutil.copytree(stocked[0], tmp_path / "home"), stocked[1]
     page = browser.new_page()

@@ -60,7 +60,6 @@ def redis(start, empty_home, monkeypatch):
     return process
 
 
-@pytest.mark.slow
 def test_a_fit_outlives_the_worker_that_was_making_it(redis, start):
     tables = simulate_age_counts()
     slow = make_request("age-ratio", tables, {"draws": 8000, "target_accept": 0.95})

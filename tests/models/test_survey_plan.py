@@ -6,7 +6,6 @@ import pytest
 from helpers import command, prepared
 from survey_plan import DESIGNS, river
 
-from thalweg.data.example import mack_creek_tables
 from thalweg.data.simulate.explaining import simulate_drivers
 from thalweg.data.simulate.region import simulate_counts
 from thalweg.data.simulate.trend import simulate_abundance
@@ -56,8 +55,8 @@ def test_a_program_of_captures_is_recovered():
     assert plan.chance(DESIGNS[0]) > plan.chance(DESIGNS[2]) + 0.05
 
 
-def test_designs_use_the_programs_own_sites_within_the_days():
-    tables = mack_creek_tables()
+def test_designs_use_the_programs_own_sites_within_the_days(real_examples):
+    tables = real_examples["mack-creek"]
     designs = prepared("survey-plan", tables, crew_days=3).table()
     named = designs["full"].str.cat(designs["one_pass"], " ").str.findall(r"MACK[\w-]+")
     assert set(named.sum()) <= set(tables["sites"]["site"])

@@ -10,7 +10,7 @@ from thalweg.data.problems import InputError
 from thalweg.data.storage import Steering
 from thalweg.data.updating import preview
 from thalweg.data.updating.plan import EMPTIED_SITES
-from thalweg.data.updating.ways import CORRECT, CORRECT_SEASONS, CORRECT_SPECIES, KEEP, REPLACE
+from thalweg.data.updating.ways import CORRECT, CORRECT_SPECIES, KEEP, REPLACE, WHOLE_YEARS
 from thalweg.models.survey.placing import Placer
 from thalweg.pages.data_page import pending, steer
 
@@ -43,7 +43,7 @@ def test_a_file_without_a_site_is_asked_for_one_each_time():
     for site, count in (("Middle", 11), ("Canyon", 12)):
         desk.drop(fish(count).drop(columns="site"))
         assert "which site are these rows of?" in desk.said
-        assert not desk.choose(CORRECT).found.acceptable
+        assert not desk.choose(KEEP).found.acceptable
         desk.steer(fill={"site": site}).accept()
     assert desk.table()["site"].value_counts().tolist() == [40, 30, 12, 11]
 
@@ -67,8 +67,8 @@ def test_a_master_workbook_that_now_has_dates_corrects_the_stored_years():
 @pytest.mark.parametrize("change", [{"site": "UPPER"}, {"species": "CTTR"}, {"site": "Top"}])
 def test_a_year_that_comes_again_changed_is_not_doubled(change):
     desk = holding(fish(50, 2020), fish(60)).drop(fish(60).assign(**change))
-    assert not desk.found.acceptable
-    assert len(desk.choose(CORRECT).accept().table()) == 110
+    assert desk.found.plan.way_of_the_fish == WHOLE_YEARS
+    assert len(desk.accept().table()) == 110
 
 
 def test_a_correction_can_be_of_one_species_only():
@@ -76,7 +76,7 @@ def test_a_correction_can_be_of_one_species_only():
     ways = desk.found.plan.steps[0].ways.by_name
     assert {name: way.removed for name, way in ways.items()} == {
         KEEP: 0,
-        CORRECT: 70,
+        WHOLE_YEARS: 70,
         CORRECT_SPECIES: 20,
         REPLACE: 70,
     }
@@ -310,7 +310,7 @@ def test_a_later_pass_raises_the_passes_of_its_site_and_says_so():
 def test_a_correction_of_one_season_leaves_the_other(spring, fall, again):
     desk = holding(fish(20, **spring), fish(30, **fall)).drop(fish(31, **again))
     ways = desk.found.plan.steps[0].ways.by_name
-    assert (ways[CORRECT].removed, ways[CORRECT_SEASONS].removed) == (30, 50)
+    assert (ways[CORRECT].removed, ways[WHOLE_YEARS].removed) == (30, 50)
     table = desk.choose(CORRECT).accept().table()
     assert len(table) == 51
     assert "autumn" not in set(table["season"])

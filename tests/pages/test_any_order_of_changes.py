@@ -64,7 +64,11 @@ class Seasons(RuleBasedStateMachine):
         self.desk.drop(frame.assign(site=frame["site"].str.upper()) if shouted else frame)
         visits = {row[:2] for row in rows}
         met = Counter({row: n for row, n in before.items() if row[:2] in visits})
-        assert self.desk.found.acceptable == (not met)
+        (offer,) = self.desk.found.plan.steps
+        assert bool(offer.ways.question) == bool(met)
+        if wish == CORRECT and CORRECT not in offer.ways.by_name and met:
+            met = Counter({row: n for row, n in before.items() if row[0] in {v[0] for v in visits}})
+        wish = KEEP if wish == CORRECT and not met else wish
         going = {KEEP: Counter(), CORRECT: met, REPLACE: before}[wish]
         (step,) = self.desk.choose(wish).found.plan.steps
         expected = before - going + Counter(rows)

@@ -147,7 +147,6 @@ def test_cancel_keeps_the_old_result_and_stores_nothing(page, server):
     assert len(fits(server)) == len(before) + 1
 
 
-@pytest.mark.slow
 def test_a_killed_worker_gives_an_error_with_retry(page, server):
     page.goto(server.url + TREND)
     settled(page)
@@ -182,7 +181,6 @@ def test_ten_fits_queue_while_pages_answer(page, server):
     assert len(fits(server)) >= before + 10
 
 
-@pytest.mark.slow
 def test_fits_outlive_the_server_and_the_worker_does_not(page, tmp_path):
     with serve(tmp_path, "--no-warm-up") as first:
         page.goto(first.url + "/stock-recruitment")

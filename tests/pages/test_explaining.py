@@ -35,7 +35,7 @@ def test_trend_shows_five_views_and_the_old_planners_still_open():
 @pytest.mark.parametrize(
     ("view", "table"), [("drivers", "covariates"), ("before-after", "changes made")]
 )
-def test_a_view_without_its_table_says_which(view, table):
+def test_a_view_without_its_table_says_which(view, table, real_examples):
     assert (
         needing(filled("/trend", view=view, workspace="swan-river").error)
         == f"This needs a table of {table}."
@@ -116,6 +116,10 @@ def test_changes_are_named_in_the_form_and_removed_again(page, server):
     expect(page.locator(".pill")).to_have_text("No control")
     settled(page)
     picture(page, "change-form", ".change-form")
-    page.get_by_role("button", name="Remove Size limit").click()
+    page.get_by_role("button", name="Edit Size limit").click()
+    expect(page.get_by_label("What was done")).to_have_value("Size limit")
+    page.get_by_label("Year of the first survey after it").fill("2021")
+    page.get_by_role("button", name="Save", exact=True).click()
+    page.get_by_role("button", name="Remove Size limit, 2021").click()
     expect(page.locator(".pill")).to_have_text("More fish")
     assert workspaces.open_workspace(key).tables["changes"]["site"].tolist() == ["Site 1", "Site 2"]

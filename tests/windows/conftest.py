@@ -125,6 +125,7 @@ def windows(tmp_path_factory):
         "HOME": str(folder),
         "LANG": "C.UTF-8",
         "WINEPREFIX": str(prefix),
+        "THALWEG_FETCH": "off",
         "WINEDEBUG": "-all",
         "WINEDLLOVERRIDES": "ucrtbase=n,b;mscoree=;mshtml=",
         "THALWEG_FOLDER": "Z:" + str(bundle).replace("/", "\\"),

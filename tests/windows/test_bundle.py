@@ -11,6 +11,7 @@ import zipfile
 import docx
 import openpyxl
 import pytest
+from example_publishers import publishers
 from gauge_service import gauge_service
 from harness import settled
 from helpers import picture
@@ -83,8 +84,9 @@ def test_a_restart_finds_its_workspace_and_a_free_port_and_can_cancel_a_fit(wind
         page.close()
 
 
-def test_the_commands_that_read_and_list(windows):
-    windows.thalweg("example", "données")
+def test_the_commands_that_read_and_list(windows, shared):
+    with publishers(shared) as service:
+        windows.thalweg("example", "données", more_environment=service.environment)
     assert "before-after" in windows.thalweg("analyses").stdout
     assert "slope" in windows.thalweg("analyses", "trend").stdout
     assert windows.thalweg("convert", "données/abundance.csv").stdout.startswith("year,")

@@ -1,7 +1,5 @@
 """The sites table that a file of captures implies, where it gives the length fished."""
 
-import re
-
 import pandas as pd
 
 from thalweg.data.kinds.common import KM, STREAM
@@ -11,7 +9,7 @@ from thalweg.data.reading.cell_units import split_unit
 from thalweg.data.reading.choices import Choices, words
 from thalweg.data.reading.columns import Match, match_headings
 from thalweg.data.reading.coordinates import COORDINATES, utm_columns
-from thalweg.data.reading.dates import parse_date
+from thalweg.data.reading.dates import years_of
 from thalweg.data.reading.layouts.parts import Columns, Sheet, is_place, joined, site_heading
 from thalweg.data.reading.numbers import parse_number, proven_mark
 from thalweg.data.reading.steering import SHEET
@@ -26,15 +24,8 @@ LONGEST_KM = 25
 
 def sites_of(sheet: Sheet, visits: pd.DataFrame, length: str, unit: str | None) -> list[Block]:
     """`visits` has `when`, `stream`, `site`, `passes` and `length` as text, a row for every pass."""
-    days = {
-        text: parse_date(text, "dmy") or parse_date(text, "mdy") for text in visits["when"].unique()
-    }
-    years = {
-        t: t if re.fullmatch(r"\d{4}", t) else str(day.year) if day else ""
-        for t, day in days.items()
-    }
     visits = visits.assign(
-        year=visits["when"].map(years), row=visits.index, length=without_blanks(visits["length"])
+        year=years_of(visits["when"]), row=visits.index, length=without_blanks(visits["length"])
     )
     # Case and spacing do not make another site, here as among the captures.
     spellings: dict[str, str] = {}
