@@ -75,7 +75,8 @@ class Today:
         if self.canal and self.option.canal_loss is None:
             sigma = self.canal.sigma[self.canal.picks]
         median_year = np.minimum(self._canal_loss_under(option), 1)
-        return np.minimum(expit(logit(median_year) + sigma * deviates) * option.canal_times, 1)
+        loss: Floats = expit(logit(median_year) + sigma * deviates)
+        return np.minimum(loss * option.canal_times, 1)
 
     def mean_loss(self, option: Option) -> Floats:
         """Return draws of the canal's mean loss, which bad years lift above the median year's."""

@@ -76,7 +76,7 @@ def assumptions_of(
 
 def _as_settings(assumed: Assumptions) -> dict[str, dict[str, str]]:
     """Return all that is assumed as settings, by analysis."""
-    own = {"curve": assumed.curve or "fitted"}
+    own: dict[str, str] = {"curve": assumed.curve or "fitted"}
     if assumed.flow_today_m3s is not None:
         own["flow_today_m3s"] = as_text(assumed.flow_today_m3s)
     if assumed.curve and assumed.expansion_scale not in (None, 1):

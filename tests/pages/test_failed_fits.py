@@ -1,5 +1,6 @@
 """A fit that fails is named and can be tried again. It is not taken for a refusal of the data."""
 
+import errno
 from types import SimpleNamespace
 
 import pytest
@@ -40,8 +41,11 @@ def test_a_dead_worker_is_named_through_a_reload_and_a_restart_until_retry(draw)
 
 
 def test_a_full_disk_is_named_and_queues_nothing(draw, monkeypatch):
+    def no_room(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
     with monkeypatch.context() as full:
-        full.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=0))
+        full.setattr("os.fsync", no_room)
         said = draw()
     assert ("cannot write to its home folder" in said, "Retry" in said) == (True, True)
     assert not queue.active_jobs()
