@@ -9,7 +9,7 @@ from jags import disagreement, draws_a_second, mixing, run_jags
 
 from thalweg.data.simulate.bow import bow_survey
 from thalweg.data.simulate.survey import simulate_survey
-from thalweg.data.tables import Tables
+from thalweg.data.tables.tables import Tables
 from thalweg.models.abundance.layout import Layout
 from thalweg.models.core.arrays import Floats
 from thalweg.models.fitting.request import make_request

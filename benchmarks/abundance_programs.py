@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from simulated.programs import TRUTH_OVER_MM, random_program, simulate_program
 
-from thalweg.data.simulate.programs import TRUTH_OVER_MM, random_program, simulate_program
 from thalweg.models import fit
 
 SIZE = f">{TRUTH_OVER_MM}"

@@ -7,7 +7,7 @@ from pathlib import Path
 from axe_playwright_python.sync_playwright import Axe
 from harness import chromium, serve, settled
 
-from thalweg.data.home import home
+from thalweg.data.files.home import home
 from thalweg.pages.tabs import TABS
 
 SIZES = ((1366, 768), (820, 1180), (390, 844))
@@ -21,7 +21,7 @@ BELOW_THE_FOLD = """["#answer", "#lead :is([data-figure], .table)", ".overview"]
 def links() -> dict[str, str]:
     found = {"overview": "/", "data": "/data", "briefing": "/briefing"}
     for path, tab in TABS.items():
-        for view in (view for view in tab.views if not view.retired):
+        for view in tab.views:
             found[f"{path[1:]}-{view.name}"] = f"{path}?view={view.name}&workspace={view.example}"
     return found
 

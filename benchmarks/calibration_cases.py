@@ -12,14 +12,15 @@ from typing import Any
 
 import numpy as np
 from scipy.special import expit
+from simulated import histories
+from simulated.entrainment import simulate_salvage
 
-from thalweg.data.simulate import columbia, growth, histories, lardeau, series
+from thalweg.data.simulate import columbia, growth, lardeau, series
 from thalweg.data.simulate.canals import simulate_canal_study
-from thalweg.data.simulate.entrainment import simulate_salvage
 from thalweg.data.simulate.stock_recruit import simulate_age_counts, simulate_broods
 from thalweg.data.simulate.survey import simulate_survey
 from thalweg.data.simulate.trend import simulate_abundance
-from thalweg.data.tables import Tables
+from thalweg.data.tables.tables import Tables
 from thalweg.models import fit
 from thalweg.models.abundance.truth import true_density
 from thalweg.models.core.result import Fit

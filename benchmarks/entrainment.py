@@ -5,12 +5,12 @@ import tempfile
 from dataclasses import replace
 
 from harness import report
+from simulated.entrainment import simulate_salvage
 
 from thalweg.data import read_tables
-from thalweg.data.simulate.entrainment import simulate_salvage
 from thalweg.models import fit
 from thalweg.models.entrainment.covariates import covariates_for, expected_sign
-from thalweg.models.entrainment.support import Grid
+from thalweg.models.entrainment.support import Quadrature
 from thalweg.models.fitting.request import make_request
 
 
@@ -24,7 +24,7 @@ def false_support(trials: int) -> None:
     for seed in range(trials):
         losses = make_request("entrainment", simulate_salvage(seed, 14, sigma=0.78), {}).prepare({})
         losses = replace(losses, covariates=covariates)
-        grid = Grid(losses)
+        grid = Quadrature(losses)
         null = grid.verdict(losses.standardised("none"))
         verdicts = {name: grid.verdict(losses.standardised(name)) for name in covariates}
         found = {name: verdict for name, verdict in verdicts.items() if verdict.supported(null)}

@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from harness import report, stopwatch, yardstick
+from simulated.region import simulate_counts
 
-from thalweg.data.example import example_tables
+from thalweg.data.examples.example import example_tables
 from thalweg.data.inputs import as_tables
 from thalweg.data.simulate.explaining import simulate_change, simulate_drivers
-from thalweg.data.simulate.region import simulate_counts
-from thalweg.data.tables import Tables
+from thalweg.data.tables.tables import Tables
 from thalweg.models import fit
 from thalweg.models.before_after import before_after_model
 from thalweg.models.core.analysis import Summary

@@ -5,7 +5,7 @@ import tempfile
 
 from harness import report, yardstick
 
-from thalweg.data.example import indexing_tables
+from thalweg.data.examples.example import indexing_tables
 from thalweg.models import fit
 
 CHAIN = ("site-fidelity", "efficiency", "observer-bias", "count-abundance")

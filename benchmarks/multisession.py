@@ -6,8 +6,8 @@ import tempfile
 import numpy as np
 from harness import report
 from jags import draws_a_second, run_jags
+from simulated.histories import simulate_histories
 
-from thalweg.data.simulate.histories import simulate_histories
 from thalweg.models import fit
 
 # The paper's number of pseudo-fish, and as many iterations as take a few minutes.

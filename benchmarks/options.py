@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from harness import report, stopwatch, yardstick
+from simulated.fishery import River, Rules, mean_spawners, surveyed_river
 
 from thalweg.data import read_tables
-from thalweg.data.simulate.fishery import River, Rules, mean_spawners, surveyed_river
 from thalweg.models import fit
 from thalweg.models.core.result import Fit
 from thalweg.models.fitting.request import make_request

@@ -3,7 +3,7 @@
 import pandas as pd
 from harness import report, stopwatch
 
-from thalweg.data.csv_text import to_csv
+from thalweg.data.files.csv_text import to_csv
 from thalweg.data.reading.reader import read_file
 from thalweg.data.simulate.bow import bow_survey
 

@@ -22,7 +22,7 @@ from releases import LAST_RELEASE, unpacked
 
 from thalweg.data.simulate.bow import bow_survey
 from thalweg.data.simulate.trend import simulate_abundance
-from thalweg.data.tables import Tables
+from thalweg.data.tables.tables import Tables
 
 FITS = """
 import json, resource, sys, time

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import pandas as pd
 from harness import chromium, report, serve, settled, stopwatch, yardstick
+from simulated.region import simulate_counts, simulate_removals
 
-from thalweg.data import workspaces
-from thalweg.data.simulate.region import simulate_counts, simulate_removals
+from thalweg.data.workspaces import workspaces
 from thalweg.models import fit
 
 REGIONS = 30

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from simulated.faults import SITE_KM, Faults, simulate_faults
 
-from thalweg.data.simulate.faults import SITE_KM, Faults, simulate_faults
 from thalweg.models.fitting.request import make_request
 from thalweg.models.survey import textbook
 from thalweg.models.survey.assumptions import findings

@@ -8,7 +8,7 @@ from glob import glob
 
 from thalweg.cli.serve import serve
 from thalweg.cli.shared import new_commands, say
-from thalweg.data.console import write_any_character
+from thalweg.data.files.console import write_any_character
 from thalweg.data.problems import InputError
 from thalweg.hosting.starting import in_words
 

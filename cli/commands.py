@@ -14,18 +14,18 @@ from rich.progress import Progress
 from thalweg.cli.reading import Flags, json_receipt, pairs, reads_files, text_receipt
 from thalweg.cli.serve import serve
 from thalweg.cli.shared import Home, new_commands, say, use_home
-from thalweg.components.shells import unescaped
+from thalweg.components.briefing.shells import unescaped
 from thalweg.data import fetching
-from thalweg.data.atomic import write_file
-from thalweg.data.csv_text import to_csv
-from thalweg.data.example import example_tables, write_example
-from thalweg.data.home import prepare_home, with_room
+from thalweg.data.examples.example import example_tables, write_example
+from thalweg.data.files.atomic import write_file
+from thalweg.data.files.csv_text import to_csv
+from thalweg.data.files.home import prepare_home, with_room
 from thalweg.data.inputs import read_inputs, tables_from
 from thalweg.data.problems import InputError, MissingTablesError, listed, quoted
 from thalweg.data.reading.table import Reading
-from thalweg.data.streams import find_stream
-from thalweg.data.tables import Tables
-from thalweg.data.workspaces import Workspace, find_workspace
+from thalweg.data.tables.streams import find_stream
+from thalweg.data.tables.tables import Tables
+from thalweg.data.workspaces.workspaces import Workspace, find_workspace
 from thalweg.models.core.result import Fit
 from thalweg.models.core.settings import as_text
 from thalweg.models.fitting import store

@@ -9,11 +9,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from thalweg.data.across_tables import spelled_alike, warn_of_unplaced, with_only_stream, with_years
-from thalweg.data.combine import combine_by_kind
-from thalweg.data.csv_text import to_csv
-from thalweg.data.example import credited, example_tables
+from thalweg.data.examples.example import credited, example_tables
+from thalweg.data.files.csv_text import to_csv
 from thalweg.data.kinds import KINDS
+from thalweg.data.merging.across_tables import (
+    spelled_alike,
+    warn_of_unplaced,
+    with_only_stream,
+    with_years,
+)
+from thalweg.data.merging.combine import combine_by_kind
 from thalweg.data.problems import InputError, InputWarning, Problem, listed
 from thalweg.data.reading.choices import SPREADS, Choices, plain
 from thalweg.data.reading.columns import names_a_column
@@ -24,8 +29,8 @@ from thalweg.data.reading.reader import read_file
 from thalweg.data.reading.scope import read_each
 from thalweg.data.reading.steering import idle
 from thalweg.data.reading.table import Reading
-from thalweg.data.table_warnings import with_warnings
-from thalweg.data.tables import Tables
+from thalweg.data.tables.table_warnings import with_warnings
+from thalweg.data.tables.tables import Tables
 
 type PathLike = str | os.PathLike[str]
 
@@ -56,13 +61,47 @@ def read_tables(
     keep: Mapping[str, object] | None = None,
     spread: Mapping[str, Iterable[str]] | None = None,
 ) -> Tables:
-    """Read files, workbooks or folders of them; with none, the example.
+    """Read survey files into tidy, checked tables.
 
-    The result maps each kind of table to a DataFrame. `table` says which kind the input
-    is, `sheet` picks sheets, and `columns` maps the user's headings as `--map` does. The rest
-    are as the flags of their names: `fill={"year": 1980}`, `missing=[-999, "weight=0"]`,
-    `keep={"site": "Upper"}`, `spread={"passes": ["first", "second"]}`.
-    Bad input raises a `ValueError` that lists every problem.
+    Parameters
+    ----------
+    *inputs
+        Files, workbooks or folders of them. With none, the example's tables are returned.
+    table
+        The kind of table that the input is, such as "counts", if its headings do not show it.
+    sheet
+        The sheets of a workbook to read. By default, all that hold a table.
+    columns
+        What the user's headings mean, as in `{"Len": "length_mm:cm"}`.
+    encoding
+        The encoding of a text file that is not UTF-8.
+    header_row
+        The row that holds the headings, from 1.
+    fill
+        Values that all rows share and the file lacks, as in `{"year": 1980}`.
+    missing
+        Codes that stand for a blank, as in `[-999, "weight=0"]`.
+    keep
+        The rows to keep, as in `{"site": "Upper"}`.
+    spread
+        Columns that are one variable laid out across, as in `{"passes": ["first", "second"]}`.
+
+    Returns
+    -------
+    A mapping from each kind of table to a DataFrame.
+
+    Raises
+    ------
+    ValueError
+        If an input cannot be read. The message lists every problem.
+
+    Examples
+    --------
+    >>> from tempfile import mkdtemp
+    >>> redds = Path(mkdtemp(), "redds.csv")
+    >>> _ = redds.write_text("Stream,Year,Redds\\nElk Creek,2023,41\\nElk Creek,2024,37")
+    >>> read_tables(redds)["counts"]["count"].tolist()
+    [41, 37]
     """
     if not inputs:
         return example_tables()

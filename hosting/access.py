@@ -12,9 +12,9 @@ from flask.sessions import SecureCookieSessionInterface
 from werkzeug import Response
 from werkzeug.middleware.proxy_fix import ProxyFix
 
-from thalweg.components.roles import EDITOR, VIEWER, set_role
-from thalweg.data.atomic import write_file
-from thalweg.data.home import home_folder
+from thalweg.components.access.roles import EDITOR, VIEWER, set_role
+from thalweg.data.files.atomic import write_file
+from thalweg.data.files.home import home_folder
 from thalweg.data.problems import InputError
 from thalweg.hosting.addresses import address_in, is_loopback
 from thalweg.hosting.environment import is_on, names, refusal, variable

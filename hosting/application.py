@@ -10,8 +10,8 @@ import dash
 
 from thalweg.components.fitting import fit_status
 from thalweg.components.fitting.callback_manager import CallbackManager
-from thalweg.data.atomic import sweep
-from thalweg.data.home import home, home_folder, prepare_home
+from thalweg.data.files.atomic import sweep
+from thalweg.data.files.home import home, home_folder, prepare_home
 from thalweg.data.problems import InputError
 from thalweg.hosting import access, addresses
 from thalweg.hosting.environment import MAX_REQUEST_BYTES
@@ -19,16 +19,8 @@ from thalweg.hosting.proxies import settle_proxies
 from thalweg.pages import data_page
 from thalweg.pages.briefing import routes as briefing_routes
 from thalweg.pages.briefing import screen as briefing
-from thalweg.pages.machinery import (
-    downloads,
-    drawing,
-    forms,
-    model_settings,
-    questions,
-    repairs,
-    scenarios,
-    shell,
-)
+from thalweg.pages.forms import forms, model_settings, questions, scenarios
+from thalweg.pages.machinery import downloads, drawing, repairs, shell
 from thalweg.pages.machinery.frame import Screen
 from thalweg.pages.overview import screen as overview
 from thalweg.pages.tabs import TABS

@@ -9,10 +9,10 @@ from contextlib import suppress
 
 from filelock import FileLock, Timeout
 
-from thalweg.data.console import write_any_character
-from thalweg.data.home import home, prepare_home
+from thalweg.data.files.console import write_any_character
+from thalweg.data.files.file_store import FileStore
+from thalweg.data.files.home import home, prepare_home
 from thalweg.data.problems import InputError
-from thalweg.data.shelf import Shelf
 from thalweg.hosting import serving
 from thalweg.hosting.starting import in_words
 
@@ -51,7 +51,7 @@ def _open(address: str) -> None:
     _say(f"Thalweg is at {address}" + ("" if opened else " Type that into your browser."))
 
 
-def _serve(shelf: Shelf) -> None:
+def _serve(shelf: FileStore) -> None:
     shelf.delete("running")
     _say("Thalweg is starting. It will open in your browser, the first time within a minute or so.")
     _say("Keep this window open while you work. To stop Thalweg, close it.")
@@ -70,7 +70,7 @@ def main() -> None:
     """The lock is the system's, so it is free again however the first Thalweg ends."""
     write_any_character()
     prepare_home()
-    shelf = Shelf("desktop")
+    shelf = FileStore("desktop")
     lock = FileLock(shelf.folder / "desktop.lock")
     for waited in range(WAIT_SECONDS):
         try:

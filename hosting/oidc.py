@@ -13,7 +13,7 @@ from joserfc.errors import JoseError
 from requests import RequestException
 from werkzeug import Response
 
-from thalweg.components.roles import EDITOR, VIEWER
+from thalweg.components.access.roles import EDITOR, VIEWER
 from thalweg.hosting import sign_in_attempts
 from thalweg.hosting.environment import is_on, names, refusal, variable
 

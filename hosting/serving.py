@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from thalweg.data.home import home, is_synced, prepare_home
+from thalweg.data.files.home import home, is_synced, prepare_home
 from thalweg.data.problems import InputError
 from thalweg.hosting.addresses import is_loopback, url_prefix
 from thalweg.hosting.environment import MAX_REQUEST_BYTES, like_windows

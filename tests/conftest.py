@@ -8,7 +8,7 @@ from helpers import SHARED, unavailable
 from hypothesis import settings
 from playwright.sync_api import Error, expect
 
-from thalweg.data.example import EXAMPLES, REAL_FILES
+from thalweg.data.examples.example import EXAMPLES, REAL_FILES
 from thalweg.models.core.engine import chosen_engine
 from thalweg.models.fitting import store
 

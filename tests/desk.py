@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from thalweg.data import workspaces
-from thalweg.data.storage import Steering
 from thalweg.data.updating.correcting import correction
 from thalweg.data.updating.ways import CORRECT, WHOLE_YEARS
+from thalweg.data.workspaces import workspaces
+from thalweg.data.workspaces.storage import Steering
 from thalweg.pages.data_page import pending
 
 MEASURED = {"site length (m)": 100}

@@ -1,15 +1,13 @@
 """For each analysis, the simulator whose default tables it can be fitted to."""
 
+from simulated import entrainment, fishery, histories, region
+
 from thalweg.data.simulate import (
     canals,
     columbia,
-    entrainment,
     explaining,
-    fishery,
     growth,
-    histories,
     lardeau,
-    region,
     series,
     stock_recruit,
     survey,

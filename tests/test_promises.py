@@ -9,8 +9,9 @@ import typer
 from helpers import SAMPLES
 
 from thalweg.cli.commands import commands
-from thalweg.data import read_tables, workspaces
+from thalweg.data import read_tables
 from thalweg.data.kinds import KINDS
+from thalweg.data.workspaces import workspaces
 from thalweg.models import fit, load_fit
 from thalweg.models.fitting import store
 from thalweg.models.fitting.run import run

@@ -16,10 +16,10 @@ from thalweg.components.figures.catalogue import all_figures, caption_of
 from thalweg.components.layout import diagnostics_drawer, model_drawer
 from thalweg.components.plotting.captions import captioned_csv, captioned_figure
 from thalweg.components.plotting.plot import Listing
-from thalweg.data import workspaces
 from thalweg.data.inputs import read_tables
 from thalweg.data.problems import InputError
-from thalweg.data.streams import streams_in
+from thalweg.data.tables.streams import streams_in
+from thalweg.data.workspaces import workspaces
 from thalweg.models.fitting.run import run
 from thalweg.pages.briefing import screen as briefing_screen
 from thalweg.pages.briefing.command import fitted_briefing
@@ -84,7 +84,11 @@ def check_view(tab, view, workspace, settings):
     assert page.error or page.answer.endswith(".")
     assert len(page.answer.split()) <= 25, page.answer
     numbers = [str(number) for number in (*page.numbers, page.tile) if number]
-    check_words(" ".join([page.answer, page.gist, *numbers, *page.notes, *page.alarms]))
+    check_words(
+        " ".join(
+            [page.answer, page.gist, *numbers, *page.cautions("note"), *page.cautions("alarm")]
+        )
+    )
     check_exhibits(page.exhibits, page.caption)
     assert to_json_plotly(drawing.body(tab, workspace, query))
     return page

@@ -10,7 +10,6 @@ from thalweg.components.briefing.methods import (
     with_earlier,
     worked_out_paragraph,
 )
-from thalweg.components.page import Page
 from thalweg.components.plotting import render
 from thalweg.components.plotting.captions import (
     Caption,
@@ -19,8 +18,9 @@ from thalweg.components.plotting.captions import (
     small_figure,
 )
 from thalweg.components.plotting.plot import Exhibit, Listing, Plot
-from thalweg.components.words import needing
-from thalweg.data.tables import Tables
+from thalweg.components.views.page import Page
+from thalweg.components.wording.words import needing
+from thalweg.data.tables.tables import Tables
 from thalweg.models.core.facts import UnknownFactError
 from thalweg.models.core.result import Record
 
@@ -87,7 +87,7 @@ class Item:
     @property
     def alarms(self) -> list[str]:
         """Other cautions follow the items, but what could reverse an answer stands beside it."""
-        return [] if self.repeats else self.page.weighty
+        return [] if self.repeats else self.page.cautions("alarm")
 
     @property
     def source(self) -> str:
@@ -199,11 +199,11 @@ class Briefing:
         """Each once, with the items that it is about. Notes come last."""
         about: dict[str, dict[str, None]] = {}
         items = [item for item in self.items if not item.sums_up]
-        remarks = [(text, item) for item in items for text in item.page.cautions]
-        remarks += [(text, item) for item in items for text in item.page.notes]
+        remarks = [(text, item) for item in items for text in item.page.cautions()]
+        remarks += [(text, item) for item in items for text in item.page.cautions("note")]
         for text, item in remarks:
             # What could reverse an item's answer stands beside it already.
-            if text not in item.page.weighty:
+            if text not in item.page.cautions("alarm"):
                 about.setdefault(text, {})[item.title] = None
         return [
             f"{text} ({'; '.join(titles).replace('?;', '?')})" for text, titles in about.items()

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from thalweg.components.shells import command_line, escaped
-from thalweg.data.species import species_name
+from thalweg.components.briefing.shells import command_line, escaped
+from thalweg.data.kinds.species import species_name
 from thalweg.models.core.result import Record
 from thalweg.models.core.settings import as_text
 from thalweg.models.fitting.request import DEFAULT_SEED, Request

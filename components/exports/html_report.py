@@ -12,7 +12,7 @@ from thalweg.components.figures.changes import with_changes
 from thalweg.components.plotting.captions import WIDTH, Caption, captioned_figure
 from thalweg.components.plotting.plot import Exhibit, Listing
 from thalweg.components.plotting.theme import FONT, GREY, INK
-from thalweg.data.tables import Tables
+from thalweg.data.tables.tables import Tables
 from thalweg.data.updating.typed_rows import as_on_the_form
 from thalweg.models.core.result import Fit
 from thalweg.models.registry import ANALYSES

@@ -9,9 +9,9 @@ import pandas as pd
 from thalweg.components.figures import capture
 from thalweg.components.plotting.plot import YEAR, Axis, Exhibit, Plot, Style
 from thalweg.components.plotting.theme import BLUE, GREY, INK, ORANGE, RED, ordered_colour
-from thalweg.components.words import at_place, capital, sizes
+from thalweg.components.wording.words import at_place, capital, sizes
+from thalweg.data.kinds.species import species_name
 from thalweg.data.problems import InputError
-from thalweg.data.species import species_name
 from thalweg.models.abundance.river import sites_changed
 from thalweg.models.core.result import Fit
 from thalweg.models.survey.settings import AbundanceSettings

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from thalweg.components.plotting.plot import MEDIANS, YEAR, Axis, Exhibit, Listing, Plot
 from thalweg.components.plotting.theme import BLUE, INK, ORANGE, RED, ordered_colour, series_colour
-from thalweg.components.words import capital, percent, sizes
+from thalweg.components.wording.words import capital, percent, sizes
 from thalweg.models.core.arrays import Floats
 from thalweg.models.core.result import Fit
 from thalweg.models.growth.growth import length_at, overlap

@@ -7,7 +7,7 @@ from scipy.special import expit
 from thalweg.components.figures.diagnostics import prior_and_posterior
 from thalweg.components.plotting.plot import MEDIANS, YEAR, Axis, Exhibit, Listing, Plot
 from thalweg.components.plotting.theme import BLUE, GREY, INK, ORANGE, RED
-from thalweg.components.words import about, sizes, span
+from thalweg.components.wording.words import about, sizes, span
 from thalweg.models.core.arrays import interval
 from thalweg.models.core.result import Fit
 from thalweg.models.survey.tally import ONE_PASS

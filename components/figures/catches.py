@@ -5,7 +5,7 @@ import pandas as pd
 
 from thalweg.components.plotting.plot import Axis, Listing, Plot
 from thalweg.components.plotting.theme import BLUE, GREEN, ORANGE, PURPLE, RED
-from thalweg.components.words import capital, percent, sizes
+from thalweg.components.wording.words import capital, percent, sizes
 from thalweg.models.abundance.planning import survey_cv
 from thalweg.models.survey.tally import Survey
 

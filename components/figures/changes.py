@@ -8,7 +8,7 @@ import pandas as pd
 
 from thalweg.components.plotting.plot import YEAR, Axis, Exhibit, Listing, Plot
 from thalweg.components.plotting.theme import BLUE, BROWN, GREY
-from thalweg.data.tables import Tables
+from thalweg.data.tables.tables import Tables
 from thalweg.models.core.result import Fit
 
 MOST_NAMED, MOST_WORDS, MOST_LETTERS = 3, 5, 36

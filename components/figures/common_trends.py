@@ -6,7 +6,7 @@ import pandas as pd
 
 from thalweg.components.plotting.plot import YEAR, Axis, Exhibit, Listing, Plot
 from thalweg.components.plotting.theme import BLUE, INK, ORANGE
-from thalweg.components.words import about
+from thalweg.components.wording.words import about
 from thalweg.models.core.result import Fit
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from thalweg.components.plotting.plot import Axis, Exhibit, Listing, Plot
 from thalweg.components.plotting.theme import BLUE, GREY, INK, series_colour
-from thalweg.components.words import about, precise, whole, with_span
+from thalweg.components.wording.words import about, precise, whole, with_span
 from thalweg.models.core.arrays import Floats
 from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.registry import ANALYSES

@@ -6,7 +6,7 @@ import pandas as pd
 
 from thalweg.components.plotting.plot import YEAR, Axis, Exhibit, Listing, Plot
 from thalweg.components.plotting.theme import BLUE, GREY, INK, ORANGE, series_colour
-from thalweg.components.words import capital, signed_percent, with_span
+from thalweg.components.wording.words import capital, signed_percent, with_span
 from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.drivers.drivers import LINK
 from thalweg.models.trend.scope import OF_USUAL

@@ -8,8 +8,8 @@ from thalweg.components.figures import covariates
 from thalweg.components.figures.covariates import SHARE, model_rows
 from thalweg.components.plotting.plot import YEAR, Axis, Exhibit, Plot
 from thalweg.components.plotting.theme import GREY, INK, ORANGE, RED, SKY, species_colour
-from thalweg.components.words import sizes
-from thalweg.data.species import species_name
+from thalweg.components.wording.words import sizes
+from thalweg.data.kinds.species import species_name
 from thalweg.models.core.result import Fit
 from thalweg.models.entrainment.entrainment import ALL, NONE
 from thalweg.models.entrainment.same_sizes import is_scaled

@@ -5,7 +5,7 @@ from scipy.special import expit
 
 from thalweg.components.plotting.plot import MEDIANS, YEAR, Axis, Exhibit, Plot
 from thalweg.components.plotting.theme import BLUE, INK, ORANGE, ordered_colour, series_colour
-from thalweg.components.words import capital
+from thalweg.components.wording.words import capital
 from thalweg.models.core.result import Fit
 from thalweg.models.indexing.site_fidelity import BIN_MM, standardised
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from thalweg.components.plotting.plot import MEDIANS, YEAR, Axis, Exhibit, Listing, Plot
 from thalweg.components.plotting.theme import BLUE, GREEN, GREY, ORANGE, series_colour
-from thalweg.components.words import (
+from thalweg.components.wording.words import (
     about,
     capital,
     chance,
@@ -19,7 +19,7 @@ from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.options.choices import Option
 from thalweg.models.options.decision import GOAL, IF_IT_STOPS
 from thalweg.models.options.goals import Goal
-from thalweg.models.options.plan import ANY, YEARS, Plan
+from thalweg.models.options.plan import ANY, YEARS, Projection
 
 AHEAD = Axis("Years from now")
 MOST_UNKNOWNS = 4
@@ -132,7 +132,7 @@ def trade_offs(table: pd.DataFrame) -> list[Plot]:
     return plots
 
 
-def one_option(plan: Plan, option: Option) -> Plot:
+def one_option(plan: Projection, option: Option) -> Plot:
     guide = f"{MEDIANS} The bands hold good and poor years too, which both paths share."
     axis = Axis("Spawners against today's usual number", "percent")
     plot = Plot("projection", f"The next {YEARS} years", guide, AHEAD, axis)

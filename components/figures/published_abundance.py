@@ -4,8 +4,8 @@ import pandas as pd
 
 from thalweg.components.plotting.plot import YEAR, Axis, Plot
 from thalweg.components.plotting.theme import species_colour
-from thalweg.components.words import capital, sizes
-from thalweg.data.species import of_species, species_in, species_name
+from thalweg.components.wording.words import capital, sizes
+from thalweg.data.kinds.species import of_species, species_in, species_name
 
 
 def annual_estimates(annual: pd.DataFrame, species: str, size_class: str, unit: str) -> Plot:

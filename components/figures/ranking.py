@@ -8,12 +8,12 @@ import pandas as pd
 from thalweg.components.figures.options import worded
 from thalweg.components.plotting.plot import Axis, Bar, Listing, Plot
 from thalweg.components.plotting.theme import series_colour
-from thalweg.components.units import Units
-from thalweg.components.words import about, capital, chance, percent, signed_percent, whole
+from thalweg.components.units.units import Units
+from thalweg.components.wording.words import about, capital, chance, percent, signed_percent, whole
 from thalweg.models.core.result import Estimate
 from thalweg.models.options import decision, levers
 from thalweg.models.options.choices import Option
-from thalweg.models.options.plan import ANY, YEARS, Plan
+from thalweg.models.options.plan import ANY, YEARS, Projection
 
 # A smaller loss of catch or harvest is not worth naming.
 LEAST_GIVEN_UP = 0.05
@@ -21,7 +21,7 @@ LEAST_GIVEN_UP = 0.05
 LONGEST_BAR = 4
 
 
-def _at_the_canal(option: Option, plan: Plan, units: Units) -> list[str]:
+def _at_the_canal(option: Option, plan: Projection, units: Units) -> list[str]:
     today, parts = plan.today, []
     is_today = option is today.option
     flow = today.flow_m3s if is_today else option.canal_flow_m3s
@@ -64,13 +64,13 @@ def _by_anglers(option: Option, today: Option, units: Units) -> list[str]:
     return parts
 
 
-def what_it_is(option: Option, plan: Plan, units: Units) -> str:
+def what_it_is(option: Option, plan: Projection, units: Units) -> str:
     """What it does differently from today."""
     parts = [*_at_the_canal(option, plan, units), *_by_anglers(option, plan.today.option, units)]
     return capital("; ".join(parts) or "as now")
 
 
-def given_up(option: Option, plan: Plan, units: Units) -> str:
+def given_up(option: Option, plan: Projection, units: Units) -> str:
     parts, flow = [], plan.today.flow_m3s
     if flow and option.canal_flow_m3s is not None and option.canal_flow_m3s < flow:
         parts.append(f"{units.amount(flow - option.canal_flow_m3s, 'm³/s', '.3g')} of water")
@@ -89,7 +89,7 @@ def _gain_bars(gains: Sequence[Estimate]) -> list[Bar]:
     return [Bar(*ends, -least / (most - least)) for ends in zip(lower, upper, median, strict=True)]
 
 
-def _chances(plan: Plan, options: Sequence[Option]) -> dict[str, list[float]]:
+def _chances(plan: Projection, options: Sequence[Option]) -> dict[str, list[float]]:
     """By heading, each option's chance of the first goal. The decision table has the others."""
     if (goal := decision.first_goal(plan)) is None:
         return {}
@@ -102,7 +102,7 @@ def _chances(plan: Plan, options: Sequence[Option]) -> dict[str, list[float]]:
     }
 
 
-def ranked(plan: Plan, options: Sequence[Option], units: Units) -> Listing:
+def ranked(plan: Projection, options: Sequence[Option], units: Units) -> Listing:
     gains = [Estimate.of(plan.ratio(option, "spawners", ANY)) for option in options]
     words = pd.DataFrame({"Option": [option.name for option in options]})
     words["What it is"] = [what_it_is(option, plan, units) for option in options]
@@ -130,7 +130,7 @@ def ranked(plan: Plan, options: Sequence[Option], units: Units) -> Listing:
     return Listing("ranking", "The options, best first", guide, words, True, numbers, bars)
 
 
-def by_strength(plan: Plan) -> list[Plot]:
+def by_strength(plan: Projection) -> list[Plot]:
     """None where there is no lever to pull."""
     if not (found := levers.levers_of(plan.today)):
         return []

@@ -4,10 +4,10 @@ import pandas as pd
 
 from thalweg.components.plotting.plot import YEAR, Axis, Listing, Plot
 from thalweg.components.plotting.theme import INK
-from thalweg.components.words import capital
+from thalweg.components.wording.words import capital
 from thalweg.data.kinds import in_words
-from thalweg.data.species import of_species
-from thalweg.data.tables import Table
+from thalweg.data.kinds.species import of_species
+from thalweg.data.tables.tables import Table
 from thalweg.models.survey.textbook import LIMITS
 
 NAME, UNTIL = "meanwhile", "Until the model is fitted."

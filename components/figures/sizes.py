@@ -5,7 +5,7 @@ import numpy as np
 from thalweg.components.figures.ages import FISH, LENGTH, by_year, mark_usual
 from thalweg.components.plotting.plot import MEDIANS, YEAR, Axis, Exhibit, Listing, Plot
 from thalweg.components.plotting.theme import BLUE, GREEN, GREY, INK, ORANGE, RED, ordered_colour
-from thalweg.components.words import capital, sizes
+from thalweg.components.wording.words import capital, sizes
 from thalweg.models.core.arrays import normal_density
 from thalweg.models.core.result import Fit
 from thalweg.models.growth.condition import BOW_CURVE, yearly_condition

@@ -17,7 +17,7 @@ from thalweg.components.plotting.theme import (
     SKY,
     series_colour,
 )
-from thalweg.components.words import about, precise, span
+from thalweg.components.wording.words import about, precise, span
 from thalweg.models.core.arrays import Floats
 from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.stock_recruit import curves

@@ -9,7 +9,7 @@ import pandas as pd
 from thalweg.components.figures.trend import mark_status, standing
 from thalweg.components.plotting.plot import MEDIANS, YEAR, Axis, Exhibit, Listing, Plot
 from thalweg.components.plotting.theme import INK
-from thalweg.components.words import capital, signed_percent, with_span
+from thalweg.components.wording.words import capital, signed_percent, with_span
 from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.trend.status import Status, status_in
 

@@ -13,7 +13,7 @@ from thalweg.components.plotting.theme import (
     SERIES,
     species_colour,
 )
-from thalweg.data.species import species_name
+from thalweg.data.kinds.species import species_name
 from thalweg.models.core.result import Fit
 from thalweg.models.summaries.measures import FEW_FISH
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from thalweg.components.plotting.plot import Listing
-from thalweg.components.words import Format, percent, whole
-from thalweg.data.species import species_name
+from thalweg.components.wording.words import Format, percent, whole
+from thalweg.data.kinds.species import species_name
 from thalweg.models.summaries.measures import FEW_FISH
 
 SMALL, NONE = "*", "–"

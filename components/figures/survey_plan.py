@@ -7,8 +7,8 @@ import pandas as pd
 
 from thalweg.components.plotting.plot import Axis, Bar, Exhibit, Listing, Plot
 from thalweg.components.plotting.theme import series_colour
-from thalweg.components.words import chance, sizes
-from thalweg.data.species import species_name
+from thalweg.components.wording.words import chance, sizes
+from thalweg.data.kinds.species import species_name
 from thalweg.models.core.result import Fit
 from thalweg.models.survey_plan.designs import POWER
 

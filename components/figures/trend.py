@@ -1,12 +1,8 @@
 """Figures of the trend."""
 
-from collections.abc import Mapping
-
 import numpy as np
-import pandas as pd
 
 from thalweg.components.figures.diagnostics import density
-from thalweg.components.glance import Standing, Tone
 from thalweg.components.plotting.plot import YEAR, Axis, Exhibit, Plot
 from thalweg.components.plotting.theme import (
     GREEN,
@@ -14,14 +10,13 @@ from thalweg.components.plotting.theme import (
     INK,
     ORANGE,
     RED,
-    series_colour,
     species_colour,
 )
-from thalweg.components.words import at_place, capital, sizes
-from thalweg.data.species import species_name
+from thalweg.components.wording.glance import Standing, Tone
+from thalweg.components.wording.words import at_place, capital, sizes
+from thalweg.data.kinds.species import species_name
 from thalweg.models.abundance import index
 from thalweg.models.core.result import Fit
-from thalweg.models.trend.detection import POWER
 from thalweg.models.trend.published import PUBLISHED_TRENDS, is_about_the_bow
 from thalweg.models.trend.status import Status, status_of
 
@@ -197,19 +192,4 @@ def left_out(fit: Fit) -> Plot:
     plot.estimates("Without that year", fit.table("left_out")["year"], fit.table("left_out"))
     plot.level("With all", fit.value("percent_per_year").median / 100, colour=ORANGE, light=True)
     plot.level("No change", 0)
-    return plot
-
-
-def detection(chances: Mapping[str, pd.Series]) -> Plot:
-    guide = "The chance that the trend's 95% interval would lie wholly below zero."
-    plot = Plot(
-        "detection",
-        "Detecting a decline",
-        guide,
-        Axis("Further years"),
-        Axis("Chance of detecting it", "percent", limits=(0, 1.03)),
-    )
-    for i, (name, chance) in enumerate(chances.items()):
-        plot.add("line", name, chance.index, chance, colour=series_colour(i))
-    plot.level("80%", POWER, light=True)
     return plot

@@ -1,13 +1,10 @@
 """Figures of what a change in canal flow would do, and of studies that would measure it."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from thalweg.components.figures.covariates import SHARE, axis_of
 from thalweg.components.plotting.plot import Axis, Plot
 from thalweg.components.plotting.theme import GREY, INK, ORANGE, RED
-from thalweg.models.core.arrays import Floats, interval
 from thalweg.models.entrainment import published_curve
 from thalweg.models.entrainment.covariates import FLOW
 from thalweg.models.entrainment.study_design import tag_study_cv
@@ -32,15 +29,6 @@ def flow_curve(case: FlowChange, limit: float) -> Plot:
     for series, flow, colour in (("Today", case.baseline, INK), ("Chosen", case.flow, RED)):
         share = np.median(curve.at(flow, case.any_year))
         plot.add("points", series, [flow], [share], colour=colour, light=series == "Today")
-    return plot
-
-
-def side_by_side(
-    name: str, title: str, among: str, axis: Axis, draws: Mapping[str, Floats]
-) -> Plot:
-    plot = Plot(name, title, "Medians with 95% intervals.", Axis(among, "category"), axis)
-    median, lower, upper = np.transpose([interval(values) for values in draws.values()])
-    plot.add("points", axis.title, list(draws), median, lower, upper)
     return plot
 
 

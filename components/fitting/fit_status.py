@@ -20,11 +20,11 @@ from dash import (
     set_props,
 )
 
+from thalweg.components.access.roles import can_edit, require_editor
 from thalweg.components.layout.cards import attributes, banner
 from thalweg.components.layout.controls import Node
-from thalweg.components.page import Page
-from thalweg.components.roles import can_edit, require_editor
-from thalweg.data.home import check_room
+from thalweg.components.views.page import Page
+from thalweg.data.files.home import check_room
 from thalweg.data.problems import InputError
 from thalweg.models.fitting import durations, store
 from thalweg.models.fitting.readiness import check

@@ -4,24 +4,24 @@ import json
 from contextlib import suppress
 from typing import Any
 
-from thalweg.components.page import Page
-from thalweg.components.tab import View
+from thalweg.components.views.page import Page
+from thalweg.components.views.tab import View
+from thalweg.data.files.file_store import FileStore
 from thalweg.data.problems import listed
-from thalweg.data.shelf import Shelf
 from thalweg.models.core.result import Fit, Record
 from thalweg.models.fitting import store
 from thalweg.models.fitting.request import Request, is_current
 
 
 def _get(place: str, otherwise: Any) -> Any:
-    return json.loads(kept) if (kept := Shelf("shown").get(place)) else otherwise
+    return json.loads(kept) if (kept := FileStore("shown").get(place)) else otherwise
 
 
 def _set(place: str, value: object) -> None:
     # A full disk must not stop anyone from looking.
     with suppress(OSError):
         if _get(place, None) != value:
-            Shelf("shown").set(place, json.dumps(value).encode())
+            FileStore("shown").set(place, json.dumps(value).encode())
 
 
 def remember_fit(workspace: str, fit: Fit) -> None:

@@ -5,8 +5,6 @@ from collections.abc import Iterable, Sequence
 
 from dash import dcc, html
 
-from thalweg.components.chips import Chip
-from thalweg.components.filters import Control, Query
 from thalweg.components.layout.cards import (
     attributes,
     exhibit_card,
@@ -16,8 +14,10 @@ from thalweg.components.layout.cards import (
 )
 from thalweg.components.layout.controls import Node, main_slider
 from thalweg.components.layout.links import carried, link
-from thalweg.components.page import Page
 from thalweg.components.plotting.plot import Exhibit
+from thalweg.components.views.chips import Chip
+from thalweg.components.views.filters import Control, Query
+from thalweg.components.views.page import Page
 from thalweg.data.problems import plural
 
 MOST_NUMBERS, MOST_FURTHER_FIGURES, MOST_LINES = 4, 4, 60
@@ -29,7 +29,7 @@ def first_sentence(text: str) -> str:
 
 def alarm_lines(pages: Iterable[Page]) -> list[Node]:
     """The rest of each is under "What this rests on"."""
-    lines = dict.fromkeys(first_sentence(text) for page in pages for text in page.weighty)
+    lines = dict.fromkeys(first_sentence(text) for page in pages for text in page.cautions("alarm"))
     return [html.P(line, className="alarm") for line in lines]
 
 
@@ -42,11 +42,13 @@ def _at_most(lines: Iterable[str]) -> list[str]:
 
 
 def rests_on(pages: Sequence[Page]) -> Node:
-    cautions = list(dict.fromkeys(caution for page in pages for caution in page.cautions))
+    cautions = list(dict.fromkeys(caution for page in pages for caution in page.cautions()))
     sources = [source for page in pages for source in page.sources]
     sections = {
         "Cautions": cautions,
-        "Good to know": [note for page in pages for note in page.notes if note not in cautions],
+        "Good to know": [
+            note for page in pages for note in page.cautions("note") if note not in cautions
+        ],
         "Assumptions": [assumption for page in pages for assumption in page.assumptions],
         "Sources": [str(source) for source in sources],
     }

@@ -7,11 +7,11 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
-from thalweg.components.glance import SHAPES, KeyNumber, Standing
 from thalweg.components.layout.controls import Node
 from thalweg.components.plotting import render
 from thalweg.components.plotting.captions import Caption
 from thalweg.components.plotting.plot import Bar, Exhibit, Listing, Plot
+from thalweg.components.wording.glance import SHAPES, KeyNumber, Standing
 
 MOST_ROWS_SHOWN = 300
 

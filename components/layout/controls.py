@@ -8,7 +8,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, ClientsideFunction, Input, Output, clientside_callback, dcc, html
 
-from thalweg.components.filters import Control, in_sight
+from thalweg.components.views.filters import Control, in_sight
 
 # A Dash component, or a list of them. Their libraries give no usable types.
 type Node = Any

@@ -8,7 +8,6 @@ from dash.exceptions import PreventUpdate
 
 from thalweg.components.figures import diagnostics
 from thalweg.components.figures.catalogue import caption_of
-from thalweg.components.glance import KeyNumber
 from thalweg.components.layout.cards import (
     attributes,
     banner,
@@ -18,7 +17,8 @@ from thalweg.components.layout.cards import (
 )
 from thalweg.components.layout.controls import Node
 from thalweg.components.layout.links import link
-from thalweg.components.words import whole
+from thalweg.components.wording.glance import KeyNumber
+from thalweg.components.wording.words import whole
 from thalweg.models.core.result import Fit
 from thalweg.models.fitting import store
 

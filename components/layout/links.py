@@ -5,7 +5,7 @@ from urllib.parse import urlencode
 
 from dash import get_relative_path
 
-from thalweg.components.page import Query
+from thalweg.components.views.page import Query
 
 # Besides model settings, these follow the user from tab to tab.
 CARRIED: tuple[str, ...] = (

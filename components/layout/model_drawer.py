@@ -9,11 +9,11 @@ import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update, set_props
 from dash.exceptions import PreventUpdate
 
-from thalweg.components.chips import Chip
-from thalweg.components.labels import in_labels
+from thalweg.components.access.roles import can_edit
 from thalweg.components.layout.cards import attributes, banner
 from thalweg.components.layout.controls import Node
-from thalweg.components.roles import can_edit
+from thalweg.components.views.chips import Chip
+from thalweg.components.wording.labels import in_labels
 from thalweg.data.problems import InputError
 from thalweg.models.core.settings import Settings, as_text
 from thalweg.models.registry import find_analysis

@@ -11,8 +11,8 @@ from thalweg.components.plotting import render
 from thalweg.components.plotting.plot import Exhibit, Plot
 from thalweg.components.plotting.theme import GREY
 from thalweg.components.plotting.traces import text
-from thalweg.data.csv_text import to_csv
-from thalweg.data.tables import Source
+from thalweg.data.files.csv_text import to_csv
+from thalweg.data.tables.tables import Source
 
 WIDTH = 1100
 MOST_NAME_CHARACTERS = 100

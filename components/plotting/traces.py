@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from thalweg.components.plotting.plot import Axis, Layer, Plot
 from thalweg.components.plotting.theme import BLUE, INK, RED, faded
-from thalweg.components.words import about
+from thalweg.components.wording.words import about
 
 type Trace = dict[str, Any]
 

@@ -11,13 +11,13 @@ from datetime import date
 
 import pandas as pd
 
-from thalweg.data.csv_text import to_csv
 from thalweg.data.fetching.download import station_records
 from thalweg.data.fetching.faults import ServiceError
 from thalweg.data.fetching.series import coverage_warnings, fullest_series
 from thalweg.data.fetching.services import Service, service_of
+from thalweg.data.files.csv_text import to_csv
 from thalweg.data.problems import InputError, quoted
-from thalweg.data.tables import Tables
+from thalweg.data.tables.tables import Tables
 
 MOST_STATIONS = 20
 EARLIEST_YEAR = 1850

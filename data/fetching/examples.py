@@ -16,9 +16,9 @@ from thalweg.data.fetching import allowed
 from thalweg.data.fetching.download import checked_file
 from thalweg.data.fetching.faults import ServiceError
 from thalweg.data.fetching.services import Website
+from thalweg.data.files.file_store import FileStore
 from thalweg.data.problems import InputError
-from thalweg.data.shelf import Shelf
-from thalweg.data.tables import Source
+from thalweg.data.tables.tables import Source
 
 GITHUB = Website(
     name="GitHub", url="https://raw.githubusercontent.com", url_variable="THALWEG_EXAMPLES_URL"
@@ -94,7 +94,7 @@ class RealExample:
 
     def content(self) -> bytes:
         """Return the user's file. It is downloaded unless the home folder has a sound copy."""
-        kept = Shelf("examples")
+        kept = FileStore("examples")
         if (content := kept.get(self.file)) is None:
             content = self.lay_out(self._download())
             kept.set(self.file, content)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from thalweg.data.kinds.common import LATITUDE, LONGITUDE, SITE, SPECIES, STREAM, YEAR
-from thalweg.data.schema import Column, Kind
+from thalweg.data.kinds.schema import Column, Kind
 
 STOCK_RECRUIT = Kind(
     "stock_recruit",

@@ -11,7 +11,7 @@ from thalweg.data.kinds.common import (
     YEAR,
 )
 from thalweg.data.kinds.fish import ABUNDANCE, CAPTURES
-from thalweg.data.schema import Column, Kind
+from thalweg.data.kinds.schema import Column, Kind
 
 SALVAGE = Kind(
     "salvage",

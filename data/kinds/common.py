@@ -1,6 +1,6 @@
 """Units and columns that several kinds of table share."""
 
-from thalweg.data.schema import Column
+from thalweg.data.kinds.schema import Column
 
 _PER = {"km": 1.0, "100m": 10.0, "300m": 1 / 0.3, "mile": 1 / 1.609344, "1000ft": 1 / 0.3048}
 PER_KM = {

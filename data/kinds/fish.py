@@ -18,7 +18,7 @@ from thalweg.data.kinds.common import (
     YEAR,
     YEARS,
 )
-from thalweg.data.schema import Column, Kind
+from thalweg.data.kinds.schema import Column, Kind
 
 SEASON = Column("season", "text", "Which of a year's surveys", "survey season, sampling season")
 

@@ -12,7 +12,7 @@ from thalweg.data.kinds.common import (
     STREAM,
     YEAR,
 )
-from thalweg.data.schema import Column, Kind
+from thalweg.data.kinds.schema import Column, Kind
 
 METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048}
 RIVER = Column("river", "text", "Name of the river", "stream, waterbody")

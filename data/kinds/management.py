@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from thalweg.data.kinds.common import M3S, MM, PER_KM, SITE, SPECIES, STREAM, YEAR, YEARS
-from thalweg.data.schema import Column, Kind
+from thalweg.data.kinds.schema import Column, Kind
 
 SHARE = {"share": 1.0, "fraction": 1.0, "%": 0.01, "percent": 0.01}
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from thalweg.data.kinds.common import LATITUDE, LONGITUDE, STREAM
-from thalweg.data.schema import Column, Kind
+from thalweg.data.kinds.schema import Column, Kind
 
 RIVERS = Kind(
     "rivers",

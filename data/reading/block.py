@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
+from thalweg.data.kinds.schema import Kind
 from thalweg.data.problems import Problem, ProblemKind, Severity
 from thalweg.data.reading.grids import Grid
-from thalweg.data.schema import Kind
 
 
 @dataclass(eq=False)

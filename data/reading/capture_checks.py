@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from thalweg.data.fish import impossible, uncounted
 from thalweg.data.problems import listed, quoted
 from thalweg.data.reading.block import Block
 from thalweg.data.reading.choices import plain, words
 from thalweg.data.reading.columns import Match
-from thalweg.data.tags import tag_findings
+from thalweg.data.tables.fish import impossible, uncounted
+from thalweg.data.tables.tags import tag_findings
 
 type Matches = Mapping[str, Match]
 

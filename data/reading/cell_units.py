@@ -3,8 +3,8 @@
 import re
 from collections.abc import Mapping
 
+from thalweg.data.kinds.schema import Column
 from thalweg.data.reading.choices import plain
-from thalweg.data.schema import Column
 
 _FIGURES = re.compile(r"[<>≤≥=\s]*[-+]?[\d.,' ]*\d")
 _BOUND = re.compile(r"(>=?|≥|<=?|≤)\s*(\d.*)")

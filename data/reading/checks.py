@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from thalweg.data.fish import says_per_km
+from thalweg.data.kinds.schema import Kind
 from thalweg.data.problems import listed
 from thalweg.data.reading.block import Block
 from thalweg.data.reading.capture_checks import (
@@ -20,7 +20,7 @@ from thalweg.data.reading.management_checks import check_goals, check_life_histo
 from thalweg.data.reading.stream_column import warn_of_lookalikes
 from thalweg.data.reading.titles import says_area
 from thalweg.data.reading.values import without_blanks
-from thalweg.data.schema import Kind
+from thalweg.data.tables.fish import says_per_km
 
 MAX_PLAUSIBLE_SITE_KM = 25
 MAX_PLAUSIBLE_M3S = 1000

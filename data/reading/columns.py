@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
+from thalweg.data.kinds.schema import Column, Kind
 from thalweg.data.reading.choices import (
     DATE_ORDERS,
     DECIMAL_MARKS,
@@ -15,7 +16,6 @@ from thalweg.data.reading.choices import (
     words,
 )
 from thalweg.data.reading.titles import rate_in
-from thalweg.data.schema import Column, Kind
 
 # From this rank on, a match is a guess, and gives way if the column cannot be read.
 GUESS = 100

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from thalweg.data.kinds.fish import CAPTURES
+from thalweg.data.kinds.schema import Kind
 from thalweg.data.problems import quoted
 from thalweg.data.reading.block import Block
 from thalweg.data.reading.cell_units import short_unit
@@ -12,7 +13,6 @@ from thalweg.data.reading.counts import settle_count
 from thalweg.data.reading.dates import WATER_YEAR, calendar_year, date_parts, joined_date, years_of
 from thalweg.data.reading.titles import rate_in, unit_in_title
 from thalweg.data.reading.values import without_blanks
-from thalweg.data.schema import Kind
 
 
 def use_companions(block: Block, kind: Kind, choices: Choices) -> None:

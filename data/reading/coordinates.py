@@ -13,8 +13,8 @@ from thalweg.data.problems import quoted
 from thalweg.data.reading.block import Block
 from thalweg.data.reading.choices import plain, words
 from thalweg.data.reading.columns import Match
+from thalweg.data.reading.utm import from_utm
 from thalweg.data.reading.values import without_blanks
-from thalweg.data.utm import from_utm
 
 COORDINATES = ("latitude", "longitude")
 # A position is mended if it is farther than this from the others, and would then be this near.

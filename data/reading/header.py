@@ -12,6 +12,7 @@ from thalweg.data.kinds import KINDS
 from thalweg.data.kinds.annual import COUNTS
 from thalweg.data.kinds.fish import HISTORIES
 from thalweg.data.kinds.maps import RIVERS
+from thalweg.data.kinds.schema import NUMERIC, Kind
 from thalweg.data.problems import listed
 from thalweg.data.reading.block import Block
 from thalweg.data.reading.choices import Choices, column_name, plain
@@ -19,7 +20,6 @@ from thalweg.data.reading.columns import Match, match_headings, matched_names
 from thalweg.data.reading.dates import date_parts
 from thalweg.data.reading.grids import Grid
 from thalweg.data.reading.sums import drop_sums
-from thalweg.data.schema import NUMERIC, Kind
 
 _SUMMARY = r"(?i)(grand |sub-?)?(totals?|sum|average|mean)\s*:?"
 _UNITS = {plain(u) for kind in KINDS.values() for c in kind.columns for u in c.units} | {"years"}

@@ -17,7 +17,7 @@ from thalweg.data.kinds.maps import RIVERS
 from thalweg.data.problems import Problem
 from thalweg.data.reading.choices import plain
 from thalweg.data.reading.grids import Grid, as_cells, refusal
-from thalweg.data.rivers import thinned
+from thalweg.data.tables.rivers import thinned
 
 MAP_SUFFIXES = (".geojson", ".kml", ".kmz")
 _OTHER_FORMATS = {".shp": "a shapefile", ".gpkg": "a GeoPackage", ".gpx": "a GPX file"}

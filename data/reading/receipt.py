@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from thalweg.data.fish import uncounted
+from thalweg.data.kinds.species import species_name
 from thalweg.data.problems import listed, plural
 from thalweg.data.reading.block import Block
 from thalweg.data.reading.columns import Match, known_unit
-from thalweg.data.species import species_name
-from thalweg.data.tables import Table
+from thalweg.data.tables.fish import uncounted
+from thalweg.data.tables.tables import Table
 
 MOST_LISTED = 12
 

@@ -6,6 +6,8 @@ from dataclasses import replace
 
 import pandas as pd
 
+from thalweg.data.kinds.schema import Kind
+from thalweg.data.kinds.species import species_code
 from thalweg.data.problems import listed, quoted
 from thalweg.data.reading.block import Block
 from thalweg.data.reading.choices import Choices, column_name, plain
@@ -14,8 +16,6 @@ from thalweg.data.reading.dates import parse_date
 from thalweg.data.reading.grids import Grid, as_cells, refusal
 from thalweg.data.reading.numbers import parse_number
 from thalweg.data.reading.values import without_blanks
-from thalweg.data.schema import Kind
-from thalweg.data.species import species_code
 
 NOT_KEPT = "not among the rows to keep"
 # In a value to fill in: the name of the sheet.

@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from thalweg.data.csv_text import unguard
+from thalweg.data.files.csv_text import unguard
 from thalweg.data.reading.block import Block
 from thalweg.data.reading.choices import plain, words
 from thalweg.data.reading.columns import Match
 from thalweg.data.reading.values import without_blanks
-from thalweg.data.stream_names import folded, lookalikes, may_be_one, taken_as_one
+from thalweg.data.tables.stream_names import folded, lookalikes, may_be_one, taken_as_one
 
 # What a column of measurements is called, where the user headed it "stream".
 OWN_STREAM_VARIABLE = "stream (variable)"

@@ -4,8 +4,9 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from thalweg.data.csv_text import unguard
+from thalweg.data.files.csv_text import unguard
 from thalweg.data.kinds import KINDS
+from thalweg.data.kinds.schema import NUMERIC, Column, Kind
 from thalweg.data.problems import InputError, Problem, listed, plural, quoted
 from thalweg.data.reading.block import Block
 from thalweg.data.reading.cell_units import unit_of_cells
@@ -24,8 +25,7 @@ from thalweg.data.reading.stream_column import OWN_STREAM_VARIABLE, names_no_str
 from thalweg.data.reading.titles import says_area
 from thalweg.data.reading.unused import warn_of_unused
 from thalweg.data.reading.values import ColumnReader, blank_column, without_blanks
-from thalweg.data.schema import NUMERIC, Column, Kind
-from thalweg.data.tables import LENGTH_TYPE, Source, Table
+from thalweg.data.tables.tables import LENGTH_TYPE, Source, Table
 
 # What a whole file can have one value of.
 FILLABLE = ("year", "date", "site", "canal", "length_km", "reader", "spawn_year")

@@ -5,8 +5,10 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from thalweg.data.csv_text import unguard
-from thalweg.data.origin import origin_named
+from thalweg.data.files.csv_text import unguard
+from thalweg.data.kinds.origin import origin_named
+from thalweg.data.kinds.schema import NUMERIC, Column, Kind
+from thalweg.data.kinds.species import species_code
 from thalweg.data.problems import Severity, listed, quoted
 from thalweg.data.reading.block import Block
 from thalweg.data.reading.cell_units import split_bound, split_unit
@@ -15,8 +17,6 @@ from thalweg.data.reading.columns import GUESS, Match, known_unit
 from thalweg.data.reading.dates import parse_date, possible_orders
 from thalweg.data.reading.numbers import is_ambiguous, parse_number, proven_mark
 from thalweg.data.reading.titles import multiplier
-from thalweg.data.schema import NUMERIC, Column, Kind
-from thalweg.data.species import species_code
 
 BLANKS = ("na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "–", "—", ".", "<na>", "\\n")
 _FLAGS = dict.fromkeys(("yes", "y", "true", "t", "1", "1.0", "x", "r", "oui"), True)

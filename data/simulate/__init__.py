@@ -4,7 +4,7 @@ import pandas as pd
 
 from thalweg.data.kinds import KINDS
 from thalweg.data.reading.values import typed_frame
-from thalweg.data.tables import Source, Table
+from thalweg.data.tables.tables import Source, Table
 
 
 def simulated(kind: str, frame: pd.DataFrame, what: str = "") -> Table:

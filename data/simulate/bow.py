@@ -9,7 +9,7 @@ import pandas as pd
 
 from thalweg.data.simulate import simulated
 from thalweg.data.simulate.survey import OLDEST, Population, Year, fish_survey, survey_tables
-from thalweg.data.tables import Tables
+from thalweg.data.tables.tables import Tables
 
 PUBLISHED = Path(__file__).parents[1] / "examples"
 WHAT = "Bow survey, built to match the reports and so confirming nothing"

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.special import logit, ndtr
 
 from thalweg.data.simulate import simulated
-from thalweg.data.tables import Table, Tables
+from thalweg.data.tables.tables import Table, Tables
 
 YEARS = np.arange(2000, 2024)
 WHAT = "Bow flows, built to match the report"

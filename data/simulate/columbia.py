@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import expit
 
 from thalweg.data.simulate import simulated
-from thalweg.data.tables import Tables
+from thalweg.data.tables.tables import Tables
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from thalweg.data.simulate import simulated
 from thalweg.data.simulate.trend import runs
-from thalweg.data.tables import Table, Tables
+from thalweg.data.tables.tables import Table, Tables
 
 WHAT = "region with a restoration"
 

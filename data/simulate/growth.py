@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from thalweg.data.simulate import simulated
-from thalweg.data.tables import Tables
+from thalweg.data.tables.tables import Tables
 
 # Error at age zero, its change per year of age, and the SD of repeated readings.
 READERS = {"Reader A": (1.295, -0.095, 0.38), "Reader B": (1.121, -0.131, 0.51)}

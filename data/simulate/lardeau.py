@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.special import expit, logit
 
 from thalweg.data.simulate import simulated
-from thalweg.data.tables import Table, Tables
+from thalweg.data.tables.tables import Table, Tables
 
 # Log fish per m.
 YEARS = {2006: -0.208, 2007: -1.092, 2008: -0.777, 2009: -1.059, 2010: -1.029}

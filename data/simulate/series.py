@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from thalweg.data.simulate import simulated
-from thalweg.data.tables import Table, Tables
+from thalweg.data.tables.tables import Table, Tables
 
 # The Columbia report's estimates.
 SIGMA_TREND, SIGMA = 0.363, 0.783

@@ -6,7 +6,7 @@ from scipy.special import expit
 
 from thalweg.data.simulate import simulated
 from thalweg.data.simulate.trend import runs
-from thalweg.data.tables import Tables
+from thalweg.data.tables.tables import Tables
 
 
 def simulate_broods(

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import expit, logit
 
 from thalweg.data.simulate import simulated
-from thalweg.data.tables import Tables
+from thalweg.data.tables.tables import Tables
 
 BIN_MM = 50
 OLDEST = 9

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from thalweg.data.simulate import simulated
-from thalweg.data.tables import Tables
+from thalweg.data.tables.tables import Tables
 
 
 def runs(years: np.ndarray, autocorrelation: float, rng: np.random.Generator) -> np.ndarray:

@@ -6,20 +6,20 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from thalweg.data.csv_text import to_csv
-from thalweg.data.fish import impossible, uncounted
+from thalweg.data.files.csv_text import to_csv
 from thalweg.data.kinds import KINDS
-from thalweg.data.overlap import filled, hashed, key_of, spelled_like
 from thalweg.data.problems import InputError, Problem, quoted
 from thalweg.data.reading.choices import Choices
 from thalweg.data.reading.reader import read_file
 from thalweg.data.reading.table import Reading
 from thalweg.data.reading.values import without_blanks
-from thalweg.data.table_warnings import after_edits, with_warnings, without_advice
-from thalweg.data.tables import Source, Table, Tables
+from thalweg.data.tables.fish import impossible, uncounted
+from thalweg.data.tables.overlap import filled, hashed, key_of, spelled_like
+from thalweg.data.tables.table_warnings import after_edits, with_warnings, without_advice
+from thalweg.data.tables.tables import Source, Table, Tables
 from thalweg.data.updating import following
 from thalweg.data.updating.preview import counts_fish
-from thalweg.data.workspaces import CORRECTED, Update
+from thalweg.data.workspaces.workspaces import CORRECTED, Update
 
 # Where a warning about a file names the file, one about a typed value has this.
 CORRECTION = "A correction"

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from thalweg.data.overlap import seasons_in
 from thalweg.data.problems import listed
-from thalweg.data.table_warnings import after_edits
-from thalweg.data.tables import Table
+from thalweg.data.tables.overlap import seasons_in
+from thalweg.data.tables.table_warnings import after_edits
+from thalweg.data.tables.tables import Table
 from thalweg.data.updating.site_lengths import VISIT, among, places, surveys, without_fish, years
 
 

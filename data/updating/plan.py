@@ -1,6 +1,6 @@
 """What Accept would do to a workspace's tables, and what must be asked first.
 
-The preview and Accept are both made from one `Plan`, so what is stored is what was shown.
+The preview and Accept are both made from one `UpdatePlan`, so what is stored is what was shown.
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -9,16 +9,15 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 from pydantic import BaseModel
 
-from thalweg.data import storage
-from thalweg.data.across_tables import with_only_stream
-from thalweg.data.combine import check_same_measure, joined
 from thalweg.data.kinds import KINDS
-from thalweg.data.overlap import filled, hashed, spelled_like, visit_names
+from thalweg.data.kinds.species import species_code
+from thalweg.data.merging.across_tables import with_only_stream
+from thalweg.data.merging.combine import check_same_measure, joined
 from thalweg.data.problems import InputError, listed
 from thalweg.data.reading.values import typed_frame
-from thalweg.data.species import species_code
-from thalweg.data.table_warnings import carried_over
-from thalweg.data.tables import LENGTH_TYPE, Table, Tables
+from thalweg.data.tables.overlap import filled, hashed, spelled_like, visit_names
+from thalweg.data.tables.table_warnings import carried_over
+from thalweg.data.tables.tables import LENGTH_TYPE, Table, Tables
 from thalweg.data.updating import following, site_lengths
 from thalweg.data.updating.ways import (
     BLANK_MEANS_ANY,
@@ -32,7 +31,8 @@ from thalweg.data.updating.ways import (
     rows_in_words,
     ways_to_join,
 )
-from thalweg.data.workspaces import Update
+from thalweg.data.workspaces import storage
+from thalweg.data.workspaces.workspaces import Update
 
 # Rows that lack one of these cannot be placed among rows that have it.
 NAMES = ("stream", "site", "species", "station", "stock")
@@ -69,7 +69,7 @@ class Step:
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class UpdatePlan:
     stored: Tables
     steps: list[Step]
 
@@ -151,9 +151,9 @@ def unnamed_beside(table: Table, other: Table) -> list[str]:
 
 def make_plan(
     stored: Tables, new: Sequence[Table], answers: Answers, implied: Collection[str] = ()
-) -> Plan:
+) -> UpdatePlan:
     """`new` has at most one table of each kind. Those in `implied` only follow from the captures."""
-    plan = Plan(stored, [])
+    plan = UpdatePlan(stored, [])
     for table in sorted(new, key=lambda table: table.kind != "captures"):
         table = with_only_stream(table, stored.all())
         if table.kind == "sites" and table.kind in implied and table.kind in stored:
@@ -236,7 +236,7 @@ def _as_read(column: str, typed: str) -> str:
     return species_code(typed) if column == "species" else " ".join(typed.split())
 
 
-def _with_stored_passes(sites: Table, stored: Table, plan: Plan) -> Table:
+def _with_stored_passes(sites: Table, stored: Table, plan: UpdatePlan) -> Table:
     """Three forgotten fish from pass 1 do not show that the site had only one pass."""
     if plan.way_of_the_fish in (CORRECT, WHOLE_YEARS, REPLACE):
         return sites
@@ -247,7 +247,7 @@ def _with_stored_passes(sites: Table, stored: Table, plan: Plan) -> Table:
     return replace(sites, frame=frame.assign(passes=passes))
 
 
-def _sites_with_their_fish(plan: Plan, new: Table, implied: Collection[str]) -> Step | None:
+def _sites_with_their_fish(plan: UpdatePlan, new: Table, implied: Collection[str]) -> Step | None:
     """Replace the stored sites as their fish are replaced: all of them, or those of some years."""
     way, fish = plan.way_of_the_fish, plan.table("captures")
     if way not in (WHOLE_YEARS, REPLACE) or fish is None or "sites" not in plan.stored:
@@ -272,7 +272,7 @@ def _sites_with_their_fish(plan: Plan, new: Table, implied: Collection[str]) -> 
     return Step("sites", stored, after, notes=notes)
 
 
-def _renamed_sites(plan: Plan, answers: Answers) -> Step | None:
+def _renamed_sites(plan: UpdatePlan, answers: Answers) -> Step | None:
     """When the stored fish are given the name of their stream or site, `sites` takes it too."""
     step = plan.steps[-1]
     typed = answers.stored_names.get("captures", {})
@@ -292,7 +292,7 @@ def _renamed_sites(plan: Plan, answers: Answers) -> Step | None:
     return Step(RENAMED_SITES, sites, after, notes=notes) if notes else None
 
 
-def _later_passes(plan: Plan) -> Step | None:
+def _later_passes(plan: UpdatePlan) -> Step | None:
     captures, sites = plan.table("captures"), plan.table("sites")
     added = any(step.name == "captures" for step in plan.steps)
     if not (plan.ready and added and captures and sites and "sites" in plan.stored):
@@ -301,7 +301,7 @@ def _later_passes(plan: Plan) -> Step | None:
     return Step(LATER_PASSES, sites, after, notes=notes) if notes else None
 
 
-def _emptied_sites(plan: Plan, answers: Answers, given: pd.DataFrame) -> Step | None:
+def _emptied_sites(plan: UpdatePlan, answers: Answers, given: pd.DataFrame) -> Step | None:
     """A row of `sites` whose fish are all removed would say that it was fished, and held none."""
     captures, sites = plan.table("captures"), plan.table("sites")
     if not (plan.ready and captures and sites and "captures" in plan.stored):

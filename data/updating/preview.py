@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from thalweg.data.fish import uncounted
 from thalweg.data.kinds import KINDS
-from thalweg.data.overlap import parts_of, visit_of
-from thalweg.data.species import species_name
-from thalweg.data.tables import Table
+from thalweg.data.kinds.species import species_name
+from thalweg.data.tables.fish import uncounted
+from thalweg.data.tables.overlap import parts_of, visit_of
+from thalweg.data.tables.tables import Table
 from thalweg.data.updating import repeats
-from thalweg.data.workspaces import Workspace
+from thalweg.data.workspaces.workspaces import Workspace
 
 NOW, AFTER = "now", "after"
 _NAMED = ("stream", "site", "species", "canal", "station", "stock", "reach", "river", "season")

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from thalweg.data.overlap import filled, hashed
+from thalweg.data.tables.overlap import filled, hashed
 
 # The columns that describe a fish itself, and not where or when it was caught.
 MEASURES = ("species", "pass", "length_mm", "weight_g", "tag", "count")

@@ -4,13 +4,13 @@ from collections.abc import Callable, Mapping
 
 import pandas as pd
 
-from thalweg.data.combine import joined
 from thalweg.data.kinds import KINDS
-from thalweg.data.overlap import hashed, seasons_in
+from thalweg.data.merging.combine import joined
 from thalweg.data.problems import InputError, quoted
 from thalweg.data.reading.layouts.sites import ONLY_SITE
 from thalweg.data.reading.values import typed_frame
-from thalweg.data.tables import Source, Table
+from thalweg.data.tables.overlap import hashed, seasons_in
+from thalweg.data.tables.tables import Source, Table
 
 VISIT = ["stream", "year", "site", "season"]
 

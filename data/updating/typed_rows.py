@@ -3,10 +3,10 @@
 import pandas as pd
 
 from thalweg.data.kinds import KINDS
-from thalweg.data.overlap import hashed
 from thalweg.data.reading.values import typed_frame
-from thalweg.data.streams import UNNAMED, as_one_river, of_stream, only_stream, streams_in
-from thalweg.data.tables import Tables
+from thalweg.data.tables.overlap import hashed
+from thalweg.data.tables.streams import UNNAMED, as_one_river, of_stream, only_stream, streams_in
+from thalweg.data.tables.tables import Tables
 
 
 def as_on_the_form(tables: Tables, stream: str) -> Tables:

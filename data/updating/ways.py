@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from thalweg.data.overlap import (
+from thalweg.data.kinds.schema import Kind
+from thalweg.data.problems import listed, years_in_words
+from thalweg.data.tables.overlap import (
     filled,
     hashed,
     key_of,
@@ -15,9 +17,7 @@ from thalweg.data.overlap import (
     visit_names,
     visit_of,
 )
-from thalweg.data.problems import listed, years_in_words
-from thalweg.data.rivers import lines_together
-from thalweg.data.schema import Kind
+from thalweg.data.tables.rivers import lines_together
 from thalweg.data.updating import repeats
 
 # `ADD` needs no question. Where new rows meet stored ones, `KEEP` is the answer that removes nothing.

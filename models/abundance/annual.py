@@ -8,12 +8,12 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from thalweg.data.fish import says_per_km
 from thalweg.data.kinds import KINDS
+from thalweg.data.kinds.species import of_species, species_in
 from thalweg.data.problems import InputError, listed
 from thalweg.data.reading.values import typed_frame
-from thalweg.data.species import of_species, species_in
-from thalweg.data.tables import Table, Tables
+from thalweg.data.tables.fish import says_per_km
+from thalweg.data.tables.tables import Table, Tables
 from thalweg.models.abundance.places import mean_of_places
 from thalweg.models.core.analysis import Given, Inputs, pick, pick_species
 from thalweg.models.core.arrays import Floats, interval_frame

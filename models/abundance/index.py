@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaincinv
 
+from thalweg.data.kinds.species import of_species
 from thalweg.data.problems import listed
-from thalweg.data.species import of_species
-from thalweg.data.tables import Table
+from thalweg.data.tables.tables import Table
 from thalweg.models.abundance.annual import Annual, from_values, without_value
 from thalweg.models.abundance.places import places_and_years, usual_rates, warnings_of_places
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from pydantic import BeforeValidator
 
+from thalweg.data.kinds.species import of_species
 from thalweg.data.problems import listed
-from thalweg.data.species import of_species
 from thalweg.models.core.analysis import Analysis, Given, Inputs, Method, pick_species
 from thalweg.models.core.arrays import Floats
 from thalweg.models.core.left_out import years_left_out

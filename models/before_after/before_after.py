@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from thalweg.data.problems import InputError, listed, plural
-from thalweg.data.stream_names import folded
-from thalweg.data.tables import Table
+from thalweg.data.tables.stream_names import folded
+from thalweg.data.tables.tables import Table
 from thalweg.models.abundance import index
 from thalweg.models.before_after.small_counts import with_fair_logs
 from thalweg.models.core.analysis import Analysis, Given, Inputs, Method, pick

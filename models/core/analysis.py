@@ -7,9 +7,9 @@ from typing import Any, Protocol
 import pandas as pd
 import xarray as xr
 
+from thalweg.data.kinds.species import species_in
 from thalweg.data.problems import listed
-from thalweg.data.species import species_in
-from thalweg.data.tables import Table, Tables
+from thalweg.data.tables.tables import Table, Tables
 from thalweg.models.core.arrays import Floats
 from thalweg.models.core.facts import Fact
 from thalweg.models.core.result import Fit

@@ -7,7 +7,7 @@ The commands and Python cannot ask, so they assume a value and warn.
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from thalweg.data.example import BOW_KM
+from thalweg.data.examples.example import BOW_KM
 from thalweg.data.problems import InputError
 
 

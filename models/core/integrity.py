@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from thalweg.data.atomic import write_file
-from thalweg.data.patience import patiently
+from thalweg.data.files.atomic import write_file
+from thalweg.data.files.retries import with_retries
 from thalweg.models.core.arrays import SAMPLE
 
 CHECKSUMS = "tables/checksums"
@@ -22,14 +22,14 @@ def checksum(content: bytes) -> str:
 
 def write_checksums(folder: Path) -> None:
     names = [*OWN_FILES, *(f"tables/{path.name}" for path in folder.glob("tables/*.json"))]
-    sums = {name: checksum(patiently((folder / name).read_bytes)) for name in names}
+    sums = {name: checksum(with_retries((folder / name).read_bytes)) for name in names}
     write_file(folder / CHECKSUMS, json.dumps(sums).encode())
 
 
 def read_checksums(folder: Path) -> dict[str, str]:
     """Return a fit's checksums by file, or none if it has none or their list is unreadable."""
     try:
-        sums = json.loads(patiently((folder / CHECKSUMS).read_bytes))
+        sums = json.loads(with_retries((folder / CHECKSUMS).read_bytes))
     except (FileNotFoundError, NotADirectoryError, ValueError):
         return {}
     return sums if isinstance(sums, dict) and set(OWN_FILES) <= set(sums) else {}

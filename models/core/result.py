@@ -2,6 +2,7 @@
 
 import io
 import json
+import threading
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
@@ -12,16 +13,18 @@ import pandas as pd
 import xarray as xr
 from pydantic import BaseModel
 
-from thalweg.data.csv_text import unguard
-from thalweg.data.patience import patiently
+from thalweg.data.files.csv_text import unguard
+from thalweg.data.files.retries import with_retries
 from thalweg.data.problems import InputError
-from thalweg.data.tables import Source
-from thalweg.models.core import integrity, netcdf
+from thalweg.data.tables.tables import Source
+from thalweg.models.core import integrity
 from thalweg.models.core.arrays import SAMPLE, Floats, flat, interval
 from thalweg.models.core.cautions import WarningKind
 from thalweg.models.core.engine import Engine
 
 FORMAT = 1
+# HDF5, which holds the draws, must not be used by two threads at once.
+ONE_AT_A_TIME = threading.Lock()
 STATISTICS = ["mean", "sd", "lower", "median", "upper", "ess", "rhat"]
 
 
@@ -123,7 +126,7 @@ class Fit:
     def read(self, name: str) -> bytes:
         """The content of one of the fit's files, which must be as it was written."""
         try:
-            content = patiently((self.folder / name).read_bytes)
+            content = with_retries((self.folder / name).read_bytes)
         except (FileNotFoundError, NotADirectoryError, IsADirectoryError) as error:
             raise self.damaged(name) from error
         if name == "fit.json" and _format_of(content) > FORMAT:
@@ -137,7 +140,7 @@ class Fit:
         try:
             return parse(content)
         # The bytes are in memory, so even an OSError, which HDF5 raises, means that they are wrong.
-        except (ValueError, LookupError, TypeError, AttributeError, OSError, RuntimeError) as error:
+        except (ValueError, LookupError, TypeError, OSError, RuntimeError) as error:
             raise self.damaged(name) from error
 
     def __repr__(self) -> str:
@@ -180,7 +183,11 @@ class Fit:
         return self._group("prior")
 
     def _group(self, name: str) -> xr.Dataset:
-        return self._parsed("posterior.nc", lambda content: netcdf.read(content, name))
+        def load(content: bytes) -> xr.Dataset:
+            with ONE_AT_A_TIME:
+                return xr.load_dataset(io.BytesIO(content), group=name, engine="h5netcdf")
+
+        return self._parsed("posterior.nc", load)
 
     @cached_property
     def _by_quantity(self) -> dict[Any, Any]:

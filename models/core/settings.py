@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal, Self, get_args, get_origin
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
+from thalweg.data.kinds.species import species_code
 from thalweg.data.problems import InputError, listed
 from thalweg.data.reading.values import size_class_label
-from thalweg.data.species import species_code
 
 # A filter stands in the filter bar; the other groups are sections of the Model drawer.
 type Group = Literal["filter", "options", "priors", "sampler"]

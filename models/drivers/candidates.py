@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from thalweg.data.problems import listed
-from thalweg.data.stream_names import folded
-from thalweg.data.tables import Tables
+from thalweg.data.tables.stream_names import folded
+from thalweg.data.tables.tables import Tables
 
 KINDS = ("covariates", "flows", "river_readings")
 MOST_MISSING, LOW_FLOW_DAYS, DAYS_IN_A_MONTH = 0.1, 7, 30.4

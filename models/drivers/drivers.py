@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from thalweg.data.problems import InputError, MissingTablesError, listed
-from thalweg.data.streams import only_stream
-from thalweg.data.tables import Tables
+from thalweg.data.tables.streams import only_stream
+from thalweg.data.tables.tables import Tables
 from thalweg.models.abundance.annual import Annual
 from thalweg.models.core.analysis import Analysis, Given, Inputs, Method, pick
 from thalweg.models.core.arrays import Floats

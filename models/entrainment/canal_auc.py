@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from thalweg.data.species import of_species
+from thalweg.data.kinds.species import of_species
 from thalweg.models.core.analysis import Analysis, Given, Inputs, Method, pick, pick_species
 from thalweg.models.core.arrays import Floats
 from thalweg.models.core.settings import Settings, Species, setting

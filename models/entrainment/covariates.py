@@ -7,7 +7,7 @@ from functools import lru_cache
 import pandas as pd
 
 from thalweg.data.problems import MissingTablesError, listed
-from thalweg.data.tables import Table, Tables
+from thalweg.data.tables.tables import Table, Tables
 
 # The canal operates on a day when it carries more than this. Less is seepage past closed gates.
 OPERATING_M3S = 0.5

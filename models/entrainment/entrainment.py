@@ -6,9 +6,9 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from thalweg.data.example import BOW_KM, PUBLISHED
+from thalweg.data.examples.example import BOW_KM, PUBLISHED
+from thalweg.data.kinds.species import of_species, species_name
 from thalweg.data.problems import InputError, listed, years_in_words
-from thalweg.data.species import of_species, species_name
 from thalweg.models.abundance.annual import (
     PER_KM,
     UNSTATED,

@@ -17,7 +17,7 @@ from thalweg.models.entrainment.entrainment import (
     Losses,
     density_or_half_a_fish,
 )
-from thalweg.models.entrainment.support import Grid
+from thalweg.models.entrainment.support import Quadrature
 from thalweg.models.sampling.blocks import data, log_logistic, no_prior, pooled_normal
 from thalweg.models.sampling.sampler import Sampler
 
@@ -119,7 +119,7 @@ def _one_model(
 def _comparison(
     losses: Losses, every: xr.Dataset, statistics: list[dict[str, float]]
 ) -> pd.DataFrame:
-    grid, rows = Grid(losses), []
+    grid, rows = Quadrature(losses), []
     null = grid.verdict(losses.standardised(NONE))
     for name, fitted in zip(losses.models, statistics, strict=True):
         one = every.sel(covariate=name)

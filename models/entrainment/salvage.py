@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from thalweg.data.species import of_species, species_name
-from thalweg.data.tables import Tables
+from thalweg.data.kinds.species import of_species, species_name
+from thalweg.data.tables.tables import Tables
 from thalweg.models.core.arrays import Floats
 
 # The error that the Entrainment report gives the one ratio measured on the Bow.

@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
+from thalweg.data.kinds.species import of_species
 from thalweg.data.problems import years_in_words
-from thalweg.data.species import of_species
-from thalweg.data.tables import Tables
+from thalweg.data.tables.tables import Tables
 from thalweg.models.abundance.annual import estimates_table
 from thalweg.models.core.result import Fit
 from thalweg.models.entrainment.length_frequencies import corrected_counts

@@ -33,7 +33,7 @@ class Verdict:
         return steady and self.loo > null.loo
 
 
-class Grid:
+class Quadrature:
     def __init__(self, data: Losses) -> None:
         self.settings, (log_share, error) = data.settings, data.observed()
         self.rough = logit(np.minimum(np.exp(log_share), 0.9))

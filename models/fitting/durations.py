@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from thalweg.data.shelf import Shelf
+from thalweg.data.files.file_store import FileStore
 from thalweg.models.core.result import Record
 from thalweg.models.fitting import store
 from thalweg.models.fitting.request import Request
@@ -15,7 +15,7 @@ USUAL_FIRST_SECONDS = 3
 def remember(record: Record) -> None:
     """Note how long a fit took, less its compiling, which the next of its kind will not need."""
     with suppress(OSError):
-        Shelf("durations").set(
+        FileStore("durations").set(
             record.analysis, str(record.seconds.total - record.seconds.compile + 1).encode()
         )
 
@@ -29,6 +29,8 @@ def _missing(request: Request) -> set[Request]:
 def expected_seconds(request: Request) -> float:
     """Estimate how long a request will take, with any missing fits that it rests on."""
     return sum(
-        float(Shelf("durations").get(fit.name) or FIRST_SECONDS.get(fit.name, USUAL_FIRST_SECONDS))
+        float(
+            FileStore("durations").get(fit.name) or FIRST_SECONDS.get(fit.name, USUAL_FIRST_SECONDS)
+        )
         for fit in _missing(request)
     )

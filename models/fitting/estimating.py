@@ -1,11 +1,9 @@
 """From prepared data to judged estimates, with the sampler or without it."""
 
 import logging
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from importlib import import_module
-from types import ModuleType
 from typing import Any, Literal
 
 import pandas as pd
@@ -44,7 +42,7 @@ def without_sampler(request: Request, prepared: Any, progress: Progress) -> Outc
     with threadpool_limits(1, "blas"):
         summary = import_module(request.analysis.model).estimate(prepared, draws)
     progress("Summarising", 1.0)
-    estimates = estimates_table(summary.posterior)
+    estimates = estimates_table(summary.posterior, request.analysis.headline)
     diagnostics = judge(estimates, request.analysis.headline, 0, draws.count, 1, sampled=False)
     diverging = xr.DataArray(False, coords=draws.empty().coords)
     return Outcome(summary, estimates, diagnostics, diverging)
@@ -66,7 +64,10 @@ def with_sampler(request: Request, prepared: Any, progress: Progress) -> Outcome
         with threadpool_limits(1, "blas"), pytensor_for_a_fit():
             summary = model.estimate(prepared, sampler)
         sampler.progress("Summarising", 1.0)
-        estimates, sampled = estimates_table(summary.posterior), bool(sampler.engines_used)
+        estimates, sampled = (
+            estimates_table(summary.posterior, headline),
+            bool(sampler.engines_used),
+        )
         divergences = int(sampler.diverging.sum())
         diagnostics = judge(estimates, headline, divergences, sampler.count, len(attempts), sampled)
         if not diagnostics.failures or len(attempts) == 2 or not sampled:
@@ -87,34 +88,10 @@ def _is_not_about_a_compiler(record: logging.LogRecord) -> bool:
     return "g++" not in record.getMessage()
 
 
-def _import_nutpie() -> None:
-    """nutpie loads ArviZ, which takes longer than PyMC, though only the `pymc` engine uses it.
-
-    So it is handed a stand-in, which loads ArviZ when anything is asked of it.
-    """
-    stand_in = ModuleType("arviz")
-
-    def step_aside() -> None:
-        if sys.modules.get("arviz") is stand_in:
-            del sys.modules["arviz"]
-
-    def from_arviz(name: str) -> Any:
-        step_aside()
-        return getattr(import_module("arviz"), name)
-
-    vars(stand_in)["__getattr__"] = from_arviz
-    sys.modules.setdefault("arviz", stand_in)
-    try:
-        import_module("nutpie")
-    finally:
-        step_aside()
-
-
 def load_sampler() -> None:
     """Import PyMC and, unless it is turned off, the fast engine. That takes some seconds."""
     # No model needs a C++ compiler, so PyTensor's advice to install one would only alarm.
     logging.getLogger("pytensor.configdefaults").addFilter(_is_not_about_a_compiler)
-    _import_nutpie()
     import_module("thalweg.models.sampling.sampler")
     from thalweg.models.sampling.engines import load_fast_engine
 

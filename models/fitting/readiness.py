@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from thalweg.data.kinds import in_words
 from thalweg.data.problems import InputError, MissingTablesError, listed
-from thalweg.data.tables import Tables
+from thalweg.data.tables.tables import Tables
 from thalweg.models.core.facts import UnknownFactError
 from thalweg.models.fitting import store
 from thalweg.models.fitting.request import Request, cached_prepare, make_request

@@ -8,8 +8,8 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from thalweg.data.problems import InputError
-from thalweg.data.streams import FOR_STREAM, as_one_river, find_stream, of_stream
-from thalweg.data.tables import Table, Tables
+from thalweg.data.tables.streams import FOR_STREAM, as_one_river, find_stream, of_stream
+from thalweg.data.tables.tables import Table, Tables
 from thalweg.models.core.analysis import Analysis, Inputs
 from thalweg.models.core.engine import Engine, chosen_engine
 from thalweg.models.core.facts import Fact, UnknownFactError

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from thalweg.data.example import example_tables
+from thalweg.data.examples.example import example_tables
 from thalweg.data.inputs import as_tables
 from thalweg.data.problems import listed
-from thalweg.data.streams import streams_in
+from thalweg.data.tables.streams import streams_in
 from thalweg.models.core.analysis import Summary
 from thalweg.models.core.cautions import WarningKind, kind_of
 from thalweg.models.core.result import STATISTICS, Fit, Record, Seconds
@@ -39,11 +39,36 @@ def fit(
     seed: int = DEFAULT_SEED,
     **settings: object,
 ) -> Fit:
-    """Fit an analysis to tables from `read_tables`, or reuse the equal fit in the store.
+    """Fit an analysis, or reuse the equal fit in the store.
 
-    Other keywords are settings. Those of an earlier fit that this one rests on are named
-    `analysis.setting`, as in `**{"abundance.method": "published"}`.
-    Bad tables or settings raise a `ValueError` that says why.
+    Parameters
+    ----------
+    analysis
+        Its name, such as "trend". `thalweg analyses` lists them.
+    tables
+        What `read_tables` returned, or DataFrames by kind of table. By default, the example's.
+    seed
+        The same tables, settings and seed give the same estimates on one machine.
+    **settings
+        The analysis's settings. Those of a fit that it rests on are named `analysis.setting`, as
+        in `**{"abundance.method": "published"}`.
+
+    Returns
+    -------
+    A fit, with `estimates`, `posterior`, `settings`, `converged` and `warnings`.
+
+    Raises
+    ------
+    ValueError
+        If the tables or the settings cannot be used. The message says why.
+
+    Examples
+    --------
+    >>> years = pd.DataFrame({"year": range(2015, 2021), "density": [90, 82, 70, 66, 57, 52]})
+    >>> result = fit("trend", {"abundance": years.assign(cv=0.05, unit="fish/km")})
+    >>> slope = result.estimates.set_index("quantity").loc["slope"]
+    >>> result.converged, round(float(slope["median"]), 1)
+    (True, -0.1)
     """
     checked = example_tables() if tables is None else as_tables(tables)
     return run(make_request(analysis, checked, settings, seed))

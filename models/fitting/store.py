@@ -13,19 +13,36 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
-from thalweg.data.atomic import new_folder
-from thalweg.data.csv_text import to_csv
-from thalweg.data.home import home_folder
-from thalweg.data.patience import patiently
+from thalweg.data.files.atomic import new_folder
+from thalweg.data.files.csv_text import to_csv
+from thalweg.data.files.home import home_folder
+from thalweg.data.files.retries import with_retries
 from thalweg.data.problems import InputError
-from thalweg.models.core import integrity, netcdf
-from thalweg.models.core.result import DamagedFitError, Fit, Record
+from thalweg.models.core import integrity
+from thalweg.models.core.result import ONE_AT_A_TIME, DamagedFitError, Fit, Record
 
 log = logging.getLogger("thalweg.store")
 
 
 def load_fit(folder: str | os.PathLike[str]) -> Fit:
-    """Open a folder that `thalweg fit --out` wrote, or one in the fit store."""
+    """Open a finished fit.
+
+    Parameters
+    ----------
+    folder
+        A folder that `thalweg fit --out` wrote, or one in the fit store.
+
+    Raises
+    ------
+    ValueError
+        If the folder holds no fit, or one that is damaged.
+
+    Examples
+    --------
+    >>> from thalweg.models import fit
+    >>> load_fit(fit("stock-recruit").folder).settings["curve"]
+    'beverton-holt'
+    """
     if not (Path(folder) / "fit.json").is_file():
         raise InputError(f"{folder} holds no fit: it has no fit.json.")
     return Fit(Path(folder))
@@ -34,7 +51,9 @@ def load_fit(folder: str | os.PathLike[str]) -> Fit:
 def _set_aside(folder: Path, why: InputError) -> None:
     """Move a damaged fit to the folder `damaged`, where it can be looked at until the next prune."""
     with suppress(FileNotFoundError):
-        patiently(lambda: folder.rename(home_folder("damaged") / f"{folder.name}-{time.time_ns()}"))
+        with_retries(
+            lambda: folder.rename(home_folder("damaged") / f"{folder.name}-{time.time_ns()}")
+        )
         log.warning("Warning: %s It has been set aside.", why)
 
 
@@ -101,10 +120,13 @@ def save(
     tables: Mapping[str, pd.DataFrame],
 ) -> Fit:
     folder = home_folder("fits") / record.key
+    # The file is made in memory, so that a full disk is no error inside HDF5.
+    with ONE_AT_A_TIME:
+        netcdf = xr.DataTree.from_dict(dict(draws)).to_netcdf(engine="h5netcdf")
     # Another process may have finished the same fit first, with the same result.
     with suppress(FileExistsError), new_folder(folder) as scratch:
         (scratch / "estimates.csv").write_text(to_csv(estimates), encoding="utf-8", newline="")
-        (scratch / "posterior.nc").write_bytes(netcdf.write(draws))
+        (scratch / "posterior.nc").write_bytes(netcdf)
         (scratch / "tables").mkdir()
         for name, table in tables.items():
             columns = table.astype(object).where(table.notna(), None).to_dict("list")

@@ -5,7 +5,7 @@ from typing import Literal
 
 import pandas as pd
 
-from thalweg.data.species import of_species
+from thalweg.data.kinds.species import of_species
 from thalweg.models.core.analysis import Analysis, Given, Inputs, Method, pick_species
 from thalweg.models.core.result import Fit
 from thalweg.models.core.settings import Integers, Settings, Species, sampler_setting, setting

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from thalweg.data.kinds.species import of_species, species_in
 from thalweg.data.problems import InputError, MissingTablesError
-from thalweg.data.species import of_species, species_in
-from thalweg.data.tables import Tables
+from thalweg.data.tables.tables import Tables
 from thalweg.models.core.analysis import Analysis, Given, Inputs, Method
 from thalweg.models.core.settings import Settings, Species, sampler_setting, setting
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from thalweg.data.fish import impossible
+from thalweg.data.kinds.species import of_species
 from thalweg.data.problems import Problem
-from thalweg.data.species import of_species
+from thalweg.data.tables.fish import impossible
 from thalweg.models.core.analysis import Analysis, Given, Inputs, Method
 from thalweg.models.core.arrays import Floats
 from thalweg.models.core.result import Fit

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from thalweg.data.fish import impossible
-from thalweg.data.species import of_species
-from thalweg.data.tables import Table
+from thalweg.data.kinds.species import of_species
+from thalweg.data.tables.fish import impossible
+from thalweg.data.tables.tables import Table
 from thalweg.models.core.analysis import Given, pick_species
 from thalweg.models.core.left_out import years_left_out
 from thalweg.models.core.settings import Integers, Settings, Species, setting

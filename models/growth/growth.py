@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from thalweg.data.kinds.species import species_name
 from thalweg.data.problems import InputError
-from thalweg.data.species import species_name
 from thalweg.models.core.analysis import Analysis, Inputs, Method
 from thalweg.models.core.arrays import Floats
 from thalweg.models.core.result import Fit

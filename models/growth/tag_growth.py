@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from thalweg.data.species import of_species
-from thalweg.data.tags import in_order_of_capture, shrank, tag_identity
+from thalweg.data.kinds.species import of_species
+from thalweg.data.tables.tags import in_order_of_capture, shrank, tag_identity
 from thalweg.models.core.analysis import Analysis, Given, Inputs, Method, pick_species
 from thalweg.models.core.arrays import Floats
 from thalweg.models.core.result import Fit

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from thalweg.data.tables import Table
-from thalweg.data.tags import in_order_of_capture
+from thalweg.data.tables.tables import Table
+from thalweg.data.tables.tags import in_order_of_capture
 from thalweg.models.survey.histories import tagged_fish
 
 

@@ -5,9 +5,9 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from thalweg.data.kinds.species import of_species
 from thalweg.data.problems import InputError
-from thalweg.data.species import of_species
-from thalweg.data.tables import Table
+from thalweg.data.tables.tables import Table
 from thalweg.models.core.analysis import pick_species
 from thalweg.models.core.settings import Integers, Settings, Species, sampler_setting, setting
 from thalweg.models.survey.seasons import pick_season

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from thalweg.data.problems import quoted
-from thalweg.data.tables import Tables
+from thalweg.data.tables.tables import Tables
 from thalweg.models.core.result import Fit
 from thalweg.models.indexing.encounters import each_pass
 from thalweg.models.indexing.observer_bias import lengths_to_compare, seen_fish

@@ -8,8 +8,8 @@ from functools import cache
 from typing import Any, Protocol
 from urllib.parse import parse_qsl, urlencode
 
+from thalweg.data.files.file_store import FileStore
 from thalweg.data.problems import InputError
-from thalweg.data.shelf import Shelf
 
 BROKER = "THALWEG_BROKER"
 # A process that dies while it holds Redis's lock frees it after this long.
@@ -47,7 +47,7 @@ def broker() -> str:
 
 class FileBoard:
     def __init__(self) -> None:
-        self._shelf = Shelf("queue")
+        self._shelf = FileStore("queue")
 
     def get(self, key: str) -> str | None:
         content = self._shelf.get(key)

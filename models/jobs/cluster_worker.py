@@ -5,7 +5,7 @@ import threading
 import time
 from contextlib import suppress
 
-from thalweg.data.home import prepare_home
+from thalweg.data.files.home import prepare_home
 from thalweg.data.problems import InputError
 from thalweg.models.jobs import queue, worker
 from thalweg.models.jobs.boards import BROKER, QueueDownError, board, broker

@@ -3,7 +3,7 @@
 import shutil
 import time
 
-from thalweg.data.home import LEAST_FREE_BYTES, check_room, home
+from thalweg.data.files.home import LEAST_FREE_BYTES, check_room, home
 from thalweg.models.fitting import store
 from thalweg.models.fitting.request import Request
 from thalweg.models.jobs import cluster, queue

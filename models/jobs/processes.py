@@ -7,7 +7,7 @@ import sys
 import psutil
 from filelock import BaseFileLock, FileLock, Timeout
 
-from thalweg.data.home import home, home_folder
+from thalweg.data.files.home import home, home_folder
 
 SERVER_PID = "THALWEG_SERVER_PID"
 

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from thalweg.data.atomic import remove_folder, sweep
 from thalweg.data.fetching.examples import REAL_EXAMPLES
-from thalweg.data.home import home, home_folder
+from thalweg.data.files.atomic import remove_folder, sweep
+from thalweg.data.files.home import home, home_folder
 from thalweg.data.problems import InputError
-from thalweg.data.workspaces import open_workspace, workspace_ids
+from thalweg.data.workspaces.workspaces import open_workspace, workspace_ids
 from thalweg.models.core.result import DamagedFitError
 from thalweg.models.fitting import store
 from thalweg.models.fitting.request import is_current

@@ -9,8 +9,8 @@ import time
 from dataclasses import asdict, dataclass, replace
 from typing import Literal
 
+from thalweg.data.files.file_store import FileStore
 from thalweg.data.problems import InputError
-from thalweg.data.shelf import Shelf
 from thalweg.models.fitting.request import Request
 from thalweg.models.jobs.boards import board
 
@@ -107,7 +107,7 @@ def submit(request: Request, warm_up: bool = False, soon: bool = False) -> bool:
             return False
         if sum(not job.warm_up for job in jobs.values()) >= MAX_WAITING:
             raise InputError(f"{MAX_WAITING} fits are waiting already. Try again when some end.")
-        Shelf("requests").set(request.key, pickle.dumps(request))
+        FileStore("requests").set(request.key, pickle.dumps(request))
         board().delete(f"ended:{request.key}")
         job = Job(request.key, request.analysis.title, warm_up=warm_up, soon=soon)
         _put(replace(job, submitted=time.time()))
@@ -123,7 +123,7 @@ def end(
     with board().transact():
         jobs = _active()
         if job := jobs.pop(key, None):
-            Shelf("requests").delete(key)
+            FileStore("requests").delete(key)
             board().delete(f"lease:{key}")
             if state != "done":
                 ended = json.dumps(
@@ -187,7 +187,7 @@ def request_of(key: str) -> Request:
     A pickle names its modules, so one from another version may not load. It then counts as absent.
     """
     try:
-        request = pickle.loads(Shelf("requests").get(key) or b"")
+        request = pickle.loads(FileStore("requests").get(key) or b"")
     except (pickle.UnpicklingError, EOFError, ImportError, AttributeError, TypeError, ValueError):
         request = None
     if not isinstance(request, Request):
@@ -220,4 +220,4 @@ def clear() -> None:
     for key in _active():
         end(key, "done")
     for name in ("queue", "requests"):
-        Shelf(name).discard_older(_ENDED_KEPT_SECONDS)
+        FileStore(name).discard_older(_ENDED_KEPT_SECONDS)

@@ -12,9 +12,9 @@ from functools import partial
 import psutil
 from filelock import Timeout
 
-from thalweg.data.atomic import sweep
-from thalweg.data.console import write_any_character
-from thalweg.data.home import home, home_folder
+from thalweg.data.files.atomic import sweep
+from thalweg.data.files.console import write_any_character
+from thalweg.data.files.home import home, home_folder
 from thalweg.data.problems import InputError
 from thalweg.models.fitting.estimating import load_sampler
 from thalweg.models.fitting.run import run

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 
 from thalweg.models.core.arrays import Floats
-from thalweg.models.options.plan import Plan
+from thalweg.models.options.plan import Projection
 from thalweg.models.survey.sizes import class_index, class_labels
 
 EDGES_MM = (100, 200, 300, 400)
 
 
-def chance_of_maturing(plan: Plan) -> Floats:
+def chance_of_maturing(plan: Projection) -> Floats:
     """Return the chance that a fish is mature, or survives to mature, as draws by size class.
 
     Survival includes today's canal and angling deaths.
@@ -30,7 +30,7 @@ def chance_of_maturing(plan: Plan) -> Floats:
 
 
 def losses_by_size(
-    plan: Plan, lengths: pd.Series, lost: Floats
+    plan: Projection, lengths: pd.Series, lost: Floats
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return the fish lost in a year and their adult equivalents, each as draws by size class."""
     counts = np.bincount(class_index(lengths.index, EDGES_MM), lengths, len(EDGES_MM) + 1)

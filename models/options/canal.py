@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from thalweg.data.kinds.species import of_species
 from thalweg.data.problems import InputError
-from thalweg.data.species import of_species
-from thalweg.data.tables import Table, Tables
+from thalweg.data.tables.tables import Table, Tables
 from thalweg.models.abundance.annual import abundance_sources
 from thalweg.models.core.analysis import Given, Inputs, pick
 from thalweg.models.core.arrays import Floats, Indices

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from thalweg.data.problems import InputError
-from thalweg.data.tables import Table
+from thalweg.data.tables.tables import Table
 
 LIMITS = ("screened_from_mm", "min_length_mm", "max_length_mm")
 

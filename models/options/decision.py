@@ -10,7 +10,7 @@ from thalweg.models.core.arrays import Floats, interval, interval_frame
 from thalweg.models.options.choices import Option
 from thalweg.models.options.goals import Goal
 from thalweg.models.options.inputs import Known
-from thalweg.models.options.plan import ANY, YEARS, Plan
+from thalweg.models.options.plan import ANY, YEARS, Projection
 
 MEASURES = ("spawners", "large", "catch", "harvest")
 # A column of a goal's chances is named by the first, the goal, and the second if the fall stops.
@@ -23,7 +23,7 @@ EDITED = "This option"
 
 
 def decision_table(
-    plan: Plan, options: Sequence[Option], levels: Sequence[str] = ()
+    plan: Projection, options: Sequence[Option], levels: Sequence[str] = ()
 ) -> pd.DataFrame:
     """Tabulate each option's results at each level of compensation, as ratios against today."""
     rows = []
@@ -49,28 +49,28 @@ def decision_table(
     return pd.DataFrame(rows)
 
 
-def first_goal(plan: Plan) -> Goal | None:
+def first_goal(plan: Projection) -> Goal | None:
     """The goal that a summary is about: the first, unless the fish of another are falling."""
     return min(plan.goals, key=lambda goal: not plan.goals[goal].falling, default=None)
 
 
-def _gain(plan: Plan, option: Option, level: str) -> float:
+def _gain(plan: Projection, option: Option, level: str) -> float:
     return round(float(np.median(plan.ratio(option, "spawners", level))) - 1, 6)
 
 
-def best_first(plan: Plan, options: Sequence[Option], level: str = ANY) -> list[Option]:
+def best_first(plan: Projection, options: Sequence[Option], level: str = ANY) -> list[Option]:
     """Order the options from most spawners to fewest. An option that ties with today follows it."""
     return sorted(options, key=lambda option: -_gain(plan, option, level))
 
 
-def near_ties(plan: Plan, options: Sequence[Option], level: str) -> list[str]:
+def near_ties(plan: Projection, options: Sequence[Option], level: str) -> list[str]:
     """Return the best option's name, followed by those of any that gain about as many spawners."""
     best, *others = best_first(plan, options, level)
     near = (1 - NEAR_TIE) * _gain(plan, best, level)
     return [best.name, *(option.name for option in others if _gain(plan, option, level) > near)]
 
 
-def paths(plan: Plan, options: Sequence[Option], levels: Sequence[str] = ()) -> pd.DataFrame:
+def paths(plan: Projection, options: Sequence[Option], levels: Sequence[str] = ()) -> pd.DataFrame:
     """Tabulate each option's spawners in each year ahead, as a ratio to those under no change."""
     return pd.concat(
         interval_frame(
@@ -84,7 +84,7 @@ def paths(plan: Plan, options: Sequence[Option], levels: Sequence[str] = ()) -> 
     )
 
 
-def _inputs(plan: Plan) -> dict[str, Known]:
+def _inputs(plan: Projection) -> dict[str, Known]:
     """Return the inputs that affect the projection, keyed by the label that a reader sees."""
     today = plan.today
     idle = (
@@ -108,7 +108,7 @@ def _inputs(plan: Plan) -> dict[str, Known]:
     return found
 
 
-def inputs_table(plan: Plan) -> pd.DataFrame:
+def inputs_table(plan: Projection) -> pd.DataFrame:
     rows = [(label, *interval(known.draws), known.origin) for label, known in _inputs(plan).items()]
     if edges := plan.fish.canal_edges_mm:
         label = f"Canal's loss up to {edges[0]:g} mm, over that of all sizes"
@@ -122,19 +122,19 @@ def inputs_table(plan: Plan) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["input", "median", "lower", "upper", "origin"])
 
 
-def _spawners(plan: Plan, options: Sequence[Option]) -> Floats:
+def _spawners(plan: Projection, options: Sequence[Option]) -> Floats:
     """Return equilibrium spawners as a ratio to today's, as draws by options."""
     return np.column_stack([plan.ratio(option, "spawners", ANY) for option in options])
 
 
-def chance_of_most(plan: Plan, options: Sequence[Option]) -> pd.Series:
+def chance_of_most(plan: Projection, options: Sequence[Option]) -> pd.Series:
     """Return each option's chance of giving at least as many spawners as every other."""
     ratios = _spawners(plan, options)
     most = ratios >= ratios.max(axis=1, keepdims=True) - 1e-9
     return pd.Series(most.mean(axis=0), [option.name for option in options])
 
 
-def unknowns(plan: Plan, options: Sequence[Option]) -> pd.DataFrame:
+def unknowns(plan: Projection, options: Sequence[Option]) -> pd.DataFrame:
     """Tabulate how much each uncertain input matters to the choice of option.
 
     A row gives the best option's lead over the next when the input is low, and when it is high.
@@ -161,7 +161,7 @@ def unknowns(plan: Plan, options: Sequence[Option]) -> pd.DataFrame:
     return frame.sort_values(["worth", "swing"], ascending=False, ignore_index=True)
 
 
-def cautions(plan: Plan, options: Sequence[Option]) -> list[str]:
+def cautions(plan: Projection, options: Sequence[Option]) -> list[str]:
     warnings = []
     for option in options:
         if extinct_at := [

@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from thalweg.data.kinds.species import of_species
 from thalweg.data.problems import InputError
-from thalweg.data.species import of_species
-from thalweg.data.tables import Table, Tables
+from thalweg.data.tables.tables import Table, Tables
 from thalweg.models.abundance.annual import (
     PER_KM,
     Annual,

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from thalweg.data.kinds.management import INPUTS
+from thalweg.data.kinds.species import of_species
 from thalweg.data.problems import InputError, listed
-from thalweg.data.species import of_species
-from thalweg.data.tables import Tables
+from thalweg.data.tables.tables import Tables
 from thalweg.models.core.analysis import Given, Inputs
 from thalweg.models.core.arrays import Floats
 from thalweg.models.core.facts import Fact, UnknownFactError

@@ -9,9 +9,9 @@ import numpy as np
 
 from thalweg.models.options.choices import Option
 from thalweg.models.options.goals import Goal
-from thalweg.models.options.plan import ANY, Plan, Today
+from thalweg.models.options.plan import ANY, Projection, Today
 
-STRENGTHS = (0.25, 0.5, 1.0)
+STRENGTHS = {0.25: "A quarter", 0.5: "A half", 1.0: "All of it"}
 SCREEN_MM = 100.0
 # The least cut is the one that gives a goal this chance. It is found to the nearest twentieth.
 WANTED_CHANCE, CUTS = 0.8, np.linspace(0, 1, 21)
@@ -76,7 +76,7 @@ def usual_options(today: Today) -> list[Option]:
     return [today.option, *(replace(option, built_in=True) for option in options)]
 
 
-def _least_cut(plan: Plan, lever: Lever, goal: Goal) -> float | None:
+def _least_cut(plan: Projection, lever: Lever, goal: Goal) -> float | None:
     """The least share of a lever that gives the goal its wanted chance, or None if none would."""
 
     def is_enough(step: int) -> bool:
@@ -92,7 +92,7 @@ def _least_cut(plan: Plan, lever: Lever, goal: Goal) -> float | None:
 
 
 @lru_cache(maxsize=3)
-def least_cuts(plan: Plan, goal: Goal) -> dict[str, float | None]:
+def least_cuts(plan: Projection, goal: Goal) -> dict[str, float | None]:
     """By the name of each lever that is a cut."""
     cuts = (lever for lever in levers_of(plan.today) if lever.name != SCREEN)
     return {lever.name: _least_cut(plan, lever, goal) for lever in cuts}

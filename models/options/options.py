@@ -1,7 +1,7 @@
 """Management options, compared by an age-structured projection."""
 
-from thalweg.data.species import species_in
-from thalweg.data.tables import Tables
+from thalweg.data.kinds.species import species_in
+from thalweg.data.tables.tables import Tables
 from thalweg.models.abundance.annual import abundance_sources
 from thalweg.models.core.analysis import Analysis, Given, Method
 from thalweg.models.options.canal import resolve_canal

@@ -7,10 +7,10 @@ from thalweg.models.core.analysis import Summary
 from thalweg.models.core.arrays import labelled
 from thalweg.models.core.draws import Draws
 from thalweg.models.options import decision
-from thalweg.models.options.plan import ANY, YEARS, Plan
+from thalweg.models.options.plan import ANY, YEARS, Projection
 
 
-def estimate(plan: Plan, draws: Draws) -> Summary:
+def estimate(plan: Projection, draws: Draws) -> Summary:
     like, options, posterior = draws.empty(), plan.options, xr.Dataset()
     names = [option.name for option in options]
     for measure in decision.MEASURES:

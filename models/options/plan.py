@@ -9,7 +9,7 @@ from numpy.polynomial.hermite_e import hermegauss
 from scipy.special import expit, logit
 
 from thalweg.data.problems import InputError
-from thalweg.data.scenarios import Assumptions
+from thalweg.data.workspaces.scenarios import Assumptions
 from thalweg.models.core.arrays import Floats
 from thalweg.models.options import life_table
 from thalweg.models.options.canal import NO_CANAL, Canal
@@ -124,7 +124,7 @@ class Today:
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class Projection:
     today: Today
     fish: Fish
     natural: Floats
@@ -209,7 +209,7 @@ def against(values: Floats, todays: Floats) -> Floats:
 class Outcome:
     """The stock under one option. Numbers are scaled so that the capacity is one recruit."""
 
-    def __init__(self, plan: Plan, option: Option) -> None:
+    def __init__(self, plan: Projection, option: Option) -> None:
         self.option, self.pressure = option, plan.today.pressure(option)
         fates = life_table.fates(plan.fish, self.pressure)
         self.plan, self.survival = plan, plan.natural[:, None] * fates.spared
@@ -256,5 +256,5 @@ class Outcome:
 
 
 @lru_cache(maxsize=32)
-def _outcome(plan: Plan, option: Option) -> Outcome:
+def _outcome(plan: Projection, option: Option) -> Outcome:
     return Outcome(plan, option)

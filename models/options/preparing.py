@@ -1,4 +1,4 @@
-"""Turns tables, fits and settings into the `Plan` that options are projected from."""
+"""Turns tables, fits and settings into the `Projection` that options are projected from."""
 
 from dataclasses import replace
 from typing import Any
@@ -18,7 +18,7 @@ from thalweg.models.options.inputs import ANGLING, USUAL, Known, gather, typed
 from thalweg.models.options.levers import STRENGTHS, usual_options
 from thalweg.models.options.life_table import Fish
 from thalweg.models.options.outlook import Outlook, outlook_of
-from thalweg.models.options.plan import ANY, YEARS, Plan, Today
+from thalweg.models.options.plan import ANY, YEARS, Projection, Today
 from thalweg.models.options.saved import assumptions_of, saved_options
 from thalweg.models.options.settings import OptionsSettings
 
@@ -280,7 +280,7 @@ def _only(draws: Indices, today: Today, fish: Fish) -> tuple[Today, Fish]:
     return Today(today.option, canal, known), replace(_fish(known), **by_size)
 
 
-def prepare(inputs: Inputs, settings: OptionsSettings) -> Plan:
+def prepare(inputs: Inputs, settings: OptionsSettings) -> Projection:
     rng, stated = np.random.default_rng(0), typed(inputs.tables, settings)
     known, fitted_survival = gather(inputs, settings, rng), "survival" not in stated
     options, warnings = (
@@ -327,7 +327,7 @@ def prepare(inputs: Inputs, settings: OptionsSettings) -> Plan:
     saved, left_out = saved_options(settings.saved, today, assumed, names)
     warnings += [*impossible, *raised, *unjudged, *left_out]
     grown = min(np.median(fish.linf_mm), np.median(fish.length_mm[:, -1]))
-    return Plan(
+    return Projection(
         today,
         fish,
         known["survival"].draws,

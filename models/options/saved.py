@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from thalweg.data.problems import InputError, listed
-from thalweg.data.scenarios import Assumptions, Scenario
+from thalweg.data.workspaces.scenarios import Assumptions, Scenario
 from thalweg.models.core.cautions import Caution
 from thalweg.models.core.result import Fit
 from thalweg.models.core.settings import Settings, as_text

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, TypeAdapter, ValidationError
 
 from thalweg.data.kinds.management import INPUTS
-from thalweg.data.scenarios import Scenario
+from thalweg.data.workspaces.scenarios import Scenario
 from thalweg.models.core.settings import Numbers, Settings, Species, sampler_setting, setting
 
 CURVES = {"fitted": "This river's fit", "published": "The report's curve"}

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from thalweg.data.kinds.species import of_species, species_name
 from thalweg.data.problems import InputError
-from thalweg.data.species import of_species, species_name
 from thalweg.models.core.analysis import Analysis, Given, Inputs, Method, pick_species
 from thalweg.models.core.arrays import Floats, interval_frame
 from thalweg.models.core.left_out import years_left_out

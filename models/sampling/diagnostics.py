@@ -1,7 +1,8 @@
 """Draws to estimates, and whether they can be trusted."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -18,19 +19,27 @@ MAX_DIVERGENT_SHARE = 0.005
 PRIOR_DRIVEN_SPREAD = 0.8
 # So many quantities are summarised at a time, which keeps their draws in the processor's cache.
 AT_ONCE, THREADS = 32, 2
+THOUSANDS = 1000
 _COLUMNS = ["mean", "sd", "median", "lower", "upper", "ess", "rhat"]
 
 
-def estimates_table(posterior: xr.Dataset) -> pd.DataFrame:
-    """Summarise draws in a row for each value of each quantity. Values with no draws get no row."""
-    parts = [_rows(str(name), draws.transpose(*SAMPLE, ...)) for name, draws in posterior.items()]
+def estimates_table(posterior: xr.Dataset, headline: Sequence[str] = ()) -> pd.DataFrame:
+    """Summarise draws in a row for each value of each quantity. Values with no draws get no row.
+
+    ArviZ gives the R-hat and effective draws of the headline quantities, by which a fit is judged.
+    The others may have thousands of values, and `mixing.py` takes those together.
+    """
+    parts = [
+        _rows(str(name), draws.transpose(*SAMPLE, ...), name in headline)
+        for name, draws in posterior.items()
+    ]
     frame = pd.concat(parts, ignore_index=True)
     dimensions = [name for name in frame if name not in ("quantity", *STATISTICS)]
     frame[dimensions] = frame[dimensions].convert_dtypes()
     return frame[["quantity", *dimensions, *STATISTICS]]
 
 
-def _rows(name: str, draws: xr.DataArray) -> pd.DataFrame:
+def _rows(name: str, draws: xr.DataArray, is_headline: bool) -> pd.DataFrame:
     values = draws.to_numpy().reshape(*draws.shape[:2], -1)
     rows = pd.DataFrame({"quantity": name}, index=range(values.shape[2]))
     if dims := draws.dims[2:]:
@@ -41,13 +50,22 @@ def _rows(name: str, draws: xr.DataArray) -> pd.DataFrame:
         visit = rows.pop("visit")
         rows = rows.assign(**{n: draws[f"visit_{n}"].to_numpy()[visit] for n in ("site", "year")})
     some = (values[..., i : i + AT_ONCE] for i in range(0, max(len(rows), 1), AT_ONCE))
+    mixing = _ess_and_rhat_by_arviz if is_headline and len(rows) < THOUSANDS else ess_and_rhat
     with ThreadPoolExecutor(THREADS) as pool:
-        statistics = np.concatenate(list(pool.map(_statistics, some)))
+        statistics = np.concatenate(list(pool.map(partial(_statistics, mixing_of=mixing), some)))
     rows = pd.concat([rows, pd.DataFrame(statistics, columns=_COLUMNS)], axis=1)
     return rows[~np.isnan(values).all(axis=(0, 1))]
 
 
-def _statistics(values: Floats) -> Floats:
+def _ess_and_rhat_by_arviz(draws: Floats) -> tuple[Floats, Floats]:
+    # ArviZ takes about a second to load, so only a process that makes a fit pays for it.
+    import arviz as az
+
+    axes = {"chain_axis": 0, "draw_axis": 1}
+    return az.ess(draws, **axes), az.rhat(draws, **axes)
+
+
+def _statistics(values: Floats, mixing_of: Callable[[Floats], tuple[Floats, Floats]]) -> Floats:
     """Summarise draws that are chain by draw by quantity, as a row of `_COLUMNS` for each quantity."""
     # With each quantity's draws side by side in memory, sorting them is quick.
     values = np.moveaxis(np.ascontiguousarray(np.moveaxis(values, 2, 0), float), 0, 2)
@@ -55,7 +73,7 @@ def _statistics(values: Floats) -> Floats:
     mixing = np.full((2, pooled.shape[1]), np.nan)
     with np.errstate(invalid="ignore", divide="ignore"):
         if (varies := np.ptp(pooled, axis=0) > 0).any():
-            mixing[:, varies] = ess_and_rhat(values[..., varies])
+            mixing[:, varies] = mixing_of(values[..., varies])
         moments = pooled.mean(axis=0), pooled.std(axis=0, ddof=1)
         return np.stack([*moments, *interval(np.sort(pooled, axis=0)), *mixing], axis=1)
 

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from thalweg.data.example import PUBLISHED
-from thalweg.data.tables import Table
+from thalweg.data.examples.example import PUBLISHED
+from thalweg.data.tables.tables import Table
 from thalweg.models.core.facts import GERRARD_DAYS
 from thalweg.models.core.result import Fit
 

@@ -6,10 +6,10 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from thalweg.data.example import PUBLISHED
+from thalweg.data.examples.example import PUBLISHED
 from thalweg.data.kinds import KINDS
 from thalweg.data.problems import InputError, listed, years_in_words
-from thalweg.data.tables import Table, Tables
+from thalweg.data.tables.tables import Table, Tables
 from thalweg.models.core.analysis import Analysis, Given, Inputs, Method, pick
 from thalweg.models.core.facts import RESIDENCE
 from thalweg.models.core.left_out import years_left_out

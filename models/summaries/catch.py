@@ -5,13 +5,13 @@ from functools import lru_cache
 
 import pandas as pd
 
-from thalweg.data.fish import impossible
 from thalweg.data.kinds import KINDS
+from thalweg.data.kinds.species import of_species
 from thalweg.data.problems import years_in_words
 from thalweg.data.reading.values import typed_frame
-from thalweg.data.species import of_species
-from thalweg.data.tables import Table
-from thalweg.data.tags import in_order_of_capture, tag_identity
+from thalweg.data.tables.fish import impossible
+from thalweg.data.tables.tables import Table
+from thalweg.data.tables.tags import in_order_of_capture, tag_identity
 from thalweg.models.survey.marks import settle_marked_column
 from thalweg.models.survey.origin import is_of_origin
 from thalweg.models.survey.passes import drop_missing_passes

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from thalweg.data.kinds.species import species_name
 from thalweg.data.problems import years_in_words
-from thalweg.data.species import species_name
-from thalweg.data.tables import Tables
+from thalweg.data.tables.tables import Tables
 from thalweg.models.core.analysis import Inputs
 from thalweg.models.core.cautions import Caution
 from thalweg.models.core.result import Fit

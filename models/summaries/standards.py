@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from thalweg.data.kinds.species import species_name
 from thalweg.data.problems import InputError, listed
-from thalweg.data.species import species_name
 from thalweg.models.summaries.settings import SummariesSettings
 
 

@@ -2,8 +2,8 @@
 
 from functools import lru_cache
 
-from thalweg.data.species import species_name
-from thalweg.data.tables import Table
+from thalweg.data.kinds.species import species_name
+from thalweg.data.tables.tables import Table
 from thalweg.models.core.analysis import Analysis, Given, Method, pick, pick_species
 from thalweg.models.summaries.catch import count_catch
 from thalweg.models.summaries.sample import prepare

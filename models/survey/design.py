@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc, xlogy
 
+from thalweg.data.kinds.species import species_name
 from thalweg.data.problems import InputError, listed
-from thalweg.data.species import species_name
 from thalweg.models.core.facts import HELD_OUT, Fact, UnknownFactError
 from thalweg.models.survey.clips import unmarked_below
 from thalweg.models.survey.placing import RECAPTURE, Placer

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
+from thalweg.data.kinds.species import of_species
 from thalweg.data.problems import listed
-from thalweg.data.species import of_species
-from thalweg.data.tables import Tables
-from thalweg.data.tags import tag_identity
+from thalweg.data.tables.tables import Tables
+from thalweg.data.tables.tags import tag_identity
 from thalweg.models.survey.in_hand import fewest_fish, first_captures
 from thalweg.models.survey.origin import is_of_origin, origin_warnings
 from thalweg.models.survey.seasons import in_season, season_warnings

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from thalweg.data.problems import listed
-from thalweg.data.tables import Table
-from thalweg.data.tags import in_order_of_capture, tag_findings, tag_identity
+from thalweg.data.tables.tables import Table
+from thalweg.data.tables.tags import in_order_of_capture, tag_findings, tag_identity
 from thalweg.models.survey.clips import clipped_fish
 from thalweg.models.survey.placing import MOVED, NEW, RECAPTURE, Placer
 from thalweg.models.survey.seasons import in_seasons

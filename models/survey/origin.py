@@ -6,11 +6,11 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from thalweg.data.origin import STOCKED, WILD
+from thalweg.data.kinds.origin import STOCKED, WILD
+from thalweg.data.kinds.species import of_species, species_name
 from thalweg.data.problems import years_in_words
-from thalweg.data.species import of_species, species_name
-from thalweg.data.tables import Table
-from thalweg.data.tags import tag_identity
+from thalweg.data.tables.tables import Table
+from thalweg.data.tables.tags import tag_identity
 from thalweg.models.core.cautions import Caution
 from thalweg.models.core.settings import Group, setting
 

@@ -5,10 +5,10 @@ from typing import Self
 
 import pandas as pd
 
-from thalweg.data.fish import uncounted
+from thalweg.data.kinds.species import of_species
 from thalweg.data.problems import Problem, quoted
-from thalweg.data.species import of_species
-from thalweg.data.tables import Table
+from thalweg.data.tables.fish import uncounted
+from thalweg.data.tables.tables import Table
 from thalweg.models.survey import seasons
 from thalweg.models.survey.origin import is_of_origin, origin_warnings
 

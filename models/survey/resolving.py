@@ -5,9 +5,9 @@ from functools import lru_cache
 
 import pandas as pd
 
+from thalweg.data.kinds.species import of_species, species_name
 from thalweg.data.problems import InputError, listed
-from thalweg.data.species import of_species, species_name
-from thalweg.data.tables import Table, Tables
+from thalweg.data.tables.tables import Table, Tables
 from thalweg.models.core.analysis import Given, pick_species
 from thalweg.models.core.facts import Fact
 from thalweg.models.survey import design

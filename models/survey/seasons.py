@@ -11,10 +11,10 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from thalweg.data.kinds.species import of_species
 from thalweg.data.problems import listed
-from thalweg.data.species import of_species
-from thalweg.data.tables import Table
-from thalweg.data.tags import DAYS_WITHIN_A_PASS
+from thalweg.data.tables.tables import Table
+from thalweg.data.tables.tags import DAYS_WITHIN_A_PASS
 
 # A pause of more days than this ends a survey: always, and where the pass number drops.
 LONGEST_PAUSE, PAUSE_BEFORE_RESTART = 45, 7

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from thalweg.data.problems import listed
-from thalweg.data.tables import Table
+from thalweg.data.tables.tables import Table
 from thalweg.models.core.arrays import Floats
 from thalweg.models.survey.design import MARK_RECAPTURE, REMOVAL, falling_without_marks
 from thalweg.models.survey.in_hand import fewest_fish, first_captures

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from thalweg.data.problems import InputError, listed, plural
-from thalweg.models.survey_plan.program import Program
-from thalweg.models.survey_plan.seeing import (
+from thalweg.models.survey_plan.power import (
     Design,
     chance_of_a_fall,
     simulated_surveys,
     survey_errors,
 )
+from thalweg.models.survey_plan.program import SurveyProgram
 
 INTERVALS, MOST_MIXES, MOST_SHOWN, LEAST_SURVEYS = (1, 2, 3), 6, 5, 3
 DAYS_FOR_A_PASS, DAYS_FOR_A_VISIT = 0.5, 1.0
@@ -25,26 +25,28 @@ LITTLE_GAIN = 0.1
 SWINGS_DOMINATE = "Swings between years dominate, so more sites hardly help."
 
 
-def usual_days(program: Program) -> tuple[float, float]:
+def usual_days(program: SurveyProgram) -> tuple[float, float]:
     """For a full visit and for a single pass, until the user says."""
     full = program.capture.passes * DAYS_FOR_A_PASS if program.capture else DAYS_FOR_A_VISIT
     return full, DAYS_FOR_A_PASS
 
 
-def todays_design(program: Program) -> Design:
+def todays_design(program: SurveyProgram) -> Design:
     full = int(program.places["was_full"].sum())
     return Design(full, int(program.places["was_surveyed"].sum()) - full, program.every)
 
 
-def days_a_year(program: Program, design: Design, full_days: float, one_pass_days: float) -> float:
+def days_a_year(
+    program: SurveyProgram, design: Design, full_days: float, one_pass_days: float
+) -> float:
     places = design.places(program)
     days = places["visits"] * np.where(places["is_full"], full_days, one_pass_days)
     return float(days.sum() / design.every)
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
-    program: Program
+class SurveyPlan:
+    program: SurveyProgram
     crew_days: float
     full_days: float
     one_pass_days: float

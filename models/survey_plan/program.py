@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from thalweg.data.problems import InputError
-from thalweg.data.streams import streams_in
+from thalweg.data.tables.streams import streams_in
 from thalweg.models.abundance.annual import Annual
 from thalweg.models.core.analysis import Inputs
 from thalweg.models.core.arrays import Floats, Indices
@@ -52,7 +52,7 @@ class Capture:
 
 
 @dataclass(frozen=True, eq=False)
-class Program:
+class SurveyProgram:
     # In the order in which a design takes them: `name`, the `visits` that surveying it takes, whether
     # today's design `was_surveyed` there and `was_full`, and its `fish` or else its error's `variance`.
     places: pd.DataFrame
@@ -154,7 +154,7 @@ def _places(rows: pd.DataFrame) -> pd.DataFrame:
     return places.sort_values(order, ascending=False, kind="stable").reset_index()
 
 
-def program_of(inputs: Inputs, settings: StreamsSettings) -> Program:
+def program_of(inputs: Inputs, settings: StreamsSettings) -> SurveyProgram:
     is_region, capture = bool(streams_in(inputs.tables)), None
     if settings.abundance_source == "survey" and not is_region:
         (fit,) = inputs.fits.values()
@@ -184,7 +184,7 @@ def program_of(inputs: Inputs, settings: StreamsSettings) -> Program:
         warnings.append(
             f"Only {count} years show how much the fish vary, so these chances are rough."
         )
-    return Program(
+    return SurveyProgram(
         _places(rows),
         "stream" if is_region else "site",
         capture,

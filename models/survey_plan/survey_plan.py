@@ -2,8 +2,8 @@
 
 from thalweg.models.core.analysis import Analysis, Inputs, Method
 from thalweg.models.core.settings import setting
-from thalweg.models.survey_plan.designs import Plan, days_a_year, todays_design, usual_days
-from thalweg.models.survey_plan.program import Program, program_of
+from thalweg.models.survey_plan.designs import SurveyPlan, days_a_year, todays_design, usual_days
+from thalweg.models.survey_plan.program import SurveyProgram, program_of
 from thalweg.models.trend.scope import resolve_scope
 from thalweg.models.trend.streams import StreamsSettings
 
@@ -27,14 +27,16 @@ class SurveyPlanSettings(StreamsSettings):
     )
 
 
-def plan_for(program: Program, settings: SurveyPlanSettings) -> Plan:
+def plan_for(program: SurveyProgram, settings: SurveyPlanSettings) -> SurveyPlan:
     full, one_pass = usual_days(program)
     full, one_pass = settings.full_days or full, settings.one_pass_days or one_pass
     crew_days = settings.crew_days or days_a_year(program, todays_design(program), full, one_pass)
-    return Plan(program, crew_days, full, one_pass, settings.fall, settings.years, settings.sure)
+    return SurveyPlan(
+        program, crew_days, full, one_pass, settings.fall, settings.years, settings.sure
+    )
 
 
-def prepare(inputs: Inputs, settings: SurveyPlanSettings) -> Plan:
+def prepare(inputs: Inputs, settings: SurveyPlanSettings) -> SurveyPlan:
     return plan_for(program_of(inputs, settings), settings)
 
 

@@ -6,11 +6,11 @@ import xarray as xr
 from thalweg.models.core.analysis import Summary
 from thalweg.models.core.arrays import labelled
 from thalweg.models.core.draws import Draws
-from thalweg.models.survey_plan.designs import SWINGS_DOMINATE, Plan
+from thalweg.models.survey_plan.designs import SWINGS_DOMINATE, SurveyPlan
 from thalweg.models.survey_plan.program import RUNS
 
 
-def estimate(plan: Plan, draws: Draws) -> Summary:
+def estimate(plan: SurveyPlan, draws: Draws) -> Summary:
     designs, like = plan.table(), draws.empty()
     seen = designs["chance"].to_numpy() * RUNS
     chance = draws.rng.beta(seen + 0.5, RUNS - seen + 0.5, (draws.count, len(seen)))

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from thalweg.data.kinds.species import of_species
 from thalweg.data.problems import InputError
-from thalweg.data.species import of_species
-from thalweg.data.streams import UNNAMED, as_one_river, of_stream, only_stream, streams_in
-from thalweg.data.tables import Tables
+from thalweg.data.tables.streams import UNNAMED, as_one_river, of_stream, only_stream, streams_in
+from thalweg.data.tables.tables import Tables
 from thalweg.models.abundance import index
 from thalweg.models.abundance.annual import Z95, estimates_table, from_values, stated_errors
 from thalweg.models.core.analysis import Inputs

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from thalweg.data.example import PUBLISHED
+from thalweg.data.examples.example import PUBLISHED
 from thalweg.models.core.result import Estimate, Fit
 
 

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from thalweg.data.problems import years_in_words
-from thalweg.data.tables import Table
+from thalweg.data.tables.tables import Table
 
 QUARTERS = ("Jan–Mar", "Apr–Jun", "Jul–Sep", "Oct–Dec")
 MOST_MISSING = 0.1

@@ -6,7 +6,7 @@ from typing import cast
 import pandas as pd
 
 from thalweg.data.problems import MissingTablesError
-from thalweg.data.streams import streams_in
+from thalweg.data.tables.streams import streams_in
 from thalweg.models.abundance import index
 from thalweg.models.abundance.annual import (
     PER_KM,

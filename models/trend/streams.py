@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from thalweg.data.problems import InputError, MissingTablesError, listed
-from thalweg.data.streams import of_stream, streams_in
-from thalweg.data.tables import Tables
+from thalweg.data.tables.streams import of_stream, streams_in
+from thalweg.data.tables.tables import Tables
 from thalweg.models.abundance import index
 from thalweg.models.abundance.annual import (
     PER_KM,

@@ -6,9 +6,9 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from thalweg.data.kinds.species import species_in
 from thalweg.data.problems import InputError
-from thalweg.data.species import species_in
-from thalweg.data.tables import Tables
+from thalweg.data.tables.tables import Tables
 from thalweg.models.abundance import index
 from thalweg.models.abundance.annual import (
     PER_KM,

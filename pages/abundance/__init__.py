@@ -1,6 +1,6 @@
 """How many fish are there?"""
 
-from thalweg.components.tab import Tab, View
+from thalweg.components.views.tab import Tab, View
 from thalweg.pages.abundance import indexing, reported, summaries, survey, survey_check
 from thalweg.pages.trend import multisession
 
@@ -18,7 +18,6 @@ TAB = Tab(
         View("catches", "Survey check", survey_check.check, SURVEY),
         View("effort", "Catch per effort", summaries.catch_per_effort, SURVEY, ["summaries"]),
         View("biomass", "Biomass", summaries.biomass, (*SURVEY, "captures.weight_g")),
-        View("planner", "How many sites?", survey.planner, SURVEY, retired=True),
         View("table", "As reported", reported.table_estimates, ("abundance.year",)),
         View("capture", "How many were caught?", survey.capture_probability, SURVEY),
         View("species", "Which species?", summaries.species, SURVEY),

@@ -5,10 +5,10 @@ import pandas as pd
 from thalweg.components.figures import indexing as figures
 from thalweg.components.figures import snorkel as snorkel_figures
 from thalweg.components.figures.diagnostics import parameters
-from thalweg.components.page import Page
-from thalweg.components.tab import View
-from thalweg.components.words import about, percent, signed_percent, swing
-from thalweg.data.species import species_in, species_name
+from thalweg.components.views.page import Page
+from thalweg.components.views.tab import View
+from thalweg.components.wording.words import about, percent, signed_percent, swing
+from thalweg.data.kinds.species import species_in, species_name
 from thalweg.models.core.changes import against_earlier_years
 from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.indexing.snorkel import ALL_RIVERS
@@ -25,7 +25,7 @@ def _fit(page: Page, analysis: str, kind: str) -> Fit:
     species = page.species(species_in(page.tables.table(kind).frame))
     if analysis == "count-abundance":
         choose_origin(page, species, analysis)
-    return page.fit(analysis, species=species)
+    return page.result(analysis, species=species).fit
 
 
 def _stage(page: Page, fit: Fit) -> tuple[str, str]:

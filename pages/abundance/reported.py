@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from statistics import fmean
 
 from thalweg.components.figures import published_abundance
-from thalweg.components.page import Page
-from thalweg.components.words import as_counted, at_place, capital, sizes
-from thalweg.data.example import PUBLISHED
-from thalweg.data.species import of_species, species_in, species_name
+from thalweg.components.views.page import Page
+from thalweg.components.wording.words import as_counted, at_place, capital, sizes
+from thalweg.data.examples.example import PUBLISHED
+from thalweg.data.kinds.species import of_species, species_in, species_name
 from thalweg.models.abundance import index
 from thalweg.models.abundance.annual import (
     PER_KM,
@@ -64,11 +64,12 @@ def table_estimates(page: Page) -> None:
     annual = annual[annual["year"].between(*page.years(annual["year"]))]
     by_year = {r.year: Estimate(r.density, r.lower, r.upper) for r in annual.itertuples()}
     latest_density(page, species, size_class, by_year, unit=(unit := unit_of(table, species)))
-    page.notes += warnings
+    page.caution("note", *warnings)
     if table.source == PUBLISHED["abundance"]:
-        page.notes.append(
+        page.caution(
+            "note",
             "These are published estimates for the Bow River. The sites moved after 2008, and the "
-            "2025 Assessment puts 2013 about eight times higher."
+            "2025 Assessment puts 2013 about eight times higher.",
         )
     page.show(published_abundance.annual_estimates(annual, species, size_class, unit))
     show_goals(page, species, None, size_class, (min(by_year), max(by_year)))
@@ -93,8 +94,8 @@ def counts(page: Page) -> None:
     page.numbers += filter(None, [page.tile])
     if len(rows) > 1:
         page.amount("Mean count", rows["density"].mean(), f"{len(rows)} surveys")
-    page.doubts += annual.warnings
-    page.notes.append("A count is an index: it follows the number of fish only roughly.")
+    page.caution("doubt", *annual.warnings)
+    page.caution("note", "A count is an index: it follows the number of fish only roughly.")
     page.show(published_abundance.counts(rows, species, unit))
 
 
@@ -118,8 +119,9 @@ def catch_rates(page: Page) -> None:
     else:
         page.answer = f"{caught}."
     if PUBLISHED["catch_rates"] in page.sources:
-        page.notes.append(
+        page.caution(
+            "note",
             "On the Bow the share of fish caught tripled over these years, so a steady catch rate "
-            "can hide a decline."
+            "can hide a decline.",
         )
     page.show(published_abundance.catch_rates(rates))

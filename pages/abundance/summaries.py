@@ -3,10 +3,11 @@
 from thalweg.components.figures import summaries as figures
 from thalweg.components.figures import summary_tables as tables
 from thalweg.components.figures.summary_tables import amount
-from thalweg.components.page import NotFittedError, Page
-from thalweg.components.words import percent, whole
+from thalweg.components.views.page import Page
+from thalweg.components.views.result import NotFittedError
+from thalweg.components.wording.words import percent, whole
+from thalweg.data.kinds.species import species_in, species_name
 from thalweg.data.problems import InputError
-from thalweg.data.species import species_in, species_name
 from thalweg.models.core.facts import UnknownFactError
 from thalweg.models.summaries.biomass import biomass_warnings, least_size_mm
 from thalweg.models.summaries.measures import annual_shares, weight_caught
@@ -42,7 +43,7 @@ def catch_per_effort(page: Page) -> None:
     if year in (young := by_year(annual, "young_per_km")).index:
         page.number("Young of the year per km", estimate_in(young, year), amount)
         under = whole(sample.settings.young_under_mm or 0)
-        page.notes.append(f"Fish under {under} mm are taken as young of the year.")
+        page.caution("note", f"Fish under {under} mm are taken as young of the year.")
     if year in hourly.index:
         page.number("Catch per hour", estimate_in(hourly, year), amount)
     flag_small_sample(page, rates, year)
@@ -53,8 +54,8 @@ def catch_per_effort(page: Page) -> None:
     if len(young):
         page.show(figures.young_apart(annual))
     if len(hourly):
-        page.notes.append(
-            "Catch per hour is of the sites with an effort, taken as the first pass's."
+        page.caution(
+            "note", "Catch per hour is of the sites with an effort, taken as the first pass's."
         )
         page.show(figures.catch_per_hour(annual))
 
@@ -81,7 +82,7 @@ def biomass(page: Page) -> None:
     mean_of_years(page, "biomass", rows, unit=KG_PER_KM)
     page.fact(f"Fish caught in {year}", whole(rows.at[year, "fish"]))
     flag_small_sample(page, rows, year)
-    page.doubts += biomass_warnings(sample)
+    page.caution("doubt", *biomass_warnings(sample))
     page.show(
         figures.biomass(annual),
         tables.by_year(
@@ -92,7 +93,7 @@ def biomass(page: Page) -> None:
 
 def _show_weight_caught(page: Page, chosen: Chosen) -> None:
     """What is known of the biomass before the abundance fit ends."""
-    caught = weight_caught(page.prepared("summaries", **chosen.filters, biomass=False))
+    caught = weight_caught(page.result("summaries", **chosen.filters, biomass=False).data)
     if len(caught := caught.loc[chosen.years[0] : chosen.years[1]]):
         page.show(figures.weight_caught(caught))
 
@@ -117,7 +118,7 @@ def species(page: Page) -> None:
         page.number(species_name(name), estimate_in(latest, name), percent)
     page.fact(f"Species in {year}", whole(len(latest)))
     flag_small_sample(page, latest.iloc[:1].set_index("year"), year)
-    page.notes.append("Wild and stocked fish count alike, and so do all passes.")
+    page.caution("note", "Wild and stocked fish count alike, and so do all passes.")
     page.show(figures.species_shares(shares), tables.species_by_year(shares))
 
 
@@ -128,7 +129,7 @@ def annual_table(page: Page) -> None:
         sample, annual = summarise(page, chosen, biomass=None)
     except UnknownFactError as unknown:
         sample, annual = summarise(page, chosen)
-        page.notes.append(f"Biomass waits for an answer on Abundance. {unknown.fact.question}")
+        page.caution("note", f"Biomass waits for an answer on Abundance. {unknown.fact.question}")
     except NotFittedError:
         if len(annual := summarise(page, chosen)[1]):
             page.show(tables.all_measures(annual))
@@ -142,5 +143,5 @@ def annual_table(page: Page) -> None:
         if last in (rows := by_year(annual, quantity)).index:
             label = f"{tables.HEADINGS[quantity]} in {last}"
             page.number(label, estimate_in(rows, last), tables.form_of(quantity))
-    page.doubts += [*sample.standard_warnings, *biomass_warnings(sample)]
+    page.caution("doubt", *sample.standard_warnings, *biomass_warnings(sample))
     page.show(tables.all_measures(annual))

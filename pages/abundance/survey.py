@@ -1,13 +1,12 @@
 """The views of the fitted electrofishing survey."""
 
 from thalweg.components.figures import abundance as figures
-from thalweg.components.figures import capture, catches
+from thalweg.components.figures import capture
 from thalweg.components.figures.abundance import Slice
-from thalweg.components.page import Page
-from thalweg.components.words import capital, percent, sizes, whole
+from thalweg.components.views.page import Page
+from thalweg.components.wording.words import capital, percent, sizes, whole
+from thalweg.data.kinds.species import of_species, species_name
 from thalweg.data.problems import InputError
-from thalweg.data.species import of_species, species_name
-from thalweg.models.abundance.planning import site_cvs, survey_cv
 from thalweg.models.abundance.truth import true_density
 from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.survey.resolving import surveyed
@@ -19,7 +18,7 @@ from thalweg.pages.filters.goals import show_goals
 
 
 def _fit(page: Page, settings: AbundanceSettings) -> Fit:
-    return page.fit("abundance", species=settings.species, season=settings.season)
+    return page.result("abundance", species=settings.species, season=settings.season).fit
 
 
 def _slice(page: Page, settings: AbundanceSettings) -> Slice:
@@ -42,7 +41,7 @@ def estimates(page: Page) -> None:
         )
         if truth is None or not part.every_site:
             truth = None
-            page.notes.append("True values are known only for all sites, and in steps of 50 mm.")
+            page.caution("note", "True values are known only for all sites, and in steps of 50 mm.")
     fit = _fit(page, settings)
     rows = figures.annual_rows(fit, part)
     rows = rows[rows["size_class"] == part.size_class]
@@ -134,41 +133,3 @@ def sites(page: Page) -> None:
     page.show(figures.one_year(fit, part, year), figures.every_site(fit, part))
     if fit.has("site_effect"):
         page.show(capture.site_effects(fit, part.site_type))
-
-
-def planner(page: Page) -> None:
-    settings = choose_survey(page)
-    part = Slice(years=survey_years(page, settings))
-    repeated = int(page.slider("repeated", f"{capital(settings.design)} sites", 4, (1, 30, 1)))
-    one_pass = int(page.slider("one_pass", "One-pass sites", 12, (0, 60, 1)))
-    fit = _fit(page, settings)
-    visits = part.of(fit.table("sites")).query("caught > 0")
-    if settings.design not in set(visits["site_type"]):
-        raise InputError(f"There were no {settings.design} sites in these years.")
-    cvs = site_cvs(visits, settings.design)
-    if ONE_PASS not in set(visits["site_type"]):
-        page.notes.append(
-            "With no one-pass sites here, theirs is taken as 2.5 times the CV, as on the Bow."
-        )
-    between = fit.value("between_site_cv").median if fit.has("between_site_cv") else 0.0
-    narrow, wide = (float(survey_cv(repeated, one_pass, *cvs, extra)) for extra in (0, between))
-    page.answer = (
-        f"With these sites, a year's estimate would have a CV "
-        f"of about {percent(narrow)} for the sites fished"
-    )
-    page.answer += f", and {percent(wide)} for the river." if between else "."
-    page.fact("CV for the sites fished", percent(narrow))
-    if between:
-        page.fact("CV for the river", percent(wide), f"sites differ by {percent(between)}")
-    else:
-        page.notes.append(
-            "One site cannot show how sites differ, so the CV for the river is unknown."
-        )
-    page.fact(f"CV of one {settings.design} site", percent(cvs[0]))
-    page.fact("CV of one one-pass site", percent(cvs[1]))
-    page.notes.append(
-        "As in the report, site errors are taken as independent. They share the year's capture "
-        "probability, so real gains from more sites are smaller."
-    )
-    page.links.append(("Plan the surveys", "/trend", {"view": "survey-plan"}))
-    page.show(catches.planner(repeated, one_pass, cvs, between))

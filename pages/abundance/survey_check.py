@@ -5,10 +5,10 @@ import pandas as pd
 from thalweg.components.figures import catches
 from thalweg.components.figures import survey_check as figures
 from thalweg.components.figures.abundance import Slice
-from thalweg.components.page import Page
-from thalweg.components.words import sizes, whole
+from thalweg.components.views.page import Page
+from thalweg.components.wording.words import sizes, whole
+from thalweg.data.kinds.species import species_name
 from thalweg.data.problems import InputError, listed
-from thalweg.data.species import species_name
 from thalweg.models.core.result import Estimate
 from thalweg.models.survey import textbook
 from thalweg.models.survey.assumptions import findings
@@ -22,7 +22,9 @@ def check(page: Page) -> None:
     settings = choose_survey(page, least_size="bar")
     size_class = page.size_class(settings.labels[::-1], settings.widest)
     part = Slice(years=survey_years(page, settings))
-    request, fit = page.fit_if_stored("abundance", species=settings.species, season=settings.season)
+    result = page.result("abundance", species=settings.species, season=settings.season)
+    # This view has an answer without the fit, and so starts none.
+    request, fit = result.name_sources(), result.fit if result.is_fitted else None
     survey = cached_tally(request.tables.table("captures"), request.tables.table("sites"), settings)
     rows = part.of(textbook.by_visit(survey, size_class))
     at_sites = fit.draws("site_density", size_class=size_class) if fit else None
@@ -31,10 +33,10 @@ def check(page: Page) -> None:
     _say(page, rows, annual, settings.design == REMOVAL)
     if fit is None:
         try:
-            page.doubts += doubts_of(survey)
+            page.caution("doubt", *doubts_of(survey))
             page.links.append(("Fit the model, to see it beside these", "/abundance", {}))
         except InputError as refusal:
-            page.doubts.append(str(refusal))
+            page.caution("doubt", str(refusal))
     if len(annual):
         page.show(figures.side_by_side(annual, subject))
     ledger = textbook.ledger(survey)
@@ -68,14 +70,15 @@ def _say(page: Page, rows: pd.DataFrame, annual: pd.DataFrame, removal: bool) ->
     page.number(f"Textbook, in {last['year']:.0f}", latest, unit="per km")
     page.numbers.insert(0, page.numbers.pop())
     if latest.lower == latest.upper:
-        page.doubts.append("The textbook takes every fish as caught, and so gives no interval.")
+        page.caution("doubt", "The textbook takes every fish as caught, and so gives no interval.")
     if "disagree" not in annual:
         return
     if years := list(annual.loc[annual["disagree"], "year"]):
         page.answer += f" The model disagrees in {listed(years, 4)}."
-        page.notes.append(
+        page.caution(
+            "note",
             "The textbook takes all sizes as equally catchable, which puts it low, and no marked "
-            "fish as leaving, which puts it high. Compare one size class to see which it is."
+            "fish as leaving, which puts it high. Compare one size class to see which it is.",
         )
     else:
         page.answer += " The model agrees in every year."

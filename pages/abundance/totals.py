@@ -2,8 +2,8 @@
 
 import math
 
-from thalweg.components.page import Page
-from thalweg.components.words import precise
+from thalweg.components.views.page import Page
+from thalweg.components.wording.words import precise
 from thalweg.models.core.facts import RIVER_LENGTH
 from thalweg.models.core.result import Estimate
 
@@ -30,4 +30,6 @@ def show(page: Page, density: Estimate, km: float, which: str) -> None:
         # The goals' chances matter more than the mean of the years.
         del page.numbers[2]
     if which != "fished":
-        page.notes.append("The river's total takes its whole length to be like the sites fished.")
+        page.caution(
+            "note", "The river's total takes its whole length to be like the sites fished."
+        )

@@ -9,18 +9,18 @@ import pandas as pd
 
 from thalweg.components.briefing.content import Briefing, Item
 from thalweg.components.figures import streams as figures
-from thalweg.components.page import Page, Query
-from thalweg.components.words import as_counted, signed_percent
-from thalweg.data.species import species_name
-from thalweg.data.tables import Tables
+from thalweg.components.views.page import Page, Query
+from thalweg.components.wording.words import as_counted, signed_percent
+from thalweg.data.kinds.species import species_name
+from thalweg.data.tables.tables import Tables
 from thalweg.models.core.cautions import COULD_REVERSE
 from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.trend.status import status_in
 from thalweg.models.trend.streams import fit_of
 from thalweg.pages.abundance.summaries import annual_table
 from thalweg.pages.briefing.explaining import explaining_items
-from thalweg.pages.identity import Notes
 from thalweg.pages.overview.answers import region_page
+from thalweg.pages.saved.identity import Notes
 from thalweg.pages.trend.status import headline
 
 
@@ -35,8 +35,8 @@ def _status(fit: Fit, row: Any, page: Page) -> None:
             "Change per year now", Estimate(row.median, row.lower, row.upper), signed_percent
         )
     if own := fit.record.built_on.get(fit_of(row.stream)):
-        page.alarms += [text for text, kind in own.doubts.items() if kind in COULD_REVERSE]
-        page.alarms += [] if own.converged else own.warnings[:1]
+        page.caution("alarm", *[text for text, kind in own.doubts.items() if kind in COULD_REVERSE])
+        page.caution("alarm", *([] if own.converged else own.warnings[:1]))
     page.show(figures.one_stream(fit, row.stream, status))
 
 

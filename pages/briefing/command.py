@@ -7,11 +7,11 @@ from pathlib import Path
 from thalweg.components.briefing.content import Briefing
 from thalweg.components.briefing.forms import FORMS, export, pictures_needed
 from thalweg.components.exports import pictures
-from thalweg.components.page import ALL_STREAMS, Page, Query
+from thalweg.components.views.page import ALL_STREAMS, Page, Query
+from thalweg.data.kinds.species import species_code
 from thalweg.data.problems import InputError, listed
-from thalweg.data.species import species_code
-from thalweg.data.tables import Tables
-from thalweg.data.workspaces import Workspace
+from thalweg.data.tables.tables import Tables
+from thalweg.data.workspaces.workspaces import Workspace
 from thalweg.models.fitting.request import Request
 from thalweg.models.registry import find_analysis
 from thalweg.pages.briefing.compose import of_workspace, standard
@@ -83,7 +83,7 @@ def write(briefing: Briefing, form: str, out: Path) -> list[str]:
     warnings = [
         *briefing.warnings,
         *(f"{i.title} {i.problem}" for i in briefing.items if i.problem),
-        *dict.fromkeys(caution for page in briefing.pages for caution in page.cautions),
+        *dict.fromkeys(caution for page in briefing.pages for caution in page.cautions()),
     ]
     try:
         drawn = pictures.draw(pictures_needed(briefing, form))

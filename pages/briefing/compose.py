@@ -6,21 +6,21 @@ from dataclasses import replace
 from thalweg.components.briefing.content import Briefing, Item, said_once
 from thalweg.components.figures.catalogue import all_figures
 from thalweg.components.layout.links import carried
-from thalweg.components.page import Page, Query
 from thalweg.components.plotting.plot import Listing
+from thalweg.components.views.page import Page, Query
+from thalweg.data.kinds.species import species_name
 from thalweg.data.problems import InputError
-from thalweg.data.species import species_name
-from thalweg.data.storage import Saved
-from thalweg.data.streams import streams_in
-from thalweg.data.tables import Tables
-from thalweg.data.workspaces import Workspace
+from thalweg.data.tables.streams import streams_in
+from thalweg.data.tables.tables import Tables
+from thalweg.data.workspaces.storage import Saved
+from thalweg.data.workspaces.workspaces import Workspace
 from thalweg.pages.briefing.annual import annual_report
 from thalweg.pages.briefing.explaining import explaining_items
 from thalweg.pages.filters.canal import as_picked
 from thalweg.pages.filters.species import choose_species
-from thalweg.pages.identity import Notes, gone, lost_subject
-from thalweg.pages.moved import where_now
 from thalweg.pages.overview.answers import River, is_of_the_region, river_of
+from thalweg.pages.saved.identity import Notes, gone, lost_subject
+from thalweg.pages.saved.moved import where_now
 from thalweg.pages.tabs import TABS
 
 # Page one has room for so many options, with a note or two.
@@ -42,9 +42,9 @@ def _item(title: str, page: Page, name: str = "", note: str = "") -> Item:
 
 def as_linked(saved: Saved, tables: Tables) -> Saved:
     """The item with the path and query that show its figure today."""
-    tab = TABS.get(saved.path)
-    saved = where_now(saved, tab.view(saved.query, tables).name) if tab else saved
-    query = dict(as_picked(saved))
+    saved, tab = saved.model_copy(update={"query": dict(as_picked(saved))}), TABS.get(saved.path)
+    saved = where_now(saved, tab.view(saved.query, tables).name if tab else "")
+    query = dict(saved.query)
     if "stream" in saved.subjects and streams_in(tables):
         query.setdefault("stream", saved.subjects["stream"])
     return saved.model_copy(update={"query": query})
@@ -54,9 +54,7 @@ def picked_item(saved: Saved, tables: Tables, scenarios: Sequence[Saved]) -> Ite
     saved = as_linked(saved, tables)
     page, name = Page(tables, saved.query, scenarios=scenarios), saved.exhibit
     if tab := TABS.get(saved.path):
-        page.fill((view := tab.view(saved.query, tables)).fill)
-        if view.retired and saved.exhibit not in [exhibit.name for exhibit in page.exhibits]:
-            name = ""
+        page.fill(tab.view(saved.query, tables).fill)
     else:
         page.error = InputError("There is no such tab.")
     if subject := lost_subject(saved, page, tables):
@@ -83,7 +81,7 @@ def _summary(river: River) -> Page:
     pages = [*(tile.page for tile in tiles), *filter(None, [river.goals])]
     summary = Page(history.tables, history.query, controls=history.controls, numbers=numbers)
     summary.answer, summary.waiting_for = river.headline, history.waiting_for
-    summary.alarms = [text for page in pages for text in page.weighty]
+    summary.caution("alarm", *(text for page in pages for text in page.cautions("alarm")))
     summary.sources = [source for page in pages for source in page.sources]
     summary.fits = [fit for page in pages for fit in page.fits]
     if not history.error:

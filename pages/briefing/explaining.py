@@ -1,10 +1,10 @@
 """What a standard briefing or an annual report says of why the fish change, and of what was done."""
 
 from thalweg.components.briefing.content import Item
-from thalweg.components.page import Page, Query
-from thalweg.data.streams import of_stream, streams_in
-from thalweg.data.tables import Tables
-from thalweg.pages.identity import Notes, change_topic, gone
+from thalweg.components.views.page import Page, Query
+from thalweg.data.tables.streams import of_stream, streams_in
+from thalweg.data.tables.tables import Tables
+from thalweg.pages.saved.identity import Notes, change_topic, gone
 from thalweg.pages.trend.before_after import before_after
 from thalweg.pages.trend.drivers import drivers
 

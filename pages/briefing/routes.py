@@ -9,16 +9,16 @@ from typing import Literal
 from flask import Flask, Response, abort, jsonify, request, send_file
 from pydantic import BaseModel, Field, ValidationError
 
+from thalweg.components.access.roles import require_editor
 from thalweg.components.briefing.forms import FORMS, export, pictures_needed
 from thalweg.components.fitting.fit_status import note_refusals
-from thalweg.components.roles import require_editor
-from thalweg.data import workspaces
 from thalweg.data.problems import InputError
-from thalweg.data.storage import Manifest, Saved
-from thalweg.data.workspaces import Workspace
+from thalweg.data.workspaces import workspaces
+from thalweg.data.workspaces.storage import Manifest, Saved
+from thalweg.data.workspaces.workspaces import Workspace
 from thalweg.pages.briefing.compose import of_workspace, picked_item
 from thalweg.pages.filters.canal import way_back, with_its_curve
-from thalweg.pages.identity import is_standard, pinned
+from thalweg.pages.saved.identity import is_standard, pinned
 from thalweg.pages.tabs import TABS
 
 MOST_ITEMS, MOST_NOTE_CHARACTERS = 40, 4000

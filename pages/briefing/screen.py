@@ -2,24 +2,24 @@
 
 from dash import dcc, html
 
+from thalweg.components.access.roles import can_edit
 from thalweg.components.briefing.content import Briefing, Item
 from thalweg.components.briefing.forms import FORMS
-from thalweg.components.filters import Control, Filters
 from thalweg.components.fitting import fit_status
 from thalweg.components.layout.answer import chip_row, first_sentence, rests_on
 from thalweg.components.layout.cards import attributes, data_table, drawn, tags
 from thalweg.components.layout.controls import Node, filter_bar
 from thalweg.components.layout.links import link
-from thalweg.components.page import Page, Query
 from thalweg.components.plotting import render
 from thalweg.components.plotting.plot import Listing
-from thalweg.components.roles import can_edit
-from thalweg.data.workspaces import Workspace
+from thalweg.components.views.filters import Control, Filters
+from thalweg.components.views.page import Page, Query
+from thalweg.data.workspaces.workspaces import Workspace
 from thalweg.models.core.facts import UnknownFactError
 from thalweg.pages.briefing.compose import STANDARD, as_linked, of_workspace, shows_picked
 from thalweg.pages.briefing.routes import MOST_NOTE_CHARACTERS
 from thalweg.pages.filters.species import choose_species
-from thalweg.pages.machinery.questions import question
+from thalweg.pages.forms.questions import question
 from thalweg.pages.overview.answers import is_of_the_region, river_chips, stream_filter
 
 # An annual report can have hundreds of items.

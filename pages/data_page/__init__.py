@@ -1,9 +1,9 @@
 """The Data page: workspaces, uploads, and what the tables allow."""
 
+from thalweg.components.access.roles import can_edit
 from thalweg.components.layout.controls import Node
-from thalweg.components.page import Query
-from thalweg.components.roles import can_edit
-from thalweg.data.workspaces import Workspace
+from thalweg.components.views.page import Query
+from thalweg.data.workspaces.workspaces import Workspace
 from thalweg.pages.data_page import editor, holdings, manage, upload
 
 

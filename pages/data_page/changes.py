@@ -9,15 +9,15 @@ from dash import html
 
 from thalweg.components.layout.cards import plain_table
 from thalweg.components.layout.controls import Node
-from thalweg.components.words import capital
+from thalweg.components.wording.words import capital
 from thalweg.data.kinds import in_words
 from thalweg.data.problems import listed, plural
-from thalweg.data.tables import Table
+from thalweg.data.tables.tables import Table
 from thalweg.data.updating import preview
-from thalweg.data.updating.plan import Plan, Step
+from thalweg.data.updating.plan import Step, UpdatePlan
 from thalweg.data.updating.preview import AFTER, NOW
 from thalweg.data.updating.ways import rows_in_words
-from thalweg.data.workspaces import Workspace
+from thalweg.data.workspaces.workspaces import Workspace
 from thalweg.pages.data_page import cells, site_form
 from thalweg.pages.data_page.pending import Review
 
@@ -125,7 +125,7 @@ def _step(step: Step, review: Review, workspace: Workspace) -> Node:
     return html.Div([title, both, *losses], className="stack")
 
 
-def section(plan: Plan, review: Review, workspace: Workspace) -> list[Node]:
+def section(plan: UpdatePlan, review: Review, workspace: Workspace) -> list[Node]:
     """Nothing where every table is new, since the receipts above then say it all."""
     parts = []
     if any(step.before for step in plan.steps):

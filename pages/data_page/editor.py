@@ -21,25 +21,25 @@ from dash import (
 )
 from pydantic import BaseModel
 
+from thalweg.components.access.roles import can_edit
 from thalweg.components.layout.cards import attributes, banner, plain_table
 from thalweg.components.layout.controls import Node
 from thalweg.components.layout.links import link
-from thalweg.components.page import Query
-from thalweg.components.roles import can_edit
-from thalweg.components.words import capital
-from thalweg.data import workspaces
+from thalweg.components.views.page import Query
+from thalweg.components.wording.words import capital
 from thalweg.data.kinds import in_words
+from thalweg.data.kinds.species import known_species
 from thalweg.data.problems import InputError, plural
-from thalweg.data.species import known_species
-from thalweg.data.table_warnings import without_advice
-from thalweg.data.tables import Table, Tables
+from thalweg.data.tables.table_warnings import without_advice
+from thalweg.data.tables.tables import Table, Tables
 from thalweg.data.updating import correcting
 from thalweg.data.updating.ways import rows_in_words
-from thalweg.data.workspaces import Update, Workspace
+from thalweg.data.workspaces import workspaces
+from thalweg.data.workspaces.workspaces import Update, Workspace
 from thalweg.models.fitting.readiness import newly_stopped
 from thalweg.pages.data_page.cells import as_metric, as_shown, heading
 from thalweg.pages.data_page.holdings import STOPS_A_FIT, last_change
-from thalweg.pages.machinery.actions import action, go_to
+from thalweg.pages.forms.actions import action, go_to
 
 ROWS_SHOWN = 15
 # After an edit, the fits of this many streams and species are checked. Each takes a moment.

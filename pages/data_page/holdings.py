@@ -5,28 +5,28 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Input, ctx, dcc, html
 
+from thalweg.components.access.roles import can_edit
 from thalweg.components.fitting import fit_status, outdated
 from thalweg.components.layout.cards import banner, plain_table
 from thalweg.components.layout.controls import Node, options
 from thalweg.components.layout.links import link
-from thalweg.components.page import Query
-from thalweg.components.roles import can_edit
-from thalweg.components.words import capital
-from thalweg.data import workspaces
-from thalweg.data.example import REAL_FILES
+from thalweg.components.views.page import Query
+from thalweg.components.wording.words import capital
+from thalweg.data.examples.example import REAL_FILES
 from thalweg.data.kinds import KINDS, in_words
 from thalweg.data.problems import InputError, quoted
-from thalweg.data.storage import Version
-from thalweg.data.tables import Table, Tables
+from thalweg.data.tables.tables import Table, Tables
 from thalweg.data.updating import site_lengths
-from thalweg.data.workspaces import Update, Workspace
+from thalweg.data.workspaces import workspaces
+from thalweg.data.workspaces.storage import Version
+from thalweg.data.workspaces.workspaces import Update, Workspace
 from thalweg.models.fitting import store
 from thalweg.models.fitting.readiness import Readiness, readiness
 from thalweg.models.fitting.request import Request
 from thalweg.models.jobs import jobs, queue
 from thalweg.models.jobs.boards import QueueDownError
 from thalweg.pages.data_page import site_form
-from thalweg.pages.machinery.actions import action, go_to
+from thalweg.pages.forms.actions import action, go_to
 from thalweg.pages.tabs import where_shown
 
 DESIGNS = {

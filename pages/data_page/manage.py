@@ -6,10 +6,10 @@ from dash import Input, State, html
 from thalweg.components.layout.cards import attributes
 from thalweg.components.layout.controls import Node, options
 from thalweg.components.layout.links import link
-from thalweg.components.units import SYSTEMS
-from thalweg.data import workspaces
-from thalweg.data.workspaces import Workspace
-from thalweg.pages.machinery.actions import action, go_to
+from thalweg.components.units.units import SYSTEMS
+from thalweg.data.workspaces import workspaces
+from thalweg.data.workspaces.workspaces import Workspace
+from thalweg.pages.forms.actions import action, go_to
 
 
 def _menu(label: str, *content: Node) -> Node:

@@ -9,21 +9,21 @@ from pathlib import PurePath
 
 from pydantic import BaseModel, Field
 
-from thalweg.data import storage, workspaces
-from thalweg.data.across_tables import spelled_alike
+from thalweg.data.files.file_store import FileStore
 from thalweg.data.inputs import tables_from
+from thalweg.data.merging.across_tables import spelled_alike
 from thalweg.data.problems import InputError, Problem, listed
 from thalweg.data.reading.choices import Choices
 from thalweg.data.reading.grids import Grid
 from thalweg.data.reading.reader import SKIP, read_file
 from thalweg.data.reading.table import Reading
-from thalweg.data.remembering import choices_of, older_meanings, recall, to_remember
-from thalweg.data.shelf import Shelf
-from thalweg.data.storage import Manifest, Steering
-from thalweg.data.tables import Tables
-from thalweg.data.updating.plan import Answers, Plan, lacking_names, make_plan, unnamed_beside
+from thalweg.data.tables.tables import Tables
+from thalweg.data.updating.plan import Answers, UpdatePlan, lacking_names, make_plan, unnamed_beside
 from thalweg.data.updating.ways import REPLACE
-from thalweg.data.workspaces import Update, Workspace
+from thalweg.data.workspaces import storage, workspaces
+from thalweg.data.workspaces.remembering import choices_of, older_meanings, recall, to_remember
+from thalweg.data.workspaces.storage import Manifest, Steering
+from thalweg.data.workspaces.workspaces import Update, Workspace
 
 KEPT_SECONDS = 6 * 3600
 ROWS_COMPARED = 200
@@ -77,7 +77,7 @@ class Findings:
 
     items: list[Item]
     problems: list[Problem]
-    plan: Plan
+    plan: UpdatePlan
     answers: Answers
 
     @property
@@ -108,10 +108,10 @@ def with_files(review: Review, files: Sequence[tuple[str, bytes]], workspace: Wo
     for item in items(review, workspace.manifest):
         if not item.skipped and any(p.severity == "error" for p in item.reading.problems):
             faulty.setdefault(review.files[item.file].name, []).append(item.reading)
-    Shelf("uploads").discard_older(KEPT_SECONDS)
+    FileStore("uploads").discard_older(KEPT_SECONDS)
     for name, content in files:
         dropped = Dropped(token=secrets.token_hex(16), name=name, digest=storage.digest(content))
-        Shelf("uploads").set(dropped.token, content, KEPT_SECONDS)
+        FileStore("uploads").set(dropped.token, content, KEPT_SECONDS)
         earlier = next((file for file in review.files if file.name == name), None)
         mends = name in faulty and _mends(read_file(name, content), faulty[name])
         if earlier and (mends or earlier.digest == dropped.digest):
@@ -160,7 +160,7 @@ def _unused_name(name: str, taken: Sequence[str]) -> str:
 
 def release(review: Review) -> None:
     for dropped in review.files:
-        Shelf("uploads").delete(dropped.token)
+        FileStore("uploads").delete(dropped.token)
 
 
 @lru_cache(maxsize=12)
@@ -169,7 +169,7 @@ def _read(
 ) -> list[tuple[Reading, Steering, Steering]]:
     """Each reading, with the choices that it was read with, and those that were remembered."""
     dropped, known = Dropped.model_validate_json(file_json), _Known.model_validate_json(known_json)
-    if (content := Shelf("uploads").get(dropped.token)) is None:
+    if (content := FileStore("uploads").get(dropped.token)) is None:
         raise InputError(Problem("the upload has expired. Drop the file again.", dropped.name))
     used, recalled = dict(dropped.steering), {}
 
@@ -267,7 +267,7 @@ def accept(
 
     The second click of a double click waits for the first, and is given the same workspace.
     """
-    accepted = Shelf("uploads")
+    accepted = FileStore("uploads")
     with accepted.lock():
         if done := accepted.get(review.id):
             return workspaces.open_workspace(done.decode())

@@ -10,7 +10,7 @@ from dash import dcc, html
 from thalweg.components.layout.controls import Node, options
 from thalweg.data.problems import Problem, plural
 from thalweg.data.reading.receipt import in_words
-from thalweg.data.workspaces import Workspace
+from thalweg.data.workspaces.workspaces import Workspace
 from thalweg.pages.data_page import changes, pending, steer
 from thalweg.pages.data_page.pending import Findings, Item, Review
 

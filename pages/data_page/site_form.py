@@ -10,7 +10,7 @@ from dash import ALL, State
 from thalweg.components.layout.controls import Node
 from thalweg.data.kinds.common import KM
 from thalweg.data.problems import listed
-from thalweg.data.tables import Table
+from thalweg.data.tables.tables import Table
 from thalweg.data.updating.site_lengths import last_known_km
 
 

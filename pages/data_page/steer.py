@@ -9,14 +9,14 @@ from thalweg.components.layout.cards import attributes, banner
 from thalweg.components.layout.controls import Node, options
 from thalweg.data.inputs import plain_name
 from thalweg.data.kinds import KINDS, in_words
+from thalweg.data.kinds.schema import NUMERIC
 from thalweg.data.problems import InputError, listed
 from thalweg.data.reading.choices import DECIMAL_MARKS, IGNORE, SPREADS
 from thalweg.data.reading.columns import known_unit
 from thalweg.data.reading.reader import SKIP
 from thalweg.data.reading.receipt import ColumnUse
 from thalweg.data.reading.table import FILLABLE
-from thalweg.data.schema import NUMERIC
-from thalweg.data.storage import Steering
+from thalweg.data.workspaces.storage import Steering
 from thalweg.pages.data_page.pending import Item
 
 AUTOMATIC = "automatic"

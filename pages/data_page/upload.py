@@ -10,15 +10,16 @@ from dash import ALL, Input, Output, State, callback, ctx, dcc, html, set_props
 from thalweg.components.layout.cards import banner
 from thalweg.components.layout.controls import Node
 from thalweg.components.layout.links import link
-from thalweg.data import fetching, workspace_zip, workspaces
-from thalweg.data.csv_text import to_csv
+from thalweg.data import fetching
+from thalweg.data.files.csv_text import to_csv
 from thalweg.data.problems import InputError
 from thalweg.data.reading.choices import SPREADS
 from thalweg.data.reading.grids import MAX_FILE_BYTES, check_file_size
-from thalweg.data.workspaces import Workspace
+from thalweg.data.workspaces import workspace_zip, workspaces
+from thalweg.data.workspaces.workspaces import Workspace
 from thalweg.pages.data_page import pending, review, site_form, steer
 from thalweg.pages.data_page.pending import Review
-from thalweg.pages.machinery.actions import action, go_to
+from thalweg.pages.forms.actions import action, go_to
 
 WORKSPACE_SUFFIX = ".thalweg"
 FETCHED = "fetched flows.csv"

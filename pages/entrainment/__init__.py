@@ -1,7 +1,7 @@
 """How many are lost to canals, and what if flows change?"""
 
-from thalweg.components.tab import Tab, View
-from thalweg.pages.entrainment import by_size, losses, retired, studies, what_if
+from thalweg.components.views.tab import Tab, View
+from thalweg.pages.entrainment import by_size, losses, studies, what_if
 
 SALVAGE = ("salvage", "expansion")
 
@@ -15,15 +15,6 @@ TAB = Tab(
         View(
             "by-size", "How many adults?", by_size.adult_equivalents, (*SALVAGE, "salvage_lengths")
         ),
-        View(
-            "matter",
-            "Does it matter?",
-            retired.does_it_matter,
-            SALVAGE,
-            scenarios=True,
-            retired=True,
-        ),
-        View("scenarios", "Scenarios", retired.compare, SALVAGE, scenarios=True, retired=True),
         View("covariates", "What drives it?", losses.covariates, SALVAGE),
         View("flows", "How much water?", losses.flows, ("flows", "canals")),
         View("lengths", "Which sizes?", losses.lengths, ("salvage_lengths",)),

@@ -3,9 +3,9 @@
 import numpy as np
 
 from thalweg.components.figures import options as figures
-from thalweg.components.page import Page
-from thalweg.components.words import about, percent
-from thalweg.data.species import species_name
+from thalweg.components.views.page import Page
+from thalweg.components.wording.words import about, percent
+from thalweg.data.kinds.species import species_name
 from thalweg.models.core.result import Estimate
 from thalweg.models.entrainment.entrainment import NONE
 from thalweg.models.entrainment.salvage import expansion_for, mean_entrained
@@ -21,7 +21,7 @@ def adult_equivalents(page: Page) -> None:
     species, canal = choose_canal(page, "salvage_lengths")
     plan = plan_for(page, species, canal)
     page.table("salvage_lengths")
-    page.doubts += expansion_for(page.tables, species, canal).warnings
+    page.caution("doubt", *expansion_for(page.tables, species, canal).warnings)
     fit = next((fit for fit in page.fits if fit.settings.get("covariate") == NONE), None)
     if fit and not is_scaled(fit):
         every_draw = fit.draws("mean_entrained")
@@ -39,8 +39,9 @@ def adult_equivalents(page: Page) -> None:
     if lost.all():
         page.number("Adults per 100 fish lost", Estimate.of(100 * adults_per_fish(fish, adults)))
         page.fact("Up to 200 mm", percent(share_up_to(fish, 200)), "of the fish lost")
-    page.notes.append(
+    page.caution(
+        "note",
         "Most small fish would have died before spawning. Those under a year old count as yearlings, "
-        "which overstates their worth."
+        "which overstates their worth.",
     )
     page.show(figures.losses_by_size(fish, adults))

@@ -4,12 +4,12 @@ import numpy as np
 
 from thalweg.components.figures import covariates as covariate_figures
 from thalweg.components.figures import entrainment as figures
-from thalweg.components.page import Page
-from thalweg.components.words import about, chance, percent, sizes, whole
-from thalweg.data.example import PUBLISHED, published_comparison
+from thalweg.components.views.page import Page
+from thalweg.components.wording.words import about, chance, percent, sizes, whole
+from thalweg.data.examples.example import PUBLISHED, published_comparison
+from thalweg.data.kinds.species import of_species, species_in, species_name
 from thalweg.data.problems import InputError, listed
-from thalweg.data.species import of_species, species_in, species_name
-from thalweg.data.tables import Source
+from thalweg.data.tables.tables import Source
 from thalweg.models.abundance.annual import abundance_sources
 from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.entrainment import length_frequencies, published_curve
@@ -63,9 +63,10 @@ def loss_in_words(share: float, species: str, fit: Fit | None, whose: str = "the
 
 def warn_of_simulated_flows(page: Page, fit: Fit) -> None:
     if any(source.table == "flows" and source.kind == "simulated" for source in fit.record.sources):
-        page.notes.append(
+        page.caution(
+            "note",
             "These flows were simulated to give the published effect. An effect fitted to them shows "
-            "how the tool works, and is no evidence about the Bow."
+            "how the tool works, and is no evidence about the Bow.",
         )
 
 
@@ -98,9 +99,9 @@ def by_year(page: Page) -> None:
         if names
         else NONE
     )
-    fit = page.fit(
+    fit = page.result(
         "entrainment", **source, canal=canal, covariate=NONE if covariate == NONE else ALL
-    )
+    ).fit
     if covariate != NONE and covariate not in fit.table("covariates"):
         raise InputError(f"{covariate} does not vary over the years fitted.")
     share, lost = (
@@ -117,9 +118,10 @@ def by_year(page: Page) -> None:
     page.lead_with(f"Lost to {canal} canal{which}", share, percent, when)
     page.fact("Years fitted", str(len(fit.table("years"))), f"of {len(salvage)} with a rescue")
     if PUBLISHED["abundance"] in fit.sources and canal == published_curve.CANAL:
-        page.notes.append(
+        page.caution(
+            "note",
             f"The report gives {percent(published_curve.MEAN_SHARE)}. Cahill's adults, used here, are a "
-            "smaller population than the report's fish of all sizes, so the share comes out higher."
+            "smaller population than the report's fish of all sizes, so the share comes out higher.",
         )
     warn_of_simulated_flows(page, fit)
     page.show(
@@ -135,7 +137,7 @@ def covariates(page: Page) -> None:
     source = _choose_abundance(page, species, canal)
     names = {name: label(name) for name in covariates_for(page.tables, canal).values}
     name = page.select("covariate", "Covariate", names, FLOW)
-    fit = page.fit("entrainment", **source, canal=canal, covariate=ALL)
+    fit = page.result("entrainment", **source, canal=canal, covariate=ALL).fit
     compared = fit.table("comparison").set_index("covariate")
     if name not in compared.index:
         raise InputError(f"{name} does not vary over the years fitted.")
@@ -155,8 +157,9 @@ def covariates(page: Page) -> None:
     supported = [n for n in compared.index[1:] if not why_unsupported(fit, n)]
     page.fact("Covariates supported", f"{len(supported)} of {len(compared) - 1}")
     warn_of_simulated_flows(page, fit)
-    page.notes.append(
-        f"Picking the best of {len(compared) - 1} covariates on {len(fit.table('years'))} years overstates the winner."
+    page.caution(
+        "note",
+        f"Picking the best of {len(compared) - 1} covariates on {len(fit.table('years'))} years overstates the winner.",
     )
     page.show(covariate_figures.share_against(fit, name), covariate_figures.effects(fit))
     page.show(covariate_figures.against_null(fit, name), covariate_figures.comparison(fit))
@@ -187,9 +190,9 @@ def flows(page: Page) -> None:
     page.amount("Mean river flow (m³/s)", values["BQ_4-10"].mean())
     page.fact("Days of diversion", whole(values["DoD_Tot"].mean()), "in an average year")
     if found.incomplete:
-        page.notes.append(f"Left out for over 10% of days missing: {listed(found.incomplete)}.")
+        page.caution("note", f"Left out for over 10% of days missing: {listed(found.incomplete)}.")
     if covariate_kinds(page.tables) == ["covariates"]:
-        page.notes.append("The models use the covariates table, not these flows.")
+        page.caution("note", "The models use the covariates table, not these flows.")
     page.show(
         covariate_figures.by_year(values, name),
         covariate_figures.correlations(values),
@@ -227,7 +230,7 @@ def lengths(page: Page) -> None:
         f"standing for {whole(weights.sum())}",
     )
     page.fact("Measured in the river", whole(len(river)))
-    page.notes.append(
-        "Electrofishing catches few small fish, so the river's catch is not its population."
+    page.caution(
+        "note", "Electrofishing catches few small fish, so the river's catch is not its population."
     )
     page.show(figures.length_frequencies(in_river, in_canal))

@@ -5,12 +5,12 @@ import datetime as dt
 import pandas as pd
 
 from thalweg.components.figures import entrainment, what_if
-from thalweg.components.page import Page
 from thalweg.components.plotting.plot import Listing
-from thalweg.components.words import about, percent, whole
-from thalweg.data.example import PUBLISHED
-from thalweg.data.species import of_species, species_in, species_name
-from thalweg.data.tables import Source
+from thalweg.components.views.page import Page
+from thalweg.components.wording.words import about, percent, whole
+from thalweg.data.examples.example import PUBLISHED
+from thalweg.data.kinds.species import of_species, species_in, species_name
+from thalweg.data.tables.tables import Source
 from thalweg.models.entrainment.study_design import SCENARIOS, Effort, tag_study_cv, tags_needed
 from thalweg.pages.entrainment.losses import choose_canal
 
@@ -73,14 +73,14 @@ def design(page: Page) -> None:
         f"{whole(needed[0])} as in the report",
     )
     page.fact("Tags detected", about(tags * survival * entrained * detection), "expected")
-    page.notes.append("Both take the antenna's detection as known. Measuring it adds error.")
+    page.caution("note", "Both take the antenna's detection as known. Measuring it adds error.")
     page.sources.append(Source("published", "Korman 2024, section 5.1"))
     page.show(what_if.precision(tags, entrained, detection, survival))
     if "catch_rates" in page.tables:
         page.show(_effort(page))
     else:
-        page.notes.append(
-            "With a catch_rates table, this also shows how many fish could be tagged."
+        page.caution(
+            "note", "With a catch_rates table, this also shows how many fish could be tagged."
         )
 
 
@@ -89,7 +89,7 @@ def within_canal(page: Page) -> None:
     species, canal = choose_canal(page, "canal_surveys")
     years = sorted(page.tables["canal_surveys"]["date"].dt.year.unique(), reverse=True)
     year = int(page.select("year", "Year", {str(year): str(year) for year in years}))
-    fit = page.fit("canal-auc", species=species, canal=canal, year=year)
+    fit = page.result("canal-auc", species=species, canal=canal, year=year).fit
     total = fit.value("total")
     page.answer = (
         f"About {about(total.median)} {species_name(species).lower()} entered the canal in {year}."

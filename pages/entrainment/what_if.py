@@ -4,12 +4,12 @@ import numpy as np
 
 from thalweg.components.figures import covariates as covariate_figures
 from thalweg.components.figures import what_if as figures
-from thalweg.components.page import Page
-from thalweg.components.words import chance, percent
+from thalweg.components.views.page import Page
+from thalweg.components.wording.words import chance, percent
+from thalweg.data.kinds.species import species_name
 from thalweg.data.problems import InputError
-from thalweg.data.scenarios import Scenario, in_links
-from thalweg.data.species import species_name
-from thalweg.data.tables import Source
+from thalweg.data.tables.tables import Source
+from thalweg.data.workspaces.scenarios import Scenario, in_links
 from thalweg.models.abundance.annual import abundance_sources
 from thalweg.models.core.result import Estimate
 from thalweg.models.entrainment import published_curve
@@ -38,10 +38,11 @@ def _reports_curve(page: Page) -> tuple[FlowCurve, float]:
         usual = published_curve.DENSITY_PER_KM
         density = page.slider("density", "Fish per km", usual, (1, 1e6, 10), kind="number")
     page.sources.append(Source("published", "Korman 2024, read from its rounded numbers"))
-    page.alarms.append(REPORTS_MEAN)
-    page.notes.append(
+    page.caution("alarm", REPORTS_MEAN)
+    page.caution(
+        "note",
         "The curve is read from the report's rounded numbers. The error of its level is derived "
-        "here, from a mean of 14 years with the report's sigma, and from the expansion ratio's."
+        "here, from a mean of 14 years with the report's sigma, and from the expansion ratio's.",
     )
     return curves.published(density, reach_km, scale), scale * published_curve.REACH_KM / reach_km
 
@@ -54,11 +55,13 @@ def _own_curve(page: Page, species: str, canal: str) -> FlowCurve:
         chosen = {"species": species, "canal": canal, "abundance_source": source}
         chosen["size_class"] = EVERY_SIZE
         # Asks for the river's length where it is not known.
-        page.request("entrainment", **chosen)
+        _ = page.result("entrainment", **chosen).request
         choose_scale(page, refits=True)
-    today, by_flow = page.fit("entrainment", **chosen, covariate=NONE), None
+    today, by_flow = page.result("entrainment", **chosen, covariate=NONE).fit, None
     if has_flows(page.tables, species, canal):
-        warn_of_simulated_flows(page, by_flow := page.fit("entrainment", **chosen, covariate=ALL))
+        warn_of_simulated_flows(
+            page, by_flow := page.result("entrainment", **chosen, covariate=ALL).fit
+        )
     if (curve := curves.through_todays_loss(today, by_flow)) is None:
         page.answer = f"These data cannot say what less water at {canal} would do for {species_name(species).lower()}."
         page.links.append(
@@ -71,15 +74,16 @@ def _own_curve(page: Page, species: str, canal: str) -> FlowCurve:
             f"No effect of canal flow is supported: {curves.why_unsupported(by_flow, FLOW)}."
         )
     if curve.origin != "fitted":
-        page.doubts.append(
-            "These data show no effect of flow, so the curve has the report's slope."
+        page.caution(
+            "doubt", "These data show no effect of flow, so the curve has the report's slope."
         )
     if published_curve.is_for(species, canal):
-        page.notes.append(REPORTS_MEAN)
+        page.caution("note", REPORTS_MEAN)
     if today.settings["expansion_error"] == "independent":
-        page.notes.append(
+        page.caution(
+            "note",
             "As in the report, the expansion ratio's error averages out over the years here. If it was "
-            "measured once, the intervals are wider: choose a shared error under Model."
+            "measured once, the intervals are wider: choose a shared error under Model.",
         )
     return curve
 
@@ -106,7 +110,7 @@ def choose_flow(page: Page) -> FlowChange:
         else:
             flow = page.slider(f"flow_{own}", f"{canal} flow", today, (0, most, 0.1), "m³/s")
     if flow and not curve.observed_m3s[0] <= flow <= curve.observed_m3s[1]:
-        page.alarms.insert(0, EXTRAPOLATED)
+        page.caution("alarm", EXTRAPOLATED, first=True)
     assumed = assumptions_of(next(iter(page.fits), None), curve, today, report_scale)
     page.scenario = Scenario(
         name="", species=species, canal=canal, canal_flow_m3s=flow, assumed=assumed
@@ -149,9 +153,10 @@ def what_if(page: Page) -> None:
         else f"90% at {page.units.amount(highest, 'm³/s', '.1f')}"
     )
     page.fact(f"Chance of staying under {percent(limit)}", chance(case.chance_under(limit)), safe)
-    page.notes.append(
+    page.caution(
+        "note",
         "Flow is a season's mean, and today's starts at its long-run "
-        "mean. Schedules with the same mean cannot be ranked."
+        "mean. Schedules with the same mean cannot be ranked.",
     )
     sent = {"view": "edit", "canal": case.canal, f"flow_{in_links(case.canal)}": f"{case.flow:.9g}"}
     # The link keeps what is assumed, even where an older one named it in another way.

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 
-from thalweg.components.filters import Place
-from thalweg.components.page import Page
-from thalweg.components.words import capital
-from thalweg.data.origin import STOCKED
+from thalweg.components.views.filters import Place
+from thalweg.components.views.page import Page
+from thalweg.components.wording.words import capital
+from thalweg.data.kinds.origin import STOCKED
+from thalweg.data.kinds.species import species_in, species_name
 from thalweg.data.problems import InputError, MissingTablesError
-from thalweg.data.species import species_in, species_name
 from thalweg.models.abundance.annual import (
     abundance_sources,
     estimates_table,
@@ -60,11 +60,11 @@ def choose_survey(page: Page, least_size: Place | None = None) -> AbundanceSetti
 
 def _survey_settings(page: Page, **which: object) -> AbundanceSettings:
     """A link that names one of the reports' size classes gets their edges, though others are usual."""
-    settings: AbundanceSettings = page.settings("abundance", **which)
+    settings: AbundanceSettings = page.result("abundance", **which).settings
     edges = edges_for_class(page.tables, settings, page.query.get("size_class"))
     if edges and "abundance.size_edges" not in {*page.query, *page.tables.settings}:
         page.query = {**page.query, "abundance.size_edges": as_text(edges)}
-        settings = page.settings("abundance", **which)
+        settings = page.result("abundance", **which).settings
     return settings
 
 

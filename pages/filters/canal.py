@@ -1,10 +1,10 @@
 """What is assumed of a canal's loss. What if? and Options read it from the link in the same way."""
 
-from thalweg.components.page import Page, Query
+from thalweg.components.views.page import Page, Query
 from thalweg.data.problems import InputError
-from thalweg.data.scenarios import Scenario, from_link, in_links
-from thalweg.data.storage import Saved
-from thalweg.data.tables import Tables
+from thalweg.data.tables.tables import Tables
+from thalweg.data.workspaces.scenarios import Scenario, from_link, in_links
+from thalweg.data.workspaces.storage import Saved
 from thalweg.models.abundance.annual import abundance_sources
 from thalweg.models.entrainment import published_curve
 from thalweg.models.entrainment.same_sizes import EVERY_SIZE
@@ -63,7 +63,7 @@ def with_its_fits(scenario: Scenario, saved: Saved, tables: Tables) -> Scenario:
     if (source := saved.query.get("abundance_source")) in ("survey", "table"):
         which["abundance_source"] = source
     try:
-        request = Page(tables, saved.query).request("entrainment", **which)
+        request = Page(tables, saved.query).result("entrainment", **which).request
     except InputError:
         return scenario
     requests = (request, *request.needs.values())

@@ -2,18 +2,15 @@
 
 import pandas as pd
 
-from thalweg.components.glance import Standing
-from thalweg.components.page import Page
 from thalweg.components.plotting.captions import Caption
 from thalweg.components.plotting.plot import Plot
 from thalweg.components.plotting.theme import GREEN
-from thalweg.components.words import chance
+from thalweg.components.views.page import Page
+from thalweg.components.wording.glance import SURE_ENOUGH, Standing
+from thalweg.components.wording.words import chance
 from thalweg.data.problems import InputError
 from thalweg.models.core.result import Fit
 from thalweg.models.options.goals import Goal, chance_met, density_for, goals_for
-
-# A goal is met, or missed, from this chance on. Between the two the fish are near it.
-SURE_ENOUGH = 0.8
 
 
 def goal_standing(met: float) -> Standing:
@@ -55,7 +52,7 @@ def judge_goals(
         try:
             density = density_for(goal, survey, page.tables, species)
         except InputError as error:
-            page.doubts.append(str(error))
+            page.caution("doubt", str(error))
             continue
         density = density.loc[:, (density.columns >= years[0]) & (density.columns <= years[1])]
         if not density.empty:

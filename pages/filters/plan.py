@@ -5,18 +5,16 @@ from functools import lru_cache
 from typing import Any
 
 from thalweg.components.figures import options as figures
-from thalweg.components.page import Page
-from thalweg.data.scenarios import Scenario, in_links
-from thalweg.data.tables import Source
+from thalweg.components.views.page import Page
+from thalweg.data.tables.tables import Source
+from thalweg.data.workspaces.scenarios import Scenario, in_links
 from thalweg.models.abundance.annual import abundance_sources
-from thalweg.models.core.result import Fit
 from thalweg.models.entrainment import published_curve
 from thalweg.models.entrainment.what_if import FlowCurve
-from thalweg.models.fitting.request import Request
 from thalweg.models.options import decision
 from thalweg.models.options.canal import canals_of
 from thalweg.models.options.options import species_for_options
-from thalweg.models.options.plan import Plan
+from thalweg.models.options.plan import Projection
 from thalweg.pages.filters.abundance_source import choose_source
 from thalweg.pages.filters.canal import (
     FLOW_TODAY,
@@ -28,13 +26,7 @@ from thalweg.pages.filters.canal import (
 
 
 @lru_cache(maxsize=3)
-def _plan(request: Request, fits: tuple[tuple[str, Fit], ...]) -> Plan:
-    plan: Plan = request.prepare(dict(fits))
-    return plan
-
-
-@lru_cache(maxsize=3)
-def _inputs_in_words(plan: Plan) -> str:
+def _inputs_in_words(plan: Projection) -> str:
     rows = figures.inputs(decision.inputs_table(plan)).frame.to_numpy()
     return "; ".join(f"{name} {value} [{origin}]" for name, value, origin in rows)
 
@@ -57,7 +49,7 @@ def _assumptions(page: Page, species: str, canal: str) -> dict[str, Any]:
     return chosen
 
 
-def plan_for(page: Page, species: str, canal: str, with_saved: bool = False) -> Plan:
+def plan_for(page: Page, species: str, canal: str, with_saved: bool = False) -> Projection:
     page.about = "options"
     with page.hidden():
         settings = _assumptions(page, species, canal)
@@ -67,15 +59,16 @@ def plan_for(page: Page, species: str, canal: str, with_saved: bool = False) -> 
             for each in page.scenarios
         )
         settings["scenarios"] = [each for each in saved if each.species in ("", species)]
-    request = page.request("options", species=species, canal=canal, **settings)
-    plan = _plan(request, tuple(page.fits_behind(request).items()))
+    result = page.result("options", species=species, canal=canal, **settings)
+    plan: Projection = result.data
+    request = result.request
     page.worked_out[request] = _inputs_in_words(plan)
-    page.alarms += [fact.warning for fact in request.assumed]
-    page.doubts += plan.warnings
+    page.caution("alarm", *[fact.warning for fact in request.assumed])
+    page.caution("doubt", *plan.warnings)
     return plan
 
 
-def choose_plan(page: Page, with_saved: bool = False) -> Plan:
+def choose_plan(page: Page, with_saved: bool = False) -> Projection:
     species = page.species(species_for_options(page.tables))
     canals = {name: name for name in canals_of(page.tables, species)}
     canal = page.select("canal", "Canal", canals | {"none": "None"}) if canals else "none"
@@ -93,7 +86,7 @@ def _flow(page: Page, canal: str, curve: FlowCurve, today_m3s: float) -> float:
     return page.slider(f"flow_{own}", f"{canal} flow", flow, bounds, "m³/s")
 
 
-def choose_scenario(page: Page, plan: Plan, name: str) -> Scenario:
+def choose_scenario(page: Page, plan: Projection, name: str) -> Scenario:
     """The editor's sliders."""
     today, now, chosen = plan.today, plan.today.option, dict[str, Any]()
     longest = 50 * (1 + math.floor(float(plan.fish.length_mm[:, -1].mean()) * 1.2 / 50))

@@ -1,8 +1,8 @@
 """The species filter of pages that draw on several tables."""
 
-from thalweg.components.page import Page
-from thalweg.data.species import species_in
-from thalweg.data.tables import Tables
+from thalweg.components.views.page import Page
+from thalweg.data.kinds.species import species_in
+from thalweg.data.tables.tables import Tables
 
 # What a view of aged fish needs.
 AGED = "captures.age|captures.scale_age|captures.otolith_age"

@@ -6,11 +6,10 @@ from functools import lru_cache
 import pandas as pd
 
 from thalweg.components.figures.summary_tables import amount
-from thalweg.components.page import Page
-from thalweg.components.words import Format
-from thalweg.data.species import species_in, species_name
-from thalweg.models.core.result import Estimate, Fit
-from thalweg.models.fitting.request import Request
+from thalweg.components.views.page import Page
+from thalweg.components.wording.words import Format
+from thalweg.data.kinds.species import species_in, species_name
+from thalweg.models.core.result import Estimate
 from thalweg.models.summaries.measures import annual_measures
 from thalweg.models.summaries.sample import Sample, catch_of
 from thalweg.models.summaries.settings import SummariesSettings
@@ -50,7 +49,7 @@ def choose_fish(page: Page, species: str | None = None, by_origin: bool = True) 
     for control in page.controls:
         if control.name == "abundance.origin":
             filters["origin"] = str(control.value)
-    settings: SummariesSettings = page.settings("summaries", **filters, biomass=False)
+    settings: SummariesSettings = page.result("summaries", **filters, biomass=False).settings
     visits = catch_of(page.tables, settings).visits
     sites = {f"site:{name}": f"Site: {name}" for name in visits["site"].unique()}
     with page.hidden(len(sites) == 1):
@@ -62,20 +61,17 @@ def choose_fish(page: Page, species: str | None = None, by_origin: bool = True) 
 
 
 @lru_cache(maxsize=16)
-def _worked_out(request: Request, fits: tuple[tuple[str, Fit], ...]) -> tuple[Sample, pd.DataFrame]:
-    sample = request.prepare(dict(fits))
-    return sample, annual_measures(sample)
+def _measures(sample: Sample) -> pd.DataFrame:
+    return annual_measures(sample)
 
 
 def summarise(
     page: Page, chosen: Chosen, biomass: bool | None = False
 ) -> tuple[Sample, pd.DataFrame]:
     """The sample, and its measures in the chosen years. Only biomass has a fit to wait for."""
-    request = page.request("summaries", **chosen.filters, biomass=biomass)
-    sample, annual = _worked_out(request, tuple(page.fits_behind(request).items()))
-    page.worked_out[request] = ""
-    page.doubts += sample.warnings
-    return sample, chosen.within(annual)
+    sample = page.result("summaries", **chosen.filters, biomass=biomass).data
+    page.caution("doubt", *sample.warnings)
+    return sample, chosen.within(_measures(sample))
 
 
 def by_year(annual: pd.DataFrame, quantity: str) -> pd.DataFrame:
@@ -96,4 +92,4 @@ def mean_of_years(
 
 def flag_small_sample(page: Page, rows: pd.DataFrame, year: int) -> None:
     if rows.at[year, "small_sample"] and (fish := rows.at[year, "fish"]):
-        page.alarms.append(f"Small sample: {year} rests on only {fish} fish.")
+        page.caution("alarm", f"Small sample: {year} rests on only {fish} fish.")

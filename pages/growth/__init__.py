@@ -1,6 +1,6 @@
 """How are fish growing?"""
 
-from thalweg.components.tab import Tab, View
+from thalweg.components.views.tab import Tab, View
 from thalweg.pages.filters.species import AGED
 from thalweg.pages.growth import ages, lengths, summaries
 

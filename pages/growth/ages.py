@@ -3,11 +3,11 @@
 import numpy as np
 
 from thalweg.components.figures import ages
-from thalweg.components.page import Page
-from thalweg.components.words import about, percent, precise, whole
-from thalweg.components.words import sizes as in_words
+from thalweg.components.views.page import Page
+from thalweg.components.wording.words import about, percent, precise, whole
+from thalweg.components.wording.words import sizes as in_words
+from thalweg.data.kinds.species import species_in, species_name
 from thalweg.data.problems import MissingTablesError
-from thalweg.data.species import species_in, species_name
 from thalweg.models.core.result import Estimate
 from thalweg.models.growth.ageing_error import aged_twice
 from thalweg.models.growth.growth import length_at
@@ -23,7 +23,7 @@ from thalweg.pages.growth.choices import (
 
 def length_at_age(page: Page) -> None:
     species = species_with(page, "age", "scale_age", "otolith_age")
-    fit = page.fit("growth", species=species)
+    fit = page.result("growth", species=species).fit
     fish = fit.table("fish")
     first, last = page.years(fish["year"])
     years = sorted(year for year in set(fish["year"]) if first <= year <= last)
@@ -54,7 +54,7 @@ def length_at_age(page: Page) -> None:
 
 def composition(page: Page) -> None:
     species = species_with(page, "age", "scale_age", "otolith_age")
-    fit = page.fit("age-composition", species=species)
+    fit = page.result("age-composition", species=species).fit
     aged = fit.table("aged")
     years = sorted(set(aged["year"]), reverse=True)
     year = whole_number(page, "year", "Year", years, years[0])
@@ -91,7 +91,7 @@ def ageing(page: Page) -> None:
     species = page.species(
         list(dict.fromkeys(code for rows in found.values() for code in species_in(rows)))
     )
-    fit, sentences = page.fit("ageing-error", species=species), []
+    fit, sentences = page.result("ageing-error", species=species).fit, []
     if fit.has("agreement"):
         sentences.append(
             f"Scale and otolith ages agree for {whole(fit.value('agreement').median)}% of fish."
@@ -103,7 +103,9 @@ def ageing(page: Page) -> None:
         sentences.append(
             f"{reader}'s readings of one fish vary with an SD of about {about(spread.median)} years."
         )
-        page.notes.append("One reader alone cannot show whether the ages are too old or too young.")
+        page.caution(
+            "note", "One reader alone cannot show whether the ages are too old or too young."
+        )
         page.number("SD of repeated readings (years)", spread)
     if fit.has("bias"):
         worst = fit.rows("bias").sort_values("median", key=abs).iloc[::-1]

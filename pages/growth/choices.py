@@ -2,12 +2,12 @@
 
 from functools import lru_cache
 
-from thalweg.components.glance import Standing
-from thalweg.components.page import Page
-from thalweg.components.words import signed_percent
+from thalweg.components.views.page import Page
+from thalweg.components.wording.glance import Standing
+from thalweg.components.wording.words import signed_percent
+from thalweg.data.kinds.species import species_in
 from thalweg.data.problems import years_in_words
-from thalweg.data.species import species_in
-from thalweg.data.tables import Table
+from thalweg.data.tables.tables import Table
 from thalweg.models.core.arrays import Floats
 from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.growth.timing import change_from_usual, usual_years
@@ -35,9 +35,10 @@ def judge_last_year(
         return ""
     page.standing = against_usual(change := Estimate.of(draws), less, more)
     page.number(f"Against usual in {years[-1]}", change, signed_percent)
-    page.notes.append(
+    page.caution(
+        "note",
         "Usual is the mean of the earlier years that were surveyed in the same season: "
-        f"{years_in_words(usual_years(fit, years))}."
+        f"{years_in_words(usual_years(fit, years))}.",
     )
     return page.standing.word
 

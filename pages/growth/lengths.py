@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from thalweg.components.figures import sizes
-from thalweg.components.page import Page
-from thalweg.components.words import about, precise, whole
-from thalweg.components.words import sizes as in_words
+from thalweg.components.views.page import Page
+from thalweg.components.wording.words import about, precise, whole
+from thalweg.components.wording.words import sizes as in_words
+from thalweg.data.kinds.species import species_in, species_name
 from thalweg.data.problems import listed
-from thalweg.data.species import species_in, species_name
 from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.growth.condition import weight_at, yearly_condition
 from thalweg.models.growth.tag_growth import growth_in_a_year
@@ -50,11 +50,11 @@ def _first_year(page: Page, fit: Fit, year: int) -> None:
 
 def condition(page: Page) -> None:
     species = species_with(page, "weight_g")
-    settings = page.settings("condition", species=species)
+    settings = page.result("condition", species=species).settings
     size_class = page.size_class(list(dict.fromkeys(["all", *class_labels(settings.size_edges)])))
     with page.placed("folded"):
         page.switch("condition.drop_outliers", "Leave out typing errors", settings.drop_outliers)
-    fit = page.fit("condition", species=species)
+    fit = page.result("condition", species=species).fit
     years = page.years(fit.rows("condition", size_class=size_class)["year"])
     own = None
     if page.switch("own_curve", "Your curve"):
@@ -94,7 +94,7 @@ def tag_growth(page: Page) -> None:
         else "recaptures"
     )
     species = page.species(species_in(page.tables.table(kind).frame))
-    fit = page.fit("tag-growth", species=species)
+    fit = page.result("tag-growth", species=species).fit
     years = page.years(fit.rows("k")["year"]) if fit.has("sigma_year") else sizes.ALL_YEARS
     fish = fit.table("fish")
     start = float(about(fish["release_length_mm"].median()).replace(",", ""))
@@ -113,9 +113,9 @@ def tag_growth(page: Page) -> None:
 
 def length_modes(page: Page) -> None:
     species = species_with(page, "length_mm")
-    usual = page.settings("length-mixture", species=species).ages
+    usual = page.result("length-mixture", species=species).settings.ages
     classes = whole_number(page, "ages", "Age classes", list(range(2, 9)), usual)
-    fit = page.fit("length-mixture", species=species, ages=classes)
+    fit = page.result("length-mixture", species=species, ages=classes).fit
     years = page.years(fit.table("bins")["year"])
     cutoffs = fit.rows("mean_cutoff")
     edges = [round(value) for value in cutoffs["median"]]

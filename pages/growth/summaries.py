@@ -4,8 +4,8 @@ import pandas as pd
 
 from thalweg.components.figures import summaries as figures
 from thalweg.components.figures import summary_tables as tables
-from thalweg.components.page import Page
-from thalweg.components.words import percent, whole
+from thalweg.components.views.page import Page
+from thalweg.components.wording.words import percent, whole
 from thalweg.data.problems import InputError
 from thalweg.models.summaries.lengths import annual_lengths, length_frequency
 from thalweg.models.summaries.measures import FEW_FISH, relative_weights
@@ -37,7 +37,7 @@ def lengths(page: Page) -> None:
         page.answer = f"In {year} the {chosen.fish} caught{chosen.where} averaged {mean}{apart}."
         page.fact(f"Mean length in {year}", mean, "older fish" if latest["young"] else "")
         if older < FEW_FISH:
-            page.alarms.append(f"Small sample: {year} rests on only {older} fish.")
+            page.caution("alarm", f"Small sample: {year} rests on only {older} fish.")
     page.fact(
         page.units.heading("Longest (mm)")[0], page.units.form("mm", whole)(latest["longest_mm"])
     )
@@ -45,8 +45,8 @@ def lengths(page: Page) -> None:
         share = percent(latest["young"] / latest["measured"])
         page.fact("Young of the year", share, f"under {whole(under_mm)} mm")
     else:
-        page.notes.append(
-            "No length parts young of the year from older fish here. Give one under Model."
+        page.caution(
+            "note", "No length parts young of the year from older fish here. Give one under Model."
         )
     page.fact("Fish measured", whole(latest["measured"]))
     bins = chosen.within(length_frequency(sample))
@@ -58,8 +58,8 @@ def lengths(page: Page) -> None:
 
 def _name_the_standard(page: Page, sample: Sample, words: str, own: bool) -> None:
     source = "your own" if own else sample.standard.source
-    page.notes.append(f"{words}, in total length ({source}).")
-    page.doubts += sample.standard_warnings
+    page.caution("note", f"{words}, in total length ({source}).")
+    page.caution("doubt", *sample.standard_warnings)
 
 
 def _latest(page: Page, rows: pd.DataFrame) -> int:
@@ -113,7 +113,9 @@ def relative_weight(page: Page) -> None:
     words = f"The standard is log10 g = {standard.intercept:g} + {standard.slope:g} log10 mm"
     _name_the_standard(page, sample, words, bool(sample.settings.standard_weight))
     if not sample.settings.standard_weight:
-        page.notes.append("100 is a plump fish, not an average one, so most streams are below it.")
+        page.caution(
+            "note", "100 is a plump fish, not an average one, so most streams are below it."
+        )
     fish, title = relative_weights(sample), "Relative weight by year"
     page.show(
         figures.condition(annual),

@@ -1,22 +1,28 @@
-"""The routes behind downloads: each card's exports, tables, templates and workspaces."""
+"""The routes behind downloads: each card's exports, tables, templates and workspaces.
+
+A link to a view that is gone is also sent on from here.
+"""
 
 import io
 from importlib.resources import files
 
-from flask import Flask, Response, abort, jsonify, request, send_file
+from flask import Flask, Response, abort, jsonify, redirect, request, send_file
 from werkzeug.utils import secure_filename
+from werkzeug.wrappers import Response as BaseResponse
 
+from thalweg.components.access.roles import NotAllowedError
 from thalweg.components.figures.catalogue import all_figures, caption_of
+from thalweg.components.layout.links import link
 from thalweg.components.plotting.captions import Caption, captioned_csv, captioned_figure
 from thalweg.components.plotting.plot import Exhibit, Plot
-from thalweg.components.roles import NotAllowedError
-from thalweg.data import workspace_zip, workspaces
 from thalweg.data.fetching.examples import REAL_EXAMPLES
 from thalweg.data.kinds import KINDS
 from thalweg.data.problems import InputError
-from thalweg.data.templates import template_csv
+from thalweg.data.tables.templates import template_csv
+from thalweg.data.workspaces import workspace_zip, workspaces
 from thalweg.models.fitting import store
 from thalweg.pages.machinery.drawing import fill, preview
+from thalweg.pages.saved.moved import moved_view
 from thalweg.pages.tabs import TABS
 
 
@@ -100,6 +106,11 @@ def _not_saved(error: OSError) -> Response:
 
 
 def register(server: Flask, prefix: str) -> None:
+    @server.before_request
+    def follow_old_link() -> BaseResponse | None:
+        moved = moved_view("/" + request.path.removeprefix(prefix), request.args.to_dict())
+        return redirect(link(*moved)) if moved else None
+
     for route in (example, export, preview, stored, table, template, workspace):
         server.add_url_rule(f"{prefix}_{route.__name__}", view_func=route)
     server.add_url_rule(f"{prefix}_plotly.js", view_func=plotly_js)

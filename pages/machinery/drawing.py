@@ -6,22 +6,22 @@ from dash import dcc, html
 from flask import Response, abort, request
 from plotly.io.json import to_json_plotly
 
+from thalweg.components.access.roles import can_edit
 from thalweg.components.fitting import fit_status, outdated
 from thalweg.components.layout import diagnostics_drawer, model_drawer
 from thalweg.components.layout.answer import chip_row, lead, rests_on, results
 from thalweg.components.layout.cards import banner, trust_banners
 from thalweg.components.layout.controls import Node, filter_bar
 from thalweg.components.layout.links import carried, link
-from thalweg.components.page import Page, Query
-from thalweg.components.roles import can_edit
-from thalweg.components.tab import Tab, View
-from thalweg.components.words import needing
-from thalweg.data.example import EXAMPLES
+from thalweg.components.views.page import Page, Query
+from thalweg.components.views.tab import Tab, View
+from thalweg.components.wording.words import needing
+from thalweg.data.examples.example import EXAMPLES
 from thalweg.data.kinds import in_words
 from thalweg.data.problems import InputError, MissingTablesError
-from thalweg.data.workspaces import Workspace, open_workspace
+from thalweg.data.workspaces.workspaces import Workspace, open_workspace
 from thalweg.models.core.facts import UnknownFactError
-from thalweg.pages.machinery import forms, questions, scenarios
+from thalweg.pages.forms import forms, questions, scenarios
 from thalweg.pages.machinery.meanwhile import with_raw_data
 from thalweg.pages.tabs import TABS
 
@@ -103,7 +103,7 @@ def body(tab: Tab, workspace: Workspace, query: Query) -> list[Node]:
         diagnostics_drawer.badge(fit, bool(shown.pinned)) for fit in shown.fits_by_doubt[:1]
     ]
     if view.scenarios:
-        actions += scenarios.menu(workspace, query, can_save=not (view.retired or asked.error))
+        actions += scenarios.menu(workspace, query, can_save=not asked.error)
     kept, chips, stream = workspace.manifest.settings, asked.chips, asked.tables.stream
     if asked.requests:
         first = asked.requests[0]

@@ -6,18 +6,18 @@ from dataclasses import dataclass
 
 from dash import dcc, get_asset_url, html, page_registry
 
+from thalweg.components.access.roles import can_edit
 from thalweg.components.fitting.fit_status import retry_button
 from thalweg.components.layout.cards import attributes, banner
 from thalweg.components.layout.controls import Node
 from thalweg.components.layout.links import CARRIED, NOT_TAKEN, carried, link, single_values
-from thalweg.components.page import Query
-from thalweg.components.roles import can_edit
-from thalweg.components.tab import Tab
+from thalweg.components.views.page import Query
+from thalweg.components.views.tab import Tab
 from thalweg.data.fetching.examples import NotDownloadedError
-from thalweg.data.manifests import DamagedWorkspaceError
 from thalweg.data.problems import InputError
-from thalweg.data.tables import Tables
-from thalweg.data.workspaces import (
+from thalweg.data.tables.tables import Tables
+from thalweg.data.workspaces.manifests import DamagedWorkspaceError
+from thalweg.data.workspaces.workspaces import (
     DEFAULT,
     DamagedTableError,
     Workspace,
@@ -38,7 +38,6 @@ def view_links(tab: Tab, query: Query, tables: Tables) -> Node:
     links = {
         view.name: nav_link(view.label, link(tab.path, query, view=view.name), view is current)
         for view in tab.views
-        if not view.retired
     }
     first = tab.shown(tables, species)
     shown = [links.pop(view.name) for view in first]

@@ -3,10 +3,10 @@
 from contextlib import suppress
 
 from thalweg.components.figures import raw_data
-from thalweg.components.page import Page
 from thalweg.components.plotting.plot import Exhibit
+from thalweg.components.views.page import Page
 from thalweg.data.problems import InputError
-from thalweg.data.tables import Source
+from thalweg.data.tables.tables import Source
 from thalweg.models.core.result import Estimate
 from thalweg.models.fitting.request import Request, cached_prepare
 from thalweg.models.survey import textbook

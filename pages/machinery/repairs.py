@@ -2,14 +2,14 @@
 
 from dash import ALL, Input, ctx, html
 
+from thalweg.components.access.roles import can_edit
 from thalweg.components.layout.cards import banner
 from thalweg.components.layout.controls import Node
-from thalweg.components.roles import can_edit
-from thalweg.data import workspaces
-from thalweg.data.example import EXAMPLES
-from thalweg.data.manifests import DamagedWorkspaceError
-from thalweg.data.workspaces import DamagedTableError
-from thalweg.pages.machinery.actions import action_by_key, go_to
+from thalweg.data.examples.example import EXAMPLES
+from thalweg.data.workspaces import workspaces
+from thalweg.data.workspaces.manifests import DamagedWorkspaceError
+from thalweg.data.workspaces.workspaces import DamagedTableError
+from thalweg.pages.forms.actions import action_by_key, go_to
 
 MOST_OFFERED = 5
 

@@ -10,10 +10,10 @@ import time
 from flask import Flask, request
 
 from thalweg.components.fitting.fit_status import awaited
-from thalweg.components.page import Page, Query
-from thalweg.data.example import EXAMPLES, REAL_FILES, example_tables
+from thalweg.components.views.page import Page, Query
+from thalweg.data.examples.example import EXAMPLES, REAL_FILES, example_tables
 from thalweg.data.problems import InputError
-from thalweg.data.tables import Tables
+from thalweg.data.tables.tables import Tables
 from thalweg.models.fitting.readiness import check
 from thalweg.models.fitting.request import Request, make_request
 from thalweg.models.fitting.run import run

@@ -1,6 +1,6 @@
 """What would help most?"""
 
-from thalweg.components.tab import Tab, View
+from thalweg.components.views.tab import Tab, View
 from thalweg.pages.options import choosing, grounds
 
 TAB = Tab(

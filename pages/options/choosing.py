@@ -6,16 +6,16 @@ import pandas as pd
 
 from thalweg.components.figures import options as figures
 from thalweg.components.figures import ranking
-from thalweg.components.glance import KeyNumber, Standing
-from thalweg.components.page import Page
-from thalweg.components.words import about, chance, percent
+from thalweg.components.views.page import Page
+from thalweg.components.wording.glance import SURE_ENOUGH, KeyNumber, Standing
+from thalweg.components.wording.words import about, chance, percent
+from thalweg.data.kinds.species import species_name
 from thalweg.data.problems import InputError
-from thalweg.data.species import species_name
 from thalweg.models.core.result import Estimate
 from thalweg.models.options import decision, levers
 from thalweg.models.options.choices import Option
 from thalweg.models.options.goals import Goal
-from thalweg.models.options.plan import ANY, YEARS, Plan
+from thalweg.models.options.plan import ANY, YEARS, Projection
 from thalweg.models.options.saved import as_option
 from thalweg.pages.filters.plan import choose_plan, choose_scenario
 
@@ -30,12 +30,9 @@ NOTHING_TO_CHANGE = (
     "With no canal loss and no angling, there is nothing here for an option to change. Give the "
     "angling below, or add a canal's salvage or an options table on the Data page."
 )
-# An option is said to do most from this chance on.
-SURE_ENOUGH = 0.8
-STRENGTHS = {"0.25": "A quarter", "0.5": "A half", "1": "All of it"}
 
 
-def all_options(page: Page, plan: Plan) -> list[Option]:
+def all_options(page: Page, plan: Projection) -> list[Option]:
     """The workspace's own, or the usual ones at one strength; then the saved scenarios."""
     if len(plan.options) == 1:
         if not levers.levers_of(plan.today):
@@ -45,7 +42,8 @@ def all_options(page: Page, plan: Plan) -> list[Option]:
         )
     strength = None
     if any(option.strength for option in plan.options):
-        strength = float(page.select("strength", "Each lever at", STRENGTHS, "0.5"))
+        offered = {f"{share:g}": words for share, words in levers.STRENGTHS.items()}
+        strength = float(page.select("strength", "Each lever at", offered, "0.5"))
         # A briefing's command then compares these same options, and not those of every strength.
         page.worked_out = {
             replace(request, settings=request.settings.but(strength=strength)): inputs
@@ -58,7 +56,7 @@ def all_options(page: Page, plan: Plan) -> list[Option]:
     ]
 
 
-def _verdict(plan: Plan, options: list[Option]) -> tuple[str, bool]:
+def _verdict(plan: Projection, options: list[Option]) -> tuple[str, bool]:
     """The headline, and whether the best is nearly tied. Compensation comes up only if it decides."""
     (best, *close), weak, strong = (
         decision.near_ties(plan, options, level) for level in (ANY, "weak", "strong")
@@ -80,7 +78,7 @@ def _verdict(plan: Plan, options: list[Option]) -> tuple[str, bool]:
     return f"“{best}” does most for spawners.", False
 
 
-def _what_it_would_take(page: Page, plan: Plan) -> None:
+def _what_it_would_take(page: Page, plan: Projection) -> None:
     """The question backwards, for the first goal."""
     if (goal := decision.first_goal(plan)) is None:
         return
@@ -99,15 +97,17 @@ def compare(page: Page) -> None:
     page.standing = Standing("Near tie", "watch") if tied else None
     if (goal := decision.first_goal(plan)) and plan.goals[goal].falling:
         most = chance(max(plan.chance_met(option, goal, ANY) for option in options)).lstrip("<>")
-        page.alarms.append(f"If the fall goes on, no option gives the goal a chance over {most}.")
+        page.caution(
+            "alarm", f"If the fall goes on, no option gives the goal a chance over {most}."
+        )
     gain = Estimate.of(plan.ratio(best_first[0], "spawners", ANY))
     page.tile = KeyNumber(
         "What helps most?", f"“{best_first[0].name}”", f"Spawners {figures.worded(gain)}"
     )
-    page.doubts += decision.cautions(plan, options)
+    page.caution("doubt", *decision.cautions(plan, options))
     if not plan.today.was_observed(best_first[0]):
-        page.alarms.append("The best option's gain is an extrapolation.")
-    page.notes += [COMPENSATION, AGAINST_TODAY]
+        page.caution("alarm", "The best option's gain is an extrapolation.")
+    page.caution("note", COMPENSATION, AGAINST_TODAY)
     page.links.append(("Try your own option", "/options", {**page.query, "view": "edit"}))
     page.show(ranking.ranked(plan, best_first, page.units))
     _what_it_would_take(page, plan)
@@ -145,14 +145,14 @@ def edit(page: Page) -> None:
         # The decision table has any that find no room.
         if pd.notna(ratio.median) and len(page.numbers) < 4:
             page.number(label, ratio, figures.change)
-    page.doubts += decision.cautions(plan, [today, option])
-    page.notes += [COMPENSATION, AGAINST_TODAY]
+    page.caution("doubt", *decision.cautions(plan, [today, option]))
+    page.caution("note", COMPENSATION, AGAINST_TODAY)
     page.show(figures.one_option(plan, option))
     if not page.lead_only:
         page.show(figures.decision_table(decision.decision_table(plan, [today, option])))
 
 
-def _goal_number(page: Page, plan: Plan, option: Option, goal: Goal) -> None:
+def _goal_number(page: Page, plan: Projection, option: Option, goal: Goal) -> None:
     label, met = f"Chance of {goal} in {YEARS} years", chance(plan.chance_met(option, goal, ANY))
     if plan.goals[goal].falling:
         stopped = plan.chance_met(option, goal, ANY, fall_stops=True)

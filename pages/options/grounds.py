@@ -3,10 +3,10 @@
 import pandas as pd
 
 from thalweg.components.figures import options as figures
-from thalweg.components.glance import KeyNumber
-from thalweg.components.page import Page
-from thalweg.components.words import percent
-from thalweg.data.species import species_name
+from thalweg.components.views.page import Page
+from thalweg.components.wording.glance import KeyNumber
+from thalweg.components.wording.words import percent
+from thalweg.data.kinds.species import species_name
 from thalweg.models.abundance.annual import abundance_sources
 from thalweg.models.options import decision
 from thalweg.models.options.goals import chance_met, goals_for
@@ -56,7 +56,7 @@ def goals(page: Page) -> None:
         page.answer = f"There is no goal for {species_name(species).lower()} yet."
         return
     if "survey" in abundance_sources(page.tables, species):
-        survey = page.fit("abundance", species=species)
+        survey = page.result("abundance", species=species).fit
     else:
         survey = None
         page.table("abundance")

@@ -9,11 +9,11 @@ from contextlib import suppress
 
 from flask import current_app, has_app_context
 
+from thalweg.components.access.roles import can_edit
 from thalweg.components.fitting.fit_status import awaited
-from thalweg.components.page import Page, Query
-from thalweg.components.roles import can_edit
+from thalweg.components.views.page import Page, Query
 from thalweg.data.problems import InputError
-from thalweg.data.tables import Tables
+from thalweg.data.tables.tables import Tables
 from thalweg.models.fitting.request import Request
 from thalweg.models.jobs import jobs
 from thalweg.pages.machinery.warm_up import WANTED, missing_fits

@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from thalweg.components.chips import Chip
-from thalweg.components.filters import Control, Filters, Query
-from thalweg.components.glance import KeyNumber, Standing
-from thalweg.components.page import ALL_STREAMS, Page
-from thalweg.components.tab import Tab
+from thalweg.components.views.chips import Chip
+from thalweg.components.views.filters import Control, Filters, Query
+from thalweg.components.views.page import ALL_STREAMS, Page
+from thalweg.components.views.tab import Tab
+from thalweg.components.wording.glance import KeyNumber, Standing
+from thalweg.data.kinds.species import species_name
 from thalweg.data.problems import InputError
-from thalweg.data.species import species_name
-from thalweg.data.storage import Saved
-from thalweg.data.streams import streams_in
-from thalweg.data.tables import Tables
+from thalweg.data.tables.streams import streams_in
+from thalweg.data.tables.tables import Tables
+from thalweg.data.workspaces.storage import Saved
 from thalweg.models.options.goals import goals_for
 from thalweg.models.trend.status import status_of
 from thalweg.pages.filters.species import choose_species
@@ -35,9 +35,10 @@ def _answer(tab: Tab, tables: Tables, query: Query, scenarios: Sequence[Saved] =
         error = InputError(f"There are no data on this for {species_name(species).lower()}.")
         return Page(tables, page.query, error=error)
     if shown is None and species and page.answer and not page.river:
-        page.notes.insert(
-            0,
+        page.caution(
+            "note",
             f"The answer to “{tab.question}” has a table of its own, whichever species is chosen.",
+            first=True,
         )
     return page
 
@@ -182,7 +183,7 @@ def river_of(
     if trend.fits and trend.tables.stream and trend.fits[0].table("status")["worrying"].any():
         chosen = {c.name: str(c.value) for c in trend.controls}
         neighbours = region_page(tables, {**query, **chosen})
-        trend.alarms += region.alarm_beside_neighbours(neighbours, trend.tables.stream)
+        trend.caution("alarm", *region.alarm_beside_neighbours(neighbours, trend.tables.stream))
     own = {name: value for name, value in answers["/growth"].query.items() if name != "view"}
     spawners = _answer(TABS["/stock-recruitment"], tables, own | {"view": "status"})
     goals = None

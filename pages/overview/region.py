@@ -8,13 +8,13 @@ import pandas as pd
 from dash import html
 
 from thalweg.components.figures import streams as figures
-from thalweg.components.glance import SHAPES
 from thalweg.components.layout.cards import attributes, exhibit_card
 from thalweg.components.layout.controls import Node
 from thalweg.components.layout.links import carried, link
-from thalweg.components.page import Page
-from thalweg.components.words import as_counted, capital
-from thalweg.data.tables import Tables
+from thalweg.components.views.page import Page
+from thalweg.components.wording.glance import SHAPES
+from thalweg.components.wording.words import as_counted, capital
+from thalweg.data.tables.tables import Tables
 
 
 def _places(tables: Tables) -> pd.DataFrame:

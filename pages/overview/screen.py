@@ -7,9 +7,9 @@ from thalweg.components.layout.answer import alarm_lines, chip_row, rests_on
 from thalweg.components.layout.cards import exhibit_card, simulated_tag, trust_banners
 from thalweg.components.layout.controls import Node, filter_bar
 from thalweg.components.layout.links import carried, link
-from thalweg.components.page import Page, Query
 from thalweg.components.plotting.captions import Caption
-from thalweg.data.workspaces import Workspace
+from thalweg.components.views.page import Page, Query
+from thalweg.data.workspaces.workspaces import Workspace
 from thalweg.pages.filters.species import choose_species
 from thalweg.pages.machinery.drawing import error_banner
 from thalweg.pages.machinery.meanwhile import with_raw_data

@@ -8,10 +8,10 @@ from dash import dcc, html
 from thalweg.components.layout.cards import bar, pill, simulated_tag
 from thalweg.components.layout.controls import Node
 from thalweg.components.layout.links import carried, link
-from thalweg.components.page import Page
 from thalweg.components.plotting.plot import Listing, Plot
 from thalweg.components.plotting.theme import BLUE, GREY
-from thalweg.components.words import needing
+from thalweg.components.views.page import Page
+from thalweg.components.wording.words import needing
 from thalweg.data.problems import MissingTablesError
 from thalweg.models.core.facts import UnknownFactError
 from thalweg.pages.overview.answers import Tile

@@ -1,6 +1,6 @@
 """How many spawners are enough?"""
 
-from thalweg.components.tab import Tab, View
+from thalweg.components.views.tab import Tab, View
 from thalweg.pages.stock_recruitment import age_ratios, comparison, recruitment, status
 
 TAB = Tab(

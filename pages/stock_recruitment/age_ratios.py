@@ -3,14 +3,14 @@
 import numpy as np
 
 from thalweg.components.figures import stock_recruit as figures
-from thalweg.components.page import Page
-from thalweg.components.words import (
+from thalweg.components.views.page import Page
+from thalweg.components.wording.words import (
     chance,
     percent,
     signed_percent,
     span,
 )
-from thalweg.data.species import species_in
+from thalweg.data.kinds.species import species_in
 from thalweg.models.core.result import Estimate
 from thalweg.models.stock_recruit.age_ratio import chance_of_harm, change_in_recruits
 
@@ -18,7 +18,7 @@ from thalweg.models.stock_recruit.age_ratio import chance_of_harm, change_in_rec
 def age_ratio(page: Page) -> None:
     species = page.species(species_in(page.tables.table("age_counts").frame))
     loss = page.slider("loss", "Egg loss", 30, (1, 60, 1), "%")
-    fit = page.fit("age-ratio", species=species)
+    fit = page.result("age-ratio", species=species).fit
     change = Estimate.of(change_in_recruits(fit.draws("effect"), np.array([loss]))[:, 0])
     page.answer = (
         f"An egg loss of {loss:g}% instead of 10% goes with about {percent(abs(change.median))} "

@@ -3,9 +3,9 @@
 import pandas as pd
 
 from thalweg.components.figures import stock_recruit as figures
-from thalweg.components.page import Page
 from thalweg.components.plotting.plot import Listing
-from thalweg.components.words import (
+from thalweg.components.views.page import Page
+from thalweg.components.wording.words import (
     about,
     with_span,
 )
@@ -26,7 +26,7 @@ def _in_words(fit: Fit) -> list[str]:
 def comparison(page: Page) -> None:
     chosen = choose_model(page, show_curve=False)
     fits = {
-        name: page.fit("stock-recruit", **chosen | {"curve": shape})
+        name: page.result("stock-recruit", **chosen | {"curve": shape}).fit
         for shape, name in curves.CURVE_NAMES.items()
     }
     first, second = fits
@@ -45,8 +45,9 @@ def comparison(page: Page) -> None:
     for name, fit in fits.items():
         show_spawners(page, f"{name}: spawners for 80%", fit.draws("spawners_80"), only_bounds(fit))
     if lead.influential_years:
-        page.notes.append(
-            f"Leaving out {listed(lead.influential_years)} changes the fit so much that this comparison is rough."
+        page.caution(
+            "note",
+            f"Leaving out {listed(lead.influential_years)} changes the fit so much that this comparison is rough.",
         )
     page.show(figures.compared("curves", "The two curves", fits))
 
@@ -58,9 +59,9 @@ def comparison(page: Page) -> None:
             else {"All years": {}}
         )
         variants = {
-            (f"{name}, own errors" if errors else name): page.fit(
+            (f"{name}, own errors" if errors else name): page.result(
                 "stock-recruit", **base | change | {"recruit_error": errors}
-            )
+            ).fit
             for name, change in cases.items()
             for errors in (False, True)
         }

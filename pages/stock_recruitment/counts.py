@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from thalweg.components.page import Page
-from thalweg.data.example import PUBLISHED
+from thalweg.components.views.page import Page
+from thalweg.data.examples.example import PUBLISHED
 from thalweg.models.core.facts import RESIDENCE, UnknownFactError
 from thalweg.models.core.left_out import years_left_out
 from thalweg.models.core.result import Fit
@@ -27,10 +27,10 @@ def _counted_spawners(page: Page, fit: Fit) -> pd.DataFrame:
     if needs_residence(table) and not days:
         if not page.tables.unattended:
             raise UnknownFactError(RESIDENCE)
-        page.doubts.append(RESIDENCE.warning)
+        page.caution("doubt", RESIDENCE.warning)
     series = spawner_series(table.frame, days)
     why = "the spawners table has no count, or only a peak that cannot be turned into spawners"
-    page.doubts += years_left_out(table.frame["year"], series["year"], why)
+    page.caution("doubt", *years_left_out(table.frame["year"], series["year"], why))
     return series
 
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from thalweg.components.figures import stock_recruit as figures
 from thalweg.components.figures.stock_recruit import bound
-from thalweg.components.page import Page
 from thalweg.components.plotting.theme import RED
-from thalweg.components.words import (
+from thalweg.components.views.page import Page
+from thalweg.components.wording.words import (
     about,
     capital,
     chance,
@@ -17,8 +17,8 @@ from thalweg.components.words import (
     signed_percent,
     swing,
 )
+from thalweg.data.kinds.species import species_in
 from thalweg.data.problems import MissingTablesError
-from thalweg.data.species import species_in
 from thalweg.models.core.arrays import Floats
 from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.stock_recruit import curves, predictions, target
@@ -72,12 +72,12 @@ def choose_model(page: Page, show_curve: bool = True) -> dict[str, Any]:
 def fit_at_covariate(page: Page) -> tuple[Fit, float]:
     """The fit, and the covariate's chosen value in standard deviations."""
     chosen = choose_model(page)
-    own_error = page.settings("stock-recruit", **chosen).recruit_error
+    own_error = page.result("stock-recruit", **chosen).settings.recruit_error
     with page.placed("folded"):
         page.switch("stock-recruit.recruit_error", "Recruits' own error", own_error)
-    fit = page.fit("stock-recruit", **chosen)
+    fit = page.result("stock-recruit", **chosen).fit
     if fit.settings["source"] == "ages" and page.units.imperial:
-        page.notes.append("All numbers of spawners and recruits on this page are per km.")
+        page.caution("note", "All numbers of spawners and recruits on this page are per km.")
     if not fit.has("effect"):
         return fit, 0
     values = fit.table("broods").query("used")["covariate"]
@@ -111,8 +111,8 @@ def curve(page: Page) -> None:
     answer = f"about {about(enough.median)} spawners{unit} are enough to fill 80% of the river's capacity."
     if bounds := target.only_bounds(fit, TARGET, standardised):
         answer = _with_bound(bounds, unit)
-        page.notes.append(
-            f"{target.in_words(bounds, fit.table('broods').query('used')['spawners'])}."
+        page.caution(
+            "note", f"{target.in_words(bounds, fit.table('broods').query('used')['spawners'])}."
         )
     page.answer = f"{fit.settings['stock']}: {answer}" if fit.settings["stock"] else capital(answer)
     show_spawners(page, "Spawners for 80% of capacity", points["spawners_80"], bounds)
@@ -171,10 +171,11 @@ def reference_points(page: Page) -> None:
     )
     seen = broods.query("used")["spawners"]
     if not seen.min() - step < spawners < seen.max() + step:
-        page.notes.append("No year had so many or so few spawners, so this is an extrapolation.")
+        page.caution("note", "No year had so many or so few spawners, so this is an extrapolation.")
     if not survival:
-        page.notes.append(
-            "Give the share of recruits that survive to spawn for replacement and maximum sustained yield."
+        page.caution(
+            "note",
+            "Give the share of recruits that survive to spawn for replacement and maximum sustained yield.",
         )
     plot = figures.curve(fit, standardised)
     plot.add("points", "Chosen", [spawners], [expected.median], colour=RED)

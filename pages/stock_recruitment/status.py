@@ -1,16 +1,13 @@
 """Where the stock stands against its limit and its target."""
 
 from thalweg.components.figures import stock_recruit as figures
-from thalweg.components.glance import KeyNumber, Standing
-from thalweg.components.page import Page
-from thalweg.components.words import about, chance
+from thalweg.components.views.page import Page
+from thalweg.components.wording.glance import SURE_ENOUGH, KeyNumber, Standing
+from thalweg.components.wording.words import about, chance
 from thalweg.models.stock_recruit import curves, predictions, target
 from thalweg.models.stock_recruit.target import LIMIT, TARGET
 from thalweg.pages.stock_recruitment.counts import spawners_by_year
 from thalweg.pages.stock_recruitment.recruitment import fit_at_covariate, show_spawners
-
-# The spawners are said to be above or below a reference point from this chance on.
-SURE_ENOUGH = 0.8
 
 
 def _standing(below_limit: float | None, below_target: float | None) -> tuple[Standing, str]:
@@ -51,11 +48,12 @@ def status(page: Page) -> None:
         f"Spawners in {year}", counted, f"Target: {page.numbers[-1].value}", unit.strip()
     )
     if predictions.past_the_peak(fit, spawners, standardised):
-        page.alarms.append(
-            "On this curve so many spawners are past the peak, and give fewer recruits."
+        page.caution(
+            "alarm", "On this curve so many spawners are past the peak, and give fewer recruits."
         )
-    page.notes.append(
+    page.caution(
+        "note",
         f"The limit and the target are the spawners that give {LIMIT}% and {TARGET}% of the most "
-        "recruits. They are conventions, and no agency's rule. The count is taken as exact."
+        "recruits. They are conventions, and no agency's rule. The count is taken as exact.",
     )
     page.show(figures.spawners_through_time(series, points, bounds))

@@ -1,6 +1,6 @@
 """Is the population declining?"""
 
-from thalweg.components.tab import Tab, View
+from thalweg.components.views.tab import Tab, View
 from thalweg.pages.filters.species import AGED
 from thalweg.pages.trend import (
     before_after,
@@ -35,7 +35,6 @@ TAB = Tab(
         View("survey-plan", "What to survey?", survey_plan.survey_plan, shows=["survey-plan"]),
         View("cohorts", "Recruits and survival", cohorts.cohorts, (AGED, "sites"), ["population"]),
         View("line", "One line", line.line),
-        View("detection", "When would we know?", line.detection, retired=True),
         View("years", "Do the years matter?", line.choice_of_years),
         View(
             "streams",

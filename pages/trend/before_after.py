@@ -1,9 +1,9 @@
 """Did it work?"""
 
 from thalweg.components.figures import changes as figures
-from thalweg.components.glance import Standing
-from thalweg.components.page import Page
-from thalweg.components.words import about, percent
+from thalweg.components.views.page import Page
+from thalweg.components.wording.glance import Standing
+from thalweg.components.wording.words import about, percent
 from thalweg.data.problems import plural
 from thalweg.models.before_after.before_after import CANNOT_TELL, MORE, earliest_first
 from thalweg.models.before_after.before_after_model import DRIFTING
@@ -33,7 +33,9 @@ def before_after(page: Page) -> None:
     page.form = "changes"
     page.take_every_stream()
     change = _choose_change(page)
-    fit = page.fit("before-after", **choose_scope(page, always_the_region=True), change=change)
+    fit = page.result(
+        "before-after", **choose_scope(page, always_the_region=True), change=change
+    ).fit
     (result,) = fit.table("before_after").itertuples()
     ratio, fish = fit.value("effect_ratio"), fish_in_words(fit.settings)
     name = f"“{figures.short_name(result.change)}”"
@@ -66,7 +68,7 @@ def before_after(page: Page) -> None:
         f"{result.years_before} and {result.years_after}",
         f"{result.treated_places} treated, {result.control_places} {plural('control', result.control_places)}",
     )
-    page.notes.append(
-        "The smallest effect is the one that these surveys had an 80% chance of showing."
+    page.caution(
+        "note", "The smallest effect is the one that these surveys had an 80% chance of showing."
     )
     page.show(*figures.figures(fit))

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import Any, cast
 
-from thalweg.components.page import ALL_STREAMS, Page
-from thalweg.components.words import sizes
+from thalweg.components.views.page import ALL_STREAMS, Page
+from thalweg.components.wording.words import sizes
+from thalweg.data.kinds.species import species_in, species_name
 from thalweg.data.problems import MissingTablesError
-from thalweg.data.species import species_in, species_name
-from thalweg.data.streams import of_stream, streams_in
+from thalweg.data.tables.streams import of_stream, streams_in
 from thalweg.models.abundance import index
 from thalweg.models.abundance.annual import (
     abundance_sources,
@@ -58,19 +58,19 @@ def choose_trend(page: Page) -> Fit:
     else:
         chosen, years = choose_estimates(page, species, source, ">250")
     if source == "survey":
-        survey = page.settings("abundance", species=species, season=chosen["season"])
+        survey = page.result("abundance", species=species, season=chosen["season"]).settings
         visits = surveyed(page.tables, survey)
         for by, name in choose_place(page, survey).items():
             chosen[by], years = name, list(visits.loc[visits[by] == name, "year"])
     first, last = page.years(years)
-    return page.fit("trend", **chosen, first_year=first, last_year=last)
+    return page.result("trend", **chosen, first_year=first, last_year=last).fit
 
 
 def _choose_region(page: Page, species: str, source: str) -> dict[str, object]:
     """The size classes on offer are those that every stream has."""
     chosen: dict[str, object] = {"species": species, "abundance_source": source}
     if source == "survey":
-        fits = page.request("streams", **chosen).needs.values()
+        fits = page.result("streams", **chosen).request.needs.values()
         labels = [cast(AbundanceSettings, fit.settings).labels for fit in fits]
         shared = [
             size for size in (labels[0] if labels else []) if all(size in own for own in labels)

@@ -1,14 +1,14 @@
 """Recruitment and survival, from abundance by age."""
 
 from thalweg.components.figures import population as figures
-from thalweg.components.page import Page
-from thalweg.components.words import percent
-from thalweg.data.species import species_in, species_name
+from thalweg.components.views.page import Page
+from thalweg.components.wording.words import percent
+from thalweg.data.kinds.species import species_in, species_name
 
 
 def cohorts(page: Page) -> None:
     species = page.species(species_in(page.tables.table("captures").frame))
-    fit = page.fit("population", species=species)
+    fit = page.result("population", species=species).fit
     survival, recruits = fit.value("survival"), fit.value("mean_recruits")
     shown, per = page.units.form("per km"), page.units.name("per km")
     page.answer = (
@@ -23,9 +23,10 @@ def cohorts(page: Page) -> None:
         for label, year in (("Strongest", strong["year"]), ("Weakest", weak["year"])):
             page.number(f"{label}, in {year}", fit.value("recruits", year=year), unit="per km")
     if (seen := fit.value("age1_catchability")).upper < 1:
-        page.notes.append(
+        page.caution(
+            "note",
             f"The survey accounts for only about {percent(seen.median)} of the age-1 fish, since more "
-            "turn up at age 2. Recruits here include those missed."
+            "turn up at age 2. Recruits here include those missed.",
         )
     page.links.append(("Compare options for this stock", "/options", {}))
     page.show(*figures.figures(fit))

@@ -7,11 +7,11 @@ import numpy as np
 
 from thalweg.components.figures import drivers as figures
 from thalweg.components.figures.changes import short_name
-from thalweg.components.glance import Standing
-from thalweg.components.page import Page
-from thalweg.components.words import about, capital, percent, signed_percent
+from thalweg.components.views.page import Page
+from thalweg.components.wording.glance import Standing
+from thalweg.components.wording.words import about, capital, percent, signed_percent
 from thalweg.data.problems import plural
-from thalweg.data.scenarios import in_links
+from thalweg.data.workspaces.scenarios import in_links
 from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.drivers.candidates import FLOW_UNIT, OWN_SDS
 from thalweg.models.drivers.drivers import LINK
@@ -58,9 +58,10 @@ def _forecast(page: Page, fit: Fit, trial: Any) -> Estimate:
         page.number(f"{supposed}, against usual", forecast, percent)
     else:
         page.number(f"{supposed}, {unit}", forecast)
-    page.notes.append(
+    page.caution(
+        "note",
         f"The forecast takes {label} as known, and so did the past ones. The slider opens on its value, "
-        "or else on that of recent years."
+        "or else on that of recent years.",
     )
     return forecast
 
@@ -103,7 +104,7 @@ def _link(page: Page, fit: Fit, trial: Any) -> None:
         page.fact("Past forecasts missed by", percent(trial.miss), f"{beside_last_year}. {said}")
     else:
         page.fact("Forecast", "Not offered", "Too few years to try one on")
-    page.notes.append("A link shows what goes with poor years, and not what causes them.")
+    page.caution("note", "A link shows what goes with poor years, and not what causes them.")
     page.show(figures.with_and_without(fit, trial, forecast))
     if not page.lead_only:
         page.show(figures.all_tried(fit))
@@ -126,15 +127,15 @@ def _no_link(page: Page, fit: Fit, trial: Any, is_strongest: bool) -> None:
     count = trials["covariate"].nunique()
     page.fact("Tried", f"{count} {plural('covariate', count)}", f"{len(trials)} with their lags")
     page.number("Trend a year", _yearly(fit, "slope"), signed_percent)
-    page.notes.append(
-        "An effect is the change in the fish for a usual swing (one SD) of the covariate."
+    page.caution(
+        "note", "An effect is the change in the fish for a usual swing (one SD) of the covariate."
     )
     both = [figures.all_tried(fit), figures.with_and_without(fit, trial)]
     page.show(*(both if is_strongest else both[::-1]))
 
 
 def drivers(page: Page) -> None:
-    fit = page.fit("drivers", **choose_scope(page))
+    fit = page.result("drivers", **choose_scope(page)).fit
     trials = {f"{t.covariate}:{t.lag}": t for t in fit.table("drivers").itertuples()}
     labels = {key: f"{t.covariate}, {figures.when(t.lag)}" for key, t in trials.items()}
     with page.placed("folded"):

@@ -1,16 +1,13 @@
 """The views of the report's one line through all years."""
 
 from thalweg.components.figures import trend as figures
-from thalweg.components.page import Page
-from thalweg.components.words import percent, signed_percent, swing
-from thalweg.models.trend.detection import MOST_FUTURE_YEARS, power, years_needed
+from thalweg.components.views.page import Page
+from thalweg.components.wording.words import signed_percent, swing
 from thalweg.models.trend.published import PUBLISHED_TRENDS, is_about_the_bow
 from thalweg.models.trend.readout import long_spans, weightiest_year, yearly_change
 from thalweg.models.trend.status import status_of
 from thalweg.pages.trend.choosing import choose_trend
 from thalweg.pages.trend.status import BOW, say_any_alarm
-
-DETECTION_DRAWS = 150
 
 
 def line(page: Page) -> None:
@@ -28,11 +25,11 @@ def line(page: Page) -> None:
     if is_about_the_bow(fit):
         for published in PUBLISHED_TRENDS[:2]:
             page.number(published.label, published.change, signed_percent)
-        page.notes.append(BOW)
+        page.caution("note", BOW)
     else:
         page.number("Usual swing between years", fit.value("sigma_autocorrelated"), swing)
-    page.notes.append(
-        "This is the Assessment's model, which takes each year as independent of the last."
+    page.caution(
+        "note", "This is the Assessment's model, which takes each year as independent of the last."
     )
     page.show(figures.report_line(fit), figures.rate_of_change(fit))
 
@@ -60,41 +57,8 @@ def choice_of_years(page: Page) -> None:
         "the year that matters most",
     )
     if is_about_the_bow(fit):
-        page.notes.append(
-            "The Bow's published trends of 3% and about 6% a year cover different years, sites and models."
+        page.caution(
+            "note",
+            "The Bow's published trends of 3% and about 6% a year cover different years, sites and models.",
         )
     page.show(figures.windows(fit), figures.left_out(fit))
-
-
-def detection(page: Page) -> None:
-    fit = choose_trend(page)
-    decline = page.slider("decline", "Decline to detect, a year", 3, (0.5, 20, 0.5), "%") / 100
-    every = int(page.slider("every", "Years between surveys", 1, (1, 5, 1)))
-    past = fit.table("annual").query("used")
-    sigma, autocorrelation = (
-        fit.draws(name)[:DETECTION_DRAWS] for name in ("sigma_autocorrelated", "autocorrelation")
-    )
-    chances = {
-        name: power(past, sigma, autocorrelation, decline, every, starting_now)
-        for name, starting_now in (
-            ("Under way throughout the record", False),
-            ("Starting now", True),
-        )
-    }
-    needed = [years_needed(chance) for chance in chances.values()]
-    said = [f"over {MOST_FUTURE_YEARS}" if years is None else str(years) for years in needed]
-    page.answer = f"A decline of {percent(decline)} a year that starts now would take {said[1]} years to detect."
-    say_any_alarm(page, fit)
-    status = status_of(fit)
-    if status.alarm or status.shape != "line" or status.verdict in ("falling", "rising"):
-        page.doubts.append("This record has changed clearly already, so it is no steady baseline.")
-    for name, years in zip(chances, said, strict=True):
-        page.fact(name, years, "more years, for an 80% chance")
-    page.number("Usual swing between years", fit.value("sigma_autocorrelated"), swing)
-    page.fact("Usual error of one survey", swing(past["log_sd"].median()), "the median so far")
-    page.notes.append(
-        "This allows for runs of good and poor years. A decline that starts now is measured against "
-        "the years already surveyed, which are taken to have been steady."
-    )
-    page.links.append(("Plan the surveys", "/trend", {"view": "survey-plan"}))
-    page.show(figures.detection(chances))

@@ -3,9 +3,9 @@
 import numpy as np
 
 from thalweg.components.figures import multisession as figures
-from thalweg.components.page import Page
-from thalweg.components.words import signed_percent
-from thalweg.data.species import of_species, species_in
+from thalweg.components.views.page import Page
+from thalweg.components.wording.words import signed_percent
+from thalweg.data.kinds.species import of_species, species_in
 from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.survey.histories import history_kind
 from thalweg.pages.filters.abundance_source import choose_origin, choose_season
@@ -55,22 +55,23 @@ def _latest(page: Page, fit: Fit) -> None:
 
 def trend(page: Page) -> None:
     chosen = _choose(page)
-    km = page.prepared("multisession", **chosen).km
+    km = page.result("multisession", **chosen).data.km
     page.requests.clear()
     usable = {name: label for name, label in MODELS.items() if name != "length" or np.ptp(km) > 0}
-    fit = page.fit(
+    fit = page.result(
         "multisession",
         **chosen,
         trend=page.select("model", "Model", usable, "none" if len(km) < 3 else None),
-    )
+    ).fit
     _latest(page, fit)
     if fit.has("percent_per_year"):
         change = Estimate(*(value / 100 for value in fit.value("percent_per_year")))
         page.answer = (
             f"By Cahill's model, abundance changed by about {signed_percent(change.median)} a year."
         )
-        page.alarms.append(
-            "This model allows no good and poor years, so only “Up or down?” can say whether a trend is real."
+        page.caution(
+            "alarm",
+            "This model allows no good and poor years, so only “Up or down?” can say whether a trend is real.",
         )
         page.number("Change per year", change, signed_percent)
     page.show(*figures.figures(fit))
@@ -78,15 +79,16 @@ def trend(page: Page) -> None:
 
 def beside_the_survey(page: Page) -> None:
     chosen = _choose(page)
-    fit, survey = page.fit("multisession", **chosen), None
+    fit, survey = page.result("multisession", **chosen).fit, None
     _latest(page, fit)
     page.show(figures.by_year(fit), figures.discrepancy(fit))
     if {"captures", "sites"} <= set(page.tables) and fit.has("density"):
         size_class = f">{shortest:g}" if (shortest := fit.settings["min_length_mm"]) else "all"
         same = {"species": chosen["species"], "season": chosen.get("season")}
-        if size_class in page.settings("abundance", **same).labels:
-            survey = page.fit("abundance", **same).rows("density", size_class=size_class)
+        if size_class in page.result("abundance", **same).settings.labels:
+            survey = page.result("abundance", **same).fit.rows("density", size_class=size_class)
             page.exhibits[0] = figures.by_year(fit, survey)
-            page.notes.append(
-                "This model pools the sites with tagged fish. The site-level one uses every site."
+            page.caution(
+                "note",
+                "This model pools the sites with tagged fish. The site-level one uses every site.",
             )

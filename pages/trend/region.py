@@ -6,9 +6,10 @@ from functools import lru_cache
 import pandas as pd
 
 from thalweg.components.figures import streams as figures
-from thalweg.components.page import NotFittedError, Page
+from thalweg.components.views.page import Page
+from thalweg.components.views.result import NotFittedError
 from thalweg.data.problems import InputError, listed, plural
-from thalweg.data.streams import streams_in
+from thalweg.data.tables.streams import streams_in
 from thalweg.models.abundance.annual import Annual
 from thalweg.models.fitting import store
 from thalweg.models.fitting.request import Request
@@ -92,7 +93,7 @@ def alarm_beside_neighbours(region: Page, stream: str) -> list[str]:
 def streams(page: Page) -> None:
     chosen = _choose(page)
     try:
-        fit = page.fit("streams", **chosen)
+        fit = page.result("streams", **chosen).fit
     except NotFittedError as waiting:
         raise NotFittedError(_so_far(page, waiting.request)) from None
     rows = figures.worst_first(fit.table("status"))
@@ -101,13 +102,14 @@ def streams(page: Page) -> None:
     page.answer = f"{_count(rows)} {headline('Overall, numbers', status_in(region))}"
     if len(page.answer.split()) > MOST_WORDS:
         page.answer = _count(rows)
-        page.notes.append(headline("Overall, numbers", status_in(region)))
+        page.caution("note", headline("Overall, numbers", status_in(region)))
     if len(without := fit.table("without")):
-        page.alarms.append(
-            f"{len(without)} more {plural('stream', len(without))} could not be judged."
+        page.caution(
+            "alarm", f"{len(without)} more {plural('stream', len(without))} could not be judged."
         )
-    page.notes.append(
+    page.caution(
+        "note",
         "A stream is in trouble if it has an alarm, or is at least probably falling. One that is "
-        "unclear is not thereby safe."
+        "unclear is not thereby safe.",
     )
     page.show(*figures.figures(fit))

@@ -3,9 +3,9 @@
 from thalweg.components.figures import common_trends as common_figures
 from thalweg.components.figures import survival as figures
 from thalweg.components.figures.diagnostics import parameters
-from thalweg.components.page import Page
-from thalweg.components.words import about, percent
-from thalweg.data.species import species_in, species_name
+from thalweg.components.views.page import Page
+from thalweg.components.wording.words import about, percent
+from thalweg.data.kinds.species import species_in, species_name
 from thalweg.models.trend.common_trends import RESULTS
 from thalweg.models.trend.survival import survival_kind
 from thalweg.pages.filters.species import choose_species
@@ -14,9 +14,11 @@ from thalweg.pages.filters.species import choose_species
 def survival(page: Page) -> None:
     species = page.species(species_in(page.tables.table(survival_kind(page.tables)).frame))
     page.switch(
-        "survival.by_year", "Varies by year", page.settings("survival", species=species).by_year
+        "survival.by_year",
+        "Varies by year",
+        page.result("survival", species=species).settings.by_year,
     )
-    fit = page.fit("survival", species=species)
+    fit = page.result("survival", species=species).fit
     typical, shortest = fit.value("mean_survival"), fit.settings["min_length_mm"]
     fish = species_name(species).lower()
     if shortest:
@@ -30,7 +32,7 @@ def survival(page: Page) -> None:
     if fit.has("sigma_year"):
         yearly = fit.rows("survival")["median"]
         page.fact("From year to year", f"{percent(yearly.min())} to {percent(yearly.max())}")
-    page.notes.append("A fish that leaves for good or loses its tag counts as dead.")
+    page.caution("note", "A fish that leaves for good or loses its tag counts as dead.")
     page.show(*figures.figures(fit), parameters(fit))
 
 
@@ -43,9 +45,9 @@ def common_trends(page: Page) -> None:
     usual = page.tables.settings.get("common-trends.results", "").split(",")
     with page.hidden(not offered):
         results = page.several("results", "This workspace's results", offered, usual)
-    fit = page.fit(
+    fit = page.result(
         "common-trends", results=results, species=choose_species(page) if results else None
-    )
+    ).fit
     name = page.select("series", "Series", {name: name for name in common_figures.names(fit)})
     others = common_figures.partners(fit, name)
     closest = others.iloc[0]
@@ -59,8 +61,9 @@ def common_trends(page: Page) -> None:
             "Strongest short-term correlation", about(strongest["correlation"]), strongest["other"]
         )
     page.fact("Series", str(len(others) + 1))
-    page.notes.append(
-        "This suggests where to look, and shows no cause. Among many series some match by chance."
+    page.caution(
+        "note",
+        "This suggests where to look, and shows no cause. Among many series some match by chance.",
     )
     nearest = common_figures.fitted(
         fit, "nearest", f"{name} and the series most like it", [name, *others["other"][:3]]

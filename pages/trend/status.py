@@ -3,9 +3,9 @@
 import datetime as dt
 
 from thalweg.components.figures import trend as figures
-from thalweg.components.glance import KeyNumber
-from thalweg.components.page import Page
-from thalweg.components.words import about, as_counted, chance, percent, signed_percent
+from thalweg.components.views.page import Page
+from thalweg.components.wording.glance import KeyNumber
+from thalweg.components.wording.words import about, as_counted, chance, percent, signed_percent
 from thalweg.data.problems import plural
 from thalweg.models.abundance.annual import PER_KM, UNSTATED
 from thalweg.models.core.result import Estimate, Fit
@@ -72,7 +72,7 @@ def headline(subject: str, status: Status) -> str:
 def say_any_alarm(page: Page, fit: Fit) -> None:
     """For a view whose own answer could pass over what has become of the river."""
     if (status := status_of(fit)).alarm or status.shape != "line" or status.is_only_far_below:
-        page.alarms.append(headline("Numbers", status))
+        page.caution("alarm", headline("Numbers", status))
 
 
 def _subject(fit: Fit, with_size: bool = True) -> str:
@@ -101,13 +101,14 @@ def trend(page: Page) -> None:
         per = "a year" if status.shape == "line" else "a year now"
         page.lead_with("Which way?", change, signed_percent, per)
     if is_about_the_bow(fit) and status.last_year > 2008:
-        page.alarms.append(BOW)
+        page.caution("alarm", BOW)
     elif later := fit.table("annual").query(f"year > {status.last_year}")["year"].size:
-        page.alarms.append(
-            f"This ends in {status.last_year}, and leaves out {later} later {plural('survey', later)}."
+        page.caution(
+            "alarm",
+            f"This ends in {status.last_year}, and leaves out {later} later {plural('survey', later)}.",
         )
     elif dt.date.today().year - status.last_year > OLD_AFTER_YEARS:
-        page.alarms.append(f"The last survey was in {status.last_year}.")
+        page.caution("alarm", f"The last survey was in {status.last_year}.")
     page.show(main := figures.status(fit), figures.rate_of_change(fit, of_present_course=True))
     if fit.settings["unit"] == PER_KM and not (fit.settings["site"] or fit.settings["reach"]):
         mark_goals(page, main, fit.settings["species"], fit.settings["size_class"])
@@ -132,24 +133,26 @@ def risk(page: Page) -> None:
         years = f"from {now['year']:.0f} to {then['year']:.0f}"
         page.fact(f"Chance of a {fall}% fall", chance(then[f"down_{fall}"]), years)
     _past_forecasts(page, fit)
-    page.notes.append("COSEWIC's thresholds are given for scale. This is no status assessment.")
+    page.caution("note", "COSEWIC's thresholds are given for scale. This is no status assessment.")
     page.show(figures.projection(fit), *figures.hindcasts(fit))
 
 
 def _past_forecasts(page: Page, fit: Fit) -> None:
     if (past := past_forecasts(fit)) is None:
-        page.notes.append("The record is too short to show how past forecasts would have done.")
+        page.caution("note", "The record is too short to show how past forecasts would have done.")
         return
     no_help = (
         ": the trend has been no help in forecasting" if past.miss >= past.miss_of_no_change else ""
     )
-    page.notes.append(
+    page.caution(
+        "note",
         f"On this river, {past.held} of {past.made} past five-year forecasts would have held. They missed "
         f"by a typical {percent(past.miss)}, where assuming no change missed by "
-        f"{percent(past.miss_of_no_change)}{no_help}."
+        f"{percent(past.miss_of_no_change)}{no_help}.",
     )
     if past.held < LEAST_SHARE_HELD * past.made:
-        page.alarms.append(
+        page.caution(
+            "alarm",
             "Past forecasts here missed too often, so expect surprises. 19 in 20 should have held. A "
-            "shorter, recent run of years may forecast better."
+            "shorter, recent run of years may forecast better.",
         )

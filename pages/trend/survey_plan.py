@@ -6,37 +6,31 @@ from typing import cast
 
 from thalweg.components.figures import catches
 from thalweg.components.figures import survey_plan as figures
-from thalweg.components.page import Page
-from thalweg.components.words import chance, percent
+from thalweg.components.views.page import Page
+from thalweg.components.wording.words import chance, percent
 from thalweg.data.problems import plural
 from thalweg.models.abundance.planning import site_cvs
 from thalweg.models.core.result import Fit
-from thalweg.models.fitting.request import Request
 from thalweg.models.survey_plan.designs import (
     HORIZONS,
-    Plan,
+    SurveyPlan,
     days_a_year,
     todays_design,
     usual_days,
 )
-from thalweg.models.survey_plan.program import Program
+from thalweg.models.survey_plan.program import SurveyProgram
 from thalweg.models.survey_plan.survey_plan import SurveyPlanSettings, plan_for
 from thalweg.pages.trend.choosing import choose_scope
 
 MOST_DAYS = 100_000
 
 
-@lru_cache(maxsize=16)
-def _program(request: Request, fits: tuple[tuple[str, Fit], ...]) -> Program:
-    return cast(Plan, request.prepare(dict(fits))).program
-
-
 @lru_cache(maxsize=32)
-def _plan(program: Program, settings: SurveyPlanSettings) -> Plan:
+def _plan(program: SurveyProgram, settings: SurveyPlanSettings) -> SurveyPlan:
     return plan_for(program, settings)
 
 
-def _choose_plan(page: Page, program: Program) -> dict[str, float]:
+def _choose_plan(page: Page, program: SurveyProgram) -> dict[str, float]:
     """The crew days open at today's. They stay in sight, ahead of the lesser filters."""
     first, (full, one_pass) = len(page.controls), usual_days(program)
     visit = "Days for a full visit" if program.capture else "Days for a site"
@@ -59,7 +53,7 @@ def _choose_plan(page: Page, program: Program) -> dict[str, float]:
     return chosen | {"fall": fall / 100, "years": round(years)}
 
 
-def _the_reports_figure(page: Page, fit: Fit, plan: Plan) -> None:
+def _the_reports_figure(page: Page, fit: Fit, plan: SurveyPlan) -> None:
     cvs = site_cvs(fit.table("sites"), fit.settings["design"])
     between = fit.value("between_site_cv").median if fit.has("between_site_cv") else 0.0
     design = today if (today := todays_design(plan.program)).full else plan.best
@@ -68,15 +62,11 @@ def _the_reports_figure(page: Page, fit: Fit, plan: Plan) -> None:
 
 def survey_plan(page: Page) -> None:
     scope = choose_scope(page, years=False)
-    past = page.request("survey-plan", **scope)
-    fits = page.fits_behind(past)
-    program = _program(past, tuple(fits.items()))
-    request = page.requests[-1] = page.request(
-        "survey-plan", **scope, **_choose_plan(page, program)
-    )
+    program = page.result("survey-plan", **scope).data.program
+    request = page.result("survey-plan", **scope, **_choose_plan(page, program)).request
+    page.requests[-1], page.worked_out = request, {request: ""}
     plan = _plan(program, cast(SurveyPlanSettings, request.settings))
-    page.worked_out[request] = ""
-    page.doubts += program.warnings
+    page.caution("doubt", *program.warnings)
     days = f"{plan.crew_days:g} crew {plural('day', 1 if plan.crew_days == 1 else 2)}"
     page.answer = (
         f"With {days} a year, the best chance of seeing a {percent(plan.fall).replace('.0%', '%')} fall in "
@@ -94,14 +84,15 @@ def survey_plan(page: Page) -> None:
         chance(plan.chance_if_perfect),
         "Swings between years dominate" if plan.swings_dominate else "",
     )
-    page.notes += [
+    page.caution(
+        "note",
         f"A fall counts as seen once the surveys give it a chance of {percent(plan.sure)}. With no fall, "
         f"that would still happen up to {percent(1 - plan.sure)} of the time.",
         "The days for a visit start as a guess: half a day for a pass, or a day for a count. Give your own.",
-    ]
+    )
     page.show(
         figures.ranked(plan.table(), request.settings.model_dump()),
         figures.over_time(plan.chances_by_year()),
     )
     if program.capture:
-        _the_reports_figure(page, next(iter(fits.values())), plan)
+        _the_reports_figure(page, page.fits[0], plan)

@@ -3,11 +3,11 @@ import json
 import plotly.graph_objects as go
 import pytest
 
-from thalweg.components import words
 from thalweg.components.plotting import render
 from thalweg.components.plotting.captions import Caption, captioned_csv, captioned_figure
 from thalweg.components.plotting.plot import YEAR, Axis, Plot
-from thalweg.data.tables import Source
+from thalweg.components.wording import words
+from thalweg.data.tables.tables import Source
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@
 import pytest
 from helpers import problems, read, workbook
 
-from thalweg.data.combine import combine
+from thalweg.data.merging.combine import combine
 
 
 def fish(text, **choices):

@@ -6,8 +6,8 @@ import pytest
 from thalweg.data.inputs import chosen, tables_from
 from thalweg.data.problems import InputError
 from thalweg.data.reading.reader import read_file
-from thalweg.data.tables import Tables
-from thalweg.data.templates import template_csv
+from thalweg.data.tables.tables import Tables
+from thalweg.data.tables.templates import template_csv
 from thalweg.data.updating.plan import Answers, lacking_names, make_plan
 from thalweg.data.updating.preview import new_names
 

@@ -2,13 +2,13 @@
 
 import pytest
 
-from thalweg.data import workspaces
 from thalweg.data.inputs import read_tables, tables_from
 from thalweg.data.reading.reader import read_file
-from thalweg.data.streams import as_one_river, of_stream, streams_in
+from thalweg.data.tables.streams import as_one_river, of_stream, streams_in
 from thalweg.data.updating import following, site_lengths
 from thalweg.data.updating.plan import Answers, make_plan
-from thalweg.pages.machinery import forms
+from thalweg.data.workspaces import workspaces
+from thalweg.pages.forms import forms
 
 FISH = "stream,year,site,pass,length_mm\nMill,2020,1,1,150\nBear,2020,1,1,160\nBear,2020,2,1,170\n"
 SITES = "stream,year,site,length_km\nMill,2020,1,0.1\nBear,2020,1,0.2\nBear,2020,2,0.3\n"

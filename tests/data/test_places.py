@@ -7,12 +7,12 @@ import zipfile
 import numpy as np
 import pytest
 
-from thalweg.data import workspaces
 from thalweg.data.inputs import tables_from
 from thalweg.data.reading.reader import read_file
-from thalweg.data.rivers import MOST_POINTS
+from thalweg.data.reading.utm import from_utm
+from thalweg.data.tables.rivers import MOST_POINTS
 from thalweg.data.updating.plan import Answers, make_plan
-from thalweg.data.utm import from_utm
+from thalweg.data.workspaces import workspaces
 
 ELK = [[-113.7, 47.5], [-113.8, 47.6]]
 KML = b"""<?xml version="1.0"?><kml xmlns="http://www.opengis.net/kml/2.2"><Document><Placemark>

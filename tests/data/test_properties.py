@@ -10,7 +10,7 @@ from helpers import read, workbook
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from thalweg.data.example import EXAMPLES, REAL_FILES
+from thalweg.data.examples.example import EXAMPLES, REAL_FILES
 from thalweg.data.kinds import KINDS
 from thalweg.data.reading import grids
 from thalweg.data.reading.reader import read_file

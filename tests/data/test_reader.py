@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 from helpers import problems, read, workbook
 
-from thalweg.data.csv_text import to_csv
+from thalweg.data.files.csv_text import to_csv
 
 CLEAN = "year,species,density,cv\n2003,RNTR,1414.5,0.2\n2005,BNTR,356.9,0.25\n"
 

@@ -4,10 +4,11 @@ import pytest
 from example_publishers import publishers
 from helpers import command
 
-from thalweg.data import read_tables, workspaces
+from thalweg.data import read_tables
 from thalweg.data.fetching.examples import REAL_EXAMPLES, NotDownloadedError
-from thalweg.data.storage import Saved
-from thalweg.data.streams import streams_in
+from thalweg.data.tables.streams import streams_in
+from thalweg.data.workspaces import workspaces
+from thalweg.data.workspaces.storage import Saved
 
 SWAN = REAL_EXAMPLES["swan-river"]
 

@@ -13,11 +13,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from thalweg.data import read_tables
-from thalweg.data.example import example_tables
+from thalweg.data.examples.example import example_tables
 from thalweg.data.reading.choices import Choices
 from thalweg.data.reading.reader import read_file
-from thalweg.data.remembering import choices_of, recall, to_remember
-from thalweg.data.storage import Steering
+from thalweg.data.workspaces.remembering import choices_of, recall, to_remember
+from thalweg.data.workspaces.storage import Steering
 
 pytestmark = pytest.mark.filterwarnings("ignore::thalweg.data.problems.InputWarning")
 

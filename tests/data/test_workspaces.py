@@ -6,9 +6,11 @@ import pandas as pd
 import pytest
 from helpers import SAMPLES, read
 
-from thalweg.data import example, read_tables, storage, workspace_zip, workspaces
-from thalweg.data.example import EXAMPLES, REAL_FILES
+from thalweg.data import read_tables
+from thalweg.data.examples import example
+from thalweg.data.examples.example import EXAMPLES, REAL_FILES
 from thalweg.data.updating.plan import Answers, make_plan
+from thalweg.data.workspaces import storage, workspace_zip, workspaces
 
 pytestmark = pytest.mark.usefixtures("empty_home")
 

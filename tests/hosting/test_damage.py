@@ -17,8 +17,9 @@ from helpers import SAMPLES, command, read
 from playwright.sync_api import expect
 
 from thalweg.components.fitting.callback_manager import CallbackManager
-from thalweg.data import atomic, workspace_zip, workspaces
-from thalweg.data.storage import Saved
+from thalweg.data.files import atomic
+from thalweg.data.workspaces import workspace_zip, workspaces
+from thalweg.data.workspaces.storage import Saved
 from thalweg.models import fit, load_fit
 from thalweg.models.fitting import store
 from thalweg.models.fitting.request import make_request

@@ -61,7 +61,7 @@ def test_the_compilers_use_the_home_when_the_user_has_no_folder(tmp_path):
     home = tmp_path / "fish, and more"
     environment = {"HOME": str(tmp_path / "file" / "user"), "THALWEG_HOME": str(home)}
     script = (
-        "from thalweg.data.home import prepare_home; prepare_home(); import numba, pytensor; "
+        "from thalweg.data.files.home import prepare_home; prepare_home(); import numba, pytensor; "
         "print(numba.config.CACHE_DIR, pytensor.config.base_compiledir, sep='\\n')"
     )
     said = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)

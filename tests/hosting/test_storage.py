@@ -9,7 +9,7 @@ import sys
 import pytest
 from helpers import SAMPLES, command, read
 
-from thalweg.data import workspaces
+from thalweg.data.workspaces import workspaces
 from thalweg.models import fit, load_fit
 from thalweg.models.fitting import store
 from thalweg.models.fitting.request import make_request

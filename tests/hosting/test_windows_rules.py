@@ -13,11 +13,12 @@ from harness import THALWEG
 from hypothesis import given
 from hypothesis import strategies as st
 
-from thalweg.components.shells import command_line, escaped, unescaped
-from thalweg.data import patience, workspaces
-from thalweg.data.atomic import new_folder
-from thalweg.data.home import in_long_form, is_synced
-from thalweg.data.shelf import Shelf
+from thalweg.components.briefing.shells import command_line, escaped, unescaped
+from thalweg.data.files import retries as patience
+from thalweg.data.files.atomic import new_folder
+from thalweg.data.files.file_store import FileStore
+from thalweg.data.files.home import in_long_form, is_synced
+from thalweg.data.workspaces import workspaces
 from thalweg.hosting import proxies
 from thalweg.models.jobs import queue, worker
 
@@ -43,7 +44,7 @@ def held(monkeypatch):
 
 @pytest.mark.parametrize("method", ["read_bytes", "replace", "unlink"])
 def test_the_shelf_waits_for_a_file_that_is_held(empty_home, held, method):
-    shelf = Shelf("queue")
+    shelf = FileStore("queue")
     shelf.set("old", b"x")
     refusals = held(method, 5)
     shelf.delete("old")

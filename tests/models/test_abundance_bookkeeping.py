@@ -1,7 +1,7 @@
 import pytest
 from helpers import prepared, read
 
-from thalweg.data.tables import Tables
+from thalweg.data.tables.tables import Tables
 from thalweg.models.abundance.planning import survey_cv
 from thalweg.models.survey.placing import Placer
 from thalweg.models.survey.sizes import all_labels, class_index, totals_matrix

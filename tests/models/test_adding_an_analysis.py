@@ -11,7 +11,7 @@ from scipy import stats
 from walking import check_exhibits
 
 from thalweg.components.figures.catalogue import FIGURES
-from thalweg.components.page import Page
+from thalweg.components.views.page import Page
 from thalweg.data import read_tables
 from thalweg.models import load_fit
 from thalweg.models.fitting.run import run

@@ -7,10 +7,10 @@ from helpers import holds, near, prepared, read
 from scipy import stats
 from scipy.linalg import block_diag
 from scipy.special import softmax
+from simulated.region import simulate_removals
 
 from thalweg.data import read_tables
 from thalweg.data.simulate.explaining import simulate_change
-from thalweg.data.simulate.region import simulate_removals
 from thalweg.models import fit
 from thalweg.models.before_after import wandering
 from thalweg.models.before_after.before_after import NO_CONTROL

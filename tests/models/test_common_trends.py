@@ -9,7 +9,7 @@ from thalweg.data import read_tables
 from thalweg.data.simulate.series import SIGMA, SIGMA_TREND, simulate_series
 from thalweg.models import fit
 from thalweg.models.trend.common_trends_model import long_term_distances
-from thalweg.models.trend.maps import nmds
+from thalweg.models.trend.ordination import nmds
 from thalweg.models.trend.readings import summaries
 
 

@@ -4,14 +4,14 @@ import pytest
 from helpers import at_a_point, built, near, prepared
 from scipy import stats
 from scipy.special import expit
+from simulated.entrainment import simulate_salvage
 
 from thalweg.data import read_tables
 from thalweg.data.inputs import as_tables
-from thalweg.data.simulate.entrainment import simulate_salvage
 from thalweg.models import fit
 from thalweg.models.entrainment import published_curve, what_if
 from thalweg.models.entrainment.salvage import expansion_for, salvage_by_year
-from thalweg.models.entrainment.support import Grid
+from thalweg.models.entrainment.support import Quadrature
 from thalweg.models.sampling.blocks import pooled_normal
 from thalweg.models.sampling.fast import forms
 
@@ -126,7 +126,7 @@ def test_an_effect_that_one_year_makes_is_not_supported():
 def test_the_grid_leaves_a_year_out_as_a_refit_does():
     frames = dict(simulate_salvage(5, years=8, effect=0.3))
     losses = prepared("entrainment", as_tables(frames), covariate="all")
-    verdict = Grid(losses).verdict(losses.standardised("CQ_4-10"))
+    verdict = Quadrature(losses).verdict(losses.standardised("CQ_4-10"))
     chances = []
     for row in [None, *frames["salvage"].index]:
         fewer = frames | {"salvage": frames["salvage"].drop(row or [])}

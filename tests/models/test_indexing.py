@@ -7,7 +7,7 @@ from helpers import at_a_point, built, holds, near, prepared, read
 from scipy import stats
 from scipy.special import expit, gammaln
 
-from thalweg.data.example import indexing_tables
+from thalweg.data.examples.example import indexing_tables
 from thalweg.data.inputs import as_tables
 from thalweg.data.simulate import columbia
 from thalweg.models import fit

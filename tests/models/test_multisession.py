@@ -3,9 +3,9 @@ import pytest
 from helpers import at_a_point, built, holds, near, prepared, read
 from scipy import stats
 from scipy.special import expit
+from simulated.histories import CAHILL, simulate_histories
 
 from thalweg.data import read_tables
-from thalweg.data.simulate.histories import CAHILL, simulate_histories
 from thalweg.models import fit
 
 

@@ -4,10 +4,10 @@ import pytest
 from helpers import at_a_point, built, command, near, prepared, read
 from scipy import stats
 from scipy.special import logit
+from simulated.entrainment import simulate_salvage
+from simulated.fishery import River, Rules, mean_spawners, surveyed_river
 
 from thalweg.data import read_tables
-from thalweg.data.simulate.entrainment import simulate_salvage
-from thalweg.data.simulate.fishery import River, Rules, mean_spawners, surveyed_river
 from thalweg.models import fit
 from thalweg.models.options import decision, life_table
 from thalweg.models.options.adult_equivalents import chance_of_maturing

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import holds, prepared, problems, read
+from simulated.faults import Faults, simulate_faults
 
 from thalweg.data import read_tables
 from thalweg.data.inputs import as_tables
-from thalweg.data.simulate.faults import Faults, simulate_faults
 from thalweg.data.simulate.growth import simulate_aged_fish
 from thalweg.models import fit
 from thalweg.models.core.cautions import kind_of

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import prepared
+from simulated.faults import Faults, simulate_faults
+from simulated.programs import SurveyPractice, simulate_program
 
 from thalweg.data.simulate.canals import simulate_canal_study
-from thalweg.data.simulate.faults import Faults, simulate_faults
-from thalweg.data.simulate.programs import Program, simulate_program
 from thalweg.models import fit
 from thalweg.models.survey.clips import unmarked_below
 
@@ -15,7 +15,7 @@ COLUMNS = ["year", "site", "pass", "length_mm", "count"]
 
 
 def program(marks="tags", **practices):
-    plan = Program(**{"years": 4, "sites": 2, "marks": marks} | practices)
+    plan = SurveyPractice(**{"years": 4, "sites": 2, "marks": marks} | practices)
     return dict(simulate_program(plan)[0])
 
 

@@ -1,3 +1,4 @@
+import doctest
 import json
 import pickle
 import shutil
@@ -14,7 +15,7 @@ from scipy import stats
 from simulators import SIMULATORS
 
 from thalweg.data import read_tables
-from thalweg.data.shelf import Shelf
+from thalweg.data.files.file_store import FileStore
 from thalweg.data.simulate.trend import simulate_abundance
 from thalweg.models import fit, load_fit
 from thalweg.models.fitting.request import make_request
@@ -154,7 +155,7 @@ def test_the_web_process_never_imports_pymc():
 def test_a_request_that_will_not_load_fails_in_words_and_can_be_asked_again(spoil, empty_home):
     request = make_request("stock-recruit", read_tables(), {})
     queue.submit(request)
-    Shelf("requests").set(request.key, spoil(pickle.dumps(request)))
+    FileStore("requests").set(request.key, spoil(pickle.dumps(request)))
     worker.work_on(queue.take())
     assert queue.find(request.key).state == "failed"
     assert "cannot read the request" in queue.find(request.key).message
@@ -164,36 +165,36 @@ def test_a_request_that_will_not_load_fails_in_words_and_can_be_asked_again(spoi
 
 FIT_OPTIONS = """
 import sys
-from thalweg.data.simulate.fishery import simulate_options
+from simulated.fishery import simulate_options
 from thalweg.models import fit
 from thalweg.models.registry import ANALYSES
 for analysis in ANALYSES.values():
     if not analysis.needs_sampler:
         __import__(analysis.model)
 result = fit("options", simulate_options(), draws=200)
-print(result.record.engine, result.converged, {"pymc", "pytensor", "nutpie", "numba"} & set(sys.modules))
+print(result.record.engine, result.converged, {"pymc", "pytensor", "nutpie"} & set(sys.modules))
 """
 
 
-def test_an_analysis_that_needs_no_sampler_loads_neither_pymc_nor_numba(empty_home):
-    printed = subprocess.check_output([sys.executable, "-c", FIT_OPTIONS], text=True)
+def test_an_analysis_that_needs_no_sampler_does_not_load_pymc(empty_home):
+    printed = subprocess.check_output(
+        [sys.executable, "-c", FIT_OPTIONS], text=True, cwd=ROOT / "benchmarks"
+    )
     assert printed.strip() == "none True set()"
 
 
-FIRST_FITS = """
-import sys
-from thalweg.models import fit
-for analysis in ("stock-recruit", "trend", "entrainment"):
-    fit(analysis, **({} if analysis == "stock-recruit" else {"abundance_source": "table"}))
-print({"arviz", "scipy.stats"} & set(sys.modules))
-import arviz, nutpie
-print(sys.modules["nutpie.sample"].arviz.from_dict is arviz.from_dict)
-"""
+def test_arviz_judges_the_headline_quantities():
+    result = fit("stock-recruit")
+    for name in (name for name in ANALYSES["stock-recruit"].headline if result.has(name)):
+        row, draws = result.rows(name).iloc[0], result.chains(name)[..., 0]
+        assert [row["ess"], row["rhat"]] == pytest.approx([az.ess(draws), az.rhat(draws)], 1e-3)
 
 
-def test_the_first_fits_load_neither_arviz_nor_scipy_stats_and_nutpie_still_can(empty_home):
-    printed = subprocess.check_output([sys.executable, "-c", FIRST_FITS], text=True)
-    assert printed.split() == ["set()", "True"]
+@pytest.mark.parametrize("function", [fit, load_fit, read_tables])
+def test_the_example_in_a_public_functions_docstring_runs(function):
+    (example,) = doctest.DocTestFinder().find(function, globs=function.__globals__)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert (failed, attempted > 1) == (0, True)
 
 
 def test_no_analysis_imports_a_simulator():

@@ -5,7 +5,7 @@ from helpers import at_a_point, built, holds, near, prepared, problems, read
 from scipy import stats
 from scipy.special import gammaln
 
-from thalweg.data.example import indexing_tables
+from thalweg.data.examples.example import indexing_tables
 from thalweg.data.simulate import lardeau
 from thalweg.models import fit
 

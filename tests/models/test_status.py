@@ -8,7 +8,7 @@ import pytest
 from helpers import command, prepared, read
 from scipy import stats
 
-from thalweg.components.page import Page
+from thalweg.components.views.page import Page
 from thalweg.data import read_tables
 from thalweg.data.inputs import as_tables
 from thalweg.data.simulate.trend import simulate_abundance
@@ -108,7 +108,7 @@ def test_the_headline_says_what_became_of_the_river(shared, name, said):
 
 
 def test_the_reports_line_does_not_stand_alone_after_a_collapse(shared):
-    assert "dropped by" in shown(line.line, case(shared, "trend_collapse")).weighty[0]
+    assert "dropped by" in shown(line.line, case(shared, "trend_collapse")).cautions("alarm")[0]
 
 
 def test_a_step_is_not_forecast_to_come_again(shared):
@@ -158,7 +158,7 @@ def test_options_start_from_a_falling_river(shared):
     assert goes_on.max() < 0.25
     assert (stops > goes_on + 0.2).all()
     page = shown(compare, tables)
-    assert page.weighty[0].startswith("If the fall goes on")
+    assert page.cautions("alarm")[0].startswith("If the fall goes on")
     gain, first_chance = page.exhibits[0].frame.columns[2:4]
     assert gain == "More spawners"
     assert first_chance.endswith("if the fall goes on")
@@ -200,4 +200,4 @@ def test_a_wild_last_year_does_not_put_a_falling_river_above_its_goal():
     run(river_of(tables, {}).answers["/trend"].waiting_for or make_request("trend", tables, {}))
     river = river_of(tables, {})
     assert "goal" not in river.headline
-    assert river.history.weighty[0].startswith("2024 is far out of line")
+    assert river.history.cautions("alarm")[0].startswith("2024 is far out of line")

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import command, near, prepared, read
+from simulated.region import simulate_counts, simulate_removals
 
 from thalweg.data import read_tables
 from thalweg.data.inputs import as_tables
 from thalweg.data.problems import InputError
-from thalweg.data.simulate.region import simulate_counts, simulate_removals
 from thalweg.models import fit
 from thalweg.models.fitting.request import make_request
 from thalweg.models.trend.status import status_of

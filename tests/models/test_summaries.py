@@ -7,9 +7,9 @@ from helpers import command, prepared, read
 from scipy.stats import binomtest
 
 from thalweg.data import read_tables
-from thalweg.data.example import example_tables
+from thalweg.data.examples.example import example_tables
 from thalweg.data.inputs import as_tables
-from thalweg.data.tables import Tables
+from thalweg.data.tables.tables import Tables
 from thalweg.models import fit, load_fit
 from thalweg.models.fitting.request import make_request
 from thalweg.models.summaries import intervals

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import prepared
+from simulated.faults import Faults, simulate_faults
 
 from thalweg.data import read_tables
-from thalweg.data.example import example_tables
-from thalweg.data.simulate.faults import Faults, simulate_faults
+from thalweg.data.examples.example import example_tables
 from thalweg.models import fit
 from thalweg.models.core.cautions import COULD_REVERSE, kind_of
 from thalweg.models.survey.assumptions import findings

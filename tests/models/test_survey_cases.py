@@ -5,9 +5,9 @@ import json
 import pandas as pd
 import pytest
 from helpers import command, holds, near
+from simulated.programs import SurveyPractice, simulate_program
 
 from thalweg.data import read_tables
-from thalweg.data.simulate.programs import Program, simulate_program
 from thalweg.models import fit
 
 KM_PER_MILE = 1.609344
@@ -92,7 +92,7 @@ def test_a_creek_is_not_as_long_as_the_bow(case):
 
 
 def test_a_reach_has_a_steady_series_of_its_own():
-    tables, truth = simulate_program(Program(site_plan="rotate", sites=6, years=6), seed=3)
+    tables, truth = simulate_program(SurveyPractice(site_plan="rotate", sites=6, years=6), seed=3)
     upper = ["Site 1", "Site 2", "Site 3"]
     sites = tables["sites"].assign(
         reach=lambda rows: rows["site"].isin(upper).map({True: "Upper", False: "Lower"})
@@ -108,7 +108,7 @@ def test_a_reach_has_a_steady_series_of_its_own():
 
 
 def test_a_wholesale_move_of_sites_is_not_called_a_decline():
-    tables, _ = simulate_program(Program(site_plan="replace", years=10), seed=1)
+    tables, _ = simulate_program(SurveyPractice(site_plan="replace", years=10), seed=1)
     kept = {
         kind: frame.query("not (site == 'Site 1' and year >= 2019)")
         for kind, frame in tables.items()

@@ -4,15 +4,15 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import command, prepared
+from simulated.region import simulate_counts
 from survey_plan import DESIGNS, river
 
 from thalweg.data.simulate.explaining import simulate_drivers
-from thalweg.data.simulate.region import simulate_counts
 from thalweg.data.simulate.trend import simulate_abundance
 from thalweg.models.survey.textbook import removal
 from thalweg.models.survey_plan.designs import todays_design
+from thalweg.models.survey_plan.power import Design, chance_of_a_fall, visit_information
 from thalweg.models.survey_plan.program import Capture
-from thalweg.models.survey_plan.seeing import Design, chance_of_a_fall, visit_information
 
 
 def test_a_removals_error_is_that_of_fishing_it_fish_by_fish():

@@ -4,16 +4,16 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import prepared, problems, read
+from simulated.programs import SurveyPractice, random_program, simulate_program
 
 from thalweg.data.inputs import as_tables
-from thalweg.data.simulate.programs import Program, random_program, simulate_program
 from thalweg.models.fitting.request import make_request
 from thalweg.models.survey import textbook
 from thalweg.models.survey.seasons import in_seasons
 
 
 def program(seed=0, **practices):
-    return dict(simulate_program(Program(**{"years": 4, "sites": 3} | practices), seed)[0])
+    return dict(simulate_program(SurveyPractice(**{"years": 4, "sites": 3} | practices), seed)[0])
 
 
 def counts(catches, passes=3, **columns):

@@ -12,7 +12,7 @@ from thalweg.models import load_fit
 from thalweg.pages.tabs import TABS
 
 SITE_KM, MANY_FISH, REFUSED = 0.1, 60, 2
-SURVEY_VIEWS = ("estimates", "sites", "catches", "planner", "capture")
+SURVEY_VIEWS = ("estimates", "sites", "catches", "capture")
 # These give every kind of mark, one pass, one site, and empty sites. To search further, use a range.
 SEEDS = (2, 7, 8, 10, 11, 12)
 # Too few to converge, which is not the point here.

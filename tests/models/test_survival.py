@@ -5,7 +5,7 @@ from scipy import stats
 from scipy.special import expit, gammaln
 
 from thalweg.data import read_tables
-from thalweg.data.example import indexing_tables
+from thalweg.data.examples.example import indexing_tables
 from thalweg.data.simulate import columbia
 from thalweg.models import fit
 

@@ -12,7 +12,6 @@ from thalweg.models import fit
 from thalweg.models.abundance.annual import Annual, from_values
 from thalweg.models.trend import trend_model, trend_tuned
 from thalweg.models.trend.courses import fit_courses, fit_line
-from thalweg.models.trend.detection import power
 from thalweg.models.trend.status import status_of
 from thalweg.models.trend.trend import TrendSettings
 from thalweg.models.trend.weighing import MOST_AUTOCORRELATION
@@ -126,18 +125,6 @@ def test_leaving_out_the_last_year_is_the_window_without_it():
     result = fit("trend", abundance_source="table")
     window = result.table("windows").query("first_year == 2003 and last_year == 2012")
     assert result.table("left_out")["median"].iloc[-1] == pytest.approx(window["median"].item())
-
-
-@pytest.mark.parametrize("starting_now", [False, True])
-def test_the_chance_of_detection_agrees_with_simulated_regressions(starting_now):
-    past, years = pd.DataFrame({"year": range(1995, 2001), "log_sd": 0.2}), np.arange(-5, 16)
-    time = years.clip(0) if starting_now else years
-    covariance = 0.09 * 0.5 ** np.abs(years[:, None] - years) + 0.04 * np.eye(len(years))
-    logs = np.random.default_rng(0).multivariate_normal(np.log(0.96) * time, covariance, 20_000)
-    weighted = np.linalg.solve(covariance, design := np.c_[np.ones(len(time)), time])
-    slopes = np.linalg.solve(design.T @ weighted, weighted.T @ logs.T)[1]
-    found = power(past, np.array([0.3]), np.array([0.5]), 0.04, starting_now=starting_now)[15]
-    assert found == pytest.approx(np.mean(slopes < -1.96 * slopes.std()), abs=0.015)
 
 
 def test_the_autocorrelated_line_equals_importance_sampling_with_scipy():

@@ -5,12 +5,13 @@ import pytest
 from desk import MEASURED, Desk, fish, holding
 from helpers import read, workbook
 
-from thalweg.data import read_tables, workspaces
+from thalweg.data import read_tables
 from thalweg.data.problems import InputError
-from thalweg.data.storage import Steering
 from thalweg.data.updating import preview
 from thalweg.data.updating.plan import EMPTIED_SITES
 from thalweg.data.updating.ways import CORRECT, CORRECT_SPECIES, KEEP, REPLACE, WHOLE_YEARS
+from thalweg.data.workspaces import workspaces
+from thalweg.data.workspaces.storage import Steering
 from thalweg.models.survey.placing import Placer
 from thalweg.pages.data_page import pending, steer
 

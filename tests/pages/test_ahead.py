@@ -6,8 +6,8 @@ from harness import serve, settled
 from helpers import read
 from playwright.sync_api import expect
 
-from thalweg.data import workspaces
-from thalweg.data.example import published_table
+from thalweg.data.examples.example import published_table
+from thalweg.data.workspaces import workspaces
 from thalweg.models.fitting import store
 from thalweg.models.fitting.request import make_request
 from thalweg.models.jobs import queue

@@ -14,15 +14,15 @@ from playwright.sync_api import expect
 from thalweg.components.briefing.content import Briefing, Item, said_once
 from thalweg.components.briefing.forms import export
 from thalweg.components.briefing.word import NO_PICTURE
-from thalweg.components.page import Page
 from thalweg.components.plotting.plot import Listing
-from thalweg.data import workspaces
-from thalweg.data.example import published_tables
-from thalweg.data.scenarios import Scenario
-from thalweg.data.storage import Saved
+from thalweg.components.views.page import Page
+from thalweg.data.examples.example import published_tables
+from thalweg.data.workspaces import workspaces
+from thalweg.data.workspaces.scenarios import Scenario
+from thalweg.data.workspaces.storage import Saved
 from thalweg.models import fit, load_fit
 from thalweg.pages.briefing.compose import of_workspace, standard
-from thalweg.pages.machinery import forms
+from thalweg.pages.forms import forms
 from thalweg.pages.overview.answers import main_answers
 
 SERIES = "year,density,cv\n2001,90,0.2\n2002,80,0.2\n2004,85,0.2\n2005,60,0.3\n"
@@ -64,13 +64,13 @@ def test_repeats_keep_their_own_numbers_and_cautions():
         page = Page(published_tables(), {"species": species}, answer="About the same.")
         page.species(["RNTR", "BNTR"])
         page.fact("Fish", fish)
-        page.doubts.append(caution)
+        page.caution("doubt", caution)
         return Item("Catch", page, Listing("catch", "Catch", "", pd.DataFrame({"Fish": [fish]})))
 
     trout = [item("RNTR", "10", "Few."), item("RNTR", "10", "Few."), item("RNTR", "20", "Old.")]
     assert [each.numbers for each in said_once(trout)] == [["Fish: 10"], [], ["Fish: 20"]]
     both = said_once([trout[0], item("BNTR", "10", "Old.")])
-    assert Briefing("Both", both, published_tables()).cautions == [
+    assert Briefing("Both", both, published_tables()).cautions() == [
         "Few. (Catch · Species: Rainbow trout)",
         "Old. (Catch · Species: Brown trout)",
     ]

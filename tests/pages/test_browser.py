@@ -195,19 +195,13 @@ def test_fits_outlive_the_server_and_the_worker_does_not(page, tmp_path):
         page.goto("about:blank")
 
 
-def test_scenarios_are_saved_compared_linked_and_exported(page, server):
+def test_scenarios_are_saved_and_linked(page, server):
     for name, flow in (("Low <b>", 15), ("High", 25)):
         link = "/entrainment?workspace=published&view=what-if&loss_from=report"
         page.goto(f"{server.url}{link}&flow_carseland={flow}")
         page.once("dialog", lambda prompt, name=name: prompt.accept(name))
         page.get_by_role("button", name="Save this scenario").click()
         expect(page.locator(".filter-bar .menu.button")).to_contain_text(name)
-    page.goto(f"{server.url}/entrainment?workspace=published&view=scenarios")
-    expect(page.locator("#answer")).to_contain_text('"Low <b>" loses the fewest fish: about 4,500')
-    assert pd.read_csv(io.BytesIO(download(page, "CSV")))["Scenario"].tolist() == [
-        "Low <b>",
-        "High",
-    ]
     page.locator("summary", has_text="Saved").click()
     page.get_by_role("link", name="High", exact=True).click()
     expect(page.locator("#answer")).to_contain_text("At 25 m³/s")

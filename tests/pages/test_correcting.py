@@ -4,10 +4,10 @@ import pytest
 from desk import MEASURED, Desk, fish, holding
 from helpers import read
 
-from thalweg.data import workspaces
 from thalweg.data.problems import InputError
 from thalweg.data.updating.ways import CORRECT
-from thalweg.pages.machinery import forms
+from thalweg.data.workspaces import workspaces
+from thalweg.pages.forms import forms
 
 pytestmark = pytest.mark.usefixtures("empty_home")
 

@@ -8,7 +8,7 @@ from harness import serve, settled
 from helpers import picture, read
 from playwright.sync_api import expect
 
-from thalweg.data import workspace_zip, workspaces
+from thalweg.data.workspaces import workspace_zip, workspaces
 
 LONG = 240_000
 

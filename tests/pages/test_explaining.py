@@ -9,9 +9,9 @@ from helpers import command, filled, picture
 from playwright.sync_api import expect
 from walking import briefing_of, check_briefing
 
-from thalweg.components.words import needing
-from thalweg.data import workspaces
+from thalweg.components.wording.words import needing
 from thalweg.data.simulate.explaining import simulate_change, simulate_drivers
+from thalweg.data.workspaces import workspaces
 from thalweg.models.fitting.run import run
 from thalweg.pages.briefing.command import fitted_briefing
 from thalweg.pages.tabs import TABS
@@ -23,13 +23,10 @@ def marks(exhibit):
     return {(layer.series, *layer.x) for layer in exhibit.layers if layer.mark == "marker"}
 
 
-def test_trend_shows_five_views_and_the_old_planners_still_open():
+def test_trend_shows_five_views():
     tables = workspaces.open_workspace().tables
     labels = [view.label for view in TABS["/trend"].shown(tables)]
     assert labels == ["Up or down?", "What is ahead?", "Why?", "Did it work?", "What to survey?"]
-    assert "5.0% a year" in filled("/trend", view="detection", decline="5").answer
-    old, new = filled("/abundance", view="planner"), filled("/trend", view="survey-plan")
-    assert new.exhibits[-1].table().equals(old.exhibits[0].table())
 
 
 @pytest.mark.parametrize(

@@ -4,9 +4,9 @@ import errno
 from types import SimpleNamespace
 
 import pytest
+from simulated.region import simulate_counts
 
 from thalweg.components.fitting import fit_status
-from thalweg.data.simulate.region import simulate_counts
 from thalweg.models.jobs import jobs, queue
 from thalweg.pages.overview.answers import region_page
 

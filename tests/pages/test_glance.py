@@ -9,12 +9,13 @@ from harness import choose, settled
 from helpers import filled, picture
 from playwright.sync_api import expect
 
-from thalweg.components.labels import in_labels
-from thalweg.components.page import Page
 from thalweg.components.plotting import render
 from thalweg.components.plotting.plot import YEAR, Axis, Plot
-from thalweg.data import read_tables, workspaces
-from thalweg.data.example import example_tables
+from thalweg.components.views.page import Page
+from thalweg.components.wording.labels import in_labels
+from thalweg.data import read_tables
+from thalweg.data.examples.example import example_tables
+from thalweg.data.workspaces import workspaces
 from thalweg.models.core.result import Estimate
 from thalweg.models.fitting.run import run
 from thalweg.models.registry import ANALYSES
@@ -76,7 +77,7 @@ def test_pages_keep_to_their_budget_of_words(page, server, shared, river):
     over = {"/": words} if (words := page.evaluate(WORDS)) > 150 else {}
     for path, tab in TABS.items():
         first = tab.view({}, tables)
-        others = [view for view in tab.views if not view.retired and view is not first]
+        others = [view for view in tab.views if view is not first]
         for view in [first, *(others if river == "example" else [])]:
             workspace = view.example if river == "example" else key
             filled(path, view=view.name, workspace=workspace)
@@ -107,7 +108,7 @@ def test_no_caution_is_lost_and_only_the_weighty_stand_in_sight(page, server):
         ["The 2025 Assessment disputes the low values of 2012 and 2013."]
     )
     page.get_by_text("What this rests on").click()
-    expect(page.locator("#rests-on .caution")).to_have_text(expected.cautions)
+    expect(page.locator("#rests-on .caution")).to_have_text(expected.cautions())
     expect(page.locator("#rests-on")).to_contain_text("Cahill")
 
 

@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 from helpers import filled, prepared
 
-from thalweg.data import read_tables, workspaces
+from thalweg.data import read_tables
 from thalweg.data.inputs import as_tables
+from thalweg.data.workspaces import workspaces
 from thalweg.models.core.cautions import kind_of
 from thalweg.pages.overview.answers import Tile
 
@@ -63,11 +64,11 @@ def test_a_last_survey_in_april_gets_no_verdict_and_an_earlier_one_is_not_usual(
     april = filled("/growth", view=view, workspace=workspace, last_year="2020")
     assert "usual" not in april.answer
     assert Tile("Growth", "/growth", april).standing.word == "Other season"
-    assert about_season(april.weighty)
+    assert about_season(april.cautions("alarm"))
     assert about_season(april.fits[0].warnings)
     later = filled("/growth", view=view, workspace=workspace)
     assert later.standing.word == "As usual"
-    assert later.notes[0].endswith("2018 and 2019.")
+    assert later.cautions("note")[0].endswith("2018 and 2019.")
 
 
 @pytest.mark.parametrize("view", ["length-at-age", "condition"])

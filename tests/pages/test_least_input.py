@@ -94,7 +94,7 @@ def test_a_lone_reader_is_not_said_to_be_unbiased(tmp_path):
     page = answer_of(LEAST["ageing-error"], tmp_path)
     assert not page.fits[0].has("bias")
     assert "bias" not in page.answer
-    assert "One reader alone cannot show" in page.notes[0]
+    assert "One reader alone cannot show" in page.cautions("note")[0]
 
 
 def test_an_estimate_without_limits_is_given_no_interval(tmp_path):
@@ -114,7 +114,7 @@ def test_a_curve_needs_spawners_that_differ(tmp_path):
 
 @pytest.mark.parametrize("analysis", ["multisession", "efficiency", "count-abundance"])
 def test_an_estimate_from_one_recapture_says_so(analysis, tmp_path):
-    cautions = answer_of(LEAST[analysis], tmp_path).cautions
+    cautions = answer_of(LEAST[analysis], tmp_path).cautions()
     assert "Only one fish was recaptured, so the priors weigh heavily." in cautions
 
 
@@ -137,7 +137,7 @@ def test_a_fish_caught_only_on_the_last_pass_is_counted(tmp_path):
     captures = LEAST["efficiency"].tables["captures"] + "2021,Creek,2,150,Z\n"
     case = Case("abundance", {"captures": captures, "sites": sites(2020, 2021)})
     page = answer_of(case, tmp_path)
-    cautions = " ".join(page.cautions)
+    cautions = " ".join(page.cautions())
     assert page.fits[0].table("sites")["caught"].iloc[-1] == 1
     assert "In 2021 no fish was marked before a last pass" in cautions
     assert "None was caught" not in cautions

@@ -10,10 +10,10 @@ from harness import settled
 from helpers import command, read, workbook
 from playwright.sync_api import expect
 
-from thalweg.components.page import Page
-from thalweg.data import workspaces
+from thalweg.components.views.page import Page
 from thalweg.data.simulate.survey import simulate_survey
-from thalweg.pages.machinery import forms
+from thalweg.data.workspaces import workspaces
+from thalweg.pages.forms import forms
 
 LONG = 90_000
 KNOWN = {

@@ -3,10 +3,10 @@
 import pytest
 from harness import settled
 from helpers import command, read
+from simulated.entrainment import simulate_salvage
+from simulated.programs import SurveyPractice, simulate_program
 
-from thalweg.data import workspaces
-from thalweg.data.simulate.entrainment import simulate_salvage
-from thalweg.data.simulate.programs import Program, simulate_program
+from thalweg.data.workspaces import workspaces
 from thalweg.models import fit
 from thalweg.models.core.facts import RESIDENCE
 from thalweg.models.fitting.run import run
@@ -72,11 +72,11 @@ def test_a_doubt_about_the_survey_shows_on_all_that_rests_on_it():
     (doubt,) = [w for w in fit("abundance").warnings if "only one-pass sites" in w]
     assert doubt in fit("trend").warnings
     assert doubt in fit("entrainment").warnings
-    assert doubt in filled("/trend", workspaces.open_workspace()).cautions
+    assert doubt in filled("/trend", workspaces.open_workspace()).cautions()
 
 
 def test_survey_check_starts_no_fit_and_answers_where_the_model_cannot(empty_home):
-    tables = simulate_program(Program(years=3, passes=2))[0]
+    tables = simulate_program(SurveyPractice(years=3, passes=2))[0]
     page = fill(
         TABS["/abundance"],
         {"workspace": workspaces.create("A", tables.all()).id, "view": "catches"},
@@ -86,16 +86,16 @@ def test_survey_check_starts_no_fit_and_answers_where_the_model_cannot(empty_hom
     first = read(tables["captures"].query("`pass` == 1").to_csv(index=False), "captures.csv")
     bare = workspaces.create("B", [*first.all(), tables.table("sites")])
     page = filled("/abundance", bare, view="catches")
-    assert "cannot be estimated" in page.cautions[0]
+    assert "cannot be estimated" in page.cautions()[0]
     assert page.exhibits[0].table()["Caught"].sum() == len(first["captures"])
 
 
-@pytest.mark.parametrize("view", ["estimates", "catches", "capture", "sites", "planner"])
+@pytest.mark.parametrize("view", ["estimates", "catches", "capture", "sites"])
 def test_the_views_follow_a_least_size_a_season_and_a_site(view):
-    program = Program(years=4, seasons=2, marks="clips", least_marked_mm=200)
+    program = SurveyPractice(years=4, seasons=2, marks="clips", least_marked_mm=200)
     workspace = workspaces.create("Mixed", simulate_program(program)[0].all())
     query = {"place": "site:Site 2", "abundance.season": "May", "size_class": "all"}
     page = filled("/abundance", workspace, view=view, **query)
     assert page.error is None
-    assert any("200 mm and under have no estimate" in caution for caution in page.cautions)
+    assert any("200 mm and under have no estimate" in caution for caution in page.cautions())
     assert ("at Site 2" in page.answer) == (view in ("estimates", "sites"))

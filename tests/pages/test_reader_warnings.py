@@ -8,9 +8,10 @@ from least_inputs import table
 from walking import check_view, workspace_of
 
 from thalweg.components.briefing.forms import export
-from thalweg.data import read_tables, workspace_zip, workspaces
+from thalweg.data import read_tables
 from thalweg.data.problems import InputWarning
 from thalweg.data.updating.plan import Answers, make_plan
+from thalweg.data.workspaces import workspace_zip, workspaces
 from thalweg.models import fit
 from thalweg.models.fitting.request import make_request
 from thalweg.models.fitting.run import run
@@ -56,7 +57,7 @@ def test_a_stored_table_brings_it_to_the_page_and_the_briefing(folder):
     exported = workspace_zip.export(workspace_of(folder).id)
     workspace = workspace_zip.import_workspace("copy.thalweg", exported)
     tab = next(t for t in TABS.values() if any("stock-recruit" in v.shows for v in t.views))
-    assert DOUBT in check_view(tab, tab.views[0], workspace, {}).cautions
+    assert DOUBT in check_view(tab, tab.views[0], workspace, {}).cautions()
     briefing = fitted_briefing(workspace, {"workspace": workspace.id}, None, run)
     assert DOUBT in export(briefing, "html", {}).decode()
 

@@ -6,10 +6,10 @@ import pandas as pd
 from harness import settled
 from helpers import command, picture
 from playwright.sync_api import expect
+from simulated.region import simulate_counts, simulate_removals
 
-from thalweg.data import workspaces
 from thalweg.data.inputs import as_tables
-from thalweg.data.simulate.region import simulate_counts, simulate_removals
+from thalweg.data.workspaces import workspaces
 from thalweg.models.fitting.run import run
 from thalweg.pages.overview.answers import region_page
 

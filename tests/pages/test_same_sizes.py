@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 from helpers import filled, prepared
 
-from thalweg.data import workspaces
 from thalweg.data.inputs import as_tables
 from thalweg.data.problems import InputError
 from thalweg.data.simulate import simulated
-from thalweg.data.tables import Tables
+from thalweg.data.tables.tables import Tables
+from thalweg.data.workspaces import workspaces
 from thalweg.models.core.cautions import kind_of
 from thalweg.models.entrainment.same_sizes import is_in_class
 

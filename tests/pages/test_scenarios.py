@@ -10,14 +10,14 @@ from helpers import filled, prepared, read
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from thalweg.components.chips import of_settings
 from thalweg.components.figures.ranking import ranked
 from thalweg.components.layout.links import carried
-from thalweg.components.units import Units
-from thalweg.data import workspaces
+from thalweg.components.units.units import Units
+from thalweg.components.views.chips import of_settings
 from thalweg.data.problems import InputError
-from thalweg.data.scenarios import Assumptions, from_link
-from thalweg.data.storage import Saved
+from thalweg.data.workspaces import workspaces
+from thalweg.data.workspaces.scenarios import Assumptions, from_link
+from thalweg.data.workspaces.storage import Saved
 from thalweg.models import fit
 from thalweg.models.options import levers
 from thalweg.models.options.choices import Option
@@ -26,7 +26,7 @@ from thalweg.models.options.saved import differences
 from thalweg.pages.briefing import screen as briefing_screen
 from thalweg.pages.briefing.compose import of_workspace
 from thalweg.pages.filters.canal import way_back
-from thalweg.pages.machinery import scenarios
+from thalweg.pages.forms import scenarios
 
 FISH = {"linf_mm": 500, "k": 0.3, "survival": 0.65, "maturity_mm": 300, "vulnerable_mm": 250}
 FISH |= {"draws": 200}
@@ -83,7 +83,7 @@ def test_compare_has_the_loss_that_what_if_showed_and_more_flow_gives_no_more_sp
     shown = f"Canal takes {page.numbers[0].value} at {flow:.3g} m³/s"
     assert (today if flow == usual else row)["What it is"] == shown
     assert row["Spawners: change (%)"] * (flow - usual) <= 0
-    assert not any(name in alarm for alarm in compare.weighty)
+    assert not any(name in alarm for alarm in compare.cautions("alarm"))
 
 
 def test_an_abandoned_flow_is_not_saved_and_a_doubled_one_is_not_capped(river):
@@ -101,7 +101,9 @@ def test_a_dry_canal_takes_no_fish(loss_from):
 
 def test_a_scenario_saved_under_other_assumptions_says_which_are_used(river):
     _, name = saved_from(river, flow_carseland="15", loss_from="report")
-    (said,) = [alarm for alarm in filled("/options", workspace=river).weighty if name in alarm]
+    (said,) = [
+        alarm for alarm in filled("/options", workspace=river).cautions("alarm") if name in alarm
+    ]
     assert (
         "saved with “Loss from: The report's curve”, but is judged here with “Loss from: This"
         in said
@@ -120,7 +122,7 @@ def test_any_setting_of_a_scenarios_fit_is_an_assumption(river, link, words):
     page, name = saved_from(river, flow_carseland="17", **link)
 
     def alarms(compare):
-        return [alarm.split(", but")[0] for alarm in compare.weighty if name in alarm]
+        return [alarm.split(", but")[0] for alarm in compare.cautions("alarm") if name in alarm]
 
     def check():
         assert alarms(filled("/options", workspace=river)) == [f"“{name}” was saved with “{words}”"]

@@ -4,12 +4,12 @@ import pytest
 from helpers import filled, read
 
 from thalweg.app import server
-from thalweg.data import workspace_zip, workspaces
 from thalweg.data.problems import InputError
 from thalweg.data.simulate.explaining import simulate_change
+from thalweg.data.workspaces import workspace_zip, workspaces
 from thalweg.models.fitting.run import run
 from thalweg.pages.briefing.command import fitted_briefing
-from thalweg.pages.machinery import change_form, scenarios
+from thalweg.pages.forms import change_form, scenarios
 from thalweg.pages.machinery.drawing import fill
 from thalweg.pages.tabs import TABS
 

@@ -5,10 +5,10 @@ import pytest
 from helpers import filled, read
 from least_inputs import ONE_YEAR
 
-from thalweg.components.page import Page
-from thalweg.data.example import example_tables
+from thalweg.components.views.page import Page
+from thalweg.data.examples.example import example_tables
 from thalweg.data.inputs import as_tables
-from thalweg.data.tables import Tables
+from thalweg.data.tables.tables import Tables
 from thalweg.pages.abundance import reported, summaries
 from thalweg.pages.filters.abundance_source import choose_survey
 from thalweg.pages.growth import summaries as growth
@@ -46,7 +46,7 @@ def test_the_numbers_and_the_table_follow_the_filters(path, view):
 def test_the_annual_table_goes_without_biomass_rather_than_ask():
     page = Page(tables_of(ONE_YEAR), {}).fill(summaries.annual_table)
     assert page.exhibits[0].frame.to_dict("records") == [{"Year": 2020, "Catch per km": "80.0*"}]
-    assert "held out" in page.notes[0]
+    assert "held out" in page.cautions("note")[0]
 
 
 def test_biomass_is_in_pounds_per_mile_where_units_are_imperial():

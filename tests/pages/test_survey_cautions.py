@@ -20,13 +20,13 @@ def test_abundance_and_trend_are_of_wild_fish_until_the_filter_says_otherwise(sh
     assert "wild brook trout" in page.answer
     trend = view("/trend", None, workspace, **held_out)
     assert "Origin: Wild" in trend.caption.filters
-    assert trend.cautions[0].startswith("These are wild fish only")
+    assert trend.cautions()[0].startswith("These are wild fish only")
     both = view("/abundance", "catches", workspace, **held_out, **{"abundance.origin": "all"})
-    assert "can hide a decline" in both.cautions[0]
+    assert "can hide a decline" in both.cautions()[0]
 
 
 def test_survey_check_shows_that_marks_leave(shared):
     page = view("/abundance", "catches", workspace_of(shared / "cases" / "trouble" / "marks_leave"))
-    assert page.cautions[0].startswith("Older tags come back less often")
+    assert page.cautions()[0].startswith("Older tags come back less often")
     (tested,) = (exhibit for exhibit in page.exhibits if exhibit.name == "assumptions")
     assert tested.table()["What the counts show"].tolist() == ["Fails: they leave"]

@@ -5,10 +5,10 @@ import pytest
 from helpers import filled
 
 from thalweg.components.plotting.plot import Listing, Plot
-from thalweg.components.units import Units
-from thalweg.data import workspaces
+from thalweg.components.units.units import Units
 from thalweg.data.problems import InputError
-from thalweg.pages.machinery import forms
+from thalweg.data.workspaces import workspaces
+from thalweg.pages.forms import forms
 
 
 @pytest.fixture(scope="module")
@@ -67,7 +67,12 @@ def test_a_form_refuses_in_the_users_units():
 def test_a_view_in_miles_is_the_metric_one_converted(imperial, path, view, across, up):
     metric, page = (filled(path, view=view, workspace=key) for key in ("example", imperial))
     plots = [exhibit for exhibit in page.exhibits if isinstance(exhibit, Plot)]
-    words = [page.answer, *page.notes, *(n.label for n in page.numbers), page.caption.filters]
+    words = [
+        page.answer,
+        *page.cautions("note"),
+        *(n.label for n in page.numbers),
+        page.caption.filters,
+    ]
     words += [
         text for plot in plots for text in (plot.title, plot.x.title, plot.y.title, *plot.panels)
     ]

@@ -6,26 +6,23 @@ import plotly.graph_objects as go
 import pytest
 from helpers import filled
 
+from thalweg.app import server
 from thalweg.components.figures.catalogue import all_figures
 from thalweg.components.plotting.captions import captioned_csv, captioned_figure
 from thalweg.components.plotting.plot import Plot
-from thalweg.data.storage import Saved
-from thalweg.data.workspaces import open_workspace
+from thalweg.data.workspaces.storage import Saved
+from thalweg.data.workspaces.workspaces import open_workspace
 from thalweg.pages.briefing.compose import picked_item
 from thalweg.pages.filters.canal import with_its_curve
 from thalweg.pages.machinery.drawing import fill
 from thalweg.pages.machinery.warm_up import missing_fits
+from thalweg.pages.saved.moved import MOVED_VIEWS
 from thalweg.pages.tabs import TABS
 
 
 @pytest.mark.parametrize(
     ("path", "view", "example"),
-    [
-        (path, view.name, view.example)
-        for path, tab in TABS.items()
-        for view in tab.views
-        if view.name != "scenarios"
-    ],
+    [(path, view.name, view.example) for path, tab in TABS.items() for view in tab.views],
 )
 def test_a_view_has_an_answer_and_valid_figures(path, view, example):
     page = filled(path, view=view, workspace=example)
@@ -33,7 +30,7 @@ def test_a_view_has_an_answer_and_valid_figures(path, view, example):
     assert page.answer.endswith(".")
     assert len(page.answer.split()) <= 25
     assert len(page.numbers) <= 4
-    assert not re.search(r"\b[A-Za-z]+_\w", " ".join([*page.cautions, *page.notes]))
+    assert not re.search(r"\b[A-Za-z]+_\w", " ".join([*page.cautions(), *page.cautions("note")]))
     assert page.sources
     assert page.river or view == "design" or view == "common"
     assert not re.search(
@@ -50,14 +47,14 @@ def test_a_view_has_an_answer_and_valid_figures(path, view, example):
 def test_the_trend_of_cahills_estimates_stands_beside_both_published_ones():
     page = filled("/trend", abundance_source="table", view="line")
     assert [number.value for number in page.numbers[2:]] == ["−3.1%", "−6.6%"]
-    assert "disputes the low values" in page.notes[0]
+    assert "disputes the low values" in page.cautions("note")[0]
 
 
-def test_a_flow_sent_from_what_if_is_the_editors_and_the_old_views():
+def test_a_flow_sent_from_what_if_is_the_editors():
     (_, path, query), *_ = filled(
         "/entrainment", view="what-if", flow_as="percent", change_carseland="-50"
     ).links
-    sent, old = filled(path, **query), filled("/entrainment", view="matter", flow_carseland="9.8")
+    sent, old = filled(path, **query), filled("/options", view="edit", flow_carseland="9.8")
     assert "9.8 m³/s" in sent.caption.filters
     assert sent.answer == old.answer
     assert re.fullmatch(
@@ -106,7 +103,7 @@ def test_a_view_that_waits_shows_its_data(empty_home, path, view):
 
 def test_entrainment_says_why_it_exceeds_the_report():
     page = filled("/entrainment", view="losses", abundance_source="table")
-    assert "8.4%" in page.notes[0]
+    assert "8.4%" in page.cautions("note")[0]
 
 
 def test_values_in_a_link_that_are_not_on_offer_fall_back():
@@ -151,3 +148,15 @@ def test_a_briefings_item_keeps_the_curve_that_it_was_picked_with(link, older, n
 
     query = {"view": "what-if", **link}
     assert [curve(query), curve(with_its_curve("/entrainment", query))] == [older, newer]
+
+
+@pytest.mark.parametrize(("old", "new"), MOVED_VIEWS.items())
+def test_an_old_link_or_item_leads_to_the_view_that_replaced_its_own(old, new):
+    moved = server.test_client().get(f"{old[0]}?view={old[1]}&species=RNTR")
+    assert moved.location == f"{new[0]}?view={new[1]}&species=RNTR"
+    filled(new[0], view=new[1])
+    saved = Saved(
+        id="1", name="Old", path=old[0], query={"view": old[1]}, exhibit="gone", note="Mine"
+    )
+    item = picked_item(saved, open_workspace().tables, [])
+    assert (item.exhibit, item.note) == (item.page.exhibits[0], "Mine")

@@ -13,15 +13,15 @@ from harness import settled
 from helpers import read
 from least_inputs import aged_survey
 from playwright.sync_api import expect
+from simulated.region import simulate_counts
 from walking import check_words
 
 from thalweg.app import server as flask_server
 from thalweg.components.briefing.forms import export
-from thalweg.data import workspaces
-from thalweg.data.example import published_tables
+from thalweg.data.examples.example import published_tables
 from thalweg.data.problems import InputError
-from thalweg.data.simulate.region import simulate_counts
-from thalweg.data.streams import streams_in
+from thalweg.data.tables.streams import streams_in
+from thalweg.data.workspaces import workspaces
 from thalweg.models.fitting.run import run
 from thalweg.pages.briefing import screen as briefing_screen
 from thalweg.pages.briefing.compose import of_workspace

@@ -9,11 +9,11 @@ import pytest
 from desk import MEASURED, Desk, fish, holding
 from helpers import read
 
-from thalweg.data import workspaces
 from thalweg.data.problems import InputError
 from thalweg.data.updating import preview
 from thalweg.data.updating.correcting import correction
 from thalweg.data.updating.ways import CORRECT, REPLACE, WHOLE_YEARS
+from thalweg.data.workspaces import workspaces
 from thalweg.pages.data_page import cells, editor, pending
 
 pytestmark = pytest.mark.usefixtures("empty_home")

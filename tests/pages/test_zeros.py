@@ -74,7 +74,7 @@ def test_a_stock_that_ends_in_no_spawners_is_below_its_limit(tmp_path):
     pages = pages_of("stock-recruit", {"stock_recruit": broods}, tmp_path)
     status = pages["status"]
     assert status.answer == "In 2019 there were no spawners: below the limit."
-    cautions = " ".join(status.cautions)
+    cautions = " ".join(status.cautions())
     assert "no recruits from 2017" in cautions
     assert "nothing about the curve: 2018 and 2019" in cautions
     check_fit(status.fits[0])
@@ -89,7 +89,7 @@ def test_entrainment_from_a_river_that_empties(tmp_path):
     pages = pages_of("entrainment", ENTRAINMENT, tmp_path).values()
     page = next(page for page in pages if page.fits)
     assert page.fits[0].table("years")["year"].tolist() == list(range(2018, 2023))
-    cautions = " ".join(page.cautions)
+    cautions = " ".join(page.cautions())
     assert "In 2022 fish were salvaged though the survey found none" in cautions
     assert "no share to lose: 2023" in cautions
     check_fit(page.fits[0])

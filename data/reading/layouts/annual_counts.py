@@ -10,6 +10,7 @@ from pathlib import PurePath
 
 from thalweg.data.kinds import KINDS
 from thalweg.data.kinds.annual import COUNTS
+from thalweg.data.kinds.species import split_species
 from thalweg.data.problems import quoted
 from thalweg.data.reading.block import Block
 from thalweg.data.reading.choices import IGNORE, Choices, plain, words
@@ -20,7 +21,6 @@ from thalweg.data.reading.header import find_block, kind_from_name
 from thalweg.data.reading.layouts.parts import Sheet, sheet_below
 from thalweg.data.reading.titles import rate_in
 from thalweg.data.reading.values import without_blanks
-from thalweg.data.species import split_species
 
 _REDDS = {"redd", "redds"}
 _WEIRS = {"weir", "weirs", "fence", "fishway", "ladder"}

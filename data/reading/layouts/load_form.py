@@ -4,6 +4,7 @@ import re
 
 import pandas as pd
 
+from thalweg.data.kinds.species import species_code
 from thalweg.data.reading.block import Block
 from thalweg.data.reading.choices import Choices, plain
 from thalweg.data.reading.grids import Grid
@@ -18,7 +19,6 @@ from thalweg.data.reading.layouts.fwmis import (
 )
 from thalweg.data.reading.layouts.parts import Sheet, sheet_below, stacked
 from thalweg.data.reading.layouts.sites import sites_of
-from thalweg.data.species import species_code
 
 DATE, SITE = "Start Date", "Location #"
 # Each heading, with those that other versions and sheets of the form have for it.

@@ -5,6 +5,7 @@ from collections import defaultdict
 import pandas as pd
 
 from thalweg.data.kinds.fish import CAPTURES
+from thalweg.data.kinds.species import split_species
 from thalweg.data.problems import quoted
 from thalweg.data.reading.block import Block
 from thalweg.data.reading.choices import IGNORE, Choices, words
@@ -21,7 +22,6 @@ from thalweg.data.reading.layouts.parts import (
     site_heading,
 )
 from thalweg.data.reading.sums import drop_sums
-from thalweg.data.species import split_species
 
 _PASS = {"pass", "run", "removal", "haul", "shock", "sweep", "catch", "depletion"}
 _FILLERS = {

@@ -15,7 +15,7 @@ from thalweg.data.reading.numbers import parse_number, proven_mark
 from thalweg.data.reading.steering import SHEET
 from thalweg.data.reading.stream_column import names_no_stream
 from thalweg.data.reading.values import without_blanks
-from thalweg.data.stream_names import folded
+from thalweg.data.tables.stream_names import folded
 
 ONLY_SITE = "Site 1"
 # A site length without a unit that is usually over this is in metres.

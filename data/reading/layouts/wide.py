@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from thalweg.data.kinds import KINDS
+from thalweg.data.kinds.species import split_species
 from thalweg.data.problems import quoted
 from thalweg.data.reading.block import Block
 from thalweg.data.reading.choices import Choices, plain, words
@@ -12,7 +13,6 @@ from thalweg.data.reading.grids import Grid
 from thalweg.data.reading.layouts.parts import Sheet, find_sheet, named_kind, sheet_below
 from thalweg.data.reading.sums import drop_sums
 from thalweg.data.reading.titles import rate_in
-from thalweg.data.species import split_species
 
 VALUES = "values"
 # The column that the spread-out cells belong in.

@@ -17,8 +17,8 @@ from typing import Any
 
 import numba
 
-from thalweg.data.atomic import write_file
-from thalweg.data.patience import patiently
+from thalweg.data.files.atomic import write_file
+from thalweg.data.files.retries import with_retries
 from thalweg.models.core.integrity import checksum
 
 log = logging.getLogger("thalweg.worker")
@@ -64,7 +64,7 @@ def checked(compiler: Callable[[Any], Any], version: str) -> Callable[[Any], Any
             if not is_another_version:
                 log.warning("The compiled %s in %s is damaged, and is being rebuilt.", name, folder)
             for path in files:
-                patiently(partial(path.unlink, missing_ok=True))
+                with_retries(partial(path.unlink, missing_ok=True))
         compiled = compiler(function)
         if (checksums := heading + _checksums(_files(folder, name))) != _content(record):
             # If it cannot be written, the only cost is that the next process compiles again.

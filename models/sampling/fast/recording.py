@@ -85,7 +85,7 @@ def _single(cells: Cells) -> Address:
     return cells.block, int(cells.places.flat[0])
 
 
-class Program:
+class Recording:
     """Steps that start from the sampler's position."""
 
     def __init__(self, position: Cells) -> None:
@@ -219,7 +219,7 @@ class Program:
         return starts, size
 
 
-def pack(programs: Sequence[tuple[Program, Sequence[Cells]]]) -> np.ndarray:
+def pack(programs: Sequence[tuple[Recording, Sequence[Cells]]]) -> np.ndarray:
     """The tape of some programs, each of which ends with its results side by side."""
     ends = [program.together(results)[0].block for program, results in programs]
     header: list[int] = []

@@ -16,7 +16,7 @@ from pytensor.tensor.subtensor import indices_from_subtensor
 
 from thalweg.models.sampling.fast.errors import UnknownOperationError
 from thalweg.models.sampling.fast.machine import Do
-from thalweg.models.sampling.fast.recording import Cells, Program, Value, as_cells, fresh
+from thalweg.models.sampling.fast.recording import Cells, Recording, Value, as_cells, fresh
 
 # Operations by the name of their class. These only move the elements of their first input about.
 _MOVES = {
@@ -68,7 +68,7 @@ def _spread(value: Value, like: Value) -> Value:
     return np.broadcast_to(value, shape)
 
 
-def _folded(program: Program, do: Do, *values: Value) -> Value:
+def _folded(recording: Recording, do: Do, *values: Value) -> Value:
     """A sum or product: the known terms first, then from the smallest up."""
     combine: Any = np.add if do == Do.ADD else np.multiply
     known = reduce(combine, (v for v in values if not isinstance(v, Cells)), 1.0 * combine.identity)
@@ -77,13 +77,13 @@ def _folded(program: Program, do: Do, *values: Value) -> Value:
         terms.insert(
             0, as_cells(np.ravel(known)[0] if (known == np.ravel(known)[0]).all() else known)
         )
-    total = reduce(partial(program.each, do), sorted(terms, key=lambda cells: cells.size))
+    total = reduce(partial(recording.each, do), sorted(terms, key=lambda cells: cells.size))
     return _spread(total, known)
 
 
-def _elementwise(program: Program) -> dict[str, Callable[..., Value]]:
-    each = program.each
-    add, times = partial(_folded, program, Do.ADD), partial(_folded, program, Do.MULTIPLY)
+def _elementwise(recording: Recording) -> dict[str, Callable[..., Value]]:
+    each = recording.each
+    add, times = partial(_folded, recording, Do.ADD), partial(_folded, recording, Do.MULTIPLY)
     over, greater, choose = (partial(each, do) for do in (Do.DIVIDE, Do.GREATER, Do.CHOOSE))
 
     def power(x: Value, n: Value) -> Value:
@@ -123,59 +123,59 @@ def _elementwise(program: Program) -> dict[str, Callable[..., Value]]:
     }
 
 
-def _increment(program: Program, node: Any, start: Value, values: Value, *index: Any) -> Cells:
+def _increment(recording: Recording, node: Any, start: Value, values: Value, *index: Any) -> Cells:
     """Record the steps for `start[index] += values`, or for `start[index] = values`."""
     where = tuple(indices_from_subtensor(index, node.op.idx_list))
     if node.op.set_instead_of_inc:
-        old, new = program.together([start, values])
+        old, new = recording.together([start, values])
         places = old.places.copy()
         places[where] = new.places
         return Cells(old.block, places)
     if getattr(node.op, "ignore_duplicates", False):
         raise UnknownOperationError(node.op)
-    return program.add_at(start, fresh(as_cells(start).shape).places[where], values)
+    return recording.add_at(start, fresh(as_cells(start).shape).places[where], values)
 
 
-def _cholesky(program: Program, matrix: Cells) -> Cells:
+def _cholesky(recording: Recording, matrix: Cells) -> Cells:
     """The lower Cholesky factor of a matrix, worked out a column at a time."""
     columns = []
     for _ in range(size := matrix.shape[0]):
-        column = program.each(Do.DIVIDE, matrix[:, :1], program.each(Do.SQRT, matrix[0, 0]))
-        explained = program.each(Do.MULTIPLY, column[1:], column[1:].transpose())
-        matrix = program.each(Do.SUBTRACT, matrix[1:, 1:], explained)
+        column = recording.each(Do.DIVIDE, matrix[:, :1], recording.each(Do.SQRT, matrix[0, 0]))
+        explained = recording.each(Do.MULTIPLY, column[1:], column[1:].transpose())
+        matrix = recording.each(Do.SUBTRACT, matrix[1:, 1:], explained)
         columns.append(column)
-    zero, *columns = program.together([0.0, *columns])
+    zero, *columns = recording.together([0.0, *columns])
     places = np.zeros((size, size), int)
     for j, column in enumerate(columns):
         places[j:, j] = column.places[:, 0]
     return Cells(zero.block, places)
 
 
-def _solve_lower(program: Program, matrix: Cells, right: Cells) -> Cells:
+def _solve_lower(recording: Recording, matrix: Cells, right: Cells) -> Cells:
     rows = []
     for j in range(matrix.shape[0]):
-        rows.append(program.each(Do.DIVIDE, right[:1], matrix[j, j]))
-        explained = program.each(Do.MULTIPLY, matrix[j + 1 :, j : j + 1], rows[-1])
-        right = program.each(Do.SUBTRACT, right[1:], explained)
-    rows = program.together(rows)
+        rows.append(recording.each(Do.DIVIDE, right[:1], matrix[j, j]))
+        explained = recording.each(Do.MULTIPLY, matrix[j + 1 :, j : j + 1], rows[-1])
+        right = recording.each(Do.SUBTRACT, right[1:], explained)
+    rows = recording.together(rows)
     return Cells(rows[0].block, np.concatenate([row.places for row in rows]))
 
 
-def _matrix(program: Program, op: Any, a: Cells, b: Cells | None = None) -> Cells:
+def _matrix(recording: Recording, op: Any, a: Cells, b: Cells | None = None) -> Cells:
     name = type(op).__name__
     if name == "Cholesky" and op.lower:
-        return _cholesky(program, a)
+        return _cholesky(recording, a)
     if name == "Dot" and b:
-        return program.dot(a, b)
+        return recording.dot(a, b)
     if name == "SolveTriangular" and b and not op.unit_diagonal:
         if len(b.shape) == 1:
-            return _matrix(program, op, a, b[:, None])[:, 0]
+            return _matrix(recording, op, a, b[:, None])[:, 0]
         order = slice(None, None, 1 if op.lower else -1)
-        return _solve_lower(program, a[order, order], b[order])[order]
+        return _solve_lower(recording, a[order, order], b[order])[order]
     raise UnknownOperationError(op)
 
 
-def _translated(program: Program, node: Any, inputs: list[Any]) -> list[Any]:
+def _translated(recording: Recording, node: Any, inputs: list[Any]) -> list[Any]:
     op, first = _operation(node), inputs[0]
     name, known_index = type(op).__name__, not any(isinstance(i, Cells) for i in inputs[2:])
     if name in _UNCHANGED:
@@ -186,44 +186,50 @@ def _translated(program: Program, node: Any, inputs: list[Any]) -> list[Any]:
         moved = _performed(node, [first.places, *inputs[1:]])
         return [Cells(first.block, np.asarray(places, int)) for places in moved]
     if name in ("Join", "MakeVector"):
-        parts = program.together(inputs)
+        parts = recording.together(inputs)
         places = [np.atleast_1d(part.places) for part in parts]
         return [Cells(parts[0].block, np.concatenate(places, getattr(op, "axis", 0)))]
     if name in ("IncSubtensor", "AdvancedIncSubtensor") and known_index:
-        return [_increment(program, node, *inputs)]
+        return [_increment(recording, node, *inputs)]
     if name in ("Pooling", "PoolingGradient"):
-        return program.pool(*inputs)
+        return recording.pool(*inputs)
     if name in ("Sum", "All"):
-        total = program.sum(first, range(len(first.shape)) if op.axis is None else op.axis)
-        return [total if name == "Sum" else program.each(Do.EQUAL, total, first.size / total.size)]
+        total = recording.sum(first, range(len(first.shape)) if op.axis is None else op.axis)
+        return [
+            total if name == "Sum" else recording.each(Do.EQUAL, total, first.size / total.size)
+        ]
     if name == "Max" and op.axis == (0,):
-        return [reduce(_elementwise(program)["Maximum"], (first[i] for i in range(first.shape[0])))]
+        return [
+            reduce(_elementwise(recording)["Maximum"], (first[i] for i in range(first.shape[0])))
+        ]
     if name == "CumOp" and op.mode == "add" and op.axis is not None:
-        return [program.cumulative_sum(first, op.axis)]
+        return [recording.cumulative_sum(first, op.axis)]
     if name == "Elemwise":
         kind = type(op.scalar_op).__name__
         if kind == "Second":
             return [_spread(inputs[1], first)]
         if kind == "Identity" or (kind == "Cast" and node.outputs[0].dtype == "float64"):
             return [first]
-        if function := _elementwise(program).get(kind):
+        if function := _elementwise(recording).get(kind):
             return [function(*inputs)]
     if name in ("Dot", "Cholesky", "SolveTriangular"):
-        return [_matrix(program, op, *map(as_cells, inputs))]
+        return [_matrix(recording, op, *map(as_cells, inputs))]
     raise UnknownOperationError(op)
 
 
-def _stack_of_one(program: Program, node: Any, inputs: list[Any]) -> list[Any]:
+def _stack_of_one(recording: Recording, node: Any, inputs: list[Any]) -> list[Any]:
     """Translate linear algebra on a stack of just one matrix, as a multivariate normal may give."""
     if not any(isinstance(value, Cells) for value in inputs):
         return _performed(node, inputs)
     depth, stacks = node.op.batch_ndim(node), list(map(as_cells, inputs))
     if any(stack.shape[:depth] != (1,) * depth for stack in stacks):
         raise UnknownOperationError(node.op)
-    return [_matrix(program, _operation(node), *(s[(0,) * depth] for s in stacks))[(None,) * depth]]
+    return [
+        _matrix(recording, _operation(node), *(s[(0,) * depth] for s in stacks))[(None,) * depth]
+    ]
 
 
-def _followed(program: Program, outputs: Sequence[Any], found: dict[Any, Any]) -> list[Any]:
+def _followed(recording: Recording, outputs: Sequence[Any], found: dict[Any, Any]) -> list[Any]:
     """The outputs' values, from those of the inputs."""
 
     def value_of(variable: Any) -> Any:
@@ -234,12 +240,12 @@ def _followed(program: Program, outputs: Sequence[Any], found: dict[Any, Any]) -
     for node in toposort(outputs):
         op, inputs = _operation(node), list(map(value_of, node.inputs))
         if op is not node.op and node.op.batch_ndim(node):
-            results = _stack_of_one(program, node, inputs)
+            results = _stack_of_one(recording, node, inputs)
         elif isinstance(op, OpFromGraph):
             inner = dict(zip(op.inner_inputs, inputs, strict=True))
-            results = _followed(program, op.inner_outputs, inner)
+            results = _followed(recording, op.inner_outputs, inner)
         elif any(isinstance(value, Cells) for value in inputs):
-            results = _translated(program, node, inputs)
+            results = _translated(recording, node, inputs)
         else:
             results = _performed(node, inputs)
         found.update(zip(node.outputs, results, strict=True))
@@ -248,14 +254,14 @@ def _followed(program: Program, outputs: Sequence[Any], found: dict[Any, Any]) -
 
 def translate(
     outputs: Sequence[Any], parameters: Mapping[Any, tuple[int, ...]]
-) -> tuple[Program, list[Cells]]:
+) -> tuple[Recording, list[Cells]]:
     """The steps from parameters of these shapes to the outputs."""
     sizes = [int(np.prod(shape)) for shape in parameters.values()]
-    program = Program(position := fresh((sum(sizes),)))
+    recording = Recording(position := fresh((sum(sizes),)))
     found: dict[Any, Any] = {
         variable: Cells(position.block, places.reshape(shape))
         for (variable, shape), places in zip(
             parameters.items(), np.split(position.places, np.cumsum(sizes)[:-1]), strict=True
         )
     }
-    return program, list(map(as_cells, _followed(program, outputs, found)))
+    return recording, list(map(as_cells, _followed(recording, outputs, found)))

@@ -1,0 +1,1 @@
+"""Seeded simulators that only the tests and the benchmarks use."""

@@ -1,0 +1,1 @@
+"""Metric results in the units that a workspace asks for."""

@@ -1,0 +1,1 @@
+"""Numbers, labels and standings as a page words them."""

@@ -1,0 +1,1 @@
+"""The example workspaces, and the published tables that they hold."""

@@ -1,0 +1,1 @@
+"""Several tables that were given together, as one set."""

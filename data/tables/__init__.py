@@ -1,0 +1,1 @@
+"""Tables once they are read, and what can be said of their rows."""

@@ -1,0 +1,1 @@
+"""The forms in which a manager types goals, changes, facts and scenarios."""

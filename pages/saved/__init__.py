@@ -1,0 +1,1 @@
+"""How saved links and briefing items find their subject and their view."""
