@@ -68,7 +68,7 @@ def real_examples(home, shared):
         return {key: EXAMPLES[key].tables() for key in REAL_FILES}
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def browser():
     try:
         with chromium() as launched:
@@ -77,7 +77,7 @@ def browser():
         unavailable(f"BROWSER TESTS SKIPPED: Chromium did not start ({error.message[:80]})")
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def server(home):
     with serve(home, "--no-warm-up") as running:
         yield running

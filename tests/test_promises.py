@@ -17,6 +17,7 @@ from thalweg.models.fitting import store
 from thalweg.models.fitting.run import run
 from thalweg.models.registry import ANALYSES
 from thalweg.pages.briefing.compose import of_workspace, picked_item
+from thalweg.pages.saved.moved import MOVED_VIEWS
 from thalweg.pages.tabs import TABS
 
 RELEASE = SAMPLES / "release-0d6221d"
@@ -46,7 +47,7 @@ TODAY = {
     "choices": choices,
     "quantities": lambda name: ANALYSES[name].quantities,
     "columns": lambda name: [column.name for column in KINDS[name].columns],
-    "views": lambda path: [view.name for view in TABS[path].views],
+    "views": lambda path: [view.name for view in TABS[path].views] + [name for tab, name in MOVED_VIEWS if tab == path],
 }
 
 
@@ -70,12 +71,13 @@ def test_a_workspace_that_the_release_stored_opens_whole(empty_home):
     while waiting := of_workspace(old, {}).waiting:
         run(waiting[0].waiting_for)
     items = of_workspace(old, {}).items
-    assert [item.problem for item in items] == [""] * 4
+    assert [item.problem for item in items[:3]] == [""] * 3
     assert [item.note for item in items[:2]] == ["Ask the district", "For the spring meeting"]
     assert "At 25 m³/s" in items[0].answer
     assert "Loss from: The report's curve" in items[0].page.caption.filters
     assert items[1].page.fits[0].settings["slope_prior_sd"] == 0.5
-    assert items[3].exhibit.table()["Scenario"].tolist() == ["Dry year", "Less water"]
+    # Scenarios are compared under Options, which asks this workspace for the life history first.
+    assert (items[3].page.query["view"], items[3].lacks_life_history) == ("decision", True)
     for saved, flow in zip(old.manifest.scenarios, ("25", "15"), strict=True):
         page = picked_item(saved, old.tables, old.manifest.scenarios).page
         while page.waiting_for:

@@ -45,7 +45,8 @@ def test_prune_stops_at_a_workspace_that_it_cannot_read(empty_home):
 
 KEEP_WRITING = """
 import itertools, os, random, signal, sys, time
-from thalweg.data import read_tables, workspaces
+from thalweg.data import read_tables
+from thalweg.data.workspaces import workspaces
 from thalweg.models import load_fit
 from thalweg.models.fitting import store
 sample, tables = load_fit(sys.argv[2]), read_tables(sys.argv[3]).all()

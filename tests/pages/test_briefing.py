@@ -70,7 +70,7 @@ def test_repeats_keep_their_own_numbers_and_cautions():
     trout = [item("RNTR", "10", "Few."), item("RNTR", "10", "Few."), item("RNTR", "20", "Old.")]
     assert [each.numbers for each in said_once(trout)] == [["Fish: 10"], [], ["Fish: 20"]]
     both = said_once([trout[0], item("BNTR", "10", "Old.")])
-    assert Briefing("Both", both, published_tables()).cautions() == [
+    assert Briefing("Both", both, published_tables()).cautions == [
         "Few. (Catch · Species: Rainbow trout)",
         "Old. (Catch · Species: Brown trout)",
     ]

@@ -85,7 +85,7 @@ def test_the_form_stays_while_a_fit_runs():
     workspace = workspaces.duplicate("example", "Being fitted")
     page = Page(workspace.tables, {}, about="options")
     assert forms.form(workspace, page) is None
-    page.waiting_for = page.request("abundance")
+    page.waiting_for = page.result("abundance").request
     assert "Natural survival" in str(forms.form(workspace, page))
 
 

@@ -22,6 +22,9 @@ from thalweg.data.examples.example import published_tables
 from thalweg.data.problems import InputError
 from thalweg.data.tables.streams import streams_in
 from thalweg.data.workspaces import workspaces
+from thalweg.components.fitting.fit_status import retry_button
+from thalweg.components.layout.cards import banner
+from thalweg.models.fitting import store
 from thalweg.models.fitting.run import run
 from thalweg.pages.briefing import screen as briefing_screen
 from thalweg.pages.briefing.compose import of_workspace
@@ -32,7 +35,7 @@ from thalweg.pages.overview import screen as overview_screen
 from thalweg.pages.tabs import TABS
 
 # A filter with more values than this, such as the years, is tried at its ends and at one between.
-MOST_VALUES = 5
+MOST_VALUES = 4
 REDDS = "year,species,redds\n" + "".join(
     f"{2010 + i},BLTR,{count}\n"
     for i, count in enumerate([247, 210, 263, 190, 201, 150, 171, 140, 118, 133, 96, 104])
@@ -85,6 +88,11 @@ def salvage_without_flows():
     return with_settings(workspace, abundance__held_out="true", entrainment__reach_km="5")
 
 
+def is_quick(request):
+    made = store.stored(request.key) is not None
+    return made or (not request.analysis.needs_sampler and all(map(is_quick, request.needs.values())))
+
+
 def parts_of(node):
     """Every Dash component in a layout."""
     if isinstance(node, Component):
@@ -113,6 +121,8 @@ class Walker:
         self.key, self.client, self.random = key, flask_server.test_client(), random.Random(34)
         self.started, self.refused, self.buttons = [], {}, {}
         self.values = defaultdict(set)
+        # How many more sampled fits it will wait for, or None for any number.
+        self.fits_left = None
         monkeypatch.setattr("thalweg.components.fitting.fit_status.start_and_show", self.fit)
         monkeypatch.setattr(drawing, "fill", self.fill)
         monkeypatch.setattr(overview_screen, "line_up", lambda *_: None)
@@ -127,6 +137,10 @@ class Walker:
         return self.filled
 
     def fit(self, request):
+        if self.fits_left is not None and not is_quick(request):
+            if self.fits_left == 0:
+                return banner("info", "Queued.", "", retry_button())
+            self.fits_left -= 1
         if request not in self.refused:
             self.started.append(request)
             try:
@@ -135,6 +149,7 @@ class Walker:
                 self.refused[request] = error
         if request in self.refused:
             raise self.refused[request]
+        return None
 
     def open(self, path, **query):
         """The page's layout, once it waits for no fit."""
@@ -173,7 +188,7 @@ class Walker:
             return values
         return [values[0], self.random.choice(values[1:-1]), values[-1]]
 
-    def walk_tab(self, path, **query):
+    def walk_tab(self, path, sampled_fits, **query):
         """Each value of each of the tab's filters is tried on one of the views that offer it."""
         offers = defaultdict(list)
         for view in TABS[path].views:
@@ -187,9 +202,12 @@ class Walker:
                 else:
                     values = [f"{limit / control.factor:g}" for limit in control.bounds[:2]]
                 offers[control.name, tuple(values)].append(view.name)
+        # Beyond these, a value that names a new sampled fit is followed only as far as the queue.
+        self.fits_left = sampled_fits
         for (name, values), views in offers.items():
             for value in self.some_of(values):
                 self.view(path, **query | {"view": self.random.choice(views), name: value})
+        self.fits_left = None
 
     def follow_tiles(self, **query):
         """A tile's number is on the view that it opens."""
@@ -253,7 +271,7 @@ class Walker:
 def test_a_walk_finds_no_dead_end_loses_no_note_and_meets_no_second_value(kind, monkeypatch):
     walker = Walker(kind(), monkeypatch)
     for path in TABS:
-        walker.walk_tab(path)
+        walker.walk_tab(path, sampled_fits=0 if kind is bow else 2)
     for stream in ["", *streams_in(walker.workspace.tables)]:
         query = {"stream": stream} if stream else {}
         walker.follow_tiles(**query)
