@@ -1,7 +1,7 @@
 // Draws the region's table and map from their data. Dash would take seconds over hundreds of rows.
 (() => {
   const COLOURS = { bad: "#b4341c", watch: "#946200", good: "#0b7554", plain: "#5c6873" };
-  const MOST_LABELS = 30, EARTH_KM = 40075;
+  const MOST_LABELS = 30, LABELS_OF_MANY = 5, FEW_ROWS = 12, FIRST_ROWS = 60, EARTH_KM = 40075;
 
   function add(parent, tag, attributes = {}, words) {
     const inPicture = tag === "svg" || parent instanceof SVGElement;
@@ -13,11 +13,12 @@
 
   // A year without a survey is a gap.
   function sparkline(cell, { years, values, tone }, [first, last]) {
-    const picture = add(cell, "svg", { width: 130, height: 26, "aria-hidden": true });
+    const picture = add(cell, "svg", { width: 104, height: 26, "aria-hidden": true });
     const top = Math.max(...values) || 1;
-    const points = years.map((year, i) => [4 + (122 * (year - first)) / (last - first || 1), 22 - (18 * values[i]) / top]);
+    const points = years.map((year, i) => [4 + (96 * (year - first)) / (last - first || 1), 22 - (18 * values[i]) / top]);
     const d = points.map(([x, y], i) => `${years[i] - years[i - 1] === 1 ? "L" : "M"}${x.toFixed(1)} ${y.toFixed(1)}h0`).join("");
     add(picture, "path", { d, fill: "none", stroke: "#8794a1", "stroke-width": 1.5, "stroke-linecap": "round" });
+    add(picture, "path", { d: d.replaceAll("L", "M"), stroke: "#8794a1", "stroke-width": 3, "stroke-linecap": "round" });
     const [cx, cy] = points.at(-1);
     add(picture, "circle", { cx, cy, r: 3, fill: COLOURS[tone] });
   }
@@ -36,37 +37,66 @@
     cell.append(percent(median));
   }
 
-  function drawTable(holder, { streams, unit }) {
-    const years = streams.flatMap((stream) => [stream.years[0], stream.years.at(-1)]);
-    const span = [Math.min(...years), Math.max(...years)];
-    // Each has a heading, what it is sorted by, and how a cell is filled.
-    const columns = [
-      ["Stream", (s) => s.name, (cell, s) => add(cell, "a", { href: s.href, "data-opens": "" }, s.name)],
-      ["Status", (s) => s.rank, (cell, s) => add(cell, "span", { class: `pill ${s.tone}`, "data-shape": s.shape }, s.word)],
-      [span.join(" to "), (s) => s.years.length, (cell, s) => sparkline(cell, s, span)],
-      [unit, (s) => s.last, (cell, s) => cell.append(s.lastSaid)],
-      ["Last survey", (s) => s.ofUsual, (cell, s) => cell.append(s.past)],
-      ["Years since", (s) => s.since, (cell, s) => cell.append(s.since)],
-      ["Change a year", (s) => s.change[0], change],
-    ];
-    const table = document.createElement("table");
-    table.className = "listing";
-    const head = add(add(table, "thead"), "tr"), body = add(table, "tbody");
-    const rows = new Map(streams.map((stream) => [stream, add(body, "tr")]));
-    for (const [stream, row] of rows) for (const [, , fill] of columns) fill(add(row, "td"), stream);
-
-    function sort(column, way) {
-      holder.sorted = [column, way];
-      const key = columns[column][1];
-      const order = (a, b) => (a === null) - (b === null) || way * (a?.localeCompare?.(b, undefined, { numeric: true }) ?? a - b);
-      body.append(...streams.toSorted((a, b) => order(key(a), key(b))).map((stream) => rows.get(stream)));
-      [...head.children].forEach((cell, i) => (cell.ariaSort = i === column ? (way > 0 ? "ascending" : "descending") : null));
+  // Each column has a heading, what it is sorted by, and how a cell is filled.
+  function columnsOf({ kind, unit, places }) {
+    const years = places.flatMap((place) => place.years), has = (name) => places.some((place) => place[name]);
+    const span = [years.reduce((a, b) => Math.min(a, b), 9999), years.reduce((a, b) => Math.max(a, b), 0)];
+    const rank = new Map(places.map((place, i) => [place, i]));
+    const text = (name) => (cell, place) => cell.append(place[name] ?? "");
+    function standing(cell, place) {
+      add(cell, "span", { class: `pill ${place.tone}`, "data-shape": place.shape }, place.word);
+      if (place.chance) add(cell, "small", { title: "The chance of this grade" }, ` ${place.chance}`);
     }
-    columns.forEach(([heading], i) => {
-      add(add(head, "th"), "button", {}, heading).onclick = () => sort(i, holder.sorted[0] === i ? -holder.sorted[1] : 1);
-    });
-    sort(...(holder.sorted ?? [1, 1]));
-    holder.replaceChildren(table);
+    return [
+      [kind, (p) => p.name, (cell, p) => add(cell, "a", { href: p.href, title: p.name, "data-opens": "" }, p.name)],
+      has("stream") && ["Stream", (p) => p.stream, text("stream")],
+      has("word") && ["Standing", (p) => rank.get(p), standing],
+      [unit, (p) => p.last, text("lastSaid")],
+      ["Year", (p) => p.year, text("year")],
+      has("past") && ["Against its past", (p) => p.ratio, text("past")],
+      span[0] < span[1] && [span.join(" to "), (p) => p.years.length, (cell, p) => p.years.length > 1 && sparkline(cell, p, span)],
+      has("change") && ["Change a year", (p) => p.change[0], change],
+    ].filter(Boolean);
+  }
+
+  // The holder keeps which list is shown, how it is sorted and what is sought, through a redraw.
+  function drawTable(holder, lists) {
+    const list = lists.find(({ kind }) => kind === holder.kind) ?? lists[0], columns = columnsOf(list);
+    const tools = document.createElement("div");
+    tools.className = "row";
+    for (const { kind } of lists.length > 1 ? lists : [])
+      add(tools, "button", { "aria-pressed": kind === list.kind }, `${kind}s`).onclick = () => {
+        Object.assign(holder, { kind, sorted: null, sought: "" });
+        drawTable(holder, lists);
+      };
+    const words = `Find a ${list.kind.toLowerCase()}`;
+    const search = list.places.length > FEW_ROWS && add(tools, "input", { type: "search", placeholder: words, "aria-label": words, value: holder.sought ?? "" });
+    holder.replaceChildren(tools);
+    const scroller = add(holder, "div", { class: "table", tabindex: 0 }), table = add(scroller, "table", { class: "listing" });
+    const head = add(add(table, "thead"), "tr"), body = add(table, "tbody"), more = add(scroller, "button", { class: "offer" });
+    if (list.note) add(holder, "small", {}, list.note);
+
+    function fill(most = FIRST_ROWS) {
+      const [heading, way] = holder.sorted ?? ["Standing", 1], key = columns.find(([name]) => name === heading)?.[1] ?? (() => 0);
+      const order = (a, b) => (a === null) - (b === null) || way * (a?.localeCompare?.(b, undefined, { numeric: true }) ?? a - b);
+      const sought = (holder.sought ?? "").toLowerCase();
+      const found = list.places.filter((p) => `${p.name} ${p.stream ?? ""} ${p.word}`.toLowerCase().includes(sought));
+      body.replaceChildren();
+      for (const place of found.toSorted((a, b) => order(key(a), key(b))).slice(0, most)) {
+        const row = add(body, "tr");
+        for (const [, , fillCell] of columns) fillCell(add(row, "td"), place);
+      }
+      Object.assign(more, { hidden: found.length <= most, textContent: `${found.length - most} more`, onclick: () => fill(Infinity) });
+      [...head.children].forEach((cell, i) => (cell.ariaSort = columns[i][0] === heading ? (way > 0 ? "ascending" : "descending") : null));
+    }
+    for (const [heading] of columns)
+      add(add(head, "th"), "button", {}, heading).onclick = () => {
+        const [before, way] = holder.sorted ?? ["Standing", 1];
+        holder.sorted = [heading, before === heading ? -way : 1];
+        fill();
+      };
+    if (search) search.oninput = () => ((holder.sought = search.value), fill());
+    fill();
   }
 
   // Web Mercator, as shares of the world's width, since tiles are cut that way.
@@ -94,9 +124,9 @@
   const MARKS = { bad: "m-8 -6h16l-8 14z", watch: "m0 -8l8 8l-8 8l-8 -8z" };
   const DOT = "m-6 0a6 6 0 1 0 12 0a6 6 0 1 0 -12 0";
 
-  function drawMap(holder, { streams, rivers, tiles, credit, imperial, missing }) {
+  function drawMap(holder, { places, rivers, tiles, credit, imperial, missing }) {
     const width = holder.clientWidth, height = holder.clientHeight;
-    const points = streams.map(({ longitude, latitude }) => project(longitude, latitude));
+    const points = places.map(({ longitude, latitude }) => project(longitude, latitude));
     const ends = (axis) => [Math.min(...points.map((p) => p[axis])), Math.max(...points.map((p) => p[axis]))];
     const [[west, east], [north, south]] = [ends(0), ends(1)];
     // A lone point gets about 5 km around it.
@@ -110,37 +140,39 @@
     add(picture, "path", { d, fill: "none", stroke: "#9cc6df", "stroke-width": 1.5, class: "rivers" });
 
     // The worst are drawn last, and so on top. They also have the first claim to room for a name.
-    const taken = points.map(onScreen).map(([x, y]) => [x, y, 6, 6]);
+    const spots = points.map(onScreen), taken = spots.slice(0, places.length > MOST_LABELS ? LABELS_OF_MANY : undefined).map(([x, y]) => [x, y, 6, 6]);
     const marks = add(picture, "g");
-    streams.forEach((stream, i) => {
-      const [x, y] = taken[i], link = add(marks, "a", { href: stream.href, "data-opens": "", "aria-label": `${stream.name}: ${stream.word}` });
+    const isCrowded = places.length > MOST_LABELS, size = places.length > 200 ? 0.5 : isCrowded ? 0.75 : 1;
+    places.forEach((place, i) => {
+      const [x, y] = spots[i], link = add(marks, "a", { href: place.href, "data-opens": "", "aria-label": `${place.name}: ${place.word}` });
       marks.prepend(link);
-      add(link, "title", {}, `${stream.name}: ${stream.word}`);
-      const hollow = stream.tone === "plain";
-      add(link, "path", { d: `M${x} ${y}${MARKS[stream.tone] ?? DOT}`, fill: hollow ? "white" : COLOURS[stream.tone], stroke: hollow ? COLOURS.plain : "white", "stroke-width": 1.5 });
-      const half = 3.3 * stream.name.length, across = Math.min(Math.max(x, half), width - half);
+      add(link, "title", {}, `${place.name}: ${place.word}`);
+      const hollow = place.word === "Never found";
+      add(link, "path", { d: `M0 0${MARKS[place.tone] ?? DOT}`, transform: `translate(${x} ${y}) scale(${size})`, fill: hollow ? "white" : place.tone === "plain" ? "#9aa6b2" : COLOURS[place.tone], stroke: hollow ? COLOURS.plain : "white", "stroke-width": 1.5 });
+      const half = 3.3 * place.name.length, across = Math.min(Math.max(x, half), width - half);
       const isFree = ([a, b]) => !taken.some(([c, e, wide, tall]) => Math.abs(a - c) < half + wide && Math.abs(b - e) < 7 + tall);
-      const place = i < MOST_LABELS && [[across, y - 16], [across, y + 17]].find(isFree);
-      if (!place) return;
-      taken.push([...place, half, 7]);
-      add(link, "text", { x: place[0], y: place[1] + 4, "text-anchor": "middle" }, stream.name);
+      const isNamed = isCrowded ? i < LABELS_OF_MANY && ["bad", "watch"].includes(place.tone) : true;
+      const spot = isNamed && [[across, y - 16], [across, y + 17]].find(isFree);
+      if (!spot) return;
+      taken.push([...spot, half, 7]);
+      add(add(picture, "a", { href: place.href, "data-opens": "", tabindex: -1 }), "text", { x: spot[0], y: spot[1] + 4, "text-anchor": "middle" }, place.name);
     });
-    const latitude = streams.reduce((sum, stream) => sum + stream.latitude, 0) / streams.length;
+    const latitude = places.reduce((sum, place) => sum + place.latitude, 0) / places.length;
     addScaleBar(picture, (EARTH_KM * Math.cos((latitude * Math.PI) / 180)) / scale, imperial, height);
-    const notes = [missing ? `${missing} without coordinates` : "", tiles && credit].filter(Boolean).join(". ");
+    const notes = [places.some(({ word }) => word === "Never found") && "○ Never found", missing ? `${missing} without coordinates` : "", tiles && credit].filter(Boolean).join(". ");
     add(picture, "text", { x: width - 4, y: height - 6, "text-anchor": "end" }, notes);
   }
 
   function drawAll() {
-    for (const holder of document.querySelectorAll("[data-streams], [data-map]")) {
-      const { streams, map } = holder.dataset, wanted = streams ?? `${holder.clientWidth} ${holder.clientHeight} ${map}`;
+    for (const holder of document.querySelectorAll("[data-places], [data-map]")) {
+      const { places, map } = holder.dataset, wanted = places ?? `${holder.clientWidth} ${holder.clientHeight} ${map}`;
       if (holder.drawn === wanted) continue;
       holder.drawn = wanted;
-      (streams ? drawTable : drawMap)(holder, JSON.parse(streams ?? map));
+      (places ? drawTable : drawMap)(holder, JSON.parse(places ?? map));
     }
   }
 
-  new MutationObserver(drawAll).observe(document.body, { subtree: true, childList: true, attributeFilter: ["data-streams", "data-map"] });
+  new MutationObserver(drawAll).observe(document.body, { subtree: true, childList: true, attributeFilter: ["data-places", "data-map"] });
   window.addEventListener("resize", drawAll);
 
   // These links are not Dash's own, so they tell it of the new page themselves.

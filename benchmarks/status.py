@@ -6,7 +6,6 @@ between years of 0.2, an autocorrelation of 0.5, and a survey CV of 0.12 or else
 
 import sys
 from collections.abc import Callable
-from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
@@ -16,8 +15,8 @@ from thalweg.data.inputs import as_tables
 from thalweg.data.simulate.trend import runs
 from thalweg.models.core.arrays import Floats
 from thalweg.models.fitting.request import make_request
-from thalweg.models.trend.courses import fit_courses
-from thalweg.models.trend.status import judge
+from thalweg.models.series.annual import Annual, from_counts, from_values
+from thalweg.models.series.status import judge
 
 SURVEYS, AHEAD, SIGMA, AUTOCORRELATION, CV = 20, 10, 0.2, 0.5, 0.12
 YEARS = np.arange(2005, 2005 + SURVEYS)
@@ -38,6 +37,7 @@ TRUTHS: dict[str, Callable[[Floats], Floats]] = {
     "Doubled at year 10": lambda t: np.log(2) * (t >= 10),
     "A cycle of ten years, by 30% each way": lambda t: 0.3 * np.sin(2 * np.pi * (t + 3) / 10),
 }  # fmt: skip
+NOISY, NOISY_SIGMA, WALKING, STEP_SD = "with an SD of 0.5", 0.5, "with a random walk", 0.12
 COUNTED = ("Steady", "Last three years down 70%", "Falling 6% a year")
 # With this recruitment, the projection's adults vary between years about as the series do.
 LIFE_HISTORY = {"linf_mm": 500, "k": 0.3, "t0": 0, "length_cv": 0.1, "survival": 0.65}
@@ -45,10 +45,14 @@ LIFE_HISTORY |= {"maturity_mm": 300, "compensation": 12, "recruitment_sd": 0.4, 
 OPTIONS = pd.DataFrame({"option": ["Today", "No canal"], "canal_loss": [0.1, 0]})
 
 
-def simulate(truth: str, seed: int, start: float) -> tuple[Floats, np.random.Generator]:
-    """The true numbers in the surveyed years, and in the ten after."""
+def simulate(
+    truth: str, seed: int, start: float, noise: str = ""
+) -> tuple[Floats, np.random.Generator]:
+    """Return the true numbers in the surveyed years, and in the ten after."""
     rng, time = np.random.default_rng([list(TRUTHS).index(truth), seed]), np.arange(SURVEYS + AHEAD)
-    departures = SIGMA * runs(time, AUTOCORRELATION, rng)
+    departures = (NOISY_SIGMA if noise == NOISY else SIGMA) * runs(time, AUTOCORRELATION, rng)
+    if noise == WALKING:
+        departures += rng.normal(0, STEP_SD, len(time)).cumsum()
     return start * np.exp(TRUTHS[truth](time.astype(float)) + departures), rng
 
 
@@ -57,23 +61,26 @@ def estimates(true: Floats, rng: np.random.Generator) -> pd.DataFrame:
     return pd.DataFrame({"year": YEARS, "density": found, "cv": CV, "unit": "fish/km"})
 
 
-def one_series(truth: str, seed: int, mean_count: float | None) -> dict[str, object]:
-    true, rng = simulate(truth, seed, mean_count or 800)
+def one_series(truth: str, seed: int, mean_count: float | None, noise: str) -> dict[str, object]:
+    true, rng = simulate(truth, seed, mean_count or 800, noise)
+    years = pd.Series(YEARS)
     if mean_count:
-        tables = {"counts": pd.DataFrame({"year": YEARS, "count": rng.poisson(true[:SURVEYS])})}
+        rows = from_counts(
+            years, pd.Series(rng.poisson(true[:SURVEYS])), pd.Series(1.0, years.index)
+        )
     else:
-        tables = {"abundance": estimates(true, rng)}
-    trend = make_request("trend", as_tables(tables), {}).prepare({})
-    courses = fit_courses(trend.chosen, trend.priors, 5000, rng)
-    status = judge(trend.chosen, courses, trend.priors, rng)
-    below = np.mean(courses.forecast(np.array([AHEAD]), rng) < np.log(true[-1]))
-    return asdict(status) | {"held": 0.025 < below < 0.975}
+        rows = from_values(years, estimates(true, rng)["density"], pd.Series(CV, years.index))
+    judged = judge(Annual(rows, np.diag(rows["log_sd"] ** 2), []))
+    assert judged.level is not None
+    below = np.mean(judged.level.if_it_goes_on(np.array([AHEAD]), rng) < np.log(true[-1]))
+    return judged.status.row() | {"low": judged.status.is_low, "held": 0.025 < below < 0.975}
 
 
-def row(truth: str, series: int, mean_count: float | None = None) -> None:
-    found = pd.DataFrame([one_series(truth, seed, mean_count) for seed in range(series)])
+def row(truth: str, series: int, mean_count: float | None = None, noise: str = "") -> None:
+    found = pd.DataFrame([one_series(truth, seed, mean_count, noise) for seed in range(series)])
     verdict, alarm = found["verdict"], found["alarm"] != ""
     shares = [
+        found["low"],
         alarm,
         verdict == "falling",
         verdict.str.contains("falling"),
@@ -85,9 +92,9 @@ def row(truth: str, series: int, mean_count: float | None = None) -> None:
         found["shape"] == "turn",
         found["held"],
     ]
-    name = f"{truth}: counts from {mean_count}" if mean_count else truth
+    name = ", ".join(filter(None, [truth, f"as counts from {mean_count}" if mean_count else noise]))
     print(
-        f"| {name} | " + " | ".join(f"{100 * share.mean():g}" for share in shares) + " |",
+        f"| {name} | " + " | ".join(f"{100 * share.mean():.0f}" for share in shares) + " |",
         flush=True,
     )
 
@@ -112,13 +119,18 @@ def goal_chances(truth: str, series: int) -> None:
 
 
 def main(series: int = 200) -> None:
-    print("Alarm, falling, at least probably, alarm or falling, steady, rising, at least probably,")
+    print(
+        "Low level, alarm, falling, at least probably, alarm or falling, steady, rising, at least probably,"
+    )
     print("step, turn, and ten-year forecasts that hold (%)")
     for truth in TRUTHS:
         row(truth, series)
     for mean_count in (20, 4):
         for truth in COUNTED:
             row(truth, series, mean_count)
+    for noise in (NOISY, WALKING):
+        for truth in (*COUNTED, "Halved at year 10"):
+            row(truth, series, noise=noise)
     print("Goal against today, true chance, mean chance given, series within 15 points")
     for truth in ("Falling 6% a year", "Steady"):
         goal_chances(truth, series)

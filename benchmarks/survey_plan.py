@@ -15,9 +15,9 @@ from thalweg.data.simulate.survey import Population, Year, fish_survey, survey_t
 from thalweg.data.simulate.trend import runs
 from thalweg.data.tables.tables import Tables
 from thalweg.models import fit
-from thalweg.models.abundance.annual import from_survey, survey_series
 from thalweg.models.fitting.request import make_request
 from thalweg.models.fitting.run import run
+from thalweg.models.series.annual import from_survey, survey_series
 from thalweg.models.survey_plan.power import Design, chance_of_a_fall
 
 PAST, NEXT_SEASON, SITES, FALL, YEARS = 15, 2025, 6, 0.3, 10

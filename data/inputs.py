@@ -19,6 +19,7 @@ from thalweg.data.merging.across_tables import (
     with_years,
 )
 from thalweg.data.merging.combine import combine_by_kind
+from thalweg.data.merging.namesakes import told_apart
 from thalweg.data.problems import InputError, InputWarning, Problem, listed
 from thalweg.data.reading.choices import SPREADS, Choices, plain
 from thalweg.data.reading.columns import names_a_column
@@ -224,6 +225,7 @@ def tables_from(
         fish = [stored.table("captures")]
     tables = [with_years(table, fish, warn) for table in tables]
     tables = combine_by_kind([with_only_stream(t, tables) for t in tables], warn, count_twice)
+    tables = told_apart(tables, warn)
     warn_of_unplaced(tables, warn)
     return Tables(map(credited, tables))
 

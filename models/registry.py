@@ -6,6 +6,7 @@ from thalweg.data.problems import InputError, listed
 from thalweg.models.abundance.abundance import ABUNDANCE
 from thalweg.models.abundance.multisession import MULTISESSION
 from thalweg.models.before_after.before_after import BEFORE_AFTER
+from thalweg.models.common_trends.common_trends import COMMON_TRENDS
 from thalweg.models.core.analysis import Analysis
 from thalweg.models.drivers.drivers import DRIVERS
 from thalweg.models.entrainment.canal_auc import CANAL_AUC
@@ -21,15 +22,15 @@ from thalweg.models.indexing.efficiency import EFFICIENCY
 from thalweg.models.indexing.observer_bias import OBSERVER_BIAS
 from thalweg.models.indexing.site_fidelity import SITE_FIDELITY
 from thalweg.models.indexing.snorkel import SNORKEL
+from thalweg.models.network.network import NETWORK
 from thalweg.models.options.options import OPTIONS
 from thalweg.models.population.population import POPULATION
 from thalweg.models.stock_recruit.age_ratio import AGE_RATIO
 from thalweg.models.stock_recruit.stock_recruit import STOCK_RECRUIT
 from thalweg.models.summaries.summaries import SUMMARIES
 from thalweg.models.survey_plan.survey_plan import SURVEY_PLAN
-from thalweg.models.trend.common_trends import COMMON_TRENDS
+from thalweg.models.survival.survival import SURVIVAL
 from thalweg.models.trend.streams import STREAMS
-from thalweg.models.trend.survival import SURVIVAL
 from thalweg.models.trend.trend import TREND
 
 # Quickest first, which is the order in which they are fitted together.
@@ -45,6 +46,7 @@ _ALL: tuple[Analysis[Any, Any], ...] = (
     LENGTH_MIXTURE,
     ABUNDANCE,
     SUMMARIES,
+    NETWORK,
     TREND,
     STREAMS,
     DRIVERS,

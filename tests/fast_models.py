@@ -16,6 +16,7 @@ ON_THE_FAST_ENGINE = {
     "growth",
     "length-mixture",
     "multisession",
+    "network",
     "observer-bias",
     "population",
     "site-fidelity",

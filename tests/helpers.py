@@ -1,5 +1,6 @@
 import io
 import os
+import warnings
 from importlib import import_module
 from importlib.util import find_spec
 from itertools import zip_longest
@@ -11,6 +12,7 @@ import pytensor
 import pytest
 
 from thalweg import cli
+from thalweg.data import read_tables
 from thalweg.data.inputs import as_tables, tables_from
 from thalweg.data.reading.choices import Choices
 from thalweg.data.reading.reader import read_file
@@ -31,6 +33,12 @@ def unavailable(reason):
 def read(text, name="table.csv", **choices):
     content = text if isinstance(text, bytes) else text.encode()
     return tables_from(read_file(name, content, Choices(**choices)))
+
+
+def quietly(*paths, **options):
+    """Read files whose warnings are not the test's concern."""
+    with warnings.catch_warnings(action="ignore"):
+        return read_tables(*paths, **options)
 
 
 def problems(text, name="table.csv", **choices):

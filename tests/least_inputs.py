@@ -146,6 +146,7 @@ LEAST = {
         Case("length-mixture", lengths(30), TWO_AGES),
         Case("abundance", removal(1, 0), HELD_OUT),
         Case("summaries", removal(1, 0), HELD_OUT),
+        Case("network", removal(1, 0)),
         Case("trend", estimates(3)),
         Case("survey-plan", estimates(3)),
         Case("drivers", with_flows(6)),
@@ -177,6 +178,7 @@ TOO_LITTLE = {
         Case("ageing-error", read_twice(4), refusal="five read twice"),
         Case("length-mixture", lengths(29), TWO_AGES, refusal="need 30 fish"),
         Case("abundance", removal(0, 1), HELD_OUT, refusal="cannot be estimated"),
+        Case("network", removal(0, 0), refusal="were caught at a visit"),
         Case("summaries", removal(0, 0), HELD_OUT, refusal="nothing to summarise"),
         Case(
             "streams",

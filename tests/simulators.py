@@ -5,6 +5,7 @@ from simulated import entrainment, fishery, histories, region
 from thalweg.data.simulate import (
     canals,
     columbia,
+    district,
     explaining,
     growth,
     lardeau,
@@ -31,6 +32,7 @@ SIMULATORS = {
     "growth": growth.simulate_aged_fish,
     "length-mixture": growth.simulate_cohorts,
     "multisession": histories.simulate_histories,
+    "network": lambda seed=0: district.simulate_district(seed, sites_a_year=12, years=5).tables,
     "observer-bias": columbia.simulate_index,
     "options": fishery.simulate_options,
     "population": fishery.simulate_cohort_survey,

@@ -47,7 +47,10 @@ TODAY = {
     "choices": choices,
     "quantities": lambda name: ANALYSES[name].quantities,
     "columns": lambda name: [column.name for column in KINDS[name].columns],
-    "views": lambda path: [view.name for view in TABS[path].views] + [name for tab, name in MOVED_VIEWS if tab == path],
+    "views": lambda path: (
+        [view.name for view in TABS[path].views]
+        + [name for tab, name in MOVED_VIEWS if tab == path]
+    ),
 }
 
 

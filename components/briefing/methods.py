@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from thalweg.components.briefing.shells import command_line, escaped
-from thalweg.data.kinds.species import species_name
+from thalweg.data.kinds.species import in_a_sentence
 from thalweg.models.core.result import Record
 from thalweg.models.core.settings import as_text
 from thalweg.models.fitting.request import DEFAULT_SEED, Request
@@ -37,7 +37,7 @@ def method_paragraph(record: Record) -> str:
     settings = analysis.settings
     said = [
         f"{settings.model_fields[name].title.lower()} "
-        f"{species_name(value).lower() if name == 'species' else as_text(value)}"
+        f"{in_a_sentence(value) if name == 'species' else as_text(value)}"
         for name, value in record.settings.items()
         if settings.group(name) != "sampler"
         if name in changed

@@ -10,7 +10,7 @@ from thalweg.components.figures import capture
 from thalweg.components.plotting.plot import YEAR, Axis, Exhibit, Plot, Style
 from thalweg.components.plotting.theme import BLUE, GREY, INK, ORANGE, RED, ordered_colour
 from thalweg.components.wording.words import at_place, capital, sizes
-from thalweg.data.kinds.species import species_name
+from thalweg.data.kinds.species import in_a_sentence
 from thalweg.data.problems import InputError
 from thalweg.models.abundance.river import sites_changed
 from thalweg.models.core.result import Fit
@@ -67,7 +67,7 @@ def _settings(fit: Fit) -> AbundanceSettings:
 
 
 def subject(fit: Fit, part: Slice) -> str:
-    return f"{species_name(fit.settings['species']).lower()}, {sizes(part.size_class)}{part.where}"
+    return f"{in_a_sentence(fit.settings['species'])}, {sizes(part.size_class)}{part.where}"
 
 
 def annual_rows(fit: Fit, part: Slice) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from thalweg.components.plotting.theme import BLUE, GREY, INK, ORANGE, series_co
 from thalweg.components.wording.words import capital, signed_percent, with_span
 from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.drivers.drivers import LINK
-from thalweg.models.trend.scope import OF_USUAL
+from thalweg.models.series.scope import OF_USUAL
 
 
 def figures(fit: Fit) -> list[Exhibit]:

@@ -9,7 +9,7 @@ from thalweg.components.figures.covariates import SHARE, model_rows
 from thalweg.components.plotting.plot import YEAR, Axis, Exhibit, Plot
 from thalweg.components.plotting.theme import GREY, INK, ORANGE, RED, SKY, species_colour
 from thalweg.components.wording.words import sizes
-from thalweg.data.kinds.species import species_name
+from thalweg.data.kinds.species import in_a_sentence
 from thalweg.models.core.result import Fit
 from thalweg.models.entrainment.entrainment import ALL, NONE
 from thalweg.models.entrainment.same_sizes import is_scaled
@@ -36,7 +36,7 @@ def figures(fit: Fit) -> list[Exhibit]:
 
 
 def subject(fit: Fit) -> str:
-    fish = species_name(fit.settings["species"]).lower()
+    fish = in_a_sentence(fit.settings["species"])
     which = f" {sizes(fit.settings['size_class'])}" if is_scaled(fit) else ""
     return f"{fish}{which} lost to the {fit.settings['canal']} canal"
 

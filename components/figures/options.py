@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from thalweg.components.plotting.plot import MEDIANS, YEAR, Axis, Exhibit, Listing, Plot
-from thalweg.components.plotting.theme import BLUE, GREEN, GREY, ORANGE, series_colour
+from thalweg.components.plotting.theme import BLUE, GREEN, GREY, INK, ORANGE, series_colour
 from thalweg.components.wording.words import (
     about,
     capital,
@@ -20,6 +20,9 @@ from thalweg.models.options.choices import Option
 from thalweg.models.options.decision import GOAL, IF_IT_STOPS
 from thalweg.models.options.goals import Goal
 from thalweg.models.options.plan import ANY, YEARS, Projection
+from thalweg.models.series.annual import Annual
+from thalweg.models.series.standings import level_by_year
+from thalweg.models.series.status import judge
 
 AHEAD = Axis("Years from now")
 MOST_UNKNOWNS = 4
@@ -173,11 +176,14 @@ def inputs(rows: pd.DataFrame) -> Listing:
     )
 
 
-def goal(wanted: Goal, density: pd.DataFrame, position: int = 0) -> Plot:
-    plot = Plot(
-        f"goal-{position + 1}", f"Against the goal of {wanted}", MEDIANS, YEAR, Axis("Fish per km")
-    )
-    plot.add("points", "Estimate", density.columns, *interval(density.to_numpy()))
+def goal(wanted: Goal, annual: Annual, position: int = 0) -> Plot:
+    guide = f"{MEDIANS} The goal is judged by the level, since a single survey is noisy."
+    title = f"Against the goal of {wanted}"
+    plot = Plot(f"goal-{position + 1}", title, guide, YEAR, Axis("Fish per km"))
+    if len(level := level_by_year(judge(annual))):
+        plot.estimates("Level", level["year"], level, "band")
+    surveys = annual.years.rename(columns={"density": "median"})
+    plot.estimates("Survey", surveys["year"], surveys, colour=INK)
     plot.level("Goal", wanted.at_least, colour=GREEN)
     return plot
 

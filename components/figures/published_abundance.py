@@ -5,11 +5,11 @@ import pandas as pd
 from thalweg.components.plotting.plot import YEAR, Axis, Plot
 from thalweg.components.plotting.theme import species_colour
 from thalweg.components.wording.words import capital, sizes
-from thalweg.data.kinds.species import of_species, species_in, species_name
+from thalweg.data.kinds.species import in_a_sentence, of_species, species_in, species_name
 
 
 def annual_estimates(annual: pd.DataFrame, species: str, size_class: str, unit: str) -> Plot:
-    title = f"Annual estimates: {species_name(species).lower()}, {sizes(size_class)}"
+    title = f"Annual estimates: {in_a_sentence(species)}, {sizes(size_class)}"
     guide = "Medians with 95% intervals. A year without a point had no survey."
     plot = Plot("annual-estimates", title, guide, YEAR, Axis(capital(unit)))
     rows = annual.rename(columns={"density": "median"})
@@ -19,7 +19,7 @@ def annual_estimates(annual: pd.DataFrame, species: str, size_class: str, unit: 
 
 def counts(annual: pd.DataFrame, species: str, unit: str) -> Plot:
     guide = "Each year's count, with its 95% Poisson limits. A year without a point had no survey."
-    title = f"Counts by year: {species_name(species).lower()}"
+    title = f"Counts by year: {in_a_sentence(species)}"
     plot = Plot("counts", title, guide, YEAR, Axis(capital(unit)))
     rows = annual.rename(columns={"density": "median"})
     plot.estimates("Count", rows["year"], rows, colour=species_colour(species))

@@ -8,25 +8,17 @@ import pandas as pd
 from thalweg.components.plotting.plot import Axis, Bar, Exhibit, Listing, Plot
 from thalweg.components.plotting.theme import series_colour
 from thalweg.components.wording.words import chance, sizes
-from thalweg.data.kinds.species import species_name
+from thalweg.data.kinds.species import in_a_sentence
 from thalweg.models.core.result import Fit
 from thalweg.models.survey_plan.designs import POWER
-
-MOST_LETTERS = 70
 
 
 def figures(fit: Fit) -> list[Exhibit]:
     return [ranked(fit.table("survey_plan"), fit.settings), over_time(fit.table("over_time"))]
 
 
-def _short(names: str) -> str:
-    if len(names) <= MOST_LETTERS:
-        return names
-    return names[:MOST_LETTERS].rpartition(", ")[0] + " and more"
-
-
 def _where(full: str, one_pass: str) -> str:
-    parts = [_short(full), f"One pass: {_short(one_pass)}" if one_pass else ""]
+    parts = [full, f"One pass: {one_pass}" if one_pass else ""]
     return ". ".join(filter(None, parts))
 
 
@@ -43,9 +35,9 @@ def ranked(designs: pd.DataFrame, settings: Mapping[str, Any]) -> Listing:
     bars = {words.shape[1] - 1: [Bar(0, share) for share in designs["chance"]]}
     guide = (
         "From simulated future surveys. Chances within about two points are as good as equal, and the "
-        "design with fewer days then comes first. The CSV names every site."
+        "design with fewer days then comes first."
     )
-    title = f"Designs, best first: {species_name(settings['species']).lower()}, {sizes(settings['size_class'])}"
+    title = f"Designs, best first: {in_a_sentence(settings['species'])}, {sizes(settings['size_class'])}"
     return Listing("designs", title, guide, words, True, numbers, bars)
 
 

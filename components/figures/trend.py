@@ -1,6 +1,7 @@
 """Figures of the trend."""
 
 import numpy as np
+import pandas as pd
 
 from thalweg.components.figures.diagnostics import density
 from thalweg.components.plotting.plot import YEAR, Axis, Exhibit, Plot
@@ -12,37 +13,27 @@ from thalweg.components.plotting.theme import (
     RED,
     species_colour,
 )
-from thalweg.components.wording.glance import Standing, Tone
 from thalweg.components.wording.words import at_place, capital, sizes
 from thalweg.data.kinds.species import species_name
-from thalweg.models.abundance import index
 from thalweg.models.core.result import Fit
+from thalweg.models.series import sources
+from thalweg.models.series.status import Status, status_of
 from thalweg.models.trend.published import PUBLISHED_TRENDS, is_about_the_bow
-from thalweg.models.trend.status import Status, status_of
 
-_TONES: dict[str, Tone] = {"falling": "bad", "probably falling": "watch"}
-_TONES |= {"steady": "good", "probably rising": "good", "rising": "good"}
+LEVEL_GUIDE = "Each survey, and the true level that they point to, with 95% intervals."
 
 
 def figures(fit: Fit) -> list[Exhibit]:
     """A fit from before there was a status has only the report's line."""
     if not fit.has_table("status"):
         return [report_line(fit), rate_of_change(fit)]
+    if not fit.has("course"):
+        return [status(fit)]
     return [status(fit), projection(fit), report_line(fit), rate_of_change(fit), *hindcasts(fit)]
 
 
-def standing(status: Status) -> Standing:
-    if status.alarm:
-        return Standing(capital(status.alarm), "bad")
-    if status.is_only_far_below:
-        return Standing("Far below past", "watch")
-    if status.shape == "step" and (status.change or 0) < 0 and not status.in_trouble:
-        return Standing("Stepped down", "watch")
-    return Standing(capital(status.verdict), _TONES.get(status.verdict, "plain"))
-
-
 def is_index(fit: Fit) -> bool:
-    return fit.settings["abundance_source"] in index.VALUES
+    return sources.is_index(fit.settings["abundance_source"], fit.settings.get("unit"))
 
 
 def subject(fit: Fit, with_size: bool = True) -> str:
@@ -52,10 +43,10 @@ def subject(fit: Fit, with_size: bool = True) -> str:
     if survey and (origin := survey.settings.get("origin")) in ("wild", "stocked"):
         name = f"{capital(origin)} {name.lower()}"
     if is_index(fit):
-        counted = "catch rates" if settings["abundance_source"] == "catch_rates" else "counts"
+        counted = "counts" if settings["abundance_source"] == "counts" else "catch rates"
         counted = "redds" if "redds" in settings["unit"] else counted
         name = f"{name} {counted}" if settings["species"] else capital(counted)
-    elif with_size and settings["size_class"] != "all":
+    if with_size and settings["size_class"] != "all":
         name += f" {sizes(settings['size_class'])}"
     return name + at_place(settings.get("site"), settings.get("reach") or settings.get("stream"))
 
@@ -66,16 +57,22 @@ def _amount(fit: Fit) -> Axis:
 
 
 def _add_surveys(plot: Plot, fit: Fit) -> None:
-    for used, rows in fit.table("annual").rename(columns={"density": "median"}).groupby("used"):
-        series = "Survey" if used else "Outside the chosen years"
-        plot.estimates(series, rows["year"], rows, colour=INK if used else GREY, light=not used)
+    annual = fit.table("annual").rename(columns={"density": "median"})
+    series = pd.Series("Survey", annual.index)
+    # Where sites take turns, every year is scaled, and so none is marked.
+    if "places" in annual and not (partial := annual["places"] < annual["of_places"]).all():
+        series[partial] = "Scaled up from some sites"
+    series[~annual["used"]] = "Outside the chosen years"
+    for name, rows in annual.groupby(series, sort=False):
+        colour = INK if rows["used"].all() else GREY
+        plot.estimates(str(name), rows["year"], rows, colour=colour, light=name != "Survey")
 
 
 def status(fit: Fit) -> Plot:
-    guide = "Each survey, and the trend that they point to, with 95% intervals."
-    plot = Plot("trend", subject(fit), guide, YEAR, _amount(fit))
+    plot = Plot("trend", subject(fit), LEVEL_GUIDE, YEAR, _amount(fit))
     colour, found = species_colour(fit.settings["species"]), status_of(fit)
-    plot.band("Trend", fit.posterior["year"], fit.draws("course"), colour=colour)
+    if fit.has("course"):
+        plot.band("Level", fit.posterior["year"], fit.draws("course"), colour=colour)
     _add_surveys(plot, fit)
     mark_status(plot, found)
     return plot
@@ -132,15 +129,15 @@ def rate_of_change(fit: Fit, of_present_course: bool = False) -> Plot:
 
 
 def projection(fit: Fit) -> Plot:
-    ahead = fit.table("ahead")
-    start, present = ahead["year"].iloc[0], ahead["median"].iloc[0]
+    ahead, found = fit.table("ahead"), status_of(fit)
+    start, present = found.last_year, found.now or ahead["median"].iloc[0]
     guide = (
-        f"If the present course goes on. The dashed lines are 30% and 50% below {start}: the falls "
-        "that COSEWIC uses."
+        "What a survey would find, with 95% intervals. The dashed lines are 30% and 50% below the "
+        f"level of {start}: the falls that COSEWIC uses."
     )
     plot = Plot("projection", f"The ten years from {start}", guide, YEAR, _amount(fit))
     colour = species_colour(fit.settings["species"])
-    plot.estimates("Forecast", ahead["year"], ahead, "band", colour=colour)
+    plot.estimates("Outlook", ahead["year"], ahead, "band", colour=colour)
     _add_surveys(plot, fit)
     plot.level("30% fall", 0.7 * present, colour=ORANGE, light=True)
     plot.level("50% fall", 0.5 * present, colour=RED, light=True)

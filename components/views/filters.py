@@ -149,6 +149,8 @@ class Filters:
 
     def size_class(self, present: Sequence[str], default: str | None = None) -> str:
         options = {name: words.capital(words.sizes(name)) for name in present}
+        if "young" in options:
+            options |= {"young": "Young of the year", "older": "Older fish"}
         return self.select("size_class", "Size class", options, default)
 
     def years(self, present: Iterable[int]) -> tuple[int, int]:

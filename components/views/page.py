@@ -74,6 +74,8 @@ class Page(Results):
     scenario: Scenario | None = None
     # For a region: a row for each stream, worst first, and a row for each of their surveys.
     streams: tuple[pd.DataFrame, pd.DataFrame] | None = None
+    # For a district: the same of its sites and their visits.
+    sites: tuple[pd.DataFrame, pd.DataFrame] | None = None
     # Why the view stopped early, if it did.
     waiting_for: Request | None = None
     error: InputError | None = None

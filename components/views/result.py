@@ -77,6 +77,16 @@ class Result:
     def is_fitted(self) -> bool:
         return store.stored(self.request.key) is not None
 
+    @property
+    def fitted_so_far(self) -> list[Fit]:
+        """Return those of the fits that this one rests on which are stored already."""
+        return [fit for need in self.request.needs.values() if (fit := store.stored(need.key))]
+
+    @property
+    def next_to_fit(self) -> Request:
+        missing = (need for need in self.request.needs.values() if not store.stored(need.key))
+        return next(missing, self.request)
+
     @cached_property
     def fit(self) -> Fit:
         """Return the stored fit. Without one the view stops here, and the fit is queued."""

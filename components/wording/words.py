@@ -86,6 +86,8 @@ def sizes(size_class: str | None) -> str:
     """`>250` as `over 250 mm`."""
     if not size_class or size_class == "all":
         return "all sizes"
+    if size_class in ("young", "older"):
+        return "of the year" if size_class == "young" else "older than a summer"
     if not any(character.isdigit() for character in size_class):
         return size_class
     for sign, word in ((">=", "from "), ("<=", "up to "), (">", "over "), ("<", "under ")):

@@ -16,6 +16,7 @@ from thalweg.data.simulate import (
     bow,
     canals,
     columbia,
+    district,
     explaining,
     growth,
     lardeau,
@@ -50,6 +51,7 @@ _RIVERS = {
     "Korman 2024, read from its rounded numbers": "Bow River",
     REAL_EXAMPLES["mack-creek"].source.text: "Mack Creek",
     REAL_EXAMPLES["swan-river"].source.text: "Swan River",
+    district.WHAT: "A district, simulated",
     explaining.WHAT: "Six creeks, simulated",
     "canal study": "Bow River, simulated",
     **dict.fromkeys(
@@ -162,6 +164,8 @@ def swan_river_tables() -> Tables:
 class Example:
     name: str
     tables: Callable[[], Tables]
+    # One that is not in the menu opens only from old links.
+    in_menu: bool = True
 
 
 EXAMPLES = {
@@ -170,8 +174,11 @@ EXAMPLES = {
     "swan-river": Example("Example: Swan River bull trout (real, 12 streams)", swan_river_tables),
     "published": Example("Example: published tables only", published_tables),
     "indexing": Example("Example: simulated index and snorkel surveys", indexing_tables),
+    "district": Example("Example: a simulated district", cache(district.example_district)),
     "restoration": Example(
-        "Example: simulated droughts and a restoration", cache(explaining.restored_region)
+        "Example: simulated droughts and a restoration",
+        cache(explaining.restored_region),
+        in_menu=False,
     ),
 }
 

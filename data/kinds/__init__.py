@@ -26,6 +26,7 @@ _IN_WORDS = {
     "banks": "stretches of bank",
     "rivers": "rivers on the map",
     "changes": "changes made",
+    "timed_catches": "catches of timed visits",
 }
 
 

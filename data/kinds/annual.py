@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from thalweg.data.kinds.common import LATITUDE, LONGITUDE, SITE, SPECIES, STREAM, YEAR
+from thalweg.data.kinds.common import EPSG, LATITUDE, LONGITUDE, SITE, SPECIES, STREAM, YEAR
 from thalweg.data.kinds.schema import Column, Kind
 
 STOCK_RECRUIT = Kind(
@@ -101,6 +101,7 @@ COUNTS = Kind(
         LATITUDE,
         LONGITUDE,
         Column("sample", "text", "Tells repeated samples of a site apart", "replicate"),
+        EPSG,
     ),
     key=("stream", "site", "species", "year", "sample"),
 )

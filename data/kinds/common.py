@@ -51,7 +51,7 @@ STREAM = Column(
 LATITUDE = Column(
     "latitude",
     "number",
-    "Degrees north; or give easting, northing and zone (UTM)",
+    "Degrees north; or give easting and northing, or a British grid reference",
     "lat, lat dd, latitude dd, decimal latitude, dec lat, lat dms, latitude dms, "
     "site latitude, site lat, start latitude, start lat, latitude n, lat n",
     sign="any",
@@ -64,6 +64,13 @@ LONGITUDE = Column(
     "long dms, longitude dms, site longitude, site long, site lon, "
     "start longitude, start long, longitude w, long w",
     sign="any",
+)
+EPSG = Column(
+    "epsg",
+    "whole",
+    "The code of the grid of any easting and northing",
+    "epsg code, srid, wkid",
+    dispensable=True,
 )
 DATE = Column(
     "date",

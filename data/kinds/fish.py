@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from thalweg.data.kinds.common import (
     DATE,
+    EPSG,
     FORK_LENGTH,
     GRAMS,
     KM,
@@ -21,6 +22,15 @@ from thalweg.data.kinds.common import (
 from thalweg.data.kinds.schema import Column, Kind
 
 SEASON = Column("season", "text", "Which of a year's surveys", "survey season, sampling season")
+
+NAME = Column("name", "text", "What pages call the site, where `site` is an ID")
+SECONDS = Column(
+    "effort_seconds",
+    "number",
+    "Time fished, in seconds",
+    "time s, seconds, effort s, effort sec, effort secs",
+    dispensable=True,
+)
 
 CAPTURES = Kind(
     "captures",
@@ -136,7 +146,6 @@ SITES = Kind(
             "site length, distance, reach length, km, length fished",
             guesses="section length, station length, transect length, distance fished, "
             "survey length, site reach length, survey site length, ef length, length sampled",
-            required=True,
             sign="positive",
             units=KM,
         ),
@@ -172,9 +181,55 @@ SITES = Kind(
         STREAM,
         LATITUDE,
         LONGITUDE,
+        NAME,
+        Column(
+            "width_m",
+            "number",
+            "Mean wetted width",
+            "fished width, wetted width, mean width, mean wetted width, survey width, ef width",
+            sign="positive",
+            units={"m": 1.0, "ft": 0.3048},
+            dispensable=True,
+        ),
+        Column(
+            "area_m2",
+            "number",
+            "Area fished, beside the length or in its place",
+            "fished area, area fished, site area, survey area, wetted area, sampled area",
+            sign="positive",
+            units={"m2": 1.0, "sq m": 1.0, "ft2": 0.3048**2, "sq ft": 0.3048**2, "ha": 10_000.0},
+            dispensable=True,
+        ),
+        SECONDS,
+        Column(
+            "selective",
+            "flag",
+            "Yes if only some species were recorded",
+            "is species selective",
+            dispensable=True,
+        ),
+        EPSG,
     ),
     aliases="site, effort",
     key=("stream", "year", "site", "season"),
+    one_of=("length_km", "area_m2", "effort_seconds", "effort_hours"),
+)
+
+TIMED_CATCHES = Kind(
+    "timed_catches",
+    "species at a visit that was fished for a time, and not over a length",
+    (
+        YEAR,
+        replace(SITE, required=True),
+        SPECIES,
+        Column("count", "whole", "Fish caught", required=True),
+        SECONDS,
+        NAME,
+        STREAM,
+        LATITUDE,
+        LONGITUDE,
+    ),
+    telltales="timed",
 )
 
 TRUE_ABUNDANCE = Kind(
@@ -236,6 +291,7 @@ ABUNDANCE = Kind(
         SITE,
         LATITUDE,
         LONGITUDE,
+        EPSG,
     ),
     aliases="estimates, annual estimates, density, densities",
     key=("stream", "site", "year", "species", "size_class"),
@@ -336,4 +392,14 @@ AGE_READINGS = Kind(
     aliases="readings, ageing",
 )
 
-ALL = (CAPTURES, SITES, TRUE_ABUNDANCE, ABUNDANCE, CATCH_RATES, HISTORIES, RECAPTURES, AGE_READINGS)
+ALL = (
+    CAPTURES,
+    SITES,
+    TIMED_CATCHES,
+    TRUE_ABUNDANCE,
+    ABUNDANCE,
+    CATCH_RATES,
+    HISTORIES,
+    RECAPTURES,
+    AGE_READINGS,
+)

@@ -180,4 +180,40 @@ CHANGES = Kind(
     telltales="change, intervention",
 )
 
-ALL = (LIFE_HISTORY, OPTIONS, GOALS, CHANGES)
+GRADES = Kind(
+    "grades",
+    "class of an agency's grades",
+    (
+        Column(
+            "grade",
+            "text",
+            "Its name, such as Good or B",
+            "class, category, risk class, rating",
+            True,
+            literal=True,
+        ),
+        Column(
+            "at_least",
+            "number",
+            "The least that earns it",
+            "from, minimum, min, lower limit, threshold",
+            True,
+            bound=">",
+        ),
+        Column(
+            "unit",
+            "text",
+            "Such as per km, per 100 m2, kg per ha or first pass per 300 m",
+            "units",
+            True,
+        ),
+        SPECIES,
+        GOALS.column("over_mm"),
+        STREAM,
+    ),
+    aliases="classes, grading",
+    key=("stream", "species", "grade"),
+    telltales="grade, class",
+)
+
+ALL = (GRADES, LIFE_HISTORY, OPTIONS, GOALS, CHANGES)

@@ -21,6 +21,9 @@ _SPECIES = {
     "WHSC": ("White sucker", "Catostomus commersonii"),
 }
 
+LONGEST_CODE = 5
+_PROPER = {"Atlantic", "Pacific", "Arctic", "European", "American", "Chinook", "Dolly", "Varden"}
+
 
 def _letters(text: str) -> str:
     return re.sub(r"[\W_]", "", text).casefold()
@@ -54,6 +57,16 @@ def split_species(heading: str) -> tuple[str, str] | None:
 
 def species_name(code: str | None) -> str:
     return _SPECIES[code][0] if code in _SPECIES else code or "Fish"
+
+
+def in_a_sentence(code: str | None) -> str:
+    """Return a species' name in lower case, but for a proper name in it. A bare code stays a code."""
+    name = species_name(code)
+    if name.isupper() and len(name) <= LONGEST_CODE:
+        return name
+    return " ".join(
+        word.title() if word.title() in _PROPER else word for word in name.lower().split()
+    )
 
 
 def species_in(frame: pd.DataFrame) -> list[str]:

@@ -56,7 +56,7 @@ def with_only_stream(table: Table, others: Sequence[Table]) -> Table:
     if (
         len(names) != 1
         or _names(table)
-        or table.kind in ("counts", "goals", "life_history", "covariates", "changes")
+        or table.kind in ("counts", "goals", "grades", "life_history", "covariates", "changes")
     ):
         return table
     return replace(table, frame=table.frame.assign(stream=names.pop()))

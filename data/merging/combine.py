@@ -62,6 +62,10 @@ def _one_row_each(tables: Sequence[Table]) -> pd.DataFrame:
     if kind.name == "sites":
         # A file for each pass implies the same site each time, with a higher number of passes.
         frame = frame.assign(passes=frame["passes"].groupby(keys.to_numpy()).transform("max"))
+        times = (
+            frame[["effort_hours", "effort_seconds"]].groupby(keys.to_numpy()).transform("first")
+        )
+        frame = frame.assign(**times)
     given = pd.DataFrame({name: values.where(filled(values)) for name, values in frame.items()})
     same_key = given.groupby(keys.to_numpy())
     clashes = frame[(same_key.transform("nunique") > 1).any(axis=1)]

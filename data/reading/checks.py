@@ -5,6 +5,8 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from thalweg.data.kinds.fish import SITES
+from thalweg.data.kinds.grade_units import USUAL, grade_unit
 from thalweg.data.kinds.schema import Kind
 from thalweg.data.problems import listed
 from thalweg.data.reading.block import Block
@@ -29,8 +31,7 @@ MOST_YEARS_TO_A_FUTURE_SURVEY = 3
 _OF_THE_FUTURE = ("changes", "goals", "options")
 _TOTAL = r"(?i)(.* )?(sub-?)?totals?|sum|all( (streams|sites|reaches))?|combined"
 AREA_IS_NO_LENGTH = (
-    "this is an area, and estimates are per km of river. Add a column length_m: the area over the "
-    "mean wetted width. If all sites are equally long, give --fill length_km=VALUE."
+    "this is an area, and no length. Read it as area_m2, which can stand in for one."
 )
 
 
@@ -163,11 +164,16 @@ def _rivers(block: Block, frame: pd.DataFrame, _: Matches) -> pd.DataFrame:
 
 
 def _sites(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
-    match, typical = matches["length_km"], frame["length_km"].median()
+    sizes = [name for name in SITES.one_of if name in matches]
+    if (unsized := frame[sizes].isna().all(axis=1)).any() and not block.failed:
+        block.report("a value is needed here.", matches[sizes[0]].heading, frame.index[unsized])
     if "year" in matches and (blank := frame["year"].isna()).any() and not block.failed:
         block.report("a value is needed here.", matches["year"].heading, frame.index[blank])
     elif "year" not in matches and (again := frame.duplicated(["stream", "site", "season"])).any():
         block.report("a site stands twice, so the table needs a year.", rows=frame.index[again])
+    if (match := matches.get("length_km")) is None:
+        return frame
+    typical = frame["length_km"].median()
     if says_area(match.heading) and "length" not in match.heading.lower():
         block.report(AREA_IS_NO_LENGTH, match.heading)
     elif match.unit is None and typical > MAX_PLAUSIBLE_SITE_KM:
@@ -175,6 +181,27 @@ def _sites(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
     elif typical > MAX_PLAUSIBLE_SITE_KM:
         advice = f'If these are metres, give --map "{match.heading}=length_km:m".'
         block.warn(f"a typical site of {typical:g} km is very long. {advice}", match.heading)
+    return frame
+
+
+def _grades(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
+    units = frame["unit"].map(grade_unit)
+    if (unknown := units.isna() & (frame["unit"] != "")).any():
+        message = f"a grade is in a unit such as {listed(USUAL, last='or')}."
+        block.report(message, matches["unit"].heading, frame.index[unknown])
+    scales = frame.assign(
+        measure=units.map(lambda unit: unit[:2] if unit else ""), over_mm=frame["over_mm"].fillna(0)
+    )
+    mixed = (
+        scales.groupby(["stream", "species"])[["measure", "over_mm"]]
+        .transform("nunique")
+        .max(axis=1)
+        > 1
+    )
+    if mixed.any() and not block.failed:
+        block.report(
+            "one species' grades must share their unit and their size.", rows=frame.index[mixed]
+        )
     return frame
 
 
@@ -254,6 +281,7 @@ _BY_KIND: dict[str, Callable[[Block, pd.DataFrame, Matches], pd.DataFrame]] = {
     "counts": _counts,
     "flows": _flows,
     "goals": check_goals,
+    "grades": _grades,
     "histories": _histories,
     "life_history": check_life_history,
     "options": check_options,

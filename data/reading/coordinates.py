@@ -1,4 +1,4 @@
-"""Where a site lies: decimal degrees, degrees with minutes and seconds, or UTM with a zone.
+"""Where a site lies: decimal degrees, degrees with minutes and seconds, or a national grid.
 
 No estimate rests on a position, so a bad one is a warning and never costs a row.
 """
@@ -13,7 +13,12 @@ from thalweg.data.problems import quoted
 from thalweg.data.reading.block import Block
 from thalweg.data.reading.choices import plain, words
 from thalweg.data.reading.columns import Match
-from thalweg.data.reading.utm import from_utm
+from thalweg.data.reading.national_grids import (
+    BRITISH_GRID,
+    NEW_ZEALAND,
+    british_metres,
+    degrees_of,
+)
 from thalweg.data.reading.values import without_blanks
 
 COORDINATES = ("latitude", "longitude")
@@ -30,12 +35,14 @@ _DEGREES = re.compile(
     r"[\s°º˚'′’\"″”]*([NSEW]?)"
 )
 _ZONE_OR_DATUM = r"(z(one)?\d\d?[a-z]?|nad\d\d|wgs84)*"
-_UTM_HEADINGS = {
+_GRID_HEADINGS = {
     "easting": r"(utm)?(z(one)?)?(\d\d?[a-z]?)?easting.*|utm(z?\d\d?[a-z]?)?(e|x|east)m?"
     + _ZONE_OR_DATUM,
     "northing": r"(utm)?(z(one)?)?(\d\d?[a-z]?)?northing.*|utm(z?\d\d?[a-z]?)?(n|y|north)m?"
     + _ZONE_OR_DATUM,
     "zone": r"(utm)?zone|utmz",
+    "epsg": r"epsg(code|filledin)?|srid|wkid",
+    "reference": r"(surveyranked|site|os)?(ngr|gridref(erence)?)",
 }
 
 
@@ -55,19 +62,19 @@ def parse_degrees(text: str) -> float | None:
     return sign * (degrees + minutes / 60 + seconds / 3600)
 
 
-def utm_columns(headings: Sequence[str]) -> dict[str, int]:
-    """The positions of `easting`, `northing` and any `zone`. Empty without the first two."""
+def grid_columns(headings: Sequence[str]) -> dict[str, int]:
+    """Return the positions of the columns that place a site in a grid, if they are enough to."""
     found = {
         name: position
         for position, heading in reversed(list(enumerate(headings)))
-        for name, pattern in _UTM_HEADINGS.items()
-        if re.fullmatch(pattern, plain(heading)) and "nztm" not in plain(heading)
+        for name, pattern in _GRID_HEADINGS.items()
+        if re.fullmatch(pattern, plain(heading))
     }
-    return found if {"easting", "northing"} <= set(found) else {}
+    return found if {"easting", "northing"} <= set(found) or "reference" in found else {}
 
 
 def read_coordinates(block: Block, matches: Sequence[Match]) -> dict[str, pd.Series]:
-    """The latitude and longitude of each row. UTM serves for the rows that have no degrees."""
+    """The latitude and longitude of each row. A grid serves for the rows that have no degrees."""
     given = {m.column.name: m for m in matches if m.column and m.column.name in COORDINATES}
     points = pd.DataFrame(np.nan, block.rows.index, list(COORDINATES))
     for name, match in given.items():
@@ -80,8 +87,8 @@ def read_coordinates(block: Block, matches: Sequence[Match]) -> dict[str, pd.Ser
         _warn(block, lone, heading, message)
         points.loc[points.isna().any(axis=1)] = np.nan
         points = _checked(block, points, heading)
-    if columns := utm_columns(["" if match.ignored else match.heading for match in matches]):
-        points = points.fillna(_from_utm(block, columns, points["latitude"].isna()))
+    if columns := grid_columns(["" if match.ignored else match.heading for match in matches]):
+        points = points.fillna(_from_grid(block, columns, points["latitude"].isna()))
     return {name: points[name].round(6) for name in COORDINATES}
 
 
@@ -158,11 +165,23 @@ def _metres(text: str) -> float:
     return float(figures) if re.fullmatch(_FIGURE, figures) else np.nan
 
 
-def _utm_point(easting: str, northing: str, zone: str) -> tuple[float, float] | str:
-    """Latitude and longitude, or else why there are none."""
+def _grid_point(
+    easting: str, northing: str, zone: str, epsg: str, reference: str
+) -> tuple[float, float] | str:
+    """Return a latitude and a longitude, or else why there are none."""
     east_m, north_m = _metres(easting), _metres(northing)
+    if epsg and easting:
+        return (
+            degrees_of(east_m, north_m, epsg)
+            or f"these are no position in the grid {quoted([epsg])}."
+        )
+    if reference:
+        metres = british_metres(reference)
+        return (
+            metres and degrees_of(*metres, BRITISH_GRID)
+        ) or "this is no British grid reference, such as SS 920 350."
     if not zone:
-        return 'UTM needs its zone. Add a column "zone", with a value such as 11N.'
+        return 'an easting needs its grid. Add a column "zone", such as 11N for UTM, or "epsg", such as 27700.'
     named = re.fullmatch(r"(?:ZONE|UTM)?\s*(\d\d?)(?:\.0)?\s*([C-X]?|NORTH|SOUTH)", zone.upper())
     if not named or not 1 <= int(named[1]) <= 60:
         return f"{quoted([zone])} is no UTM zone, which is 1 to 60 with an optional letter."
@@ -175,21 +194,33 @@ def _utm_point(easting: str, northing: str, zone: str) -> tuple[float, float] | 
     band = named[2]
     in_band_s = BAND_S_NORTHINGS_M[0] <= north_m <= BAND_S_NORTHINGS_M[1]
     south = band == "SOUTH" or "C" <= band <= "M" or (band == "S" and not in_band_s)
-    return from_utm(east_m, north_m, int(named[1]), south)
+    return (
+        degrees_of(east_m, north_m, str((32700 if south else 32600) + int(named[1])))
+        or "no position."
+    )
 
 
-def _from_utm(block: Block, columns: dict[str, int], wanted: pd.Series) -> pd.DataFrame:
-    original, heading = block.original or block, block.headings[columns["easting"]]
+def _from_grid(block: Block, columns: dict[str, int], wanted: pd.Series) -> pd.DataFrame:
+    original, heading = (
+        block.original or block,
+        block.headings[columns.get("easting", columns.get("reference", 0))],
+    )
     for name, position in columns.items():
         if block.headings[position] in original.headings:
-            original.uses[original.headings.index(block.headings[position])] = f"UTM {name}"
+            original.uses[original.headings.index(block.headings[position])] = f"grid {name}"
     text = pd.DataFrame({name: without_blanks(block.rows[p]) for name, p in columns.items()})
     if "zone" not in text:
         in_heading = re.search(r"(?i)(?:zone|utm)[\W_]*z?(\d\d?(?:[c-x](?![a-z]))?)", heading)
         text["zone"] = in_heading[1] if in_heading else ""
-    text = text[wanted & ((text["easting"] != "") | (text["northing"] != ""))]
-    cells = list(zip(text["easting"], text["northing"], text["zone"], strict=True))
-    found = {cell: _utm_point(*cell) for cell in set(cells)}
+    if "epsg" not in text:
+        in_heading = re.search(r"(?i)epsg\D*(\d+)", heading)
+        text["epsg"] = (
+            in_heading[1] if in_heading else NEW_ZEALAND if "nztm" in plain(heading) else ""
+        )
+    text = text.reindex(columns=list(_GRID_HEADINGS), fill_value="")
+    text = text[wanted & (text[["easting", "northing", "reference"]] != "").any(axis=1)]
+    cells = list(text.itertuples(index=False))
+    found = {cell: _grid_point(*cell) for cell in set(cells)}
     each = pd.Series([found[cell] for cell in cells], text.index, dtype=object)
     for cause in sorted({why for why in found.values() if isinstance(why, str)}):
         _warn(block, each == cause, heading, f"{cause} {OFF_THE_MAP}")

@@ -27,7 +27,7 @@ _WHEN = {"year", "date", "broodyear", "spawnyear"}
 # Many tables have a year and a count, or "counts" in their name. `annual_counts.py` tells that kind.
 _TOLD_BY_HEADINGS = [kind for kind in KINDS.values() if kind not in (COUNTS, RIVERS)]
 # Nearly any table can have these, so they do not tell which it is.
-_WHERE = {"stream", "latitude", "longitude"}
+_WHERE = {"stream", "latitude", "longitude", "epsg", "name", "width_m", "effort_seconds"}
 _NOTHING = ("", "-")
 _NOTE_MARK = r"(?i)[*†‡¹²³]|\[\w\]|(foot)?notes?\b|sources?\s*:|n\.?b\b"
 

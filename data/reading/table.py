@@ -10,7 +10,7 @@ from thalweg.data.kinds.schema import NUMERIC, Column, Kind
 from thalweg.data.problems import InputError, Problem, listed, plural, quoted
 from thalweg.data.reading.block import Block
 from thalweg.data.reading.cell_units import unit_of_cells
-from thalweg.data.reading.checks import AREA_IS_NO_LENGTH, check_table
+from thalweg.data.reading.checks import check_table
 from thalweg.data.reading.choices import Choices, plain
 from thalweg.data.reading.columns import GUESS, Match, match_headings, matched_names
 from thalweg.data.reading.companions import use_companions
@@ -22,7 +22,6 @@ from thalweg.data.reading.numbers import parse_number, proven_mark
 from thalweg.data.reading.receipt import Receipt, account, column_uses
 from thalweg.data.reading.steering import steer_block, steered_grid
 from thalweg.data.reading.stream_column import OWN_STREAM_VARIABLE, names_no_stream, read_streams
-from thalweg.data.reading.titles import says_area
 from thalweg.data.reading.unused import warn_of_unused
 from thalweg.data.reading.values import ColumnReader, blank_column, without_blanks
 from thalweg.data.tables.tables import LENGTH_TYPE, Source, Table
@@ -172,7 +171,16 @@ def _settle_rivals(block: Block, matches: list[Match]) -> list[Match]:
         for other in others:
             settled[other.position] = Match(other.position, other.heading, ignored=True)
             theirs, ours = cells[other.position], cells[winner.position]
-            if column.name in COORDINATES:
+            if (
+                column.name == "site"
+                and block.kind is KINDS["sites"]
+                and "name" in plain(other.heading)
+            ):
+                settled[other.position] = Match(
+                    other.position, other.heading, KINDS["sites"].column("name")
+                )
+                continue
+            if column.name in (*COORDINATES, "width_m", "area_m2"):
                 continue
             if winner.rank == 0 < other.rank or ((theirs == "") | (theirs == ours)).all():
                 continue
@@ -193,9 +201,8 @@ def _table(block: Block, kind: Kind, matches: list[Match]) -> Table | None:
         return None
     for name in kind.lacking(matched_names(matches)):
         ours = name.split(" or ")
-        if name == "length_km" and (area := next(filter(says_area, block.headings), None)):
-            block.report(AREA_IS_NO_LENGTH, area)
-            continue
+        if ours[0] == "length_km":
+            name, ours = ours[0], ours[:1]
         fill = (
             f" If all rows have the same, give --fill {ours[-1]}=VALUE."
             if ours[-1] in FILLABLE

@@ -86,7 +86,7 @@ def simulate_change(
     return Tables([simulated("counts", pd.concat(parts)), simulated("changes", changes)])
 
 
-def _daily_flows(summers: pd.Series, rng: np.random.Generator) -> Table:
+def daily_flows(summers: pd.Series, rng: np.random.Generator) -> Table:
     """A snowmelt river, whose base flow in each summer is given by year."""
     days = pd.date_range(f"{summers.index[0]}-01-01", f"{summers.index[-1]}-12-31", unit="s")
     place, day = days.year - days.year[0], days.day_of_year.to_numpy()
@@ -119,6 +119,6 @@ def restored_region(seed: int = 3) -> Tables:
     tables = [
         simulated("abundance", pd.concat(parts).assign(species="BKTR", unit="fish per km")),
         simulated("changes", changes),
-        _daily_flows(5 * np.exp(-0.35 * dryness), rng),
+        daily_flows(5 * np.exp(-0.35 * dryness), rng),
     ]
     return Tables(replace(table, source=replace(table.source, text=WHAT)) for table in tables)

@@ -26,7 +26,7 @@ OWN_FACTS = ("entrainment.reach_km", "stock-recruit.residence_days")
 _PLACES = dict.fromkeys(("captures", "sites", "boat_counts"), "site")
 _PLACES |= {"catch_rates": "reach", "age_readings": "fish"}
 # A row of these tables that names a stream says nothing of the others.
-_OF_ONE_STREAM = ("goals", "life_history", "covariates")
+_OF_ONE_STREAM = ("goals", "grades", "life_history", "covariates")
 
 
 @lru_cache(maxsize=64)
@@ -82,7 +82,7 @@ def _rows_of(table: Table, stream: str) -> Table | None:
     own = positions.get("" if stream == UNNAMED else stream, none)
     # A site that is no stream's would pass for one of this stream's that held no fish.
     is_stray = table.kind == "sites" and len(positions) > 1
-    if table.kind not in SURVEYS and not is_stray:
+    if table.kind not in (*SURVEYS, "timed_catches") and not is_stray:
         own = np.union1d(own, positions.get("", none))
     if len(own) == len(table.frame):
         return table
@@ -112,7 +112,7 @@ def of_stream(tables: Tables, stream: str) -> Tables:
         k.removesuffix(ending): text for k, text in tables.settings.items() if k.endswith(ending)
     }
     own = _with(tables, [part for t in _placed(tables) if (part := _rows_of(t, stream))], settings)
-    own.stream = stream
+    own.stream, own.region = stream, tables
     return own
 
 

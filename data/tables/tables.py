@@ -150,6 +150,13 @@ class Tables(Mapping[str, pd.DataFrame]):
         self.imperial = False
         # The one stream that they are of, where they were taken from among several.
         self.stream = ""
+        # In that case, the tables of all the streams.
+        self.region: Tables | None = None
+
+    @property
+    def whole(self) -> "Tables":
+        """Return the tables of every stream, even if these are those of one."""
+        return self.region or self
 
     def __getitem__(self, kind: str) -> pd.DataFrame:
         table = self._tables[kind]

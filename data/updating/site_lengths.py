@@ -50,7 +50,7 @@ def unmeasured(captures: Table, sites: Table | None) -> pd.DataFrame:
     without a season holds for the whole year.
     """
     visits = captures.frame[VISIT].drop_duplicates()
-    known = sites.frame if sites else visits.iloc[:0]
+    known = sites.frame.dropna(subset="length_km") if sites else visits.iloc[:0]
     several = len({*visits["stream"], *known["stream"]} - {""}) > 1
     # Fish without a site belong to their year's only one, or else to none.
     named = visits["site"] != ""
@@ -87,7 +87,7 @@ def last_known_km(sites: Table | None) -> dict[str, float]:
     """By the name that `unmeasured` gives a site, in lower case."""
     if sites is None:
         return {}
-    rows = sites.frame.sort_values("year", kind="stable")
+    rows = sites.frame.dropna(subset="length_km").sort_values("year", kind="stable")
     known = dict(zip(_labels(rows).str.casefold(), rows["length_km"], strict=True))
     if len(set(rows["stream"]) - {""}) < 2:
         known |= dict(zip(rows["site"].str.casefold(), rows["length_km"], strict=True))
@@ -123,4 +123,12 @@ def with_lengths(captures: Table, sites: Table | None, km: Mapping[str, float]) 
         KINDS["sites"], visits.drop(columns="name").sort_values(["stream", "year", "site"])
     )
     typed = Table("sites", frame, Source("user", "site lengths, typed in"), "sites (typed in)")
-    return joined([sites, typed], pd.concat([sites.frame, frame])) if sites else typed
+    if sites is None:
+        return typed
+    # A site that has only its area or its time keeps its row, and gains the length.
+    lengths = frame["length_km"].groupby(places(frame).to_numpy()).first()
+    known = sites.frame.assign(
+        length_km=sites.frame["length_km"].fillna(places(sites.frame).map(lengths))
+    )
+    filled = sites.frame[sites.frame["length_km"].isna()]
+    return joined([sites, typed], pd.concat([known, frame[~places(frame).isin(places(filled))]]))

@@ -26,7 +26,7 @@ CORRECT, CORRECT_PASSES, CORRECT_SPECIES = "correct", "correct passes", "correct
 # The file has everything for its years, so it takes the place of their fish and their sites.
 WHOLE_YEARS = "whole years"
 # In these tables a blank species or canal means "any", so such a row differs from one that names it.
-BLANK_MEANS_ANY = ("life_history", "goals", "expansion", "covariates")
+BLANK_MEANS_ANY = ("life_history", "goals", "grades", "expansion", "covariates")
 # A corrected estimate does not inherit these from the one that it replaces.
 _NOT_INHERITED = ("lower", "upper", "sd", "cv", "recruits_sd", "log_sd", "high", "unit")
 # Fish that were caught more days apart than this are of different surveys.

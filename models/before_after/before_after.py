@@ -9,15 +9,12 @@ import pandas as pd
 from thalweg.data.problems import InputError, listed, plural
 from thalweg.data.tables.stream_names import folded
 from thalweg.data.tables.tables import Table
-from thalweg.models.abundance import index
-from thalweg.models.before_after.small_counts import with_fair_logs
 from thalweg.models.core.analysis import Analysis, Given, Inputs, Method, pick
 from thalweg.models.core.cautions import Caution
 from thalweg.models.core.settings import setting
-from thalweg.models.trend.by_place import as_one_place, by_site
-from thalweg.models.trend.scope import resolve_scope
-from thalweg.models.trend.streams import StreamsSettings, doubtful_surveys
-from thalweg.models.trend.trend import INDEX
+from thalweg.models.series.by_place import as_one_place, by_site, with_normal_errors
+from thalweg.models.series.scope import RegionSettings, doubtful_surveys, resolve_scope
+from thalweg.models.series.sources import INDEX, is_index
 
 MORE, FEWER, CANNOT_TELL = "more", "fewer", "cannot tell"
 LEAST_YEARS = 3
@@ -29,14 +26,14 @@ NO_CONTROL = (
 )
 
 
-class BeforeAfterSettings(StreamsSettings):
+class BeforeAfterSettings(RegionSettings):
     change: str | None = setting(None, "Change", "One that the changes table names", "filter")
 
 
 @dataclass(frozen=True)
 class Study:
     change: str
-    # By place and year: log, variance and `since`, the place's year of change. A control's is NaN.
+    # By place and year: log_mean, log_sd and `since`, the place's year of change. A control's is NaN.
     rows: pd.DataFrame
     # In words.
     treated: list[str]
@@ -202,8 +199,7 @@ def prepare(inputs: Inputs, settings: BeforeAfterSettings) -> Study:
     sites, of_others = _without_other_changes(sites, table.frame[~own])
     sites, left_out = _usable(sites)
     sites = _with_controls_beside(sites)
-    if settings.abundance_source == "counts":
-        sites = with_fair_logs(sites)
+    sites = with_normal_errors(sites, apart=sites["year"] >= sites["since"])
     treated = sites["since"].notna()
     if (years := sites.loc[treated, "year"].nunique()) < LEAST_YEARS:
         raise InputError(
@@ -216,7 +212,7 @@ def prepare(inputs: Inputs, settings: BeforeAfterSettings) -> Study:
         warnings.append(Caution(words, "weighty"))
     warnings += [*of_others, *left_out]
     warnings += doubtful_surveys(inputs) if every["stream"].nunique() > 1 else []
-    warnings += [INDEX] if settings.abundance_source in index.VALUES else []
+    warnings += [INDEX] if is_index(settings.abundance_source, settings.unit) else []
     return Study(
         str(settings.change),
         _as_places(sites).reset_index(drop=True),
@@ -229,7 +225,7 @@ def prepare(inputs: Inputs, settings: BeforeAfterSettings) -> Study:
 BEFORE_AFTER = Analysis(
     name="before-after",
     title="Before and after",
-    version=1,
+    version=2,
     settings=BeforeAfterSettings,
     tables="those of the trend, with changes",
     resolve=resolve,
@@ -245,7 +241,7 @@ BEFORE_AFTER = Analysis(
     headline=("effect_ratio",),
     method=Method(
         "Log abundance at the treated places was compared before and after the change, less the same at "
-        "the controls. Each place had a level of its own and could wander by itself, and all shared good "
+        "the controls. Each place had a level of its own and a random walk of its own, and all shared good "
         "and poor years. Repeated samples of one site in one year counted as one year.",
         r"""
 For place $i$, which the change touched from year $\tau_i$ on:
@@ -253,8 +249,8 @@ For place $i$, which the change touched from year $\tau_i$ on:
 $$\log \hat D_{i,y} = a_i + b_y + \delta\,[y \ge \tau_i] + \epsilon_{i,y} + \text{error}_{i,y}$$
 
 The ratio is $e^\delta$. A place's own departures $\epsilon$ have an SD $\sigma$ from year to year, which
-may differ at the treated places. They are a mixture of chance years, runs of years up to a random walk,
-and a steady drift. The treated places may also wander together, as the sites of one reach do.
+may differ at the treated places. They are a random walk, a yearly departure
+and a steady drift. The treated places may also swing together, as the sites of one reach do.
 Every such mixture is weighed by how well it fits. With no control, $b_y$ is left out.
 """,
         (

@@ -7,12 +7,12 @@ from scipy.special import ndtri
 
 from thalweg.data.problems import listed
 from thalweg.models.before_after.before_after import CANNOT_TELL, FEWER, MORE, Study
-from thalweg.models.before_after.wandering import effect_of
+from thalweg.models.before_after.effect import effect_of
 from thalweg.models.core.analysis import Summary
 from thalweg.models.core.arrays import MOST_LOG, Floats, interval, labelled
 from thalweg.models.core.cautions import Caution
 from thalweg.models.core.draws import Draws
-from thalweg.models.trend.by_place import as_one_place
+from thalweg.models.series.by_place import as_one_place
 
 POWER, LEAST_YEARS_TO_CHECK = 0.8, 3
 DRIFTING = (
@@ -39,8 +39,8 @@ def _groups(study: Study) -> pd.DataFrame:
     treated_before = rows.loc[rows["since"].notna() & (rows["year"] < study.year), "year"]
     for treated, places in rows.groupby(rows["since"].notna()):
         years = as_one_place(places)
-        before = years.loc[years["year"].isin(treated_before), "log"]
-        share = np.exp(years["log"] - (before if len(before) else years["log"]).mean())
+        before = years.loc[years["year"].isin(treated_before), "log_mean"]
+        share = np.exp(years["log_mean"] - (before if len(before) else years["log_mean"]).mean())
         parts.append(years[["year"]].assign(treated=treated, share=share))
     return pd.concat(parts)
 

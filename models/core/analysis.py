@@ -30,6 +30,9 @@ class Given(Protocol):
     def need_another(self, name: str, analysis: str, **settings: object) -> Any:
         """Ask for a second fit of one analysis, which goes by `name` among the inputs."""
 
+    def need_for_the_region(self, analysis: str, **settings: object) -> Any:
+        """Ask for a fit of all the streams together, though this analysis may be of one."""
+
     def can(self, analysis: str, **settings: object) -> bool:
         """Whether that fit could be made, as far as is known before any is."""
 

@@ -104,6 +104,16 @@ class Estimate(NamedTuple):
         return cls(*map(float, interval(draws)))
 
 
+def _stored_table(content: bytes) -> pd.DataFrame:
+    """Read a table. JSON has no type for a column of blanks, which is taken for one of numbers."""
+    frame = pd.DataFrame(json.loads(content))
+    return (
+        frame.astype(dict.fromkeys(frame.columns[frame.isna().all()], float))
+        if len(frame)
+        else frame
+    )
+
+
 class Fit:
     """A finished fit. Its `estimates`, `posterior`, `settings`, `converged` and `warnings` are public."""
 
@@ -233,7 +243,5 @@ class Fit:
     def table(self, name: str) -> pd.DataFrame:
         """One of the tables that the model stored for its figures."""
         if name not in self._tables:
-            self._tables[name] = self._parsed(
-                f"tables/{name}.json", lambda content: pd.DataFrame(json.loads(content))
-            )
+            self._tables[name] = self._parsed(f"tables/{name}.json", _stored_table)
         return self._tables[name].copy(deep=False)

@@ -8,21 +8,21 @@ import pandas as pd
 from thalweg.data.problems import InputError, MissingTablesError, listed
 from thalweg.data.tables.streams import only_stream
 from thalweg.data.tables.tables import Tables
-from thalweg.models.abundance.annual import Annual
 from thalweg.models.core.analysis import Analysis, Given, Inputs, Method, pick
 from thalweg.models.core.arrays import Floats
 from thalweg.models.core.left_out import years_left_out
 from thalweg.models.core.settings import Names, setting
 from thalweg.models.drivers import candidates
 from thalweg.models.drivers.candidates import Candidate
-from thalweg.models.trend.scope import resolve_scope, whole_series
-from thalweg.models.trend.streams import StreamsSettings
+from thalweg.models.series.annual import Annual
+from thalweg.models.series.normal_errors import LogSeries, log_series
+from thalweg.models.series.scope import RegionSettings, resolve_scope, whole_series
 
 LEAST_YEARS = 6
 LINK, CANNOT_TELL = "link", "cannot tell"
 
 
-class DriversSettings(StreamsSettings):
+class DriversSettings(RegionSettings):
     covariates: Names = setting((), "Covariates to try", "By default all. Fewer give more power")
     most_lag: int = setting(2, "Longest lag", "In years, before the survey's", ge=0, le=8)
     station: str | None = setting(None, "Gauge", "Of the daily flows; by default the largest")
@@ -49,6 +49,7 @@ class Trial:
 @dataclass(frozen=True)
 class Trials:
     annual: Annual
+    series: LogSeries
     unit: str
     trials: list[Trial]
     warnings: list[str]
@@ -125,13 +126,15 @@ def prepare(inputs: Inputs, settings: DriversSettings) -> Trials:
             "No covariate varies over six or more of the years that were surveyed. "
             "From daily readings, a season counts if under a tenth of it is missing."
         )
-    return Trials(annual, unit, trials, [*warnings, *annual.warnings])
+    return Trials(
+        annual, log_series(annual, with_outliers=False), unit, trials, [*warnings, *annual.warnings]
+    )
 
 
 DRIVERS = Analysis(
     name="drivers",
     title="Drivers",
-    version=1,
+    version=2,
     settings=DriversSettings,
     tables="those of the trend, with covariates, daily flows or river readings",
     resolve=resolve,
@@ -149,7 +152,7 @@ DRIVERS = Analysis(
     headline=("effect", "slope"),
     method=Method(
         "Each covariate was added in turn to a line through log abundance, in the survey's own year and "
-        "in earlier ones. The line and the runs of good and poor years stayed in, so that two things "
+        "in earlier ones. The line and a random walk stayed in, so that two things "
         "which merely drift were not linked. A link had to stand out among all that was tried, and to "
         "hold with any one year left out, and beside any one step in the fish.",
         r"""
@@ -159,7 +162,7 @@ $$\log D_y = \lambda_0 + \lambda\,(y - \bar y) + \beta\,x_{y-k} + \epsilon_y$$
 
 $$\log \hat D_y \sim \text{Normal}(\log D_y, s_y)$$
 
-$\epsilon_y$ and $\epsilon_{y+j}$ have the correlation $\rho^j$, with $\rho$ uniform from 0 to 1. The prior
+$\epsilon$ is a random walk and a yearly departure, as in the status of Trend. The prior
 of $\beta$ is $\text{Normal}(0, 1)$. Among $m$ trials, a link needs a chance under $0.025 / m$ that
 $\beta$ has the other sign.
 """,

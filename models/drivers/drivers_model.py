@@ -1,23 +1,25 @@
 """Tries each covariate at each lag, and judges them together. It needs no sampler."""
 
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import product
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 from scipy.special import stdtrit
 
-from thalweg.models.abundance.annual import Annual
 from thalweg.models.core.analysis import Summary
 from thalweg.models.core.arrays import MOST_LOG, Floats, interval, interval_frame, labelled
 from thalweg.models.core.cautions import Caution
 from thalweg.models.core.draws import Draws
 from thalweg.models.drivers.drivers import CANNOT_TELL, LEAST_YEARS, LINK, Trial, Trials
-from thalweg.models.trend.regression import Posterior, regress
+from thalweg.models.series.annual import Annual
+from thalweg.models.series.change_points import LEVEL as LEVEL_PRIOR
+from thalweg.models.series.kernel import Posterior, contrasts_of, regress
+from thalweg.models.series.line import USUAL_PRIORS, line_terms
+from thalweg.models.series.normal_errors import LogSeries
+from thalweg.models.series.variation import patterns_of, variation_of
 
-# These reach nearly 1, so that fish which wander for decades are not linked to all else that does.
-AUTOCORRELATIONS = (np.arange(16) + 0.5) / 16
 EFFECT_PRIOR_SD, ANY_VALUE_SD = 1.0, 30.0
 LEVEL, SLOPE, EFFECT = 0, 1, 2
 # The chance of any false link among all the trials.
@@ -31,26 +33,34 @@ RECENT_YEARS = 3
 
 
 def fit_years(
-    annual: Annual, covariates: Floats, which: np.ndarray, ahead: Sequence[float] = ()
+    series: LogSeries, covariates: Floats, which: np.ndarray, ahead: Sequence[float] = ()
 ) -> Posterior:
-    """The regression on `which` of the surveys. `covariates` has a column for each.
+    """Fit the regression to `which` of the surveys. `covariates` has a column for each.
 
     `ahead` may give a further year and its covariates. That year gets the last survey's value and a
     coefficient of its own, which comes last and is how far that value is above the forecast.
     """
-    years, logs = (annual.years[name].to_numpy(float)[which] for name in ("year", "log_mean"))
-    errors, terms = annual.covariance[np.ix_(which, which)], covariates[which]
-    prior_sd = np.full(terms.shape[1], EFFECT_PRIOR_SD)
+    own, terms = series.only(which), covariates[which]
+    years, logs, errors = own.years, own.logs, own.errors
+    grid = variation_of(years, logs, errors, series.scale)
+    prior_sd = np.r_[LEVEL_PRIOR.sd, USUAL_PRIORS[0], np.full(terms.shape[1], EFFECT_PRIOR_SD)]
     if len(ahead):
         years, logs, errors = np.r_[years, ahead[0]], np.r_[logs, logs[-1]], np.pad(errors, (0, 1))
         terms = np.c_[np.vstack([terms, ahead[1:]]), years == ahead[0]]
         prior_sd = np.r_[prior_sd, ANY_VALUE_SD]
-    return regress(years, logs[None], errors, terms, prior_sd, AUTOCORRELATIONS)
+    prior_mean = np.r_[logs.mean(), np.zeros(len(prior_sd) - 1)]
+    contrasts, terms = (
+        contrasts_of(patterns_of(years), grid.sigmas, errors),
+        np.c_[line_terms(years), terms],
+    )
+    return regress(
+        contrasts, grid.log_prior[..., None], logs[None], terms[None], prior_sd, prior_mean
+    )
 
 
-def _forecast(annual: Annual, which: np.ndarray, coefficients: Floats) -> Floats:
-    """Draws of the log abundance in the year that `fit_years` was given as `ahead`."""
-    return np.asarray(annual.years["log_mean"].to_numpy()[which][-1] - coefficients[:, -1])
+def _forecast(series: LogSeries, which: np.ndarray, coefficients: Floats) -> Floats:
+    """Draw the log abundance in the year that `fit_years` was given as `ahead`."""
+    return np.asarray(series.logs[which][-1] - coefficients[:, -1])
 
 
 def _doubt(posterior: Posterior) -> float:
@@ -59,20 +69,20 @@ def _doubt(posterior: Posterior) -> float:
     return 2 * min(negative, 1 - negative)
 
 
-def _holds_without_any_year(annual: Annual, trial: Trial) -> bool:
+def _holds_without_any_year(series: LogSeries, trial: Trial) -> bool:
     surveys = np.arange(len(trial.known))
     return all(
-        _doubt(fit_years(annual, trial.standardised[:, None], trial.known & (surveys != left_out)))
+        _doubt(fit_years(series, trial.standardised[:, None], trial.known & (surveys != left_out)))
         < FALSE_LINKS
         for left_out in surveys[trial.known]
     )
 
 
-def _holds_beside_any_step(annual: Annual, trial: Trial) -> bool:
+def _holds_beside_any_step(series: LogSeries, trial: Trial) -> bool:
     """Fish and a covariate that each changed once, at about the same time, are one coincidence."""
-    years = annual.years["year"].to_numpy(float)
+    years = series.years
     return all(
-        _doubt(fit_years(annual, np.c_[trial.standardised, years >= first], trial.known))
+        _doubt(fit_years(series, np.c_[trial.standardised, years >= first], trial.known))
         < FALSE_LINKS
         for first in years[trial.known][2:-1]
     )
@@ -81,15 +91,15 @@ def _holds_beside_any_step(annual: Annual, trial: Trial) -> bool:
 def _is_link(data: Trials, trial: Trial, strongest: Trial, doubt: float) -> bool:
     """`strongest` is the same covariate's best lag. Another lag must add something to that one."""
     most_doubt = FALSE_LINKS / len(data.trials)
-    if doubt >= most_doubt or not _holds_without_any_year(data.annual, trial):
+    if doubt >= most_doubt or not _holds_without_any_year(data.series, trial):
         return False
-    if not _holds_beside_any_step(data.annual, trial):
+    if not _holds_beside_any_step(data.series, trial):
         return False
     if trial is strongest:
         return True
     both, known = np.c_[trial.standardised, strongest.standardised], trial.known & strongest.known
     return bool(
-        known.sum() >= LEAST_YEARS and _doubt(fit_years(data.annual, both, known)) < most_doubt
+        known.sum() >= LEAST_YEARS and _doubt(fit_years(data.series, both, known)) < most_doubt
     )
 
 
@@ -103,14 +113,16 @@ def more_years(effect_sd: float, years: int, trials: int) -> int:
     return int(more[needed * error <= np.log1p(WORTH_FINDING)].min(initial=MOST_MORE_YEARS))
 
 
-def hindcasts(annual: Annual, trial: Trial, rng: np.random.Generator) -> pd.DataFrame:
+def hindcasts(
+    annual: Annual, series: LogSeries, trial: Trial, rng: np.random.Generator
+) -> pd.DataFrame:
     """Each recent survey as forecast from those before it, beside the survey before."""
     years, rows, surveys = annual.years, [], np.arange(len(trial.known))
     for later in surveys[trial.known][LEAST_YEARS:][-MOST_HINDCASTS:]:
         before, survey = trial.known & (surveys < later), years.iloc[later]
         ahead = [survey["year"], trial.standardised[later]]
-        past = fit_years(annual, trial.standardised[:, None], before, ahead)
-        true = _forecast(annual, before, past.draw(HINDCAST_DRAWS, rng))
+        past = fit_years(series, trial.standardised[:, None], before, ahead)
+        true = _forecast(series, before, past.draw(HINDCAST_DRAWS, rng)[1])
         found = rng.normal(true, survey["log_sd"]).clip(max=MOST_LOG)
         logs = survey["log_mean"], years["log_mean"].iloc[later - 1], *interval(found)
         rows.append((survey["year"], *np.exp(logs)))
@@ -183,14 +195,19 @@ def _line(years: Floats, coefficients: Floats, fitted_to: Floats) -> Floats:
     )
 
 
-def _alike(links: Sequence[Trial]) -> list[str]:
-    return [
-        f"“{one.candidate.name}” and “{other.candidate.name}” move together, so these years cannot "
-        "say which of them matters."
-        for one, other in combinations(links, 2)
-        if one.candidate is not other.candidate
-        if abs(pd.Series(one.standardised).corr(pd.Series(other.standardised))) >= ALIKE
-    ]
+def _stand_ins(links: Sequence[Trial], trials: Sequence[Trial]) -> list[str]:
+    """Warn of each link whose covariate moves with another that was tried, linked or not."""
+    warnings: dict[frozenset[str], str] = {}
+    for link, other in product(links, trials):
+        names = (link.candidate.name, other.candidate.name)
+        together = abs(pd.Series(link.standardised).corr(pd.Series(other.standardised)))
+        if link.candidate is not other.candidate and together >= ALIKE:
+            words = f"“{names[0]}” may stand in for “{names[1]}”, since the two move together."
+            warnings.setdefault(
+                frozenset(names),
+                Caution(f"{words} These years cannot say which of them matters.", "weighty"),
+            )
+    return list(warnings.values())
 
 
 def _by_trial(data: Trials, each: Sequence[Floats], like: xr.Dataset) -> xr.DataArray:
@@ -204,11 +221,13 @@ def _by_trial(data: Trials, each: Sequence[Floats], like: xr.Dataset) -> xr.Data
 
 def estimate(data: Trials, draws: Draws) -> Summary:
     annual, trials, rng, like = data.annual, data.trials, draws.rng, draws.empty()
-    years = annual.years["year"].to_numpy(float)
+    series, years = data.series, data.series.years
     every, next_year = np.ones(len(years), bool), years[-1] + 1
-    alone = fit_years(annual, np.zeros((len(years), 0)), every, [next_year]).draw(draws.count, rng)
-    fits = [fit_years(annual, t.standardised[:, None], t.known, [next_year, 0]) for t in trials]
-    doubts, drawn = list(map(_doubt, fits)), [fit.draw(draws.count, rng) for fit in fits]
+    alone = fit_years(series, np.zeros((len(years), 0)), every, [next_year]).draw(draws.count, rng)[
+        1
+    ]
+    fits = [fit_years(series, t.standardised[:, None], t.known, [next_year, 0]) for t in trials]
+    doubts, drawn = list(map(_doubt, fits)), [fit.draw(draws.count, rng)[1] for fit in fits]
 
     rows, lines, past, links, strongest = [], [], [], [], dict[str, Trial]()
     near_misses: list[str] = []
@@ -224,7 +243,7 @@ def estimate(data: Trials, draws: Draws) -> Summary:
         row |= {"verdict": CANNOT_TELL, "forecasts": 0, "forecasts_better": False}
         if _is_link(data, trial, best, doubts[place]):
             links.append(trial)
-            past.append(hindcasts(annual, trial, rng).assign(**named))
+            past.append(hindcasts(annual, series, trial, rng).assign(**named))
             row |= {"verdict": LINK} | _record_of(past[-1])
         elif trial is best and doubts[place] < FALSE_LINKS / len(trials):
             words = f"“{trial.candidate.name}” stands out, but only through one year or one step."
@@ -240,13 +259,13 @@ def estimate(data: Trials, draws: Draws) -> Summary:
             )
         )
 
-    forecasts = [_forecast(annual, t.known, each) for t, each in zip(trials, drawn, strict=True)]
+    forecasts = [_forecast(series, t.known, each) for t, each in zip(trials, drawn, strict=True)]
     posterior = xr.Dataset(
         {
             "effect": _by_trial(data, [each[:, EFFECT] for each in drawn], like),
             "slope": labelled(alone[:, SLOPE], like),
             "slope_with": _by_trial(data, [each[:, SLOPE] for each in drawn], like),
-            "forecast": labelled(np.exp(_forecast(annual, every, alone).clip(max=MOST_LOG)), like),
+            "forecast": labelled(np.exp(_forecast(series, every, alone).clip(max=MOST_LOG)), like),
             "forecast_with": _by_trial(
                 data, list(np.exp(np.clip(forecasts, None, MOST_LOG))), like
             ),
@@ -260,5 +279,5 @@ def estimate(data: Trials, draws: Draws) -> Summary:
         "hindcasts": pd.concat(past) if past else pd.DataFrame(columns=["covariate", "lag"]),
     }
     return Summary(
-        posterior, {}, tables, [*near_misses, *dict.fromkeys(_alike(links)), *data.warnings]
+        posterior, {}, tables, [*near_misses, *_stand_ins(links, trials), *data.warnings]
     )

@@ -7,18 +7,8 @@ import numpy as np
 import pandas as pd
 
 from thalweg.data.examples.example import BOW_KM, PUBLISHED
-from thalweg.data.kinds.species import of_species, species_name
+from thalweg.data.kinds.species import in_a_sentence, of_species
 from thalweg.data.problems import InputError, listed, years_in_words
-from thalweg.models.abundance.annual import (
-    PER_KM,
-    UNSTATED,
-    UsesAbundance,
-    annual_density,
-    estimates_table,
-    resolve_abundance,
-    table_size_classes,
-    unit_of,
-)
 from thalweg.models.core.analysis import Analysis, Given, Inputs, Method, pick, pick_species
 from thalweg.models.core.arrays import Floats
 from thalweg.models.core.cautions import Caution
@@ -33,6 +23,16 @@ from thalweg.models.entrainment.same_sizes import (
     length_limits,
     salvage_of_class,
     widest_class,
+)
+from thalweg.models.series.annual import (
+    PER_KM,
+    UNSTATED,
+    UsesAbundance,
+    annual_density,
+    estimates_table,
+    resolve_abundance,
+    table_size_classes,
+    unit_of,
 )
 
 MIN_YEARS, MIN_YEARS_WITH_COVARIATE = 3, 5
@@ -242,7 +242,7 @@ def prepare(inputs: Inputs, settings: EntrainmentSettings) -> Losses:
             if plain
             else "five years with salvage, abundance and covariates"
         )
-        has = f"{species_name(settings.species).lower()} at {canal} has {len(years)}"
+        has = f"{in_a_sentence(settings.species)} at {canal} has {len(years)}"
         message = " ".join([f"entrainment needs at least {needs}, and {has}.", *gaps])
         raise inputs.tables.table("salvage").error(message, "year", years.index)
     years["entrained"] = years["salvage"] * expansion.ratio

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from thalweg.data.kinds.species import of_species, species_name
+from thalweg.data.kinds.species import in_a_sentence, of_species
 from thalweg.data.tables.tables import Tables
 from thalweg.models.core.arrays import Floats
 
@@ -26,7 +26,7 @@ def expansion_for(tables: Tables, species: str | None, canal: str) -> Expansion:
     table = tables.table("expansion")
     rows = of_species(table.frame, species)
     if rows.empty:
-        raise table.error(f"there is no row for {species_name(species).lower()}.", "species")
+        raise table.error(f"there is no row for {in_a_sentence(species)}.", "species")
     own = rows[rows["canal"].str.casefold() == canal.casefold()]
     row = pd.concat([own, rows[rows["canal"] == ""], rows]).iloc[0]
     # The published table names no canal, but its report does.

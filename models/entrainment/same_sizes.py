@@ -8,10 +8,10 @@ import pandas as pd
 from thalweg.data.kinds.species import of_species
 from thalweg.data.problems import years_in_words
 from thalweg.data.tables.tables import Tables
-from thalweg.models.abundance.annual import estimates_table
 from thalweg.models.core.result import Fit
 from thalweg.models.entrainment.length_frequencies import corrected_counts
 from thalweg.models.entrainment.salvage import salvage_by_year
+from thalweg.models.series.annual import estimates_table
 
 EVERY_SIZE = "all"
 

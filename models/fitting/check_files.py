@@ -4,8 +4,9 @@ import pandas as pd
 
 from thalweg.models.core.result import Fit
 from thalweg.models.fitting.request import Request
+from thalweg.models.network import each_visit
+from thalweg.models.series import status
 from thalweg.models.survey import textbook
-from thalweg.models.trend import status
 
 # By analysis: the table that it writes as a file, and that table's public columns.
 _OWN_FILES = {
@@ -22,6 +23,14 @@ def extra_files(request: Request, fit: Fit) -> dict[str, pd.DataFrame]:
     """Return the further tables that this fit has, keyed by the name of the file for each."""
     if fit.has_table("decision"):
         return {"decision_table.csv": fit.table("decision"), "ranking.csv": fit.table("ranking")}
+    if request.name == "network":
+        places = pd.concat([fit.table("status").assign(site=""), fit.table("sites")])
+        columns = ["stream", "site", *status.PUBLIC[1:], "name", "grade"]
+        whole = dict.fromkeys(("passes", "first_pass", "caught", "carle_strub"), "Int64")
+        return {
+            "status.csv": places[columns],
+            "visits.csv": fit.table("visits")[each_visit.PUBLIC].astype(whole),
+        }
     if fit.has_table("status"):
         return {"status.csv": fit.table("status")[status.PUBLIC]}
     if request.name in _OWN_FILES:

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -145,6 +145,9 @@ class _Given:
         self.needs[name] = request = self._request(analysis, settings)
         return request.settings
 
+    def need_for_the_region(self, analysis: str, **settings: object) -> Any:
+        return replace(self, tables=self.tables.whole).need(analysis, **settings)
+
     def can(self, analysis: str, **settings: object) -> bool:
         try:
             return _prepares(self._request(analysis, settings))
@@ -175,7 +178,9 @@ def make_request(
 ) -> Request:
     """Fill in a request. `values` are its settings, with `other.setting` for the fits it rests on."""
     rest = repr((tables.settings, tables.stream, dict(values), chosen_engine()))
-    return _resolved(_Asked(name, seed, (tuple(tables.all()), rest), tables, values))
+    return _resolved(
+        _Asked(name, seed, ((*tables.all(), *tables.whole.all()), rest), tables, values)
+    )
 
 
 # A page asks for the same requests at every move of a slider.

@@ -170,7 +170,7 @@ def _record(
             for text, kind in other.record.doubts.items()
             if kind not in ("reading", "unused")
         }
-        if analysis.is_regional and streams_in(request.tables):
+        if analysis.is_regional and streams_in(request.tables) and other.settings["stream"]:
             doubts = {f"{other.settings['stream']}: {text}": "data" for text in doubts}
         warnings |= doubts
     warnings |= dict.fromkeys(request.passed_over, "unused")

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from thalweg.data.kinds.species import species_name
+from thalweg.data.kinds.species import in_a_sentence
 from thalweg.data.problems import InputError
 from thalweg.models.core.analysis import Analysis, Inputs, Method
 from thalweg.models.core.arrays import Floats
@@ -66,7 +66,7 @@ def prepare(inputs: Inputs, settings: GrowthSettings) -> AgedFish:
     days, fish = survey_days(fish), fish[["year", "age", "length_mm", "count"]]
     if fish.empty:
         raise InputError(
-            f"No {species_name(settings.species).lower()} has an age, so there is "
+            f"No {in_a_sentence(settings.species)} has an age, so there is "
             "no length at age. Condition and length modes need no ages."
         )
     if fish["count"].sum() < MIN_FISH or fish["age"].nunique() < MIN_AGES:

@@ -9,7 +9,6 @@ import pandas as pd
 from thalweg.data.kinds.species import of_species
 from thalweg.data.problems import InputError
 from thalweg.data.tables.tables import Table, Tables
-from thalweg.models.abundance.annual import abundance_sources
 from thalweg.models.core.analysis import Given, Inputs, pick
 from thalweg.models.core.arrays import Floats, Indices
 from thalweg.models.entrainment import published_curve, what_if
@@ -23,6 +22,7 @@ from thalweg.models.entrainment.same_sizes import (
     measured_salvage,
 )
 from thalweg.models.options.settings import OptionsSettings
+from thalweg.models.series.annual import abundance_sources
 from thalweg.models.survey.default_edges import usual_edges
 from thalweg.models.survey.settings import AbundanceSettings
 from thalweg.models.survey.sizes import class_index

@@ -5,11 +5,14 @@ from functools import lru_cache
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 
 from thalweg.data.kinds.species import of_species
 from thalweg.data.problems import InputError
 from thalweg.data.tables.tables import Table, Tables
-from thalweg.models.abundance.annual import (
+from thalweg.models.core.result import Fit
+from thalweg.models.series import index
+from thalweg.models.series.annual import (
     PER_KM,
     Annual,
     from_survey,
@@ -18,7 +21,7 @@ from thalweg.models.abundance.annual import (
     table_size_classes,
     unit_of,
 )
-from thalweg.models.core.result import Fit
+from thalweg.models.series.status import judge
 from thalweg.models.survey.origin import is_of_origin
 from thalweg.models.survey.settings import AbundanceSettings
 
@@ -79,37 +82,30 @@ def _from_survey(goal: Goal, fit: Fit, captures: Table) -> pd.DataFrame:
     return pd.DataFrame(total)
 
 
-def _from_table(goal: Goal, tables: Tables, species: str | None) -> pd.DataFrame:
-    """Return the years of the abundance table that count towards a goal."""
+def _from_tables(goal: Goal, tables: Tables, species: str | None) -> Annual:
+    """Return the annual estimates that count towards a goal or, without any, the catch rates."""
+    if "abundance" not in tables and "catch_rates" in tables and not goal.over_mm:
+        return index.annual_index(tables.table("catch_rates"), species)
     table = tables.table("abundance")
     sizes = {name.replace(">=", ">"): name for name in table_size_classes(table, species)}
     if goal.size_class not in sizes or unit_of(table, species) != PER_KM:
         raise InputError(
             f"The goal of {goal} cannot be judged: the abundance table has no fish per km of those sizes."
         )
-    return from_table(table, species, sizes[goal.size_class])[0]
-
-
-def density_for(
-    goal: Goal, survey: Fit | None, tables: Tables, species: str | None
-) -> pd.DataFrame:
-    """Return the river-wide fish per km that count towards a goal, as draws by year."""
-    if survey:
-        return _from_survey(goal, survey, tables.table("captures")).copy(deep=False)
-    years = _from_table(goal, tables, species)
-    errors = np.random.default_rng(0).lognormal(0, years["log_sd"], (4000, len(years)))
-    return pd.DataFrame(years["density"].to_numpy() * errors, columns=years["year"])
+    return from_table(table, species, sizes[goal.size_class])
 
 
 def series_for(goal: Goal, survey: Fit | None, tables: Tables, species: str | None) -> Annual:
-    """Return the same fish as the annual series that a trend is fitted to."""
-    if survey:
-        draws = density_for(goal, survey, tables, species).to_numpy()
-        return from_survey(survey, survey.table("sites"), draws)
-    years = _from_table(goal, tables, species)
-    return Annual(years, np.diag(years["log_sd"] ** 2), [])
+    """Return the river-wide fish per km that count towards a goal, as Trend takes them."""
+    if survey is None:
+        return _from_tables(goal, tables, species)
+    draws = _from_survey(goal, survey, tables.table("captures")).to_numpy()
+    return from_survey(survey, survey.table("sites"), draws)
 
 
-def chance_met(goal: Goal, density: pd.DataFrame) -> float:
-    """Return the chance that the density in the last year surveyed meets the goal."""
-    return float((density.iloc[:, -1] >= goal.at_least).mean())
+def chance_met(goal: Goal, annual: Annual) -> float:
+    """Return the chance that the level now meets the goal. With under three surveys, the last one's."""
+    if level := judge(annual).level:
+        return float(np.mean(level.now >= np.log(goal.at_least)))
+    last = annual.years.iloc[-1]
+    return float(ndtr((last["log_mean"] - np.log(goal.at_least)) / max(last["log_sd"], 1e-9)))

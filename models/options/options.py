@@ -2,13 +2,13 @@
 
 from thalweg.data.kinds.species import species_in
 from thalweg.data.tables.tables import Tables
-from thalweg.models.abundance.annual import abundance_sources
 from thalweg.models.core.analysis import Analysis, Given, Method
 from thalweg.models.options.canal import resolve_canal
 from thalweg.models.options.goals import goals_for
 from thalweg.models.options.inputs import resolve_inputs
 from thalweg.models.options.preparing import prepare
 from thalweg.models.options.settings import OptionsSettings
+from thalweg.models.series.annual import abundance_sources
 
 
 def species_for_options(tables: Tables) -> list[str]:

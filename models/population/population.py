@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from thalweg.data.kinds.species import of_species, species_name
+from thalweg.data.kinds.species import in_a_sentence, of_species
 from thalweg.data.problems import InputError
 from thalweg.models.core.analysis import Analysis, Given, Inputs, Method, pick_species
 from thalweg.models.core.arrays import Floats, interval_frame
@@ -48,7 +48,7 @@ def resolve(given: Given, settings: PopulationSettings) -> PopulationSettings:
     fish = of_species(table.frame[["species", "year", *AGES]], species)
     if (years := fish.dropna(subset=AGES, how="all")["year"].nunique()) < MIN_YEARS:
         raise InputError(
-            f"Following cohorts needs aged {species_name(species).lower()} from three years, "
+            f"Following cohorts needs aged {in_a_sentence(species)} from three years, "
             f"not from {years}."
         )
     given.need("age-composition", species=species)

@@ -92,7 +92,9 @@ def _leave_out_recaptures(placed: Placer) -> None:
 
 
 def _with_hours(placed: Placer, sites: pd.DataFrame) -> pd.DataFrame:
-    hours = sites[["year", "site", "effort_hours"]].rename(columns={"effort_hours": "hours"})
+    hours = sites[["year", "site"]].assign(
+        hours=sites["effort_hours"].fillna(sites["effort_seconds"] / 3600)
+    )
     visits = placed.visits[["year", "site", "km"]].merge(hours.astype({"year": int}), how="left")
     if (visits["hours"] > MOST_HOURS).any():
         placed.warnings.append(

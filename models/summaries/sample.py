@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from thalweg.data.kinds.species import species_name
+from thalweg.data.kinds.species import in_a_sentence, species_name
 from thalweg.data.problems import years_in_words
 from thalweg.data.tables.tables import Tables
 from thalweg.models.core.analysis import Inputs
@@ -82,7 +82,7 @@ def _about_standards(standard: Standard, settings: SummariesSettings) -> list[st
     if settings.standards_of not in (None, settings.species):
         warnings.append(
             f'"{species_name(settings.species)}" is judged by the standards of '
-            f"{species_name(settings.standards_of).lower()}. The standards_of setting chooses."
+            f"{in_a_sentence(settings.standards_of)}. The standards_of setting chooses."
         )
     has_standard = standard.lengths or standard.weight
     if has_standard and settings.length_type == "fork" and settings.total_length_factor == 1:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from thalweg.data.kinds.species import species_name
+from thalweg.data.kinds.species import in_a_sentence
 from thalweg.data.problems import InputError, listed
 from thalweg.models.summaries.settings import SummariesSettings
 
@@ -79,7 +79,7 @@ def usual_standard(species: str) -> str | None:
 def standard_for(settings: SummariesSettings) -> Standard:
     """The published standard, with whatever the user gave in its place."""
     if settings.standards_of and settings.standards_of not in STANDARDS:
-        known = listed((species_name(code).lower() for code in STANDARDS), 10)
+        known = listed((in_a_sentence(code) for code in STANDARDS), 10)
         raise InputError(f'There are no standards of "{settings.standards_of}", only of {known}.')
     standard = STANDARDS.get(settings.standards_of or "", Standard())
     if settings.psd_lengths_mm:

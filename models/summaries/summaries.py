@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from thalweg.data.kinds.species import species_name
+from thalweg.data.kinds.species import in_a_sentence
 from thalweg.data.tables.tables import Table
 from thalweg.models.core.analysis import Analysis, Given, Method, pick, pick_species
 from thalweg.models.summaries.catch import count_catch
@@ -38,7 +38,7 @@ def _from_the_catch(
     origin = pick_origin(captures, species, settings.origin)
     catch = count_catch(captures, sites, species, season, origin)
     if catch.fish.empty:
-        name = species_name(species).lower()
+        name = in_a_sentence(species)
         raise captures.error(f"no {name} were caught, so there is nothing to summarise.")
     if settings.site:
         site = pick(sites or captures, "site", settings.site, list(catch.visits["site"]))

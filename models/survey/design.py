@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc, xlogy
 
-from thalweg.data.kinds.species import species_name
+from thalweg.data.kinds.species import in_a_sentence
 from thalweg.data.problems import InputError, listed
 from thalweg.models.core.facts import HELD_OUT, Fact, UnknownFactError
 from thalweg.models.survey.clips import unmarked_below
@@ -38,7 +38,7 @@ def choose_design(placed: Placer, held_out: bool | None) -> tuple[str, Fact | No
     back += early["count"][early["released"].isna() & _has_mark(early)].sum()
     if held > 0.5 * total and back <= 0.02 * total:
         return REMOVAL, None
-    name = species_name(placed.species).lower()
+    name = in_a_sentence(placed.species)
     if _has_mark(fish).any():
         if placed.fish["released"].notna().any() or not _looks_held_out(placed):
             if held_out is not None or not (falling := falling_without_marks(placed)).any():

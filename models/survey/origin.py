@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from thalweg.data.kinds.origin import STOCKED, WILD
-from thalweg.data.kinds.species import of_species, species_name
+from thalweg.data.kinds.species import in_a_sentence, of_species
 from thalweg.data.problems import years_in_words
 from thalweg.data.tables.tables import Table
 from thalweg.data.tables.tags import tag_identity
@@ -67,7 +67,7 @@ def _catch(captures: Table, species: str | None) -> pd.DataFrame:
 
 def pick_origin(captures: Table, species: str | None, wanted: Origin | None) -> Origin:
     """The origin to use. It is `all` where there is nothing to tell apart."""
-    catch, name = _catch(captures, species).sum(), species_name(species).lower()
+    catch, name = _catch(captures, species).sum(), in_a_sentence(species)
     if not catch[STOCKED]:
         if wanted == STOCKED:
             raise captures.error(f"no {name} is recorded as stocked.", "origin")

@@ -8,6 +8,7 @@ import pandas as pd
 from thalweg.data.kinds.species import of_species
 from thalweg.data.problems import Problem, quoted
 from thalweg.data.tables.fish import uncounted
+from thalweg.data.tables.overlap import hashed
 from thalweg.data.tables.tables import Table
 from thalweg.models.survey import seasons
 from thalweg.models.survey.origin import is_of_origin, origin_warnings
@@ -49,6 +50,7 @@ class Placer:
         self.leave_out(self.fish["year"].isin(exclude_years), "a year that was not chosen")
         visits = visits_in_season(captures, sites, season).rename(columns={"length_km": "km"})
         visits = visits[~visits["year"].isin(exclude_years)].sort_values("year", kind="stable")
+        visits = self._of_known_length(visits)
         # A site keeps the reach and river km that its latest row gives.
         where = visits[["reach", "river_km"]].replace("", None).groupby(visits["site"])
         visits = visits.assign(**where.transform("last").fillna({"reach": ""}))
@@ -104,6 +106,16 @@ class Placer:
 
     def name(self, visit: int) -> str:
         return f"{self.visits.at[visit, 'site']} in {self.visits.at[visit, 'year']}"
+
+    def _of_known_length(self, visits: pd.DataFrame) -> pd.DataFrame:
+        """Leave out the visits that have no length, unless none has one."""
+        visits = visits.assign(km=visits["km"].fillna(visits["area_m2"] / visits["width_m"] / 1000))
+        unknown = visits[visits["km"].isna()]
+        if len(unknown) in (0, len(visits)):
+            return visits
+        there = hashed(self.fish, ["year", "site"]).isin(hashed(unknown, ["year", "site"]))
+        self.leave_out_lacking(there, "no length of their site")
+        return visits.dropna(subset="km")
 
     def _find_visits(self) -> None:
         visits, fish = self.visits, self.fish

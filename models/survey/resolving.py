@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import pandas as pd
 
-from thalweg.data.kinds.species import of_species, species_name
+from thalweg.data.kinds.species import in_a_sentence, of_species
 from thalweg.data.problems import InputError, listed
 from thalweg.data.tables.tables import Table, Tables
 from thalweg.models.core.analysis import Given, pick_species
@@ -99,6 +99,8 @@ def _resolve(
     placed, assumed = _place(captures, sites, settings), None
     if placed.fish.empty:
         raise no_fish(settings)
+    if placed.visits["km"].isna().any():
+        raise sites.error("fish per km need the sites' lengths. The network analysis does without.")
     if settings.design == "auto":
         chosen, assumed = design.choose_design(placed, settings.held_out)
         settings = settings.but(design=chosen)
@@ -149,5 +151,5 @@ def _rounded(smallest_mm: float, edges: tuple[int, ...], fish: pd.DataFrame) -> 
 
 
 def no_fish(settings: AbundanceSettings) -> InputError:
-    name = species_name(settings.species).lower()
+    name = in_a_sentence(settings.species)
     return InputError(f"No {name} were caught at the sites and years chosen.")

@@ -1,5 +1,6 @@
 """A second opinion that needs no fit: Chapman, Schnabel and removal estimates, visit by visit."""
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -58,6 +59,17 @@ def removal(catches: Floats) -> Textbook:
     fish = total / (1 - never)
     slope = len(catches) ** 2 * (1 - escape) ** 2 * escape ** (len(catches) - 1)
     return _around("Removal", fish, fish * (1 - never) * never / ((1 - never) ** 2 - slope), total)
+
+
+def carle_strub(catches: Floats) -> float:
+    """Return Carle and Strub's (1978) removal estimate, with a uniform prior on the chance of capture."""
+    passes, total = len(catches), catches.sum()
+    later = np.arange(passes)[::-1]
+    for fish in itertools.count(int(total)):
+        exposed = passes * fish - catches @ later + later
+        if (fish + 1) / (fish - total + 1) * np.prod((exposed - total + 1) / (exposed + 2)) <= 1:
+            break
+    return float(fish)
 
 
 def by_visit(survey: Survey, size_class: str) -> pd.DataFrame:

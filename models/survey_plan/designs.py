@@ -71,6 +71,10 @@ class SurveyPlan:
         """From the fewest full visits to the most. Days that are left over go to single passes."""
         program, days = self.program, crew_days * every + SLACK_DAYS
         most = int((program.places["visits"].cumsum() * self.full_days <= days).sum())
+        # No design drops a place that is in trouble or under a change, while today's days would cover it.
+        kept = program.places["is_kept"] & program.places["was_full"]
+        if most < kept.sum() and crew_days < self.crew_days:
+            return []
         if not most or self.years // every + 1 < LEAST_SURVEYS:
             return []
         if program.capture is None:
@@ -153,6 +157,7 @@ class SurveyPlan:
 
     def name(self, design: Design) -> str:
         noun, capture = self.program.noun, self.program.capture
+        noun = f"new {noun}" if self.program.is_a_sample else noun
         what = f"{design.full} {plural(noun, design.full)}"
         if capture:
             what += " by removal" if capture.is_removal else " by mark-recapture"
@@ -168,6 +173,7 @@ class SurveyPlan:
         rows = []
         for design, chance in self.ranked.items():
             places = design.places(self.program).sort_values("name")
+            places = places.iloc[:0] if self.program.is_a_sample else places
             rows.append(
                 {
                     "design": self.name(design),

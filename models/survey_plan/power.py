@@ -7,13 +7,14 @@ import pandas as pd
 from scipy.linalg import block_diag
 
 from thalweg.models.core.arrays import Floats, Indices
+from thalweg.models.series.change_points import LEVEL
+from thalweg.models.series.kernel import contrasts_of, regress
+from thalweg.models.series.line import USUAL_PRIORS, autocorrelations, line_terms, runs_of_years
 from thalweg.models.survey_plan.program import RUNS, Capture, SurveyProgram
-from thalweg.models.trend.regression import SLOPE_PRIOR_SD, regress
-from thalweg.models.trend.weighing import MOST_AUTOCORRELATION
 
 # The place of the slope from next season on, among the coefficients.
 COMING_SLOPE = 1
-AUTOCORRELATIONS = (np.arange(6) + 0.5) / 6 * MOST_AUTOCORRELATION
+AUTOCORRELATIONS, SIGMAS = autocorrelations(4), 14
 NEXT_TO_NONE = 1e-6
 
 
@@ -83,14 +84,20 @@ def _shared_years(program: SurveyProgram, years: Indices, rng: np.random.Generat
 
 
 def chance_of_a_fall(years: Indices, logs: Floats, errors: Floats) -> Floats:
-    """For each row of `logs`: the chance that the fish fell from year 0 on.
+    """Return, for each row of `logs`, the chance that the fish fell from year 0 on.
 
     The years before have a slope of their own, so they say only where the fall starts.
     """
     # The line runs through all years, and this term gives the earlier ones another slope.
-    earlier = years.clip(max=0)[:, None].astype(float)
-    prior_sd = np.array([SLOPE_PRIOR_SD])
-    trends = regress(years.astype(float), logs, errors, earlier, prior_sd, AUTOCORRELATIONS)
+    terms = np.c_[line_terms(years.astype(float)), years.clip(max=0)]
+    slope_sd, sigma_sd = USUAL_PRIORS
+    most_sigma = 0.1 + 3 * float(np.quantile(np.diff(logs).std(axis=1), 0.9))
+    grid = runs_of_years(years.astype(float), AUTOCORRELATIONS, most_sigma, SIGMAS, sigma_sd)
+    contrasts, prior_sd = (
+        contrasts_of(grid.patterns, grid.sigmas, errors),
+        np.array([LEVEL.sd, slope_sd, slope_sd]),
+    )
+    trends = regress(contrasts, grid.log_prior[..., None], logs, terms[None], prior_sd)
     return trends.chance_negative(COMING_SLOPE)
 
 
@@ -105,7 +112,10 @@ def simulated_surveys(
     errors = stated = np.zeros((len(coming), len(coming)))
     if not perfect:
         # An estimate's own interval is for the places that were surveyed, and not for all the river.
-        stated = survey_errors(program, design, len(coming), 0)
+        # New places each year are a sample of the river, and their scatter shows its error.
+        stated = survey_errors(
+            program, design, len(coming), program.place_variance * program.is_a_sample
+        )
         errors = survey_errors(program, design, len(coming), program.place_variance)
         lasting = program.place_autocorrelation ** np.abs(coming[:, None] - coming)
         of_places = program.place_variance / (design.full + design.one_pass)

@@ -6,27 +6,31 @@ import numpy as np
 import pandas as pd
 
 from thalweg.data.problems import InputError
+from thalweg.data.tables.stream_names import folded
 from thalweg.data.tables.streams import streams_in
-from thalweg.models.abundance.annual import Annual
 from thalweg.models.core.analysis import Inputs
 from thalweg.models.core.arrays import Floats, Indices
 from thalweg.models.core.cautions import Caution
 from thalweg.models.core.result import Fit
+from thalweg.models.series import places
+from thalweg.models.series.annual import Annual
+from thalweg.models.series.by_place import as_one_place, by_site, survey_behind, with_normal_errors
+from thalweg.models.series.line import MOST_AUTOCORRELATION, USUAL_PRIORS, draw_line
+from thalweg.models.series.scope import RegionSettings, in_chosen_years, region_of, whole_series
+from thalweg.models.series.sources import NETWORK, district_visits
+from thalweg.models.series.status import MIN_YEARS, judge
 from thalweg.models.survey.design import REMOVAL
-from thalweg.models.trend.by_place import as_one_place, by_site, survey_behind
-from thalweg.models.trend.courses import fit_line
-from thalweg.models.trend.scope import in_chosen_years, whole_series
-from thalweg.models.trend.sensitivity import MIN_YEARS
-from thalweg.models.trend.streams import StreamsSettings
-from thalweg.models.trend.trend import USUAL_PRIORS
-from thalweg.models.trend.weighing import MOST_AUTOCORRELATION
 
-RUNS, SITE_DRAWS = 2000, 40
+RUNS = 2000
 # Today's levels and interval are those of so many last surveys.
 RECENT_SURVEYS = 5
 # Today's design is that of the fullest of so many last surveys.
 TODAYS_SURVEYS = 3
 FEW_YEARS = 8
+NEW_SITES = (
+    "These designs draw new sites each year, as the program has. Going back to the same sites would "
+    "see a fall sooner."
+)
 OF_THE_REGION = (
     "This is for a fall of the whole region, and fewer surveys would miss one stream's. Choose a stream "
     "to plan for its own."
@@ -73,37 +77,36 @@ class SurveyProgram:
     # Of a place's own departures from those.
     place_variance: float
     place_autocorrelation: float
+    # Whether it draws new places each year, as its designs then do too.
+    is_a_sample: bool
     warnings: list[str]
 
 
-def _own_departures(rows: pd.DataFrame, logs: Floats) -> tuple[float, float]:
-    """The variance of what places and years leave unexplained, and its covariance with the next year's.
+def _own_departures(rows: pd.DataFrame) -> tuple[float, float]:
+    """Return the variance of a place's own departures from its year, and their autocorrelation.
 
-    `logs` has a row for each of `rows`, and a column for each draw.
+    Where the sites are new each year, all that they differ by is such a departure.
     """
-    years = pd.get_dummies(rows["year"], dtype=float)
-    design = (years - years.groupby(rows["name"]).transform("mean")).to_numpy()
-    frame = pd.DataFrame(logs, rows.index)
-    centred = (frame - frame.groupby(rows["name"]).transform("mean")).to_numpy()
-    effects, _, rank, _ = np.linalg.lstsq(design, centred, rcond=1e-8)
-    if (freedom := len(rows) - rows["name"].nunique() - rank) < 1:
+    rows = rows.assign(place=rows["name"])
+    if rows["place"].nunique() < 2:
         return 0.0, 0.0
-    left = centred - design @ effects
-    variance = float((left**2).sum(axis=0).mean() / freedom)
-    place = pd.MultiIndex.from_frame(rows[["name", "year"]])
-    following = place.get_indexer(pd.MultiIndex.from_arrays([rows["name"], rows["year"] + 1]))
-    if not variance or not (paired := following >= 0).any():
-        return variance, 0.0
+    found = places.split(rows)
+    if places.is_a_sample(rows):
+        return found.survey_variance + found.place_variance, 0.0
+    left = found.log - found.place_effect - found.effect[np.searchsorted(found.years, rows["year"])]
+    visit = pd.MultiIndex.from_frame(rows[["name", "year"]])
+    following = visit.get_indexer(pd.MultiIndex.from_arrays([rows["name"], rows["year"] + 1]))
+    if found.survey_variance <= places.LEAST_VARIANCE or not (paired := following >= 0).any():
+        return found.survey_variance, 0.0
     correlation = (left[paired] * left[following[paired]]).mean() / (left**2).mean()
     # Taking out a place's mean makes its departures look less alike than they are.
     correlation += 1 / rows.groupby("name").size().mean()
-    return variance, float(variance * correlation)
+    lasting = correlation * np.mean(found.survey_variance + found.variance) / found.survey_variance
+    return found.survey_variance, float(np.clip(lasting, 0, MOST_AUTOCORRELATION))
 
 
-def _capture(
-    inputs: Inputs, fit: Fit, size_class: str | None
-) -> tuple[Capture, pd.DataFrame, Floats]:
-    """Also the visits, and draws of each one's log density."""
+def _capture(inputs: Inputs, fit: Fit, size_class: str | None) -> tuple[Capture, pd.DataFrame]:
+    """Return how the fish are caught, and the visits with their fitted log densities."""
     survey, size_class = survey_behind(inputs.tables, fit, size_class)
     visits, inside = survey.visits, survey.settings.classes_in(size_class)
     density = fit.draws("site_density", size_class=size_class)
@@ -122,79 +125,131 @@ def _capture(
         year_variance=variance_of("sigma_year"),
         classes=float(by_class.sum() ** 2 / (by_class**2).sum()),
     )
-    some = density[:: max(1, len(density) // SITE_DRAWS)].T
-    logs = np.log(np.maximum(some, 0.5 / visits[["km"]].to_numpy()))
-    return capture, visits.assign(name=visits["site"], fish=fish + 0.5, full=full), logs
+    logs = np.log(np.maximum(density, 0.5 / visits["km"].to_numpy()))
+    own = (
+        logs
+        - pd.DataFrame(logs.T).groupby(visits["year"].to_numpy()).transform("mean").to_numpy().T
+    )
+    values = {
+        "log_mean": logs.mean(axis=0),
+        "log_sd": 0.0,
+        "spread": own.std(axis=0),
+        "count": np.nan,
+        "exposure": np.nan,
+    }
+    return capture, visits.assign(
+        name=visits["site"], stream="", fish=fish + 0.5, full=full, **values
+    )
 
 
-def _by_place(inputs: Inputs, settings: StreamsSettings) -> pd.DataFrame:
-    """In a region a place is a stream, which is surveyed as it is today or not at all."""
+def _by_place(inputs: Inputs, settings: RegionSettings) -> pd.DataFrame:
+    """In a region a place is a stream, which is surveyed at all its sites or not at all."""
     rows = by_site(inputs, settings)
+    if settings.abundance_source == NETWORK:
+        # A district plans by the site, and knows each by its name.
+        visits = district_visits(inputs.tables, settings).rows.drop_duplicates(["stream", "site"])
+        names = visits["name"].mask(
+            visits["name"].duplicated(keep=False),
+            visits["name"] + " (" + (visits["stream"] + " " + visits["site"]).str.strip() + ")",
+        )
+        rows = rows.merge(visits[["stream", "site"]].assign(name=names), how="left").dropna(
+            subset="name"
+        )
+        has_fish = ~rows["none_found"].groupby(rows["name"]).transform("all")
+        return with_normal_errors(rows[has_fish] if has_fish.any() else rows)
+    rows = with_normal_errors(rows)
     if not streams_in(inputs.tables):
         return rows.assign(name=rows["site"])
-    each = (as_one_place(own).assign(name=name) for name, own in rows.groupby("stream"))
+    each = []
+    for name, own in rows.groupby("stream"):
+        visits = own.groupby("year").size().tail(RECENT_SURVEYS).max()
+        each.append(as_one_place(own).assign(name=name, stream=name, site="", visits=visits))
     return pd.concat(each, ignore_index=True)
 
 
-def _places(rows: pd.DataFrame) -> pd.DataFrame:
-    """Today's come first, and then those with the longest record."""
+def _to_be_kept(inputs: Inputs, settings: RegionSettings, rows: pd.DataFrame) -> set[str]:
+    """Return the places that no design may drop before others: those in trouble, or under a change."""
+    kept = pd.Series(False, rows.index)
+    if streams_in(inputs.tables):
+        series = region_of(inputs, settings).series
+        kept = rows["stream"].isin(
+            [name for name, annual in series.items() if judge(annual).status.in_trouble]
+        )
+    for change in (
+        inputs.tables.table("changes").frame.itertuples() if "changes" in inputs.tables else ()
+    ):
+        on_stream = (rows["stream"].map(folded) == folded(change.stream)) | (not change.stream)
+        at_site = rows["site"].map(folded).isin([folded(change.site), ""]) | (not change.site)
+        kept |= on_stream & at_site & bool(change.stream or change.site)
+    return set(rows.loc[kept, "name"])
+
+
+def _places(rows: pd.DataFrame, kept: set[str]) -> pd.DataFrame:
+    """Order the places with today's first. Among those, the ones to be kept and the longest records lead."""
+    rows = rows.assign(variance=rows["log_sd"] ** 2)
     by_name = rows.sort_values("year").groupby("name")
     recent = by_name.tail(RECENT_SURVEYS).groupby("name")
-    places = recent[rows.columns.intersection(["fish", "variance"])].median()
+    found = recent[rows.columns.intersection(["fish", "variance"])].median()
     # The last year may have missed a place, or be only partly entered.
     fullest = rows.groupby("year").size().tail(TODAYS_SURVEYS)[::-1].idxmax()
     today = rows[rows["year"] == fullest]
-    places["visits"] = by_name["sites"].last() if "sites" in rows else 1
-    places["was_surveyed"] = places.index.isin(today["name"])
-    places["was_full"] = places.index.isin(
+    found["visits"] = by_name["visits"].last() if "visits" in rows else 1
+    found["was_surveyed"] = found.index.isin(today["name"])
+    found["was_full"] = found.index.isin(
         today["name"][today["full"]] if "full" in today else today["name"]
     )
-    places["surveys"] = by_name.size()
-    order = ["was_full", "was_surveyed", "surveys"]
-    return places.sort_values(order, ascending=False, kind="stable").reset_index()
+    found["is_kept"], found["surveys"] = found.index.isin(kept), by_name.size()
+    order = ["was_full", "was_surveyed", "is_kept", "surveys"]
+    return found.sort_values(order, ascending=False, kind="stable").reset_index()
 
 
-def program_of(inputs: Inputs, settings: StreamsSettings) -> SurveyProgram:
+def program_of(inputs: Inputs, settings: RegionSettings) -> SurveyProgram:
     is_region, capture = bool(streams_in(inputs.tables)), None
     if settings.abundance_source == "survey" and not is_region:
         (fit,) = inputs.fits.values()
-        capture, visits, logs = _capture(inputs, fit, settings.size_class)
+        capture, visits = _capture(inputs, fit, settings.size_class)
         past, rows = whole_series(inputs, settings)[0], in_chosen_years(visits, settings)
-        variance, covariance = _own_departures(rows, logs[rows.index])
     else:
         rows = _by_place(inputs, settings)
-        variance, covariance = _own_departures(rows, rows[["log"]].to_numpy(float))
-        variance = max(variance - rows["variance"].mean(), 0)
         years = as_one_place(rows.assign(stream="", site=rows["name"]))
-        past = Annual(years.assign(log_mean=years["log"]), np.diag(years["variance"]), [])
+        past = Annual(years, np.diag(years["log_sd"] ** 2), [])
     if (count := len(past.years)) < MIN_YEARS:
         raise InputError(
             f"A plan rests on how the years have varied. That takes three, and there are {count}."
         )
     if past.years["none_found"].tail(2).all():
         raise InputError("The last two surveys found none of these fish, so no fall could be seen.")
+    variance, autocorrelation = _own_departures(rows)
+    if capture:
+        # The fit draws each site towards the others, and what that hides is in its draws' spread.
+        variance += float(np.mean(rows["spread"] ** 2))
     # What a year's few places add by chance is no part of the years that all share.
-    by_chance = np.diag(variance / rows.groupby("year").size().to_numpy())
-    shared = Annual(past.years, past.covariance + by_chance, [])
-    line = fit_line(shared, USUAL_PRIORS, RUNS, np.random.default_rng(0))
-    surveyed, warnings = past.years["year"].to_numpy(int), list[str]()
+    errors = past.covariance + np.diag(variance / rows.groupby("year").size().to_numpy())
+    surveyed, logs = past.years["year"].to_numpy(int), past.years["log_mean"].to_numpy(float)
+    line = draw_line(
+        surveyed.astype(float), logs, errors, USUAL_PRIORS, RUNS, np.random.default_rng(0)
+    )
+    is_a_sample, warnings = places.is_a_sample(rows.assign(place=rows["name"])), list[str]()
     if is_region:
         warnings.append(Caution(OF_THE_REGION, "weighty"))
+    if is_a_sample:
+        warnings.append(NEW_SITES)
     if count < FEW_YEARS:
         warnings.append(
             f"Only {count} years show how much the fish vary, so these chances are rough."
         )
     return SurveyProgram(
-        _places(rows),
-        "stream" if is_region else "site",
+        _places(rows, _to_be_kept(inputs, settings, rows)),
+        "stream" if is_region and settings.abundance_source != NETWORK else "site",
         capture,
         surveyed - surveyed[-1] - 1,
-        past.covariance,
-        shared.covariance,
+        errors if is_a_sample else past.covariance,
+        errors,
         int(np.median(np.diff(surveyed[-RECENT_SURVEYS:]))),
         line.sigma,
         line.autocorrelation,
         variance,
-        float(np.clip(covariance / variance, 0, MOST_AUTOCORRELATION)) if variance else 0.0,
+        autocorrelation,
+        is_a_sample,
         warnings,
     )

@@ -1,14 +1,13 @@
 """Which survey would best see a fall, for the crew days that there are (Assessment, recommendation 6)."""
 
-from thalweg.models.core.analysis import Analysis, Inputs, Method
+from thalweg.models.core.analysis import Analysis, Given, Inputs, Method
 from thalweg.models.core.settings import setting
+from thalweg.models.series.scope import RegionSettings, resolve_scope
 from thalweg.models.survey_plan.designs import SurveyPlan, days_a_year, todays_design, usual_days
 from thalweg.models.survey_plan.program import SurveyProgram, program_of
-from thalweg.models.trend.scope import resolve_scope
-from thalweg.models.trend.streams import StreamsSettings
 
 
-class SurveyPlanSettings(StreamsSettings):
+class SurveyPlanSettings(RegionSettings):
     crew_days: float | None = setting(
         None, "Crew days a year", "By default today's", "filter", gt=0
     )
@@ -27,6 +26,12 @@ class SurveyPlanSettings(StreamsSettings):
     )
 
 
+def resolve(given: Given, settings: SurveyPlanSettings) -> SurveyPlanSettings:
+    if "changes" in given.tables:
+        given.use("changes")
+    return resolve_scope(given, settings)
+
+
 def plan_for(program: SurveyProgram, settings: SurveyPlanSettings) -> SurveyPlan:
     full, one_pass = usual_days(program)
     full, one_pass = settings.full_days or full, settings.one_pass_days or one_pass
@@ -43,10 +48,10 @@ def prepare(inputs: Inputs, settings: SurveyPlanSettings) -> SurveyPlan:
 SURVEY_PLAN = Analysis(
     name="survey-plan",
     title="Survey plan",
-    version=1,
+    version=2,
     settings=SurveyPlanSettings,
     tables="those of the trend",
-    resolve=resolve_scope,
+    resolve=resolve,
     prepare=prepare,
     model="thalweg.models.survey_plan.survey_plan_model",
     needs_sampler=False,
@@ -73,7 +78,8 @@ capture, which only a full visit shows.
         (
             "The years to come will vary as much as those surveyed so far have about their trend.",
             "The fall is steady, starts next season, and is the same at every place.",
-            "The same places are surveyed each time, and days that are saved in one year can be used in another.",
+            "The same places are surveyed each time, unless the program draws new ones. "
+            "Days that are saved in one year can be used in another.",
         ),
         "Korman 2025, Bow River Fish Population Assessment 1999-2023, section 4.1, recommendation 6",
     ),

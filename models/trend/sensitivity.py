@@ -1,45 +1,42 @@
 """The trend for other choices of years.
 
-Given sigma the line is a weighted regression, so these need a grid over sigma and no sampler.
+Given sigma the line is a weighted regression, so these need the kernel's grid and no sampler.
 """
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
+from scipy.special import ndtr, softmax
 
 from thalweg.models.core.arrays import Floats
+from thalweg.models.series.change_points import LEVEL
+from thalweg.models.series.kernel import contrasts_of, regress
+from thalweg.models.series.line import line_terms, runs_of_years
+from thalweg.models.series.status import MIN_YEARS
 
-MIN_YEARS = 3
+# A year is left out by giving it an error with this variance.
+LEFT_OUT = 1e8
 
 
 def slopes(
     annual: pd.DataFrame, covariance: Floats, chosen: Floats, slope_sd: float, sigma_sd: float
 ) -> pd.DataFrame:
-    """The change per year, for each row of `chosen` (1 for a year that is in)."""
-    edges = np.linspace(0, 1, 61) ** 2 * max(4 * sigma_sd, 2 * annual["log_mean"].std())
-    sigma = (edges[1:] + edges[:-1]) / 2
-    time, value = (
-        annual[name].to_numpy(float) - annual[name].mean() for name in ("year", "log_mean")
+    """Return the change per year, for each row of `chosen` (1 for a year that is in)."""
+    years, logs = (annual[name].to_numpy(float) for name in ("year", "log_mean"))
+    grid = runs_of_years(years, np.zeros(1), max(4 * sigma_sd, 2 * logs.std()), 60, sigma_sd)
+    # Each choice of years takes the place of a pattern, and so is weighed by itself.
+    errors = covariance + LEFT_OUT * (1 - chosen)[:, None] * np.eye(len(years))
+    posterior = regress(
+        contrasts_of(grid.patterns, grid.sigmas, errors),
+        grid.log_prior[..., None],
+        (logs - logs.mean())[None],
+        line_terms(years)[None],
+        np.array([10 * LEVEL.sd, slope_sd]),
     )
-    # As in the model, by contrasts between the chosen years. The other years give empty ones.
-    variance, contrasts = np.linalg.eigh(chosen[:, :, None] * covariance * chosen[:, None, :])
-    one, time, value = (np.einsum("ry,ryc->rc", chosen * x, contrasts) for x in (1, time, value))
-    weight = 1 / (sigma**2 + variance.clip(0)[:, :, None])
-    total, t, v, tt, tv, vv = (
-        np.einsum("rc,rcs->rs", x, weight)
-        for x in (one**2, one * time, one * value, time**2, time * value, value**2)
-    )
-    log_weights = np.log(weight).sum(axis=1) + np.outer((1 - chosen).sum(axis=1), np.log(sigma**2))
-    precision, cross = tt - t**2 / total + slope_sd**-2, tv - t * v / total
-    misfit = vv - v**2 / total - cross**2 / precision
-    log_chance = 0.5 * (log_weights - np.log(total * precision) - misfit - (sigma / sigma_sd) ** 2)
-    chance = np.exp(log_chance - log_chance.max(axis=1, keepdims=True)) * np.diff(edges)
-    chance /= chance.sum(axis=1, keepdims=True)
+    chance, mean = softmax(posterior.log_weight[0, ..., 0], axis=1), posterior.mean[0, :, :, 0, 1]
+    sd = np.sqrt(posterior.covariance[:, :, 0, 1, 1])
 
     def below(slope: Floats) -> Floats:
-        return np.asarray(
-            (chance * ndtr((slope[:, None] - cross / precision) * np.sqrt(precision))).sum(axis=1)
-        )
+        return np.asarray((chance * ndtr((slope[:, None] - mean) / sd)).sum(axis=1))
 
     found = {"declining": below(np.zeros(len(chosen)))}
     for name, level in (("median", 0.5), ("lower", 0.025), ("upper", 0.975)):

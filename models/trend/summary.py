@@ -1,16 +1,14 @@
 """Fits the status, and turns its draws and those of the line into the trend's quantities and tables."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from thalweg.models.core.analysis import Summary
 from thalweg.models.core.arrays import (
-    MOST_LOG,
     Floats,
     flat,
+    interval,
     interval_frame,
     labelled,
     overdispersed_poisson,
@@ -18,32 +16,58 @@ from thalweg.models.core.arrays import (
 )
 from thalweg.models.core.cautions import Caution, WarningKind
 from thalweg.models.sampling.sampler import Sampler
-from thalweg.models.trend.courses import fit_line, hindcasts
+from thalweg.models.series import standings
+from thalweg.models.series.annual import Annual
+from thalweg.models.series.line import draw_line
+from thalweg.models.series.standings import repeated
+from thalweg.models.series.status import Judged, Status, judge, ranked
 from thalweg.models.trend.projection import projected
 from thalweg.models.trend.sensitivity import each_left_out, every_window
-from thalweg.models.trend.status import STATUS_DRAWS, Status, course_of, status_and_courses
 from thalweg.models.trend.trend import TrendData
-from thalweg.models.trend.weighing import Draws
 
 AHEAD = [5, 10]
+HINDCAST_YEARS, HINDCAST_SURVEYS, MOST_HINDCASTS = 5, 6, 12
+
+
+def _status_table(trend: TrendData, judged: Judged) -> pd.DataFrame:
+    return ranked(
+        pd.DataFrame([standings.place_row(trend.chosen, judged, trend.settings.stream or "")])
+    )
+
+
+def _last_survey(trend: TrendData, sample: Sampler) -> xr.DataArray:
+    last = trend.used.iloc[-1]
+    return labelled(
+        last["density"] * sample.rng.lognormal(0, last["log_sd"], sample.count), sample.empty()
+    )
+
+
+def never_found(trend: TrendData, sample: Sampler) -> Summary:
+    """Summarise a series of zeros, which has a status and no trend."""
+    tables = {"annual": trend.annual, "status": _status_table(trend, judge(trend.chosen))}
+    warnings = [
+        "None found: no survey has found any of these fish, so there is no trend.",
+        *trend.warnings,
+    ]
+    return Summary(xr.Dataset({"last_survey": _last_survey(trend, sample)}), {}, tables, warnings)
 
 
 def summarise(trend: TrendData, draws: xr.Dataset, sample: Sampler) -> Summary:
     """`draws` are those of the report's line."""
     rng, chosen, priors = sample.rng, trend.chosen, trend.priors
     level, slope, sigma = (flat(draws[name]) for name in ("level", "slope", "sigma"))
-    surveyed = trend.used["year"]
+    surveyed, count = trend.used["year"], len(slope)
     years = np.arange(surveyed.min(), surveyed.max() + 1)
     line = level[:, None] + np.outer(slope, years - surveyed.mean())
 
-    autocorrelated = fit_line(chosen, priors, len(slope), rng)
-    sample.log_prior -= 0.5 * (autocorrelated.slope / priors[0]) ** 2
-    sample.log_prior -= 0.5 * (autocorrelated.sigma / priors[1]) ** 2
-    status, courses = status_and_courses(chosen, priors)
-    status = replace(status, stream=trend.settings.stream or "")
-    courses = courses.only(np.resize(np.arange(STATUS_DRAWS), len(slope)))
-    ahead = np.arange(max(AHEAD) + 1.0)
-    forecast = courses.forecast(ahead, rng).clip(max=MOST_LOG)
+    logs = trend.used["log_mean"].to_numpy(float)
+    runs = draw_line(surveyed.to_numpy(float), logs, chosen.covariance, priors, count, rng)
+    sample.log_prior -= 0.5 * ((runs.slope / priors[0]) ** 2 + (runs.sigma / priors[1]) ** 2)
+    judged = judge(chosen)
+    assert judged.level is not None
+    ahead = np.array(AHEAD, float)
+    forecast = judged.level.if_it_goes_on(ahead, rng) + judged.cycle_at(years[-1] + ahead)
+    own = standings.level_quantities(chosen, judged, trend.settings.change_years, count)
 
     posterior = xr.Dataset(
         {
@@ -55,37 +79,62 @@ def summarise(trend: TrendData, draws: xr.Dataset, sample: Sampler) -> Summary:
             "projection_any_year": labelled(
                 projected(slope, AHEAD, sigma), draws, years_ahead=AHEAD
             ),
-            "slope_autocorrelated": labelled(autocorrelated.slope, draws),
-            "sigma_autocorrelated": labelled(autocorrelated.sigma, draws),
-            "autocorrelation": labelled(autocorrelated.autocorrelation, draws),
-            "last_departure": labelled(autocorrelated.departures[:, -1], draws),
-            "recent_slope": labelled(courses.slope, draws),
-            "course": labelled(np.exp(course_of(courses, status, years, rng)), draws, year=years),
-            "forecast": labelled(np.exp(forecast[:, AHEAD]), draws, years_ahead=AHEAD),
+            "slope_autocorrelated": labelled(runs.slope, draws),
+            "sigma_autocorrelated": labelled(runs.sigma, draws),
+            "autocorrelation": labelled(runs.autocorrelation, draws),
+            "last_departure": labelled(runs.last_departure, draws),
+            "course": labelled(repeated(np.exp(judged.level.path), count), draws, year=years),
+            "forecast": labelled(repeated(np.exp(forecast), count), draws, years_ahead=AHEAD),
+            "last_survey": _last_survey(trend, sample),
+            **{
+                name: labelled(own[name], draws)
+                for name in ("recent_slope", "level_ratio", "recent_change")
+            },
         }
     )
+    # Quantities share their dimensions in the file, so the others are blank in the years between.
+    posterior = posterior.reindex(years_ahead=standings.AHEAD)
+    posterior["outlook"] = labelled(own["outlook"], draws, years_ahead=standings.AHEAD)
     tables = {
         "annual": trend.annual,
-        "status": status.table(),
-        "ahead": _ahead(courses, forecast),
+        "status": _status_table(trend, judged),
+        "ahead": _ahead(judged, own["outlook"], rng),
         "windows": every_window(trend.annual, trend.every.covariance, *priors),
         "left_out": each_left_out(trend.used, chosen.covariance, *priors),
-        "hindcasts": hindcasts(chosen, priors, rng),
+        "hindcasts": hindcasts(chosen, rng),
         "check": _check(trend, line[:, np.isin(years, surveyed)], sigma[:, None], rng),
     }
-    warnings = [*_of_the_course(status), *trend.every.warnings]
+    warnings = [*_of_the_status(judged.status), *trend.every.warnings]
     return Summary(posterior, sample.prior_draws("slope", "sigma"), tables, warnings)
 
 
-def _ahead(courses: Draws, forecast: Floats) -> pd.DataFrame:
-    """By year from the last survey on: the fish, and the chance that they are 30% or 50% below today's."""
-    share = np.exp(forecast - courses.present[:, None])
+def _ahead(judged: Judged, outlook: Floats, rng: np.random.Generator) -> pd.DataFrame:
+    """Tabulate the outlook by year, and the chance that the fish are then 30% or 50% below today's level."""
+    assert judged.level is not None
+    share = np.exp(
+        judged.level.outlook(standings.AHEAD.astype(float), rng) - judged.level.now[:, None]
+    )
     return interval_frame(
-        np.exp(forecast),
-        year=int(courses.years[-1]) + np.arange(forecast.shape[1]),
+        outlook,
+        year=judged.status.last_year + standings.AHEAD,
         down_30=(share <= 0.7).mean(axis=0),
         down_50=(share <= 0.5).mean(axis=0),
     )
+
+
+def hindcasts(annual: Annual, rng: np.random.Generator) -> pd.DataFrame:
+    """Forecast each recent survey from those five years or more before it, beside the last of those."""
+    rows = []
+    for later in annual.years.tail(MOST_HINDCASTS).itertuples():
+        past = annual.between(None, later.year - HINDCAST_YEARS)
+        if len(past.years) >= HINDCAST_SURVEYS and (judged := judge(past)).level:
+            last = past.years.iloc[-1]
+            limits = interval(
+                judged.outlook(past, np.array([float(later.year - last["year"])]), rng)[:, 0]
+            )
+            rows.append((later.year, last["year"], later.density, last["density"], *limits))
+    columns = ["year", "from_year", "observed", "no_change", "median", "lower", "upper"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def _check(trend: TrendData, line: Floats, sigma: Floats, rng: np.random.Generator) -> pd.DataFrame:
@@ -100,8 +149,8 @@ def _check(trend: TrendData, line: Floats, sigma: Floats, rng: np.random.Generat
     return predictive_check(unit, used["year"], used["density"], replicated)
 
 
-def _of_the_course(status: Status) -> list[str]:
-    """Warnings for whoever reads `slope` alone."""
+def _of_the_status(status: Status) -> list[str]:
+    """Return warnings for whoever reads `slope` alone."""
     warnings: list[str] = []
     if status.alarm == "none found":
         warnings.append(f"None found: no survey from {status.alarm_year} on has found any.")
@@ -112,11 +161,25 @@ def _of_the_course(status: Status) -> list[str]:
     if status.shape != "line":
         warnings.append(
             f"Numbers changed course after {status.change_year}, in a {status.shape}, so one line "
-            "through all years misleads. The status and the forecast start from the present course."
+            "through all years misleads. The status starts from the level now."
         )
-    if status.wild_year and not (status.alarm and status.wild_year == status.last_year):
-        words = f"{status.wild_year} is far out of line with the other years, so check its value."
-        # The last year is also the one by which a goal is judged.
-        kind: WarningKind = "weighty" if status.wild_year == status.last_year else "data"
-        warnings.append(Caution(f"{words} It counts for little in the status.", kind))
+    if status.outlier_year:
+        words = (
+            f"{status.outlier_year} is far out of line with the other years, so check its value."
+        )
+        kind: WarningKind = "weighty" if status.outlier_year == status.last_year else "data"
+        warnings.append(Caution(f"{words} It counts for little in the level.", kind))
+    if status.odd_over_even:
+        more, times = (
+            ("odd", status.odd_over_even)
+            if status.odd_over_even > 1
+            else ("even", 1 / status.odd_over_even)
+        )
+        words = f"There is a two-year cycle: {more} years have about {times:.2g} times as many."
+        warnings.append(
+            Caution(
+                f"{words} The level lies between the two, and the outlook keeps them apart.",
+                "weighty",
+            )
+        )
     return warnings

@@ -1,63 +1,63 @@
 """The trend of annual estimates or counts: the report's line, and the river's status."""
 
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from thalweg.data.kinds.species import species_in
 from thalweg.data.problems import InputError
-from thalweg.data.tables.tables import Tables
-from thalweg.models.abundance import index
-from thalweg.models.abundance.annual import (
+from thalweg.models.core.analysis import Analysis, Given, Inputs, Method, pick, pick_species
+from thalweg.models.core.arrays import Floats
+from thalweg.models.core.settings import sampler_setting, setting
+from thalweg.models.series import index
+from thalweg.models.series.annual import (
     PER_KM,
     Annual,
-    UsesAbundance,
-    abundance_sources,
-    annual_density,
     estimates_table,
     resolve_abundance,
     too_few_years,
     unit_of,
 )
-from thalweg.models.core.analysis import Analysis, Given, Inputs, Method, pick, pick_species
-from thalweg.models.core.arrays import Floats
-from thalweg.models.core.settings import sampler_setting, setting
-from thalweg.models.survey.resolving import surveyed
-from thalweg.models.trend.sensitivity import MIN_YEARS
-
-INDEX = (
-    "This is an index, not a number of fish. It follows the fish only if the share that is counted "
-    "or caught has stayed the same."
+from thalweg.models.series.line import USUAL_PRIORS
+from thalweg.models.series.sources import (
+    NETWORK,
+    SeriesSettings,
+    change_years_setting,
+    district_rows,
+    resolve_network,
+    series_of,
+    source_for,
 )
+from thalweg.models.series.status import MIN_YEARS
+from thalweg.models.survey.resolving import surveyed
+
 COVARIATES_UNUSED = (
     "The covariates table plays no part in the trend. The drivers analysis, under “Why?”, tries it."
 )
 
 
-class TrendSettings(UsesAbundance):
-    abundance_source: Literal["survey", "table", "counts", "catch_rates"] | None = setting(  # type: ignore[assignment]
-        None, "Abundance from", "The survey's fit, an abundance table, or an index", "filter"
-    )
+class TrendSettings(SeriesSettings):
     site: str | None = setting(None, "Site", "One site of the survey or the counts", "filter")
     reach: str | None = setting(
         None, "Reach", "One reach of the survey or the catch rates", "filter"
     )
-    first_year: int | None = setting(None, "From", "First year of the trend", "filter")
-    last_year: int | None = setting(None, "To", "Last year of the trend", "filter")
-    unit: str | None = setting(None, "Unit", "What the estimates count, for the figures")
+    change_years: int = change_years_setting()
     slope_prior_sd: float = setting(
-        1.0, "Slope: prior SD", "Of a normal around zero, per year on the log scale", "priors", gt=0
+        USUAL_PRIORS[0],
+        "Slope: prior SD",
+        "Of a normal around zero, per year on the log scale",
+        "priors",
+        gt=0,
     )
     sigma_prior_sd: float = setting(
-        1.0, "Variation between years: prior SD", "Of a half-normal, log scale", "priors", gt=0
+        USUAL_PRIORS[1],
+        "Variation between years: prior SD",
+        "Of a half-normal, log scale",
+        "priors",
+        gt=0,
     )
     draws: int = sampler_setting("draws", 2500)
     target_accept: float = sampler_setting("target_accept", 0.95)
-
-
-USUAL_PRIORS = (TrendSettings().slope_prior_sd, TrendSettings().sigma_prior_sd)
 
 
 @dataclass(frozen=True)
@@ -92,22 +92,20 @@ class TrendData:
         return self.settings.slope_prior_sd, self.settings.sigma_prior_sd
 
 
-def trend_sources(tables: Tables, species: str | None) -> list[str]:
-    """The sources that hold the species, the default first. An index comes after any estimate."""
-    indices = [
-        kind
-        for kind in index.VALUES
-        if kind in tables
-        if not species or species in (species_in(tables.table(kind).frame) or [species])
-    ]
-    return [*abundance_sources(tables, species), *indices]
-
-
 def resolve(given: Given, settings: TrendSettings) -> TrendSettings:
     if "covariates" in given.tables:
         given.pass_over(COVARIATES_UNUSED)
-    source = settings.abundance_source or [*trend_sources(given.tables, settings.species), ""][0]
-    if source in index.VALUES:
+    source = source_for(given.tables, settings)
+    if source == NETWORK:
+        settings = resolve_network(given, settings)
+        rows, unit = district_rows(given.tables, settings), settings.unit
+        if settings.site:
+            settings = settings.but(
+                site=pick(given.use("captures"), "site", settings.site, rows["site"])
+            )
+            rows = rows[rows["site"] == settings.site]
+        years = rows["year"].tolist()
+    elif source in index.VALUES:
         settings, years = _resolve_index(given, settings, source)
         unit = index.unit_of(given.tables.table(source))
     else:
@@ -133,8 +131,7 @@ def _resolve_index(
         present = index.rows_of(table, species, **places).get(column, pd.Series(dtype="str"))
         if wanted and not present.any():
             raise table.error(f"it names no {column}.")
-        # Counts can be added up over places, but catch rates cannot.
-        if wanted or (column == "reach" and kind == "catch_rates"):
+        if wanted:
             places[column] = pick(table, column, wanted, present)
     if settings.size_class not in (None, "all"):
         raise table.error("it has no size classes.")
@@ -156,35 +153,20 @@ def _resolve_place(given: Given, settings: TrendSettings) -> tuple[TrendSettings
     return settings.but(**{column: name}), sorted(map(int, years.unique()))
 
 
-def series_of(inputs: Inputs, settings: TrendSettings) -> Annual:
-    if settings.abundance_source not in index.VALUES:
-        return annual_density(inputs, settings, settings.site or "", settings.reach or "")
-    table = inputs.tables.table(settings.abundance_source)
-    places = {"site": settings.site, "reach": settings.reach}
-    if not index.years_of(table, settings.species, **places):
-        raise table.error("it has no value for these fish and places.")
-    annual = index.annual_index(table, settings.species, **places)
-    return replace(annual, warnings=[*annual.warnings, INDEX])
-
-
 def prepare(inputs: Inputs, settings: TrendSettings) -> TrendData:
-    every = series_of(inputs, settings)
-    chosen = every.only(
-        every.years["year"].between(settings.first_year, settings.last_year).to_numpy()
-    )
+    every = series_of(inputs, settings, settings.site, settings.reach)
+    chosen = every.between(settings.first_year, settings.last_year)
     span = f"{settings.first_year} to {settings.last_year}"
     if len(chosen.years) < MIN_YEARS:
         message = f"a trend needs at least three years, and {span} has {len(chosen.years)}."
         raise too_few_years(inputs, chosen.years, message)
-    if chosen.years["none_found"].all():
-        raise InputError(f"None found: no survey from {span} found any, so there is no trend.")
     return TrendData(every, chosen, settings)
 
 
 TREND = Analysis(
     name="trend",
     title="Trend",
-    version=5,
+    version=6,
     settings=TrendSettings,
     tables="abundance, or captures and sites, or spawners, counts or catch_rates",
     resolve=resolve,
@@ -193,7 +175,11 @@ TREND = Analysis(
     quantities={
         "slope": "The slope (log scale, per year)",
         "recent_slope": "The slope of the present course (log scale, per year)",
-        "course": "The course that the status describes, in the unit of the estimates",
+        "course": "The true level in each year, in the unit of the estimates",
+        "level_ratio": "The level now, over its geometric mean in the surveys of five or more years before",
+        "recent_change": "The change in the level over the last years, as a share",
+        "outlook": "The best forecast of what a survey would find",
+        "last_survey": "The last estimate or count",
         "percent_per_year": "Change per year (%)",
         "sigma": "Variation between years (log scale)",
         "expected_density": "The trend line, in the unit of the estimates",
@@ -205,12 +191,12 @@ TREND = Analysis(
         "last_departure": "The last year's departure from that model's line (log scale)",
         "forecast": "If the present course goes on, in the unit of the estimates",
     },
-    headline=("slope", "sigma", "slope_autocorrelated", "recent_slope"),
+    headline=("slope", "sigma", "slope_autocorrelated", "recent_slope", "last_survey"),
     method=Method(
-        "Log abundance was described by a line, a step or a turn, each weighted by how well it fits. "
-        "Each survey counted by its own error, poor years were allowed to follow poor years, and one "
-        "year could be wild. The last three surveys were checked against a forecast from those before. "
-        "The report's single line through all years was fitted too.",
+        "The true level was taken to follow a line, a step or a turn, each weighted by how well it fits, "
+        "and a random walk besides. Each year also had a departure of its own, and each survey counted by "
+        "its own error. The last three surveys were checked against a forecast from those before. The "
+        "report's single line through all years was fitted too.",
         r"""
 The report's line, for the annual estimate $\hat D_y$ with its error $s_y$:
 
@@ -218,15 +204,15 @@ $$\log D_y = \lambda_0 + \lambda\,(y - \bar y) + \epsilon_y, \qquad \epsilon_y \
 
 $$\log \hat D_y \sim \text{Normal}(\log D_y, s_y)$$
 
-Counts are negative binomial around the line times their effort. The status lets the course change
-after a year $\tau$, by a jump $\delta$ or to another slope:
+Counts are negative binomial around the line times their effort. The status has a level $L$, whose
+trend may change after a year $\tau$, by a jump $\delta$ or to another slope:
 
-$$\log D_y = \lambda_0 + \lambda_1 \min(y - \tau, 0) + [y > \tau]\,(\delta + \lambda_2\,(y - \tau)) + \epsilon_y$$
+$$L_y = \lambda_0 + \lambda_1 \min(y - \tau, 0) + [y > \tau]\,(\delta + \lambda_2\,(y - \tau)) + w_y$$
 
-There $\epsilon_y$ and $\epsilon_{y+k}$ have the correlation $\rho^k$, with $\rho$ uniform from 0 to 0.85.
+$w$ is a random walk, and $\log D_y$ is $L_y$ with the year's own departure.
 """,
         (
-            "The population has changed course at most once, and a forecast carries the present course on.",
+            "The level describes the present, and is no forecast. Fish that were far below have often come back.",
             "The estimates are of the same population in every year.",
             "Their errors are lognormal, and independent unless a survey's fit shows how they are linked.",
         ),

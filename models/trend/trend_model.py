@@ -1,7 +1,7 @@
 """One line through all years (Assessment equations 12 and 13), as its equations.
 
 This is the definition. For estimates, `trend_tuned.py` has the same model in a form that is quicker
-to sample. The status, which also weighs steps and turns, is in `weighing.py`.
+to sample. The status has a model of its own, in `series/definition.py`.
 """
 
 import numpy as np
@@ -11,7 +11,7 @@ from thalweg.models.core.analysis import Summary
 from thalweg.models.sampling.blocks import data
 from thalweg.models.sampling.sampler import Sampler
 from thalweg.models.trend import trend_tuned
-from thalweg.models.trend.summary import summarise
+from thalweg.models.trend.summary import never_found, summarise
 from thalweg.models.trend.trend import TrendData
 from thalweg.models.trend.trend_priors import parameters
 
@@ -39,6 +39,8 @@ def of_counts(trend: TrendData) -> pm.Model:
 
 
 def estimate(trend: TrendData, sample: Sampler) -> Summary:
+    if trend.used["none_found"].all():
+        return never_found(trend, sample)
     return summarise(trend, sample(build(trend)), sample)
 
 

@@ -3,7 +3,7 @@
 import pymc as pm
 
 from thalweg.models.sampling.blocks import Tensor, data
-from thalweg.models.trend.shapes import LEVEL
+from thalweg.models.series.change_points import LEVEL
 from thalweg.models.trend.trend import TrendData
 
 

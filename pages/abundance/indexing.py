@@ -8,7 +8,7 @@ from thalweg.components.figures.diagnostics import parameters
 from thalweg.components.views.page import Page
 from thalweg.components.views.tab import View
 from thalweg.components.wording.words import about, percent, signed_percent, swing
-from thalweg.data.kinds.species import species_in, species_name
+from thalweg.data.kinds.species import in_a_sentence, species_in
 from thalweg.models.core.changes import against_earlier_years
 from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.indexing.snorkel import ALL_RIVERS
@@ -32,7 +32,7 @@ def _stage(page: Page, fit: Fit) -> tuple[str, str]:
     """The chosen life stage, and those fish in words."""
     options = {stage: figures.stage_name(stage) for stage in figures.stages(fit)}
     stage = page.select("life_stage", "Life stage", options, "adult")
-    fish = species_name(fit.settings["species"]).lower()
+    fish = in_a_sentence(fit.settings["species"])
     return stage, fish if stage == "all" else f"{stage} {fish}"
 
 
@@ -124,7 +124,7 @@ def observers(page: Page) -> None:
 def snorkel(page: Page) -> None:
     fit, river = _fit(page, "snorkel", "snorkel_counts"), ALL_RIVERS
     fish, years = (
-        f"age-1 {species_name(fit.settings['species']).lower()}",
+        f"age-1 {in_a_sentence(fit.settings['species'])}",
         page.years(fit.rows("density")["year"]),
     )
     if fit.has("abundance"):

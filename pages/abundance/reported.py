@@ -7,16 +7,16 @@ from thalweg.components.figures import published_abundance
 from thalweg.components.views.page import Page
 from thalweg.components.wording.words import as_counted, at_place, capital, sizes
 from thalweg.data.examples.example import PUBLISHED
-from thalweg.data.kinds.species import of_species, species_in, species_name
-from thalweg.models.abundance import index
-from thalweg.models.abundance.annual import (
+from thalweg.data.kinds.species import in_a_sentence, of_species, species_in
+from thalweg.models.core.result import Estimate
+from thalweg.models.series import index
+from thalweg.models.series.annual import (
     PER_KM,
     UNSTATED,
     from_table,
     table_size_classes,
     unit_of,
 )
-from thalweg.models.core.result import Estimate
 from thalweg.pages.abundance import totals
 from thalweg.pages.filters.goals import show_goals
 from thalweg.pages.trend.choosing import choose_index
@@ -39,7 +39,7 @@ def latest_density(
         "fish": "",
         UNSTATED: " in the table's own unit",
     }.get(unit, f" in {unit}")
-    fish = species_name(species).lower()
+    fish = in_a_sentence(species)
     if origin != "all":
         fish = f"{origin} {fish}"
     said = (
@@ -60,11 +60,11 @@ def table_estimates(page: Page) -> None:
     table = page.table("abundance")
     species = page.species(species_in(table.frame))
     size_class = page.size_class(table_size_classes(table, species))
-    annual, warnings = from_table(table, species, size_class)
-    annual = annual[annual["year"].between(*page.years(annual["year"]))]
+    series = from_table(table, species, size_class)
+    annual = series.between(*page.years(series.years["year"])).years
     by_year = {r.year: Estimate(r.density, r.lower, r.upper) for r in annual.itertuples()}
     latest_density(page, species, size_class, by_year, unit=(unit := unit_of(table, species)))
-    page.caution("note", *warnings)
+    page.caution("note", *series.warnings)
     if table.source == PUBLISHED["abundance"]:
         page.caution(
             "note",
@@ -85,11 +85,15 @@ def counts(page: Page) -> None:
     annual = index.annual_index(table, species, site=str(chosen.get("site", "")))
     rows, unit = annual.years[annual.years["year"].between(first, last)], index.unit_of(table)
     latest = Estimate(*rows.iloc[-1][["density", "lower", "upper"]])
-    name = species_name(species).lower()
+    name = in_a_sentence(species)
     counted = f"{name} {unit}" if species and "redds" in unit else unit.replace("fish", name)
     found = as_counted(latest.median) if latest.median else "no"
     where = at_place(str(chosen.get("site", "")), page.tables.stream)
     page.answer = f"In {last} there were {found} {counted}{where}."
+    if (row := rows.iloc[-1]).get("places", 0) < row.get("of_places", 0):
+        sites = f"{row['places']} of {row['of_places']} sites"
+        seen = f"In {last} crews counted {as_counted(row['found'])} at {sites}{where}"
+        page.answer = f"{seen}, which scales up to {found} {counted}."
     page.lead_with(f"How many in {last}?", latest, as_counted, unit=unit.removeprefix("fish "))
     page.numbers += filter(None, [page.tile])
     if len(rows) > 1:
@@ -108,7 +112,7 @@ def catch_rates(page: Page) -> None:
     own = of_species(rates, species).set_index("year")["fish_per_km"].sort_index()
     shown, per = page.units.form("per km"), page.units.name("per km")
     caught = (
-        f"In {own.index[-1]} crews caught {shown(own.iloc[-1])} {species_name(species).lower()} {per} "
+        f"In {own.index[-1]} crews caught {shown(own.iloc[-1])} {in_a_sentence(species)} {per} "
         "on the first pass"
     )
     page.amount(f"Catch per km in {own.index[-1]}", own.iloc[-1])

@@ -11,7 +11,9 @@ from thalweg.data.problems import InputError
 from thalweg.models.core.facts import UnknownFactError
 from thalweg.models.summaries.biomass import biomass_warnings, least_size_mm
 from thalweg.models.summaries.measures import annual_shares, weight_caught
+from thalweg.pages.abundance import district
 from thalweg.pages.filters.abundance_source import SURVEY
+from thalweg.pages.filters.district import shows_a_district
 from thalweg.pages.filters.summaries import (
     Chosen,
     by_year,
@@ -61,6 +63,8 @@ def catch_per_effort(page: Page) -> None:
 
 
 def biomass(page: Page) -> None:
+    if shows_a_district(page):
+        return district.visits(page, "kg_per_ha")
     page.tables.require(*SURVEY)
     chosen = choose_fish(page)
     try:

@@ -5,15 +5,16 @@ from thalweg.components.figures import capture
 from thalweg.components.figures.abundance import Slice
 from thalweg.components.views.page import Page
 from thalweg.components.wording.words import capital, percent, sizes, whole
-from thalweg.data.kinds.species import of_species, species_name
+from thalweg.data.kinds.species import in_a_sentence, of_species
 from thalweg.data.problems import InputError
 from thalweg.models.abundance.truth import true_density
 from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.survey.resolving import surveyed
 from thalweg.models.survey.settings import AbundanceSettings
 from thalweg.models.survey.tally import ONE_PASS
-from thalweg.pages.abundance import reported, totals
+from thalweg.pages.abundance import district, reported, totals
 from thalweg.pages.filters.abundance_source import choose_place, choose_survey, survey_years
+from thalweg.pages.filters.district import shows_a_district
 from thalweg.pages.filters.goals import show_goals
 
 
@@ -30,6 +31,8 @@ def _slice(page: Page, settings: AbundanceSettings) -> Slice:
 
 
 def estimates(page: Page) -> None:
+    if shows_a_district(page):
+        return district.visits(page)
     settings = choose_survey(page, least_size="folded")
     part, truth = _slice(page, settings), None
     known = (
@@ -86,7 +89,7 @@ def capture_probability(page: Page) -> None:
     chance = fit.value("capture_probability", size_class=size_class)
     page.answer = (
         f"A first pass catches about {percent(chance.median)} of the "
-        f"{species_name(settings.species).lower()} present ({sizes(size_class)})."
+        f"{in_a_sentence(settings.species)} present ({sizes(size_class)})."
     )
     for name in dict.fromkeys((size_class, classes[0], classes[-1])):
         page.number(
@@ -98,6 +101,8 @@ def capture_probability(page: Page) -> None:
 
 
 def sites(page: Page) -> None:
+    if shows_a_district(page):
+        return district.site(page)
     settings = choose_survey(page)
     part = _slice(page, settings)
     fit = _fit(page, settings)

@@ -7,7 +7,7 @@ from thalweg.components.figures import survey_check as figures
 from thalweg.components.figures.abundance import Slice
 from thalweg.components.views.page import Page
 from thalweg.components.wording.words import sizes, whole
-from thalweg.data.kinds.species import species_name
+from thalweg.data.kinds.species import in_a_sentence
 from thalweg.data.problems import InputError, listed
 from thalweg.models.core.result import Estimate
 from thalweg.models.survey import textbook
@@ -29,7 +29,7 @@ def check(page: Page) -> None:
     rows = part.of(textbook.by_visit(survey, size_class))
     at_sites = fit.draws("site_density", size_class=size_class) if fit else None
     annual = textbook.by_year(rows, at_sites)
-    subject = f"{species_name(settings.species).lower()}, {sizes(size_class)}"
+    subject = f"{in_a_sentence(settings.species)}, {sizes(size_class)}"
     _say(page, rows, annual, settings.design == REMOVAL)
     if fit is None:
         try:

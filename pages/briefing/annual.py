@@ -10,26 +10,27 @@ import pandas as pd
 from thalweg.components.briefing.content import Briefing, Item
 from thalweg.components.figures import streams as figures
 from thalweg.components.views.page import Page, Query
+from thalweg.components.wording.standings import against_its_past, headline
 from thalweg.components.wording.words import as_counted, signed_percent
 from thalweg.data.kinds.species import species_name
 from thalweg.data.tables.tables import Tables
 from thalweg.models.core.cautions import COULD_REVERSE
 from thalweg.models.core.result import Estimate, Fit
-from thalweg.models.trend.status import status_in
-from thalweg.models.trend.streams import fit_of
+from thalweg.models.series.scope import fit_of
+from thalweg.models.series.standings import unit_of_region
+from thalweg.models.series.status import status_in
 from thalweg.pages.abundance.summaries import annual_table
 from thalweg.pages.briefing.explaining import explaining_items
-from thalweg.pages.overview.answers import region_page
+from thalweg.pages.overview.species import region_page
 from thalweg.pages.saved.identity import Notes
-from thalweg.pages.trend.status import headline
 
 
 def _status(fit: Fit, row: Any, page: Page) -> None:
     """A view of one stream, from the region's fit."""
     status = status_in(row._asdict())
     page.answer, page.sources = headline("Numbers", status), list(fit.sources)
-    last = row.last * page.units.factor(page.units.heading(fit.settings["unit"])[1])
-    page.fact(f"In {status.last_year}", as_counted(last), figures.against_its_past(row))
+    last = row.last * page.units.factor(page.units.heading(unit_of_region(fit))[1])
+    page.fact(f"In {status.last_year}", as_counted(last), against_its_past(row))
     if pd.notna(row.median):
         page.number(
             "Change per year now", Estimate(row.median, row.lower, row.upper), signed_percent
@@ -71,7 +72,7 @@ def annual_report(
     )
     if region.error or region.waiting_for or region.streams is None:
         return Briefing(title, [summary], tables, 1, inputs)
-    table, whole = region.exhibits
+    table, whole = region.exhibits[:2]
     front = [
         replace(summary, exhibit=table),
         Item(whole.title, region, whole, repeats=True, sums_up=True),

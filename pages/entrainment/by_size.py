@@ -5,7 +5,7 @@ import numpy as np
 from thalweg.components.figures import options as figures
 from thalweg.components.views.page import Page
 from thalweg.components.wording.words import about, percent
-from thalweg.data.kinds.species import species_name
+from thalweg.data.kinds.species import in_a_sentence
 from thalweg.models.core.result import Estimate
 from thalweg.models.entrainment.entrainment import NONE
 from thalweg.models.entrainment.salvage import expansion_for, mean_entrained
@@ -31,7 +31,7 @@ def adult_equivalents(page: Page) -> None:
     fish, adults = losses_by_size(plan, salvaged_lengths(page.tables, species, canal), lost)
     equivalents = adults.sum(axis=1).to_numpy()
     page.answer = (
-        f"The {canal} canal takes about {about(float(np.median(every_draw)))} {species_name(species).lower()} a "
+        f"The {canal} canal takes about {about(float(np.median(every_draw)))} {in_a_sentence(species)} a "
         f"year, which is worth about {about(float(np.median(equivalents)))} adults."
     )
     page.number("Fish lost a year", Estimate.of(every_draw))

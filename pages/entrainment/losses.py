@@ -7,10 +7,9 @@ from thalweg.components.figures import entrainment as figures
 from thalweg.components.views.page import Page
 from thalweg.components.wording.words import about, chance, percent, sizes, whole
 from thalweg.data.examples.example import PUBLISHED, published_comparison
-from thalweg.data.kinds.species import of_species, species_in, species_name
+from thalweg.data.kinds.species import in_a_sentence, of_species, species_in
 from thalweg.data.problems import InputError, listed
 from thalweg.data.tables.tables import Source
-from thalweg.models.abundance.annual import abundance_sources
 from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.entrainment import length_frequencies, published_curve
 from thalweg.models.entrainment.covariates import (
@@ -25,6 +24,7 @@ from thalweg.models.entrainment.entrainment import ALL, NONE
 from thalweg.models.entrainment.salvage import expansion_for, salvage_by_year
 from thalweg.models.entrainment.same_sizes import EVERY_SIZE, can_scale, is_scaled, is_upper_bound
 from thalweg.models.entrainment.what_if import covariate_curve, model_draws, why_unsupported
+from thalweg.models.series.annual import abundance_sources
 from thalweg.pages.filters.abundance_source import (
     choose_estimates,
     choose_source,
@@ -58,7 +58,7 @@ def loss_in_words(share: float, species: str, fit: Fit | None, whose: str = "the
     """
     how_near = "at most about" if fit and is_upper_bound(fit) else "about"
     which = f" {sizes(fit.settings['size_class'])}" if fit and is_scaled(fit) else ""
-    return f"{how_near} {percent(share)} of {whose} {species_name(species).lower()}{which}"
+    return f"{how_near} {percent(share)} of {whose} {in_a_sentence(species)}{which}"
 
 
 def warn_of_simulated_flows(page: Page, fit: Fit) -> None:
@@ -82,7 +82,7 @@ def by_year(page: Page) -> None:
     species, canal = choose_canal(page)
     page.table("salvage")
     page.table("expansion")
-    name, expansion = species_name(species).lower(), expansion_for(page.tables, species, canal)
+    name, expansion = in_a_sentence(species), expansion_for(page.tables, species, canal)
     salvage = salvage_by_year(page.tables, species, canal)
     page.answer = (
         f"The {canal} canal takes about {about(salvage['salvage'].mean() * expansion.ratio)} {name} a "

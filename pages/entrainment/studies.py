@@ -9,7 +9,7 @@ from thalweg.components.plotting.plot import Listing
 from thalweg.components.views.page import Page
 from thalweg.components.wording.words import about, percent, whole
 from thalweg.data.examples.example import PUBLISHED
-from thalweg.data.kinds.species import of_species, species_in, species_name
+from thalweg.data.kinds.species import in_a_sentence, of_species, species_in, species_name
 from thalweg.data.tables.tables import Source
 from thalweg.models.entrainment.study_design import SCENARIOS, Effort, tag_study_cv, tags_needed
 from thalweg.pages.entrainment.losses import choose_canal
@@ -92,7 +92,7 @@ def within_canal(page: Page) -> None:
     fit = page.result("canal-auc", species=species, canal=canal, year=year).fit
     total = fit.value("total")
     page.answer = (
-        f"About {about(total.median)} {species_name(species).lower()} entered the canal in {year}."
+        f"About {about(total.median)} {in_a_sentence(species)} entered the canal in {year}."
     )
     page.number("Fish entrained", total)
     page.number("Residence (days)", fit.value("residence_days"))

@@ -6,11 +6,10 @@ from thalweg.components.figures import covariates as covariate_figures
 from thalweg.components.figures import what_if as figures
 from thalweg.components.views.page import Page
 from thalweg.components.wording.words import chance, percent
-from thalweg.data.kinds.species import species_name
+from thalweg.data.kinds.species import in_a_sentence
 from thalweg.data.problems import InputError
 from thalweg.data.tables.tables import Source
 from thalweg.data.workspaces.scenarios import Scenario, in_links
-from thalweg.models.abundance.annual import abundance_sources
 from thalweg.models.core.result import Estimate
 from thalweg.models.entrainment import published_curve
 from thalweg.models.entrainment import what_if as curves
@@ -20,6 +19,7 @@ from thalweg.models.entrainment.same_sizes import EVERY_SIZE
 from thalweg.models.entrainment.what_if import FlowChange, FlowCurve
 from thalweg.models.options.canal import has_flows
 from thalweg.models.options.saved import assumptions_of
+from thalweg.models.series.annual import abundance_sources
 from thalweg.pages.entrainment.losses import choose_canal, loss_in_words, warn_of_simulated_flows
 from thalweg.pages.filters.abundance_source import choose_source, species_with_abundance
 from thalweg.pages.filters.canal import FLOW_TODAY, REPORT, choose_scale, uses_the_report
@@ -63,7 +63,7 @@ def _own_curve(page: Page, species: str, canal: str) -> FlowCurve:
             page, by_flow := page.result("entrainment", **chosen, covariate=ALL).fit
         )
     if (curve := curves.through_todays_loss(today, by_flow)) is None:
-        page.answer = f"These data cannot say what less water at {canal} would do for {species_name(species).lower()}."
+        page.answer = f"These data cannot say what less water at {canal} would do for {in_a_sentence(species)}."
         page.links.append(
             ("Try a cut in the loss itself", "/options", {"view": "edit", "canal": canal})
         )

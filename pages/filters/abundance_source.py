@@ -6,16 +6,16 @@ from thalweg.components.views.filters import Place
 from thalweg.components.views.page import Page
 from thalweg.components.wording.words import capital
 from thalweg.data.kinds.origin import STOCKED
-from thalweg.data.kinds.species import species_in, species_name
+from thalweg.data.kinds.species import in_a_sentence, species_in
 from thalweg.data.problems import InputError, MissingTablesError
-from thalweg.models.abundance.annual import (
+from thalweg.models.core.settings import as_text
+from thalweg.models.series.annual import (
     abundance_sources,
     estimates_table,
     table_size_classes,
     table_years,
     usual_size,
 )
-from thalweg.models.core.settings import as_text
 from thalweg.models.survey.origin import origins, pick_origin
 from thalweg.models.survey.resolving import edges_for_class, surveyed
 from thalweg.models.survey.seasons import EVERY, fished_twice, seasons_of
@@ -104,12 +104,13 @@ def species_with_abundance(page: Page) -> list[str]:
 
 def choose_source(page: Page, species: str, sources: list[str]) -> str:
     if not sources:
-        raise InputError(f"There is no abundance estimate for {species_name(species).lower()}.")
+        raise InputError(f"There is no abundance estimate for {in_a_sentence(species)}.")
     published = (
         "abundance" in page.tables and page.tables.table("abundance").source.kind == "published"
     )
     names = {
         "survey": "Survey fit",
+        "network": "All the district's visits",
         "table": "Published estimates" if published else "Abundance table",
         "counts": "Counts (an index)",
         "catch_rates": "Catch rates (an index)",

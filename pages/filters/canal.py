@@ -5,13 +5,13 @@ from thalweg.data.problems import InputError
 from thalweg.data.tables.tables import Tables
 from thalweg.data.workspaces.scenarios import Scenario, from_link, in_links
 from thalweg.data.workspaces.storage import Saved
-from thalweg.models.abundance.annual import abundance_sources
 from thalweg.models.entrainment import published_curve
 from thalweg.models.entrainment.same_sizes import EVERY_SIZE
 from thalweg.models.options.canal import canals_of
 from thalweg.models.options.options import species_for_options
 from thalweg.models.options.saved import settings_in_force
 from thalweg.models.options.settings import CURVES
+from thalweg.models.series.annual import abundance_sources
 
 OWN, REPORT = "own", "report"
 FLOW_TODAY = "Canal flow today (m³/s)"

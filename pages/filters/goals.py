@@ -1,6 +1,6 @@
 """How the river stands against the workspace's goals, for the views that show abundance."""
 
-import pandas as pd
+from typing import cast
 
 from thalweg.components.plotting.captions import Caption
 from thalweg.components.plotting.plot import Plot
@@ -10,7 +10,10 @@ from thalweg.components.wording.glance import SURE_ENOUGH, Standing
 from thalweg.components.wording.words import chance
 from thalweg.data.problems import InputError
 from thalweg.models.core.result import Fit
-from thalweg.models.options.goals import Goal, chance_met, density_for, goals_for
+from thalweg.models.options.goals import Goal, chance_met, goals_for, series_for
+from thalweg.models.series.annual import Annual
+from thalweg.models.series.sources import NETWORK
+from thalweg.pages.filters.district import shows_a_district
 
 
 def goal_standing(met: float) -> Standing:
@@ -42,22 +45,33 @@ def goal_amount(value: float) -> str:
     return f"{value:,.0f}" if value >= 100 else f"{round(value, 1):g}"
 
 
+def _series(page: Page, goal: Goal, species: str | None, survey: Fit | None) -> Annual:
+    if survey or not shows_a_district(page):
+        return series_for(goal, survey, page.tables, species)
+    streams = page.result(
+        "streams", species=species, size_class=goal.size_class, abundance_source=NETWORK
+    )
+    if not streams.settings.unit.endswith("per km") or len(streams.data.series) > 1:
+        raise InputError(f"The goal of {goal} takes one stream, and the lengths of its sites.")
+    return cast(Annual, next(iter(streams.data.series.values())))
+
+
 def judge_goals(
     page: Page, species: str | None, survey: Fit | None, years: tuple[int, int] = (0, 9999)
-) -> dict[Goal, pd.DataFrame]:
-    """Gives each goal's chance in the last of these years, and returns the density that it is judged by."""
+) -> dict[Goal, tuple[Annual, float]]:
+    """Give each goal's chance by the level in the last of these years. Return its series and that chance."""
     judged = {}
     for goal in _goals(page, species):
         page.table("goals")
         try:
-            density = density_for(goal, survey, page.tables, species)
+            annual = _series(page, goal, species, survey).between(*years)
         except InputError as error:
             page.caution("doubt", str(error))
             continue
-        density = density.loc[:, (density.columns >= years[0]) & (density.columns <= years[1])]
-        if not density.empty:
-            met, judged[goal] = chance_met(goal, density), density
-            page.fact(f"Chance of {goal}", chance(met), f"the goal, in {density.columns[-1]}")
+        if len(annual.years):
+            judged[goal] = annual, chance_met(goal, annual)
+            by = f"the goal, by the level in {annual.years['year'].max()}"
+            page.fact(f"Chance of {goal}", chance(judged[goal][1]), by)
     return judged
 
 
@@ -67,6 +81,6 @@ def show_goals(
     """A goal for `size_class` is drawn on the main figure. The Goals view draws them all."""
     if isinstance(main := page.exhibits[0], Plot):
         mark_goals(page, main, species, size_class)
-    for goal, density in judge_goals(page, species, survey, years).items():
+    for goal, (_, met) in judge_goals(page, species, survey, years).items():
         if goal.size_class == size_class:
-            page.standing = goal_standing(chance_met(goal, density))
+            page.standing = goal_standing(met)

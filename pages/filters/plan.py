@@ -8,13 +8,13 @@ from thalweg.components.figures import options as figures
 from thalweg.components.views.page import Page
 from thalweg.data.tables.tables import Source
 from thalweg.data.workspaces.scenarios import Scenario, in_links
-from thalweg.models.abundance.annual import abundance_sources
 from thalweg.models.entrainment import published_curve
 from thalweg.models.entrainment.what_if import FlowCurve
 from thalweg.models.options import decision
 from thalweg.models.options.canal import canals_of
 from thalweg.models.options.options import species_for_options
 from thalweg.models.options.plan import Projection
+from thalweg.models.series.annual import abundance_sources
 from thalweg.pages.filters.abundance_source import choose_source
 from thalweg.pages.filters.canal import (
     FLOW_TODAY,

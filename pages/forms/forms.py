@@ -1,7 +1,6 @@
 """Forms for the small tables that a manager types: life history and goals."""
 
 import json
-import re
 from collections.abc import Sequence
 from dataclasses import astuple
 from typing import Any, NamedTuple
@@ -27,8 +26,9 @@ from thalweg.data.workspaces.workspaces import Update, Workspace
 from thalweg.models.core.facts import UnknownFactError
 from thalweg.models.options.goals import goals_for
 from thalweg.models.options.inputs import longest_fish, typed_in_table
-from thalweg.pages.forms import change_form
+from thalweg.pages.forms import change_form, grade_form
 from thalweg.pages.forms.actions import action, go_to
+from thalweg.pages.forms.numbers import typed_number
 
 RELOAD = "Reload the page to see their values."
 # These can be typed as percentages.
@@ -167,6 +167,8 @@ def form(workspace: Workspace, page: Page) -> Node:
     if kind == "changes":
         return change_form.form(workspace, page.query.get(change_form.EDITED, ""))
     species = str(next((c.value for c in page.controls if c.name == "species"), ""))
+    if kind == "grades":
+        return grade_form.form(workspace, species)
     place = {
         "workspace": workspace.id,
         "kind": kind,
@@ -236,22 +238,10 @@ def _goals(tables: Tables, species: str, edits: list[Edit], units: Units) -> pd.
     return pd.DataFrame(rows, columns=["at_least", "over_mm"]).drop_duplicates()
 
 
-def _number(typed: str | None, is_share: bool) -> float | None:
-    """1,100 is over a thousand, and 0,05 and 5% are a twentieth."""
-    text = "".join((typed or "").split())
-    if in_percent := len(text) > 1 and text.endswith("%"):
-        if not is_share:
-            raise InputError(f'"{typed}" is a percentage, and that line is not a share.')
-        text = text.removesuffix("%")
-    grouped = re.fullmatch(r"-?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text)
-    text = text.replace(",", "" if grouped else ".")
-    if text and not re.fullmatch(r"-?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,2})?", text):
-        raise InputError(f'"{typed}" is not a number.')
-    return float(text) / (100 if in_percent else 1) if text else None
-
-
 def _edit(name: str, drawn: list[str], typed: list[str], units: Units) -> Edit:
-    numbers = zip((_number(text, name in SHARES) for text in typed), _units_of(name), strict=True)
+    numbers = zip(
+        (typed_number(text, name in SHARES) for text in typed), _units_of(name), strict=True
+    )
     metric = [n and float(f"{n / units.factor(unit):.7g}") for n, unit in numbers]
     return Edit(name, drawn, metric)
 
@@ -297,6 +287,7 @@ def keep(
 
 def register() -> None:
     change_form.register()
+    grade_form.register()
     cells = {"type": "cell", "row": ALL, "column": ALL}
     states = State(cells, "value"), State(cells, "id"), State("form-drawn", "data")
     button, enter = Input({"type": "keep-form", "of": ALL}, "n_clicks"), Input(cells, "n_submit")

@@ -6,7 +6,7 @@ from thalweg.components.figures import ages
 from thalweg.components.views.page import Page
 from thalweg.components.wording.words import about, percent, precise, whole
 from thalweg.components.wording.words import sizes as in_words
-from thalweg.data.kinds.species import species_in, species_name
+from thalweg.data.kinds.species import in_a_sentence, species_in
 from thalweg.data.problems import MissingTablesError
 from thalweg.models.core.result import Estimate
 from thalweg.models.growth.ageing_error import aged_twice
@@ -33,7 +33,7 @@ def length_at_age(page: Page) -> None:
     age = whole_number(page, "age", "Age", list(whole_ages.index), candidates.idxmax())
     lengths = np.hstack([length_at(fit, year, np.array([age])) for year in years])
     latest = Estimate.of(lengths[:, -1])
-    fish_of_age = f"age-{age} {species_name(species).lower()}"
+    fish_of_age = f"age-{age} {in_a_sentence(species)}"
     shown = f"{page.units.form('mm', whole)(latest.median)} {page.units.name('mm')}"
     page.answer = f"In {last} {fish_of_age} averaged {shown}."
     page.number(f"Length at age {age} in {last} (mm)", latest, whole)

@@ -6,7 +6,7 @@ from thalweg.components.figures import sizes
 from thalweg.components.views.page import Page
 from thalweg.components.wording.words import about, precise, whole
 from thalweg.components.wording.words import sizes as in_words
-from thalweg.data.kinds.species import species_in, species_name
+from thalweg.data.kinds.species import in_a_sentence, species_in
 from thalweg.data.problems import listed
 from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.growth.condition import weight_at, yearly_condition
@@ -23,7 +23,7 @@ from thalweg.pages.growth.choices import (
 
 def _against_usual(page: Page, fit: Fit, size_class: str, span: tuple[int, int]) -> None:
     years, by_year = yearly_condition(fit, size_class, span)
-    fish = f"{species_name(fit.settings['species']).lower()} ({in_words(size_class)})"
+    fish = f"{in_a_sentence(fit.settings['species'])} ({in_words(size_class)})"
     if word := judge_last_year(page, fit, years, by_year, "Lighter", "Heavier"):
         how = "as heavy as" if word == AS_USUAL else f"{word.lower()} than"
         page.answer = f"In {years[-1]}, {fish} were {how} usual for their length."
@@ -41,7 +41,7 @@ def _first_year(page: Page, fit: Fit, year: int) -> None:
     weight_g = Estimate.of(weight_at(fit, length_mm))
     shown = page.units.form("g")
     page.answer = (
-        f"In {year} a {whole(length_mm)} mm {species_name(fit.settings['species']).lower()} weighed "
+        f"In {year} a {whole(length_mm)} mm {in_a_sentence(fit.settings['species'])} weighed "
         f"about {shown(weight_g.median)} {page.units.name('g')}. It takes a second year "
         "to judge that."
     )
@@ -101,7 +101,7 @@ def tag_growth(page: Page) -> None:
     gain = Estimate.of(growth_in_a_year(fit, start))
     shown = page.units.form("mm")
     page.answer = (
-        f"A {whole(start)} mm {species_name(species).lower()} grows about "
+        f"A {whole(start)} mm {in_a_sentence(species)} grows about "
         f"{shown(gain.median)} {page.units.name('mm')} in a typical year."
     )
     page.number(f"A year's growth from {whole(start)} mm", gain, unit="mm")
@@ -120,7 +120,7 @@ def length_modes(page: Page) -> None:
     cutoffs = fit.rows("mean_cutoff")
     edges = [round(value) for value in cutoffs["median"]]
     page.answer = (
-        f"Going by length alone, the age classes of {species_name(species).lower()} "
+        f"Going by length alone, the age classes of {in_a_sentence(species)} "
         f"part at about {listed(map(page.units.form('mm', whole), edges))} {page.units.name('mm')}."
     )
     for row in list(cutoffs.itertuples())[:4]:

@@ -13,6 +13,7 @@ from thalweg.components.layout.controls import Node
 from thalweg.components.layout.links import CARRIED, NOT_TAKEN, carried, link, single_values
 from thalweg.components.views.page import Query
 from thalweg.components.views.tab import Tab
+from thalweg.data.examples.example import EXAMPLES
 from thalweg.data.fetching.examples import NotDownloadedError
 from thalweg.data.problems import InputError
 from thalweg.data.tables.tables import Tables
@@ -56,7 +57,8 @@ def view_links(tab: Tab, query: Query, tables: Tables) -> Node:
 
 def _switcher(path: str, current: str) -> Node:
     names = {w.id: f"{w.name} ({w.trouble})" if w.trouble else w.name for w in all_workspaces()}
-    links = [dcc.Link(name, href=link(path, workspace=key)) for key, name in names.items()]
+    offered = (key for key in names if key not in EXAMPLES or EXAMPLES[key].in_menu)
+    links = [dcc.Link(names[key], href=link(path, workspace=key)) for key in offered]
     name = names.get(current, "Choose a workspace")
     summary = html.Summary(name, **attributes(aria_label=f"Workspace: {name}"))
     return html.Details([summary, html.Div(links)], className="menu switcher")

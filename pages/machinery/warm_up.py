@@ -76,7 +76,7 @@ def _queue(drawn: threading.Event) -> None:
 def fit_examples() -> None:
     """Fit every example but the real ones, which are downloaded only when someone chooses them."""
     for key, example in EXAMPLES.items():
-        if key in REAL_FILES:
+        if key in REAL_FILES or not example.in_menu:
             continue
         while missing := missing_fits(example.tables()):
             print(run(missing[0]), flush=True)

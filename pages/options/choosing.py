@@ -9,7 +9,7 @@ from thalweg.components.figures import ranking
 from thalweg.components.views.page import Page
 from thalweg.components.wording.glance import SURE_ENOUGH, KeyNumber, Standing
 from thalweg.components.wording.words import about, chance, percent
-from thalweg.data.kinds.species import species_name
+from thalweg.data.kinds.species import in_a_sentence
 from thalweg.data.problems import InputError
 from thalweg.models.core.result import Estimate
 from thalweg.models.options import decision, levers
@@ -125,7 +125,7 @@ def edit(page: Page) -> None:
         raise InputError(NOTHING_TO_CHANGE)
     today, option = plan.today.option, as_option(page.scenario, plan.today)
     gain = Estimate.of(plan.ratio(option, "spawners", ANY))
-    fish = species_name(page.scenario.species).lower()
+    fish = in_a_sentence(page.scenario.species)
     page.answer = (
         "This is today. Move a slider, and save the option to compare it."
         if replace(option, cost=None) == today.like(option.name)

@@ -6,11 +6,11 @@ from thalweg.components.figures import options as figures
 from thalweg.components.views.page import Page
 from thalweg.components.wording.glance import KeyNumber
 from thalweg.components.wording.words import percent
-from thalweg.data.kinds.species import species_name
-from thalweg.models.abundance.annual import abundance_sources
+from thalweg.data.kinds.species import in_a_sentence
 from thalweg.models.options import decision
-from thalweg.models.options.goals import chance_met, goals_for
+from thalweg.models.options.goals import goals_for
 from thalweg.models.options.options import species_for_options
+from thalweg.models.series.sources import NETWORK, SeriesSettings, source_for
 from thalweg.pages.filters.goals import goal_amount, goal_standing, judge_goals
 from thalweg.pages.filters.plan import choose_plan
 from thalweg.pages.options.choosing import all_options
@@ -53,24 +53,24 @@ def unknowns(page: Page) -> None:
 def goals(page: Page) -> None:
     page.form, species = "goals", page.species(species_for_options(page.tables))
     if not goals_for(page.tables, species):
-        page.answer = f"There is no goal for {species_name(species).lower()} yet."
+        page.answer = f"There is no goal for {in_a_sentence(species)} yet."
         return
-    if "survey" in abundance_sources(page.tables, species):
+    survey = None
+    if (source := source_for(page.tables, SeriesSettings(species=species or None))) == "survey":
         survey = page.result("abundance", species=species).fit
-    else:
-        survey = None
-        page.table("abundance")
+    elif source != NETWORK:
+        page.table("catch_rates" if source == "catch_rates" else "abundance")
     if not (judged := judge_goals(page, species, survey)):
         page.answer = "These estimates cannot judge the goal."
         return
-    chances = {goal: chance_met(goal, density) for goal, density in judged.items()}
+    chances = {goal: met for goal, (_, met) in judged.items()}
     # The goal for the size that was chosen, or else the one that is least likely to be met.
     size = page.query.get("size_class")
     goal = min(chances, key=lambda goal: (goal.size_class != size, chances[goal]))
     page.standing = goal_standing(chances[goal])
-    where, year = page.standing.word.split()[0].lower(), judged[goal].columns[-1]
-    page.answer = f"In {year} {species_name(species).lower()} were {where} the goal of {goal}."
+    where, year = page.standing.word.split()[0].lower(), judged[goal][0].years["year"].max()
+    page.answer = f"In {year} {in_a_sentence(species)} were {where} the goal of {goal}."
     page.gist = f"In {year} they were {where} goal."
     amount = page.units.form("per km", goal_amount)(goal.at_least)
     page.tile = KeyNumber("Goal", amount, f"Goal: {amount if goal.size_class == size else goal}")
-    page.show(*(figures.goal(*each, i) for i, each in enumerate(judged.items())))
+    page.show(*(figures.goal(each, judged[each][0], i) for i, each in enumerate(judged)))

@@ -8,21 +8,22 @@ from thalweg.components.views.filters import Control, Filters, Query
 from thalweg.components.views.page import ALL_STREAMS, Page
 from thalweg.components.views.tab import Tab
 from thalweg.components.wording.glance import KeyNumber, Standing
-from thalweg.data.kinds.species import species_name
-from thalweg.data.problems import InputError
+from thalweg.data.kinds.species import in_a_sentence
+from thalweg.data.problems import InputError, MissingTablesError
 from thalweg.data.tables.streams import streams_in
 from thalweg.data.tables.tables import Tables
 from thalweg.data.workspaces.storage import Saved
 from thalweg.models.options.goals import goals_for
-from thalweg.models.trend.status import status_of
+from thalweg.models.series.visits import is_a_district
 from thalweg.pages.filters.species import choose_species
 from thalweg.pages.tabs import QUESTIONS, TABS
-from thalweg.pages.trend import region
 
 # The Overview is of all years. It keeps the model settings too.
 TAKEN = ("workspace", "stream", "abundance_source", "loss_from", "baseline_")
 # These tabs count fish of the chosen size.
 BY_SIZE = ("/abundance", "/trend")
+# From so many sites on, one river's one-pass survey is shown on a map.
+MANY_SITES = 8
 
 
 def _answer(tab: Tab, tables: Tables, query: Query, scenarios: Sequence[Saved] = ()) -> Page:
@@ -32,7 +33,7 @@ def _answer(tab: Tab, tables: Tables, query: Query, scenarios: Sequence[Saved] =
     )
     shown = next((control.value for control in page.controls if control.name == "species"), None)
     if shown not in (None, species):
-        error = InputError(f"There are no data on this for {species_name(species).lower()}.")
+        error = InputError(f"There are no data on this for {in_a_sentence(species)}.")
         return Page(tables, page.query, error=error)
     if shown is None and species and page.answer and not page.river:
         page.caution(
@@ -120,14 +121,6 @@ class River:
 
     @property
     def goal_standing(self) -> Standing | None:
-        """A wild last survey is no ground to say how the goal stands."""
-        trend = self.answers["/trend"]
-        if (
-            _has_answer(trend)
-            and (status := status_of(trend.fits[0])).wild_year == status.last_year
-            and not status.alarm
-        ):
-            return None
         return self.goals.standing if self.goals and _has_answer(self.goals) else None
 
     @property
@@ -155,13 +148,20 @@ class River:
             last_survey = replace(last_survey, detail=detail)
         abundance = self.answers["/abundance"]
         counted = replace(latest, query=abundance.query) if latest is trend else abundance
-        return [
+        tiles = [
             Tile("How many?", "/abundance", counted, last_survey, self.goal_standing),
             Tile("Which way?", "/trend", trend),
             Tile("Growth", "/growth", self.answers["/growth"]),
             Tile("Lost to canals", "/entrainment", self.answers["/entrainment"]),
             Tile("Enough spawners?", "/stock-recruitment", self.spawners),
             Tile("What helps most?", "/options", self.options),
+        ]
+        # Most rivers have no canal and no count of spawners.
+        optional = ("/entrainment", "/stock-recruitment")
+        return [
+            tile
+            for tile in tiles
+            if not (tile.path in optional and isinstance(tile.page.error, MissingTablesError))
         ]
 
 
@@ -179,11 +179,6 @@ def river_of(
 ) -> River:
     """If `hurried`, the options wait until the abundance is known."""
     answers = main_answers(tables, query)
-    trend = answers["/trend"]
-    if trend.fits and trend.tables.stream and trend.fits[0].table("status")["worrying"].any():
-        chosen = {c.name: str(c.value) for c in trend.controls}
-        neighbours = region_page(tables, {**query, **chosen})
-        trend.caution("alarm", *region.alarm_beside_neighbours(neighbours, trend.tables.stream))
     own = {name: value for name, value in answers["/growth"].query.items() if name != "view"}
     spawners = _answer(TABS["/stock-recruitment"], tables, own | {"view": "status"})
     goals = None
@@ -200,9 +195,10 @@ def river_of(
 
 
 def is_of_the_region(tables: Tables, query: Query) -> bool:
-    """With several streams and none chosen, a summary is of them all."""
-    streams = streams_in(tables)
-    return bool(streams) and query.get("stream") not in streams
+    """A summary is of the region where no one of several streams is chosen, or of a river's many sites."""
+    if streams := streams_in(tables):
+        return query.get("stream") not in streams
+    return is_a_district(tables) and tables.table("captures").frame["site"].nunique() >= MANY_SITES
 
 
 def stream_filter(tables: Tables, query: Query) -> list[Control]:
@@ -211,8 +207,3 @@ def stream_filter(tables: Tables, query: Query) -> list[Control]:
     if names := streams_in(tables):
         streams.select("stream", "Stream", {ALL_STREAMS: "Whole region"} | {n: n for n in names})
     return streams.controls
-
-
-def region_page(tables: Tables, query: Query) -> Page:
-    own = {key: value for key, value in query.items() if key not in ("first_year", "last_year")}
-    return Page(tables, own | {"view": "streams"}).fill(region.streams)

@@ -18,11 +18,11 @@ from thalweg.pages.overview.ahead import fit_ahead, line_up
 from thalweg.pages.overview.answers import (
     River,
     is_of_the_region,
-    region_page,
     river_chips,
     river_of,
     stream_filter,
 )
+from thalweg.pages.overview.species import judged_species, main_species, opens_on
 from thalweg.pages.overview.tiles import tile_card
 
 FIGURE_HEIGHT = 310
@@ -50,21 +50,31 @@ def _ways(workspace: Workspace, query: Query, shown: list[Page], label: str) -> 
 
 
 def _region(workspace: Workspace, query: Query) -> list[Node]:
-    page = region_page(workspace.tables, carried(query))
-    status = fit_status.start_next([page])
+    species = judged_species(workspace.tables, carried(query))
+    chosen = opens_on(species, query)
+    page, shown = chosen.page, main_species(species, chosen)
+    others = [each.page for each in species if each is not chosen]
+    status = fit_status.start_next([page]) or fit_status.start_next(others)
     if page.waiting_for:
         line_up(list(page.requests[-1].needs.values()))
+    line_up(fit_status.awaited(others))
     banners = [
         status,
         error_banner(page, "/") if page.error else None,
         *trust_banners(page.caption).values(),
     ]
-    controls = [*stream_filter(workspace.tables, query), *page.controls]
+    # The cards choose the species, unless there are more of those than cards.
+    controls = [
+        control
+        for control in (*stream_filter(workspace.tables, query), *page.controls)
+        if control.name != "species" or len(control.options) > len(shown) or len(shown) == 1
+    ]
     return [
         filter_bar(controls, _ways(workspace, query, [page], "Annual report")),
         chip_row(page.chips, "/", query),
         html.Div(list(filter(None, banners)), className="stack", id="status"),
         html.Div([html.P(page.answer, id="state"), *alarm_lines([page])], className="answer"),
+        region.species_cards(shown, chosen, query),
         region.cards(page),
     ]
 

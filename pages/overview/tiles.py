@@ -1,22 +1,19 @@
 """A tile of the Overview: one number, how it stands, and a small picture of its past."""
 
-from urllib.parse import quote
-
 import numpy as np
 from dash import dcc, html
 
 from thalweg.components.layout.cards import bar, pill, simulated_tag
 from thalweg.components.layout.controls import Node
 from thalweg.components.layout.links import carried, link
+from thalweg.components.layout.sparkline import sparkline
 from thalweg.components.plotting.plot import Listing, Plot
-from thalweg.components.plotting.theme import BLUE, GREY
 from thalweg.components.views.page import Page
 from thalweg.components.wording.words import needing
 from thalweg.data.problems import MissingTablesError
 from thalweg.models.core.facts import UnknownFactError
 from thalweg.pages.overview.answers import Tile
 
-WIDTH, HEIGHT, MARGIN = 280, 40, 4
 MOST_BARS = 3
 LONG_VALUE = 12
 
@@ -30,26 +27,7 @@ def _sparkline(plot: Plot) -> Node:
     if plot.x.kind != "year" or not layers:
         return None
     years, values = (np.concatenate([getattr(each, axis) for each in layers]) for axis in "xy")
-    order = [i for i in np.argsort(years) if np.isfinite(values[i])]
-    if len(order) < 3:
-        return None
-    years, values = years[order], values[order]
-    least = min(0, values.min()) if plot.y.from_zero else values.min()
-    across = np.interp(years, [years[0], years[-1]], [MARGIN, WIDTH - MARGIN])
-    down = np.interp(values, [least, values.max()], [HEIGHT - MARGIN, MARGIN])
-    # Each survey is a dot, joined to the one before if that was the year before.
-    steps = np.where(np.diff(years, prepend=-np.inf) <= 1, "L", "M")
-    path = "".join(
-        f"{step}{x:.0f} {y:.0f}h0" for step, x, y in zip(steps, across, down, strict=True)
-    )
-    dots = path.replace("L", "M")
-    picture = (
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}" fill="none" '
-        f'stroke="{GREY}" stroke-linecap="round"><path d="{path}"/><path d="{dots}" stroke-width="3"/>'
-        f'<circle cx="{across[-1]:.0f}" cy="{down[-1]:.0f}" r="3.5" fill="{BLUE}" stroke="none"/></svg>'
-    )
-    said = f"{plot.title}, {years[0]:.0f} to {years[-1]:.0f}"
-    return html.Img(src=f"data:image/svg+xml,{quote(picture)}", alt=said, title=said)
+    return sparkline(years, values, plot.title, plot.y.from_zero)
 
 
 def _picture(page: Page) -> Node:

@@ -24,13 +24,13 @@ TAB = Tab(
     (
         View("trend", "Up or down?", status.trend, shows=["trend"]),
         View("risk", "What is ahead?", status.risk),
-        View("drivers", "Why?", drivers.drivers, shows=["drivers"], example="restoration"),
+        View("drivers", "Why?", drivers.drivers, shows=["drivers"], example="district"),
         View(
             "before-after",
             "Did it work?",
             before_after.before_after,
             shows=["before-after"],
-            example="restoration",
+            example="district",
         ),
         View("survey-plan", "What to survey?", survey_plan.survey_plan, shows=["survey-plan"]),
         View("cohorts", "Recruits and survival", cohorts.cohorts, (AGED, "sites"), ["population"]),
@@ -43,7 +43,7 @@ TAB = Tab(
             SEVERAL,
             shows=["streams"],
             prominent_with=None,
-            example="restoration",
+            example="district",
         ),
         View("multisession", "Multi-session", multisession.trend, TAGGED, prominent_with=None),
         View(

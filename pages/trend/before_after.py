@@ -1,12 +1,15 @@
 """Did it work?"""
 
+import numpy as np
+
 from thalweg.components.figures import changes as figures
 from thalweg.components.views.page import Page
 from thalweg.components.wording.glance import Standing
-from thalweg.components.wording.words import about, percent
+from thalweg.components.wording.words import about, percent, signed_percent
 from thalweg.data.problems import plural
 from thalweg.models.before_after.before_after import CANNOT_TELL, MORE, earliest_first
 from thalweg.models.before_after.before_after_model import DRIFTING
+from thalweg.models.core.result import Estimate
 from thalweg.pages.trend.choosing import choose_scope, fish_in_words
 
 
@@ -57,6 +60,9 @@ def before_after(page: Page) -> None:
         if DRIFTING in fit.warnings:
             page.standing = Standing("In doubt", "watch")
     page.number("After against before", ratio, _times)
+    if fit.has("earlier_drift"):
+        drift = Estimate.of(np.expm1(fit.draws("earlier_drift")))
+        page.number("Drift a year before the change", drift, signed_percent)
     smallest = fit.value("smallest_ratio").median
     page.fact(
         "Smallest effect that could be seen",

@@ -3,7 +3,7 @@
 from thalweg.components.figures import population as figures
 from thalweg.components.views.page import Page
 from thalweg.components.wording.words import percent
-from thalweg.data.kinds.species import species_in, species_name
+from thalweg.data.kinds.species import in_a_sentence, species_in
 
 
 def cohorts(page: Page) -> None:
@@ -12,7 +12,7 @@ def cohorts(page: Page) -> None:
     survival, recruits = fit.value("survival"), fit.value("mean_recruits")
     shown, per = page.units.form("per km"), page.units.name("per km")
     page.answer = (
-        f"In an average year about {shown(recruits.median)} {species_name(species).lower()} {per} reach "
+        f"In an average year about {shown(recruits.median)} {in_a_sentence(species)} {per} reach "
         f"age 1. From age 2, about {percent(survival.median)} survive each year."
     )
     page.number("Survival from age 2", survival, percent)

@@ -16,7 +16,7 @@ from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.drivers.candidates import FLOW_UNIT, OWN_SDS
 from thalweg.models.drivers.drivers import LINK
 from thalweg.models.drivers.drivers_model import MOST_MORE_YEARS, WORTH_FINDING
-from thalweg.models.trend.scope import OF_USUAL
+from thalweg.models.series.scope import OF_USUAL
 from thalweg.pages.trend.choosing import choose_scope, fish_in_words
 
 SLIDER_STEPS = 40

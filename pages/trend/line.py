@@ -3,9 +3,9 @@
 from thalweg.components.figures import trend as figures
 from thalweg.components.views.page import Page
 from thalweg.components.wording.words import signed_percent, swing
+from thalweg.models.series.status import status_of
 from thalweg.models.trend.published import PUBLISHED_TRENDS, is_about_the_bow
 from thalweg.models.trend.readout import long_spans, weightiest_year, yearly_change
-from thalweg.models.trend.status import status_of
 from thalweg.pages.trend.choosing import choose_trend
 from thalweg.pages.trend.status import BOW, say_any_alarm
 

@@ -5,9 +5,9 @@ from thalweg.components.figures import survival as figures
 from thalweg.components.figures.diagnostics import parameters
 from thalweg.components.views.page import Page
 from thalweg.components.wording.words import about, percent
-from thalweg.data.kinds.species import species_in, species_name
-from thalweg.models.trend.common_trends import RESULTS
-from thalweg.models.trend.survival import survival_kind
+from thalweg.data.kinds.species import in_a_sentence, species_in
+from thalweg.models.common_trends.common_trends import RESULTS
+from thalweg.models.survival.survival import survival_kind
 from thalweg.pages.filters.species import choose_species
 
 
@@ -20,7 +20,7 @@ def survival(page: Page) -> None:
     )
     fit = page.result("survival", species=species).fit
     typical, shortest = fit.value("mean_survival"), fit.settings["min_length_mm"]
-    fish = species_name(species).lower()
+    fish = in_a_sentence(species)
     if shortest:
         fish += f" of {shortest:g} mm and over"
     page.answer = (

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from thalweg.data.inputs import tables_from
+from thalweg.data.reading.national_grids import degrees_of
 from thalweg.data.reading.reader import read_file
-from thalweg.data.reading.utm import from_utm
 from thalweg.data.tables.rivers import MOST_POINTS
 from thalweg.data.updating.plan import Answers, make_plan
 from thalweg.data.workspaces import workspaces
@@ -44,8 +44,8 @@ def last_site(headings, *positions):
 
 def test_utm_agrees_with_known_points():
     # The CN Tower, and the equator on a central meridian.
-    assert from_utm(630084, 4833438, 17, False) == pytest.approx((43.642567, -79.387139), abs=2e-5)
-    assert from_utm(500_000, 10_000_000, 59, True) == pytest.approx((0, 171))
+    assert degrees_of(630084, 4833438, "32617") == pytest.approx((43.642567, -79.387139), abs=2e-5)
+    assert degrees_of(500_000, 10_000_000, "32759") == pytest.approx((0, 171))
 
 
 @pytest.mark.parametrize(

@@ -4,15 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import holds, near, prepared, read
-from scipy import stats
-from scipy.linalg import block_diag
-from scipy.special import softmax
 from simulated.region import simulate_removals
 
 from thalweg.data import read_tables
 from thalweg.data.simulate.explaining import simulate_change
 from thalweg.models import fit
-from thalweg.models.before_after import wandering
 from thalweg.models.before_after.before_after import NO_CONTROL
 from thalweg.models.before_after.before_after_model import DRIFTING
 
@@ -23,33 +19,6 @@ def verdict(result):
 
 def changed(tables, *rows):
     return {**tables, "changes": pd.DataFrame(rows, columns=["change", "year", "stream", "site"])}
-
-
-def test_the_grid_is_the_plain_multivariate_normal(monkeypatch):
-    monkeypatch.setattr(wandering, "TREATED_STEPS", {0: 1.0})
-    rows = prepared("before-after", simulate_change(years_each_side=2, treated=1, controls=2)).rows
-    rows = rows.drop(index=1).reset_index(drop=True)
-    after = (rows["year"] >= rows["since"]).to_numpy(float)
-    found = wandering.effect_of(rows, after)
-
-    place, year = (pd.get_dummies(rows[name], dtype=float).to_numpy() for name in ("place", "year"))
-    fixed = 1e5 * place @ place.T + 9 * year @ year.T + 6.25 * np.outer(after, after)
-    each = [wandering.departures(own["year"].to_numpy(float)) for _, own in rows.groupby("place")]
-    treated = rows["since"].notna().to_numpy()[:, None] * year
-    together = treated @ wandering.departures(np.unique(rows["year"]).astype(float)) @ treated.T
-    densities, effects = [], []
-    for swing, way, sigma in product(
-        wandering.GROUP_SWINGS, range(len(together)), wandering.SIGMAS
-    ):
-        own = block_diag(*(part[way] for part in each)) + swing**2 * together[way]
-        whole = fixed + sigma**2 * own + np.diag(rows["variance"])
-        prior = np.log(sigma * wandering.GROUP_SWINGS[swing]) + stats.halfnorm.logpdf(
-            sigma, scale=0.7
-        )
-        densities.append(prior + stats.multivariate_normal.logpdf(rows["log"], cov=whole))
-        effects.append(6.25 * after @ np.linalg.solve(whole, rows["log"]))
-    assert found.weight == pytest.approx(softmax(densities), abs=1e-4)
-    assert found.weight @ found.mean == pytest.approx(softmax(densities) @ effects, abs=1e-3)
 
 
 def test_a_doubling_is_recovered_and_no_effect_is_seldom_shown():

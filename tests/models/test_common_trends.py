@@ -8,9 +8,9 @@ from scipy.spatial.distance import pdist, squareform
 from thalweg.data import read_tables
 from thalweg.data.simulate.series import SIGMA, SIGMA_TREND, simulate_series
 from thalweg.models import fit
-from thalweg.models.trend.common_trends_model import long_term_distances
-from thalweg.models.trend.ordination import nmds
-from thalweg.models.trend.readings import summaries
+from thalweg.models.common_trends.common_trends_model import long_term_distances
+from thalweg.models.common_trends.ordination import nmds
+from thalweg.models.common_trends.readings import summaries
 
 
 def test_likelihood():

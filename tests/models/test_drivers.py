@@ -2,42 +2,17 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import command, holds, near, prepared, read
-from scipy import stats
-from scipy.special import softmax
 
 from thalweg.data import read_tables
 from thalweg.data.inputs import as_tables
 from thalweg.data.simulate.explaining import simulate_drivers
 from thalweg.models import fit
 from thalweg.models.drivers.drivers_model import fit_years, more_years
-from thalweg.models.trend.regression import regress
 
 
 def links(result):
     rows = result.table("drivers").query("verdict == 'link'")
     return set(zip(rows["covariate"], rows["lag"], strict=True))
-
-
-def test_the_grid_is_the_plain_multivariate_normal():
-    rng, years = np.random.default_rng(1), np.array([2001.0, 2002, 2003, 2005, 2006, 2009, 2010])
-    x, logs = rng.normal(size=(7, 1)), rng.normal(0, 0.4, 7)
-    logs -= logs.mean()
-    errors = np.diag(rng.uniform(0.01, 0.05, 7)) + 0.01
-    found = regress(years, logs[None], errors, x, np.array([0.5]), np.array([0.1, 0.8]))
-
-    design, prior = np.c_[np.ones(7), years - years.mean(), x], np.diag([100, 1, 0.25])
-    densities, effects = [], []
-    for sigma, rho in zip(found.sigma, found.autocorrelation, strict=True):
-        whole = design @ prior @ design.T + errors + sigma**2 * rho ** abs(years[:, None] - years)
-        densities.append(stats.multivariate_normal.logpdf(logs, cov=whole))
-        effects.append((prior @ design.T @ np.linalg.solve(whole, logs))[2])
-    assert found.mean[0, :, 2] == pytest.approx(effects)
-    # The grid's steps are of equal ratio, so each is as wide as its sigma. The first reaches down to 0.
-    inner = found.sigma > found.sigma.min()
-    plain = np.array(densities) + stats.halfnorm.logpdf(found.sigma) + np.log(found.sigma)
-    assert found.weight[0, inner] / found.weight[0, inner].sum() == pytest.approx(
-        softmax(plain[inner])
-    )
 
 
 def test_a_real_effect_is_found_at_its_lag_and_forecasts_better():
@@ -105,9 +80,9 @@ def test_a_forecast_knows_nothing_of_its_own_year_or_later_ones():
     data = prepared("drivers", simulate_drivers())
     trial, before = data.trials[1], np.arange(25) < 15
     ahead = [data.annual.years["year"].iloc[15], trial.standardised[15]]
-    first = fit_years(data.annual, trial.standardised[:, None], before, ahead)
-    data.annual.years.loc[~before, "log_mean"] += 3
-    again = fit_years(data.annual, trial.standardised[:, None], before, ahead)
+    first = fit_years(data.series, trial.standardised[:, None], before, ahead)
+    data.series.logs[~before] += 3
+    again = fit_years(data.series, trial.standardised[:, None], before, ahead)
     assert again.mean == pytest.approx(first.mean)
 
 

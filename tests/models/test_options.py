@@ -12,7 +12,7 @@ from thalweg.models import fit
 from thalweg.models.options import decision, life_table
 from thalweg.models.options.adult_equivalents import chance_of_maturing
 from thalweg.models.options.choices import Option
-from thalweg.models.options.goals import Goal, density_for
+from thalweg.models.options.goals import Goal, series_for
 from thalweg.models.options.plan import ANY
 
 YPR = {"linf_mm": 1000, "k": 0.15, "t0": 0, "length_cv": 0, "max_age": 20, "survival": 0.8}
@@ -179,7 +179,10 @@ def test_todays_deaths_are_taken_out_of_a_fitted_survival():
 
 def test_a_goal_inside_a_size_class_lies_between_those_at_its_edges():
     survey, tables = fit("abundance"), read_tables()
-    at = {mm: density_for(Goal(1, mm), survey, tables, "RNTR").median() for mm in (250, 275, 300)}
+    at = {
+        mm: series_for(Goal(1, mm), survey, tables, "RNTR").years["density"]
+        for mm in (250, 275, 300)
+    }
     assert at[250].tolist() == pytest.approx(
         survey.rows("river_density", size_class=">250")["median"].tolist(), rel=1e-3
     )

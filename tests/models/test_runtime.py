@@ -187,7 +187,9 @@ def test_arviz_judges_the_headline_quantities():
     result = fit("stock-recruit")
     for name in (name for name in ANALYSES["stock-recruit"].headline if result.has(name)):
         row, draws = result.rows(name).iloc[0], result.chains(name)[..., 0]
-        assert [row["ess"], row["rhat"]] == pytest.approx([float(az.ess(draws)), float(az.rhat(draws))], 1e-3)
+        assert [row["ess"], row["rhat"]] == pytest.approx(
+            [float(az.ess(draws)), float(az.rhat(draws))], 1e-3
+        )
 
 
 @pytest.mark.parametrize("function", [fit, load_fit, read_tables])

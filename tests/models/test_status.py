@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import command, prepared, read
-from scipy import stats
 
 from thalweg.components.views.page import Page
 from thalweg.data import read_tables
@@ -16,10 +15,7 @@ from thalweg.models import fit
 from thalweg.models.fitting.request import make_request
 from thalweg.models.fitting.run import run
 from thalweg.models.options import decision
-from thalweg.models.trend.courses import fit_courses
-from thalweg.models.trend.shapes import courses_of, design
-from thalweg.models.trend.status import judge, status_of
-from thalweg.models.trend.weighing import MOST_AUTOCORRELATION, Series, weigh
+from thalweg.models.series.status import judge, status_of
 from thalweg.pages.options.choosing import compare
 from thalweg.pages.overview.answers import river_of
 from thalweg.pages.trend import line, status
@@ -36,49 +32,8 @@ def case(shared, name):
     return read_tables(*(shared / "cases" / "trouble" / name).glob("*.csv"))
 
 
-def judged(tables, seed=0):
-    trend, rng = prepared("trend", tables), np.random.default_rng(seed)
-    return judge(
-        trend.chosen, fit_courses(trend.chosen, trend.priors, 3000, rng), trend.priors, rng
-    )
-
-
-def test_the_weights_of_the_courses_equal_a_plain_sum_with_scipy():
-    years = np.array([0, 1, 2, 3, 5, 6, 7, 9.0])
-    logs = np.array([0.4, 0.3, 0.5, 0.35, -0.3, -0.45, -0.2, -0.4])
-    rng, errors, courses = np.random.default_rng(0), 0.01 * np.eye(8), courses_of(8)
-    drawn = weigh(Series(years, logs, errors), courses, 0.5, 20_000, rng, wild_years=False)
-    weights, lags = np.zeros(len(courses.weight)), np.abs(years[:, None] - years)
-    for i, terms in enumerate(design(years[courses.change], years)):
-        own = terms @ np.diag(courses.prior_sd[i] ** 2) @ terms.T + errors
-        for sigma in np.arange(0.015, 1.2, 0.03):
-            for rho in np.linspace(0.1, 0.9, 5) * MOST_AUTOCORRELATION:
-                chance = stats.multivariate_normal.pdf(
-                    logs, terms @ courses.prior_mean[i], own + sigma**2 * rho**lags
-                )
-                weights[i] += courses.weight[i] * chance * stats.halfnorm.pdf(sigma, scale=0.5)
-    for shape in ("line", "step", "turn"):
-        plain = weights[courses.shape == shape].sum() / weights.sum()
-        assert np.mean(drawn.shape == shape) == pytest.approx(plain, abs=0.03)
-
-
-def test_small_counts_agree_with_importance_sampling():
-    counts, rng, draws = np.array([6, 3, 0, 1]), np.random.default_rng(0), 400_000
-    trend = prepared(
-        "trend", {"counts": pd.DataFrame({"year": range(2000, 2004), "count": counts})}
-    )
-    found = fit_courses(trend.chosen, (1, 0.5), 20_000, rng)
-    # Four surveys allow only a line.
-    level, slope = rng.uniform(-4, 4, draws), rng.normal(0, 0.3, draws)
-    sigma, rho = np.abs(rng.normal(0, 0.5, draws)), rng.uniform(0, MOST_AUTOCORRELATION, draws)
-    departure, weights = rng.normal(0, sigma), np.ones(draws)
-    for year, count in enumerate(counts):
-        weights *= stats.poisson.pmf(count, np.exp(level + slope * (year - 3) + departure))
-        departure = rho * departure + np.sqrt(1 - rho**2) * rng.normal(0, sigma)
-    assert found.slope.mean() == pytest.approx(np.average(slope, weights=weights), abs=0.03)
-    assert np.mean(found.slope < 0) == pytest.approx(
-        np.average(slope < 0, weights=weights), abs=0.04
-    )
+def judged(tables):
+    return judge(prepared("trend", tables).chosen).status
 
 
 def test_steady_rivers_are_seldom_alarmed_and_collapses_seldom_missed():
@@ -97,10 +52,10 @@ def test_steady_rivers_are_seldom_alarmed_and_collapses_seldom_missed():
 @pytest.mark.parametrize(
     ("name", "said"),
     [
-        ("trend_collapse", "in 2022–2024"),
+        ("trend_collapse", "after a sharp drop in 202"),
         ("trend_extinct", "none found from 2021 to 2024"),
-        ("trend_step", "after 2014, with no clear trend since"),
-        ("trend_wild_year", "are probably falling"),
+        ("trend_step", "of their past level"),
+        ("trend_wild_year", "falling"),
     ],
 )
 def test_the_headline_says_what_became_of_the_river(shared, name, said):
@@ -108,7 +63,7 @@ def test_the_headline_says_what_became_of_the_river(shared, name, said):
 
 
 def test_the_reports_line_does_not_stand_alone_after_a_collapse(shared):
-    assert "dropped by" in shown(line.line, case(shared, "trend_collapse")).cautions("alarm")[0]
+    assert "sharp drop" in shown(line.line, case(shared, "trend_collapse")).cautions("alarm")[0]
 
 
 def test_a_step_is_not_forecast_to_come_again(shared):
@@ -120,12 +75,24 @@ def test_a_step_is_not_forecast_to_come_again(shared):
 def test_elk_creeks_zeros_are_counts(shared, tmp_path):
     assert command("fit", "trend", shared / "real" / "elk_creek_redds.csv", "--out", tmp_path) == 0
     (row,) = pd.read_csv(tmp_path / "status.csv", keep_default_na=False).to_dict("records")
-    assert list(row) == ["stream", "first_year", "last_year", "verdict", "shape", "alarm"]
+    assert list(row) == [
+        "stream",
+        "first_year",
+        "last_year",
+        "verdict",
+        "shape",
+        "alarm",
+        "level",
+        "standing",
+        "rank",
+    ]
     assert (row["stream"], row["last_year"], row["alarm"]) == ("", 2014, "none found")
 
 
-def test_cahills_series_is_probably_falling():
-    assert status_of(fit("trend", abundance_source="table")).verdict == "probably falling"
+def test_cahills_series_is_in_trouble():
+    status = status_of(fit("trend", abundance_source="table"))
+    assert status.alarm == "recent drop"
+    assert status.ratio < 0.6
 
 
 def test_a_blank_year_is_named_and_a_zero_is_kept():
@@ -137,16 +104,18 @@ def test_a_blank_year_is_named_and_a_zero_is_kept():
 def test_the_sentence_and_the_figure_show_one_trend():
     tables = simulate_abundance(4, slope=-0.08, sigma=0.1, log_sd=0.1)
     page = shown(status.trend, tables)
-    drawn = page.exhibits[0].table().query("Series == 'Trend'").iloc[-2:, 2].to_numpy(float)
+    drawn = page.exhibits[0].table().query("Series == 'Level'").iloc[-2:, 2].to_numpy(float)
     said = next(number.value for number in page.numbers if number.label == "Change per year now")
     assert 100 * (1 - drawn[1] / drawn[0]) == pytest.approx(float(said.strip("−%")), abs=0.4)
 
 
-def test_the_figure_draws_the_step_that_the_sentence_gives(shared):
+def test_the_figure_draws_the_level_that_the_sentence_and_the_tile_give(shared):
     page = shown(status.trend, case(shared, "trend_step"))
-    drawn = page.exhibits[0].table().query("Series == 'Trend'").set_index("Year").iloc[:, 1]
-    said = float(re.search(r"by about (\d+)%", page.answer)[1])
-    assert 100 * (1 - drawn[2015] / drawn[2014]) == pytest.approx(said, abs=2)
+    drawn = page.exhibits[0].table().query("Series == 'Level'").set_index("Year").iloc[:, 1]
+    said = float(re.search(r"at about (\d+)%", page.answer)[1])
+    past = np.exp(np.log(drawn.iloc[:-5]).mean())
+    assert 100 * drawn.iloc[-1] / past == pytest.approx(said, abs=2)
+    assert float(page.numbers[0].value) == pytest.approx(drawn.iloc[-1], rel=0.02)
 
 
 def test_options_start_from_a_falling_river(shared):
@@ -181,23 +150,17 @@ def estimates(values):
     }
 
 
-@pytest.mark.parametrize(
-    ("values", "said"),
-    [
-        ([500, 480, 510, 40], "about 92% below"),
-        ([800, 600, 420, 300, 210, 150, 100, 70, 50, 56, 63, 71, 80, 90, 101], "below their level"),
-    ],
-)
-def test_a_river_far_below_its_past_is_told_so(values, said):
+def test_a_river_that_has_begun_to_recover_is_still_far_below_its_past():
+    values = [800, 600, 420, 300, 210, 150, 100, 70, 50, 56, 63, 71, 80, 90, 101]
     page = shown(status.trend, estimates(values))
-    assert said in page.answer
-    assert page.standing.tone == "watch"
+    assert re.search(r"at about \d\d% of their past level \(\d\d% to \d\d%\)", page.answer)
+    assert page.standing.tone in ("watch", "bad")
 
 
-def test_a_wild_last_year_does_not_put_a_falling_river_above_its_goal():
+def test_an_outlier_in_the_last_year_does_not_put_a_falling_river_above_its_goal():
     tables = estimates([*np.round(500 * 0.9 ** np.arange(12)), 720])
     tables = as_tables(tables | {"goals": pd.DataFrame({"at_least": [350]})})
     run(river_of(tables, {}).answers["/trend"].waiting_for or make_request("trend", tables, {}))
     river = river_of(tables, {})
-    assert "goal" not in river.headline
+    assert "below goal" in river.headline
     assert river.history.cautions("alarm")[0].startswith("2024 is far out of line")

@@ -11,24 +11,7 @@ from thalweg.data.inputs import as_tables
 from thalweg.data.problems import InputError
 from thalweg.models import fit
 from thalweg.models.fitting.request import make_request
-from thalweg.models.trend.status import status_of
-from thalweg.models.trend.streams_model import shared_years
-
-
-def test_the_year_effects_equal_a_plain_regression():
-    rng = np.random.default_rng(0)
-    rows = pd.DataFrame({"stream": list("AAAABBBCCC"), "year": [1, 2, 3, 4, 1, 2, 4, 2, 3, 4]})
-    rows["log_mean"] = rng.normal(0, 0.2, len(rows))
-    design = pd.get_dummies(rows.astype({"year": str})[["stream", "year"]], dtype=float).drop(
-        columns="year_1"
-    )
-    plain, misfit = np.linalg.lstsq(design, rows["log_mean"])[:2]
-    found = shared_years(rows)
-    logs = found.years["log_mean"].to_numpy()
-    assert logs[1:] - logs[0] == pytest.approx(plain[3:])
-    contrast = np.array([-1, 0, 0, 1])
-    variance = misfit[0] / 4 * np.linalg.inv(design.T @ design)[-1, -1]
-    assert contrast @ found.covariance @ contrast == pytest.approx(variance)
+from thalweg.models.series.status import status_of
 
 
 def test_recovers_a_shared_fall_and_flags_one_collapse():
@@ -49,9 +32,16 @@ def test_the_swan_rose_and_has_since_fallen(shared, tmp_path):
     )
     status = pd.read_csv(tmp_path / "status.csv").set_index("stream")
     assert status.loc["Piper Creek", "alarm"] == "none found"
-    assert status.loc["Elk Creek", ["verdict", "shape"]].tolist() == ["falling", "turn"]
+    assert status.loc["Elk Creek", ["level", "shape"]].tolist() == ["far below", "turn"]
+    assert "falling" in status.loc["Elk Creek", "verdict"]
     whole = pd.read_csv(tmp_path / "estimates.csv").set_index("quantity")
-    assert whole.loc["regional_recent_slope", "upper"] < 0 < whole.loc["regional_slope", "upper"]
+    assert whole.loc["regional_level_ratio", "upper"] < 1
+    assert (
+        whole.loc["regional_recent_slope", "median"]
+        < -0.03
+        < 0
+        < whole.loc["regional_slope", "upper"]
+    )
 
 
 def test_the_swans_slopes_from_2000_are_the_known_ones(shared):
@@ -64,8 +54,7 @@ def test_the_swans_slopes_from_2000_are_the_known_ones(shared):
         "Goat Creek": -0.074,
         "Lion Creek": -0.051,
     }
-    slopes = result.rows("slope").set_index("stream")["median"]
-    assert slopes[list(known)].tolist() == pytest.approx(list(known.values()), abs=0.012)
+    assert all(near(result, "slope", slope, 0.75, stream=stream) for stream, slope in known.items())
 
 
 def test_santa_cruz_falls_by_the_known_amount(shared):

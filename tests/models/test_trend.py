@@ -9,12 +9,11 @@ from scipy import stats
 from thalweg.data import read_tables
 from thalweg.data.simulate.trend import simulate_abundance
 from thalweg.models import fit
-from thalweg.models.abundance.annual import Annual, from_values
+from thalweg.models.series.annual import Annual, from_values
+from thalweg.models.series.line import MOST_AUTOCORRELATION, draw_line
+from thalweg.models.series.status import judge, status_of
 from thalweg.models.trend import trend_model, trend_tuned
-from thalweg.models.trend.courses import fit_courses, fit_line
-from thalweg.models.trend.status import status_of
 from thalweg.models.trend.trend import TrendSettings
-from thalweg.models.trend.weighing import MOST_AUTOCORRELATION
 
 PRIORS = TrendSettings().slope_prior_sd, TrendSettings().sigma_prior_sd
 
@@ -133,8 +132,7 @@ def test_the_autocorrelated_line_equals_importance_sampling_with_scipy():
         np.array([5, 5.3, 5.2, 4.4, 4.5, 4.6]),
     )
     rng, errors = np.random.default_rng(0), 0.01 * np.eye(6) + 0.005
-    annual = pd.DataFrame({"year": years, "log_mean": logs})
-    line = fit_line(Annual(annual, errors, []), (0.1, 0.5), 40_000, rng)
+    line = draw_line(years.astype(float), logs, errors, (0.1, 0.5), 40_000, rng)
     sigma, rho = np.abs(rng.normal(0, 0.5, 6000)), rng.uniform(0, MOST_AUTOCORRELATION, 6000)
     slope, time = rng.normal(0, 0.1, 6000), years - years.mean()
     weights = [
@@ -174,8 +172,8 @@ def test_gerrards_five_year_forecasts_from_twelve_years_hold(shared):
     for later, observed in days.loc[days.index[0] + 16 :].items():
         past = days.loc[later - 16 : later - 5]
         years = from_values(past.index.to_series(), past, 0 * past)
-        courses = fit_courses(Annual(years, np.zeros((len(past),) * 2), []), PRIORS, 2000, rng)
-        forecast = courses.forecast(np.array([later - past.index[-1]]), rng)
+        courses = judge(Annual(years, np.zeros((len(past),) * 2), [])).level
+        forecast = courses.outlook(np.array([later - past.index[-1]]), rng)
         held.append(0.025 < np.mean(forecast < np.log(observed)) < 0.975)
     assert len(held) > 40
     assert np.mean(held) >= 0.85

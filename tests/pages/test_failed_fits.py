@@ -8,7 +8,7 @@ from simulated.region import simulate_counts
 
 from thalweg.components.fitting import fit_status
 from thalweg.models.jobs import jobs, queue
-from thalweg.pages.overview.answers import region_page
+from thalweg.pages.overview.species import region_page
 
 pytestmark = pytest.mark.usefixtures("empty_home")
 

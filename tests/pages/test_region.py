@@ -11,7 +11,7 @@ from simulated.region import simulate_counts, simulate_removals
 from thalweg.data.inputs import as_tables
 from thalweg.data.workspaces import workspaces
 from thalweg.models.fitting.run import run
-from thalweg.pages.overview.answers import region_page
+from thalweg.pages.overview.species import region_page
 
 MARKUP = "<b>Creek</b> & co"
 

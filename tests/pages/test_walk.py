@@ -18,12 +18,12 @@ from walking import check_words
 
 from thalweg.app import server as flask_server
 from thalweg.components.briefing.forms import export
+from thalweg.components.fitting.fit_status import retry_button
+from thalweg.components.layout.cards import banner
 from thalweg.data.examples.example import published_tables
 from thalweg.data.problems import InputError
 from thalweg.data.tables.streams import streams_in
 from thalweg.data.workspaces import workspaces
-from thalweg.components.fitting.fit_status import retry_button
-from thalweg.components.layout.cards import banner
 from thalweg.models.fitting import store
 from thalweg.models.fitting.run import run
 from thalweg.pages.briefing import screen as briefing_screen
@@ -90,7 +90,9 @@ def salvage_without_flows():
 
 def is_quick(request):
     made = store.stored(request.key) is not None
-    return made or (not request.analysis.needs_sampler and all(map(is_quick, request.needs.values())))
+    return made or (
+        not request.analysis.needs_sampler and all(map(is_quick, request.needs.values()))
+    )
 
 
 def parts_of(node):

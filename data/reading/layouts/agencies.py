@@ -1,10 +1,11 @@
 """England's and New Zealand's national exports, and British Columbia's template."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import pandas as pd
 
-from thalweg.data.problems import quoted
+from thalweg.data.problems import ProblemKind, quoted
 from thalweg.data.reading.block import Block
 from thalweg.data.reading.choices import Choices, plain
 from thalweg.data.reading.grids import Grid
@@ -42,7 +43,9 @@ def _leave_out_surveys(
         sheet.block.warn(message, heading)
         return
     advice = f'To read them alone, give --keep "{heading}={values[0]}".'
-    sheet.block.warn(f"left out {quoted(values)}: {why}. {advice}", heading, text.index[other])
+    kind: ProblemKind = "layout" if "timed" in why else ""
+    fate = "set apart" if "timed" in why else "left out"
+    sheet.block.warn(f"{fate} {quoted(values)}: {why}. {advice}", heading, text.index[other], kind)
     sheet.block.leave_out(other, why)
 
 
@@ -74,13 +77,20 @@ def england(grid: Grid, choices: Choices) -> list[Block]:
     if sheet.rows.empty:
         return sheet.refused("captures", "it has headings but no rows.")
     _keep_electrofishing(sheet, choices, "SURVEY_METHOD")
+    for position in sheet.positions("SPECIES_NAME"):
+        names = sheet.rows[position]
+        sheet.rows[position] = names.mask(
+            names.str.match(r"(?i)european (eel|elver)"), "European eel"
+        )
+    every = Sheet(replace(sheet.block, rows=sheet.rows.copy()))
     _leave_out_surveys(
         sheet,
         choices,
         ("SURVEY_STRATEGY",),
         lambda strategy: "pue" in strategy or "timed" in strategy,
-        "a timed sample",
+        "a timed sample, which gives no density",
     )
+    every.block.rows = every.rows.drop(sheet.rows.index)
     for name, doubt in (
         ("SURVEY_STRATEGY", "part width"),
         ("IS_SPECIES_SELECTIVE", "yes"),
@@ -92,6 +102,7 @@ def england(grid: Grid, choices: Choices) -> list[Block]:
     _settle_runs(sheet, runs)
     details = {
         **_column(sheet, "site", "SITE_ID", "SITE_NAME"),
+        **_column(sheet, "stream", "AREA"),
         **_column(sheet, "date", "EVENT_DATE"),
         **_column(sheet, "year", "EVENT_DATE_YEAR"),
         **_column(sheet, "species", "SPECIES_NAME"),
@@ -106,7 +117,26 @@ def england(grid: Grid, choices: Choices) -> list[Block]:
     }
     columns |= {"pass": ("pass", long["pass"]), "catch of a pass": ("count", long["value"])}
     sheet.block.account_for(sheet.rows.index, "no catch by run")
-    return _batches(sheet, columns)
+    return [*_batches(sheet, columns), *_timed_catches(every)]
+
+
+def _timed_catches(sheet: Sheet) -> list[Block]:
+    """Keep the timed samples in a table of their own. The export does not say how long they took."""
+    sheet.block.rows = sheet.rows[_text(sheet, "ALL_RUNS", "RUN1") != ""]
+    if sheet.rows.empty or not _column(sheet, "year", "EVENT_DATE_YEAR"):
+        return []
+    columns = {
+        **_column(sheet, "name", "SITE_NAME"),
+        **_column(sheet, "site", "SITE_ID", "SITE_NAME"),
+        **_column(sheet, "stream", "AREA"),
+        **_column(sheet, "year", "EVENT_DATE_YEAR"),
+        **_column(sheet, "species", "SPECIES_NAME"),
+        **_column(sheet, "count", "ALL_RUNS", "RUN1"),
+        **_column(sheet, "", "SURVEY_RANKED_NGR"),
+    }
+    block = sheet.as_block("timed_catches", columns)
+    block.problems, block.notes, block.left_out, block.by_product = [], [], {}, True
+    return [block]
 
 
 def _settle_runs(sheet: Sheet, runs: dict[int, int]) -> None:

@@ -93,7 +93,7 @@ def _says_otherwise(text: str) -> bool:
 def _insisted(grid: Grid, row: list[str], choices: Choices) -> bool:
     """Whether the user has said that these are counts, or has filled in their template."""
     headings = [plain(heading) for heading in row if heading]
-    optional = (*COORDINATES, "sample")
+    optional = (*COORDINATES, "sample", "epsg")
     needed = [name for name in COUNTS.names if name not in optional]
     is_template = [heading for heading in headings if heading not in optional] == needed
     return is_template or choices.kind == COUNTS.name or bool(choices.spread("streams", row))

@@ -3,12 +3,12 @@
 import pandas as pd
 
 from thalweg.data.kinds.common import KM, STREAM
-from thalweg.data.kinds.fish import CAPTURES, SITES
+from thalweg.data.kinds.fish import CAPTURES, SITES, TIMED_CATCHES
 from thalweg.data.reading.block import Block
 from thalweg.data.reading.cell_units import split_unit
-from thalweg.data.reading.choices import Choices, words
-from thalweg.data.reading.columns import Match, match_headings
-from thalweg.data.reading.coordinates import COORDINATES, utm_columns
+from thalweg.data.reading.choices import Choices, plain, words
+from thalweg.data.reading.columns import Match, match_headings, matched_names
+from thalweg.data.reading.coordinates import COORDINATES, grid_columns
 from thalweg.data.reading.dates import years_of
 from thalweg.data.reading.layouts.parts import Columns, Sheet, is_place, joined, site_heading
 from thalweg.data.reading.numbers import parse_number, proven_mark
@@ -17,6 +17,8 @@ from thalweg.data.reading.stream_column import names_no_stream
 from thalweg.data.reading.values import without_blanks
 from thalweg.data.tables.stream_names import folded
 
+# In the place of a length, these say how much was fished.
+SIZES = ("area_m2", "effort_seconds", "effort_hours")
 ONLY_SITE = "Site 1"
 # A site length without a unit that is usually over this is in metres.
 LONGEST_KM = 25
@@ -65,10 +67,14 @@ def sites_of(sheet: Sheet, visits: pd.DataFrame, length: str, unit: str | None) 
         )
     )
     sites = sites.reset_index().set_index("row").sort_index()
-    measured = sites[sites["lengths"] > 0]
+    details, sized = details_of(sheet, visits, sites.index), sites["lengths"] > 0
+    for match in match_headings(list(details), SITES, Choices()):
+        if match.column and match.column.name in SIZES:
+            sized |= details[match.heading][1].str.match(r"[1-9]|0[.,]")
+    measured = sites[sized].assign(length=sites["length"].where(sites["lengths"] > 0, ""))
     if measured.empty:
         return []
-    bare = measured["length"][~measured["length"].isin(with_units)]
+    bare = measured["length"][~measured["length"].isin([*with_units, ""])]
     stated, unit = (
         unit,
         unit or ("m" if bare.map(number).astype(float).median() > LONGEST_KM else "km"),
@@ -78,10 +84,14 @@ def sites_of(sheet: Sheet, visits: pd.DataFrame, length: str, unit: str | None) 
         {
             "Year": ("year", measured["year"]),
             "Site": ("site", measured["site"].replace("", ONLY_SITE)),
-            length: (f"length_km:{unit}", measured["length"]),
+            **(
+                {length: (f"length_km:{unit}", measured["length"])}
+                if measured["length"].any()
+                else {}
+            ),
             "Passes": ("passes", measured["passes"]),
             **({"Stream": ("stream", measured["stream"])} if measured["stream"].any() else {}),
-            **_coordinates(sheet, visits, measured.index),
+            **{heading: (meaning, text[sized]) for heading, (meaning, text) in details.items()},
         },
     )
     block.problems, block.notes, block.left_out, block.by_product = [], [], {}, True
@@ -101,20 +111,43 @@ def sites_of(sheet: Sheet, visits: pd.DataFrame, length: str, unit: str | None) 
     return [block]
 
 
-def _coordinates(sheet: Sheet, visits: pd.DataFrame, rows: pd.Index) -> Columns:
-    """The file's columns that say where a site lies, from the first row of it that has them."""
-    matches = match_headings(sheet.headings, SITES, Choices())
-    degrees = [m.position for m in matches if m.column and m.column.name in COORDINATES]
+def _detail_columns(sheet: Sheet) -> dict[int, str]:
+    """Return, by position, the columns that say more of a site, with any meaning that they need."""
+    matches, found = match_headings(sheet.headings, SITES, Choices()), {}
+    for name in (*SIZES, "width_m", "selective"):
+        for match in sorted(
+            (m for m in matches if m.column and m.column.name == name), key=lambda m: m.rank
+        ):
+            cells = without_blanks(sheet.rows[match.position].head(1000))
+            if cells.str.match(r"(?i)y|true" if name == "selective" else r"[1-9]|0[.,]").any():
+                found[match.position] = ""
+                break
+    found |= {m.position: "" for m in matches if m.column and m.column.name in COORDINATES}
+    sites = sorted(
+        (m for m in matches if m.column and m.column.name == "site"), key=lambda m: m.rank
+    )
+    found |= {m.position: "name" for m in sites[1:] if "name" in plain(m.heading)}
+    return found | dict.fromkeys(grid_columns(sheet.headings).values(), "")
+
+
+def has_a_size(sheet: Sheet) -> bool:
+    """Return whether the sheet gives its sites' areas or their times fished."""
+    matches = match_headings([sheet.headings[p] for p in _detail_columns(sheet)], SITES, Choices())
+    return bool(matched_names(matches) & set(SIZES))
+
+
+def details_of(sheet: Sheet, visits: pd.DataFrame, rows: pd.Index) -> Columns:
+    """Return each site's name, position, width and the like, from the first row of it that has them."""
     columns = {}
-    for position in (*degrees, *utm_columns(sheet.headings).values()):
+    for position, meaning in _detail_columns(sheet).items():
         text = without_blanks(sheet.rows[position]).reindex(visits.index.astype(int))
         text = text.mask(text == "").set_axis(visits.index)
         if text.notna().any():
             first = text.groupby([visits[name] for name in ("year", "stream", "site")]).transform(
                 "first"
             )
-            columns[sheet.headings[position]] = ("", first.loc[rows].fillna(""))
-            sheet.take(position, "where the site lies")
+            columns[sheet.headings[position]] = (meaning, first.loc[rows].fillna(""))
+            sheet.take(position, "about the site")
     return columns
 
 
@@ -195,16 +228,22 @@ def _site_from_places(block: Block, places: list[int], stream: int | None) -> in
 
 
 def with_sites(blocks: list[Block], choices: Choices) -> list[Block]:
-    if len(blocks) != 1 or blocks[0].kind is not CAPTURES or blocks[0].rows.empty:
+    if not blocks or blocks[0].kind is not CAPTURES or blocks[0].rows.empty:
         return blocks
-    (block,) = blocks
+    block, *timed = blocks
+    if any(other.kind is not TIMED_CATCHES for other in timed):
+        return blocks
     matches = match_headings(block.headings, CAPTURES, choices.over(block.meanings))
     matches = [m for m in matches if m.column is not STREAM or not names_no_stream(block, m)]
     at = {m.column.name: m.position for m in sorted(matches, key=lambda m: -m.rank) if m.column}
     places = [] if "site" in at or "site" in choices.fill else _places(block, choices)
     visit = [*places, *(at[name] for name in ("year", "date", "stream", "site") if name in at)]
     length = _whose_length(block, choices, visit)
-    if length is None and "length_km" not in choices.fill:
+    if (
+        length is None
+        and "length_km" not in choices.fill
+        and not has_a_size(Sheet(block.original or block))
+    ):
         return blocks
     if length and any(block.rows[position].nunique() > 1 for position in places):
         at["site"] = _site_from_places(block, places, at.get("stream"))
@@ -236,4 +275,4 @@ def with_sites(blocks: list[Block], choices: Choices) -> list[Block]:
         block.use_up(length.position, "the length of the site")
     original = block.original or block
     heading, unit = (length.heading, length.unit) if length else ("length_km", "km")
-    return [block, *sites_of(Sheet(original), visits, heading, unit)]
+    return [block, *sites_of(Sheet(original), visits, heading, unit), *timed]

@@ -109,6 +109,7 @@ def _elementwise(recording: Recording) -> dict[str, Callable[..., Value]]:
         "Pow": power,
         "Maximum": maximum,
         "Softplus": softplus,
+        "Log1mexp": lambda x: each(Do.LOG, times(each(Do.EXPM1, x), -1.0)),
         "Sigmoid": lambda x: over(1.0, add(each(Do.EXP, times(x, -1.0)), 1.0)),
         "Neg": lambda x: times(x, -1.0),
         "Sqr": lambda x: times(x, x),

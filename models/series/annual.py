@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
+from scipy.special import gammaincinv
 
 from thalweg.data.kinds import KINDS
 from thalweg.data.kinds.species import of_species, species_in
@@ -14,11 +15,11 @@ from thalweg.data.problems import InputError, listed
 from thalweg.data.reading.values import typed_frame
 from thalweg.data.tables.fish import says_per_km
 from thalweg.data.tables.tables import Table, Tables
-from thalweg.models.abundance.places import mean_of_places
 from thalweg.models.core.analysis import Given, Inputs, pick, pick_species
 from thalweg.models.core.arrays import Floats, interval_frame
 from thalweg.models.core.result import Fit
 from thalweg.models.core.settings import Settings, SizeClass, Species, setting
+from thalweg.models.series import places
 from thalweg.models.survey.resolving import edges_for_class, surveyed
 from thalweg.models.survey.settings import AbundanceSettings, season_setting
 
@@ -169,7 +170,8 @@ def resolve_abundance[S: UsesAbundance](
 @dataclass(frozen=True)
 class Annual:
     # By year: density, lower, upper, log_mean, log_sd and none_found. Where a year is a Poisson count,
-    # `count` holds it, and `exposure` is the count to expect at a density of 1.
+    # `count` holds it, and `exposure` is the count to expect at a density of 1. A series of several
+    # places also has what was `found`, and at how many `places` out of `of_places`.
     years: pd.DataFrame
     # Of the errors of the logs.
     covariance: Floats
@@ -177,6 +179,15 @@ class Annual:
 
     def only(self, which: np.ndarray) -> "Annual":
         return Annual(self.years[which], self.covariance[np.ix_(which, which)], self.warnings)
+
+    def between(self, first: int | None, last: int | None) -> "Annual":
+        return self.only(self.years["year"].between(first or 0, last or 9999).to_numpy())
+
+    def divided_by(self, factor: Floats | float) -> "Annual":
+        """Return the series in another unit, or with a known effect taken out of each year."""
+        values = {name: self.years[name] / factor for name in ("density", "lower", "upper")}
+        logs, exposure = self.years["log_mean"] - np.log(factor), self.years["exposure"] * factor
+        return replace(self, years=self.years.assign(**values, log_mean=logs, exposure=exposure))
 
 
 def survey_series(
@@ -202,8 +213,7 @@ def annual_density(
 ) -> Annual:
     if settings.abundance_source == "table":
         table = estimates_table(inputs.tables)
-        annual, warnings = from_table(table, settings.species, settings.size_class)
-        return Annual(annual, np.diag(annual["log_sd"] ** 2), warnings)
+        return from_table(table, settings.species, settings.size_class)
     survey = inputs.fits["abundance"]
     return from_survey(survey, *survey_series(survey, settings.size_class, site, reach))
 
@@ -244,25 +254,88 @@ def stated_errors(rows: pd.DataFrame) -> pd.Series:
     return log_sd.where(density.notna())
 
 
-def from_table(
-    table: Table, species: str | None, size_class: str | None
-) -> tuple[pd.DataFrame, list[str]]:
-    """The years as `Annual` has them, and warnings."""
+def estimates_by_place(table: Table, species: str | None, size_class: str | None) -> pd.DataFrame:
+    """Return the table's rows as `from_values` gives them. One without an error has the typical one."""
+    rows = _table_rows(table, species, size_class)
+    log_sd = stated_errors(rows)
+    values = from_values(rows["year"], rows["density"], log_sd.fillna(log_sd.median()).fillna(0.0))
+    limits = {name: rows[name].fillna(values[name]) for name in ("lower", "upper")}
+    return values.assign(**limits, stream=rows["stream"], site=rows["site"], effort=1.0)
+
+
+def from_table(table: Table, species: str | None, size_class: str | None) -> Annual:
     rows, every = _table_rows(table, species, size_class), of_species(table.frame, species)
     of_size = every[every["size_class"].replace("", "all") == size_class]
-    warnings = without_value(of_size["year"], rows["year"])
-
-    log_sd = stated_errors(rows)
-    typical = float(log_sd.median()) if log_sd.notna().any() else 0.0
+    warnings, log_sd = without_value(of_size["year"], rows["year"]), stated_errors(rows)
+    annual = as_one_series(estimates_by_place(table, species, size_class))
     unknown = int((log_sd.isna() & (rows["density"] > 0)).sum())
-    if len(rows.drop_duplicates(["stream", "site"])) > 1:
-        years, of_places = mean_of_places(rows, log_sd.fillna(typical))
-        return from_values(years["year"], years["density"], years["log_sd"]), warnings + of_places
-    if unknown:
-        taken = "as uncertain as the typical year" if typical else "exact"
+    if unknown and len(annual.years) == len(rows):
+        taken = "as uncertain as the typical year" if log_sd.median() > 0 else "exact"
         warnings.append(f"{unknown} annual estimates have no limits, sd or cv: taken as {taken}.")
-    annual = from_values(rows["year"], rows["density"], log_sd.fillna(typical))
-    return annual.assign(**{n: rows[n].fillna(annual[n]) for n in ("lower", "upper")}), warnings
+    return replace(annual, warnings=warnings + annual.warnings)
+
+
+def with_places(rows: pd.DataFrame) -> pd.DataFrame:
+    """Number each row's `place`, which is known by its stream and its site."""
+    return rows.assign(place=rows.groupby(["stream", "site"]).ngroup())
+
+
+def as_one_series(rows: pd.DataFrame, added_up: bool = False) -> Annual:
+    """Join places into their mean, or their total. A place that was missed has its usual share.
+
+    `rows` are as `from_values` or `from_counts` gives them, with `stream`, `site` and `effort`.
+    """
+    rows = with_places(rows).sort_values("year", kind="stable")
+    if rows["place"].nunique() < 2 and not rows["year"].duplicated().any():
+        return Annual(
+            rows.drop(columns=["stream", "site", "place", "effort"]),
+            np.diag(rows["log_sd"] ** 2),
+            [],
+        )
+    found, year = places.split(rows), pd.factorize(rows["year"])[0]
+    usual = pd.Series(np.exp(found.place_effect)).groupby(rows["place"].to_numpy()).first()
+    share = (usual / usual.sum())[rows["place"]].to_numpy()
+    exposure = share * rows["effort"].to_numpy(float) * (1 if added_up else len(usual))
+    amount = (rows["density"] * rows["effort"]).to_numpy(float)
+    total, covered = np.bincount(year, amount), np.bincount(year, exposure)
+    if rows["count"].notna().all() and np.allclose(rows["exposure"], rows["effort"]):
+        years = from_counts(pd.Series(found.years), pd.Series(total.round()), pd.Series(covered))
+    else:
+        error = np.sqrt(np.bincount(year, (amount * rows["log_sd"]) ** 2)) / total.clip(1e-300)
+        years = from_values(pd.Series(found.years), pd.Series(total / covered), pd.Series(error))
+    # What the missed places held is known only as well as the year's effect is.
+    once = ~rows.duplicated(["place", "year"]).to_numpy()
+    missed = np.sqrt((1 - np.bincount(year, share * once)).clip(0))
+    covariance = found.covariance * np.outer(missed, missed)
+    spread = np.exp(Z95 * (np.sqrt(years["log_sd"] ** 2 + np.diag(covariance)) - years["log_sd"]))
+    years = years.assign(
+        lower=years["lower"] / spread,
+        upper=years["upper"] * spread,
+        places=np.bincount(year, once).astype(int),
+        of_places=len(usual),
+        found=total,
+    )
+    return Annual(
+        years, covariance + np.diag(years["log_sd"] ** 2), places.warnings_of_places(rows)
+    )
+
+
+def from_counts(year: pd.Series, count: pd.Series, exposure: pd.Series) -> pd.DataFrame:
+    """Return Poisson counts as `Annual` has its years, with their exact limits."""
+    count, exposure = count.astype(float), exposure.astype(float)
+    return pd.DataFrame(
+        {
+            "year": year.astype(int),
+            "density": count / exposure,
+            "lower": gammaincinv(count.clip(1), 0.025).where(count > 0, 0) / exposure,
+            "upper": gammaincinv(count + 1, 0.975) / exposure,
+            "log_mean": np.log(count.clip(0.5) / exposure),
+            "log_sd": count.clip(1) ** -0.5,
+            "count": count,
+            "exposure": exposure,
+            "none_found": count == 0,
+        }
+    )
 
 
 def without_value(listed_years: pd.Series, known_years: pd.Series) -> list[str]:

@@ -6,12 +6,12 @@ from typing import Literal
 import pandas as pd
 
 from thalweg.data.problems import InputError, MissingTablesError, listed
+from thalweg.models.common_trends.readings import summaries
 from thalweg.models.core.analysis import Analysis, Given, Inputs, Method
 from thalweg.models.core.left_out import years_left_out
 from thalweg.models.core.result import Fit
 from thalweg.models.core.settings import Names, Settings, Species, sampler_setting, setting
 from thalweg.models.indexing.settings import COLUMBIA
-from thalweg.models.trend.readings import summaries
 
 MIN_SERIES, MAX_SERIES, MIN_VALUES = 3, 60, 4
 REPORTED_TRENDS, SERIES_PER_TREND = 6, 6
@@ -150,7 +150,7 @@ COMMON_TRENDS = Analysis(
     tables="series or river_readings",
     resolve=resolve,
     prepare=prepare,
-    model="thalweg.models.trend.common_trends_model",
+    model="thalweg.models.common_trends.common_trends_model",
     quantities={
         "fitted": "Long-term course (SD)",
         "distance": "Distance between two long-term courses (SD)",

@@ -6,12 +6,12 @@ import pymc as pm
 import pytensor.tensor as pt
 import xarray as xr
 
+from thalweg.models.common_trends.common_trends import Series
+from thalweg.models.common_trends.ordination import nmds, short_term_distances
 from thalweg.models.core.analysis import Summary
 from thalweg.models.core.arrays import Floats, flat, labelled, predictive_check, walk_basis
 from thalweg.models.sampling.blocks import data, no_prior, pooled_normal
 from thalweg.models.sampling.sampler import Sampler
-from thalweg.models.trend.common_trends import Series
-from thalweg.models.trend.ordination import nmds, short_term_distances
 
 # The SD of the report's uniform prior from -1 to 1. A normal one looks the same however the
 # trends are rotated, which leaves the sampler no corners.

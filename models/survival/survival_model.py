@@ -11,7 +11,7 @@ from thalweg.models.core.analysis import Summary
 from thalweg.models.core.arrays import flat, labelled, predictive_check
 from thalweg.models.sampling.blocks import data, log_logistic, pooled_normal
 from thalweg.models.sampling.sampler import Sampler
-from thalweg.models.trend.survival import Returns
+from thalweg.models.survival.survival import Returns
 
 # Logit scale.
 SURVIVAL_PRIOR_SD, CAPTURE_PRIOR_SD, EFFORT_PRIOR_SD = 1.6, 2.5, 1.0

@@ -165,7 +165,7 @@ SURVIVAL = Analysis(
     tables="captures with tags, or histories with a digit for each year",
     resolve=resolve,
     prepare=prepare,
-    model="thalweg.models.trend.survival_model",
+    model="thalweg.models.survival.survival_model",
     quantities={
         "survival": "Survival to the next year",
         "capture": "Chance of capture in a year",

@@ -1,0 +1,1 @@
+"""The trends that several annual series have in common."""

@@ -1,0 +1,1 @@
+"""A district's survey: one pass at each of many sites, few of them visited twice."""

@@ -1,0 +1,1 @@
+"""Annual series: from any table to places by years, and what such a series says of its fish."""

@@ -1,0 +1,1 @@
+"""Survival from year to year, from tagged fish."""
