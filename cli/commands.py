@@ -16,6 +16,7 @@ from thalweg.cli.serve import serve
 from thalweg.cli.shared import Home, new_commands, say, use_home
 from thalweg.components.briefing.shells import unescaped
 from thalweg.data import fetching
+from thalweg.data.asking.offers import offers_for
 from thalweg.data.examples.example import example_tables, write_example
 from thalweg.data.files.atomic import write_file
 from thalweg.data.files.csv_text import to_csv
@@ -80,12 +81,16 @@ def check(
     inputs: Annotated[list[Path], typer.Argument(help="Files, workbooks or folders.")],
     as_json: Annotated[bool, typer.Option("--json", help="For programs.")] = False,
 ) -> None:
-    """Give a receipt for each file: what it holds, what was left out, and every problem."""
+    """Give a receipt for each file: what it holds, what was left out, and every problem.
+
+    Where a file could be read in several ways, it offers those that work.
+    """
     readings = read_inputs(inputs, flags.choices())
+    offers = [offers_for(r, flags.choices().within(r.file, r.sheet)) for r in readings]
     if as_json:
-        print(json.dumps([json_receipt(reading) for reading in readings], indent=2))
+        print(json.dumps(list(map(json_receipt, readings, offers)), indent=2))
     else:
-        print("\n".join(map(text_receipt, readings)))
+        print("\n".join(map(text_receipt, readings, offers)))
     _accepted(readings)
 
 

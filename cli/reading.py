@@ -8,6 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
+from thalweg.components.briefing.shells import command_line
+from thalweg.data.asking.offers import Offer
 from thalweg.data.inputs import chosen
 from thalweg.data.problems import InputError
 from thalweg.data.reading import receipt
@@ -54,6 +56,10 @@ class Flags:
         list[str] | None,
         _flag("spread", "passes=A,B,C. Or species, readers, years, streams, gauges, occasions."),
     ] = None
+    several: Annotated[
+        str | None, _flag("several", "add or peak, for rows of one place and year.")
+    ] = None
+    name: Annotated[list[str] | None, _flag("name", "CODE=NAME, for a species.")] = None
     encoding: Annotated[str | None, _flag("encoding", "Of text files that are not Unicode.")] = None
 
     def choices(self) -> Choices:
@@ -70,6 +76,8 @@ class Flags:
             missing=self.missing,
             keep=keep,
             spread=dict(pairs(self.spread, "--spread")),
+            several=self.several,
+            species=dict(pairs(self.name, "--name")),
         )
 
     def words(self) -> list[str]:
@@ -98,7 +106,7 @@ def reads_files(command: Callable[..., None]) -> Callable[..., None]:
     return with_flags
 
 
-def json_receipt(reading: Reading) -> dict[str, object]:
+def json_receipt(reading: Reading, offers: Sequence[Offer] = ()) -> dict[str, object]:
     account, table = reading.receipt, reading.table
     return {
         "file": reading.file,
@@ -118,10 +126,16 @@ def json_receipt(reading: Reading) -> dict[str, object]:
         "fish": receipt.fish_by_year(table) if table else {},
         "totals": receipt.totals(table) if table else [],
         "notes": account.notes,
+        "readings": [{"words": offer.words, "flags": offer.flags} for offer in offers],
     }
 
 
-def text_receipt(reading: Reading) -> str:
+def text_receipt(reading: Reading, offers: Sequence[Offer] = ()) -> str:
+    if offers:
+        lines = [f"{reading.label}: which of these is it? Give the flags of the one that is right."]
+        for number, offer in enumerate(offers, 1):
+            lines += [f"  {number}. {offer.words}", f"     {command_line(offer.flags)}"]
+        return "\n".join(lines)
     if reading.passed_over:
         return f"{reading.label}: passed over, {reading.passed_over}"
     size = reading.size or "not usable"

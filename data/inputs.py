@@ -21,11 +21,12 @@ from thalweg.data.merging.across_tables import (
 from thalweg.data.merging.combine import combine_by_kind
 from thalweg.data.merging.namesakes import told_apart
 from thalweg.data.problems import InputError, InputWarning, Problem, listed
-from thalweg.data.reading.choices import SPREADS, Choices, plain
+from thalweg.data.reading.choices import SEVERAL, SPREADS, Choices, plain
 from thalweg.data.reading.columns import names_a_column
 from thalweg.data.reading.grids import check_file_size
 from thalweg.data.reading.header import kind_from_name
 from thalweg.data.reading.maps import MAP_SUFFIXES
+from thalweg.data.reading.r_files import R_SUFFIXES
 from thalweg.data.reading.reader import read_file
 from thalweg.data.reading.scope import read_each
 from thalweg.data.reading.steering import idle
@@ -47,6 +48,7 @@ SUFFIXES = (
     ".xls",
     ".ods",
     *MAP_SUFFIXES,
+    *R_SUFFIXES,
 )
 
 
@@ -61,6 +63,8 @@ def read_tables(
     missing: object = None,
     keep: Mapping[str, object] | None = None,
     spread: Mapping[str, Iterable[str]] | None = None,
+    several: str | None = None,
+    species: Mapping[str, str] | None = None,
 ) -> Tables:
     """Read survey files into tidy, checked tables.
 
@@ -86,6 +90,10 @@ def read_tables(
         The rows to keep, as in `{"site": "Upper"}`.
     spread
         Columns that are one variable laid out across, as in `{"passes": ["first", "second"]}`.
+    several
+        What to do with rows for one place and year: "add" them, or take the "peak".
+    species
+        The names of species that the file gives as codes, as in `{"LL": "Brown trout"}`.
 
     Returns
     -------
@@ -107,7 +115,9 @@ def read_tables(
     if not inputs:
         return example_tables()
     paths = [p for i in inputs for p in ([i] if isinstance(i, str | os.PathLike) else i)]
-    choices = chosen(table, sheet, columns, encoding, header_row, fill, missing, keep, spread)
+    choices = chosen(
+        table, sheet, columns, encoding, header_row, fill, missing, keep, spread, several, species
+    )
     readings = read_inputs(paths, choices)
     doubts: list[Problem] = []
     tables = tables_from(readings, doubts.append)
@@ -132,8 +142,14 @@ def chosen(
     missing: object = None,
     keep: Mapping[str, object] | None = None,
     spread: Mapping[str, Iterable[str]] | None = None,
+    several: str | None = None,
+    species: Mapping[str, str] | None = None,
 ) -> Choices:
     """From the arguments of `read_tables`, or the flags of a command."""
+    if several not in (None, *SEVERAL):
+        raise InputError(
+            f'With several rows, choose {listed(SEVERAL, last="or")}, and not "{several}".'
+        )
     meanings = dict(columns or {})
     for name, headings in (spread or {}).items():
         if name not in SPREADS:
@@ -156,6 +172,8 @@ def chosen(
         {plain_name(name): str(value) for name, value in (fill or {}).items()},
         tuple(filter(None, codes)),
         {name: _several(values) for name, values in (keep or {}).items()},
+        several=several,
+        names=species or {},
     )
 
 

@@ -24,7 +24,7 @@ from thalweg.components.wording.labels import in_labels
 from thalweg.data.examples.example import SETTING_OF, SETTINGS, river_of
 from thalweg.data.problems import InputError
 from thalweg.data.tables.streams import as_one_river, of_stream, streams_in
-from thalweg.data.tables.tables import Source, Table
+from thalweg.data.tables.tables import Source, Table, Tables
 from thalweg.data.workspaces.scenarios import Scenario
 from thalweg.data.workspaces.storage import Saved
 from thalweg.models.core.cautions import COULD_REVERSE, WarningKind, kind_of
@@ -83,6 +83,7 @@ class Page(Results):
     def __post_init__(self) -> None:
         """Narrow the tables to one of several streams, unless the link asks for all."""
         self.every_stream = self.tables
+        self.query = with_named_species(self.query, self.tables)
         stream = ALL_STREAMS
         if streams := streams_in(self.tables):
             options = {name: name for name in streams} | {ALL_STREAMS: "All as one river"}
@@ -270,6 +271,16 @@ class Page(Results):
     def all_simulated(self) -> bool:
         own = (Caption(sources=sources) for sources in self.own_sources.values())
         return Caption(sources=self.sources).simulated and all(each.simulated for each in own)
+
+
+def with_named_species(query: Query, tables: Tables) -> Query:
+    """Follow a species whose code has been given a name, unless that has been undone."""
+    code = query.get("species", "")
+    if code in tables.species_names and not any(
+        (table.frame["species"] == code).any() for table in tables.all() if "species" in table.frame
+    ):
+        return {**query, "species": tables.species_names[code]}
+    return query
 
 
 def _range(estimate: Estimate, form: words.Format) -> str:

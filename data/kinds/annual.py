@@ -88,6 +88,7 @@ COUNTS = Kind(
             "whole",
             "Redds, fish at a weir, or a first-pass catch; blank if not counted",
             "redds, redd count, weir count",
+            fractions=True,
             required=True,
             blank_is_unsampled=True,
         ),

@@ -25,6 +25,7 @@ SALVAGE = Kind(
             "whole",
             "Fish rescued; blank where there was no rescue",
             "salvage, salvaged, rescued, number, n, fish, catch",
+            fractions=True,
             required=True,
             blank_is_unsampled=True,
         ),

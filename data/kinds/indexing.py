@@ -128,8 +128,8 @@ RIVER_READINGS = Kind(
         Column(
             "temperature",
             "number",
-            "Of the water",
-            "temp, temperature c, water temperature",
+            "Of the water, in °C; °F is converted",
+            "temp, temperature c, water temperature, water temp, temperature f, temp c, temp f",
             sign="any",
         ),
     ),

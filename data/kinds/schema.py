@@ -36,6 +36,8 @@ class Column:
     cell_units: Mapping[str, float] = field(default_factory=dict)
     # For a threshold: the sign, > or <, that a cell may repeat without changing its meaning.
     bound: str = ""
+    # A count that may have been filled in or expanded, and so need not be whole after all.
+    fractions: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,7 +21,10 @@ _SPECIES = {
     "WHSC": ("White sucker", "Catostomus commersonii"),
 }
 
-LONGEST_CODE = 5
+LONGEST_CODE = 4
+_FISH = {"salmon", "trout", "char", "charr", "grayling", "whitefish", "steelhead", "kokanee", "eel"}
+_FISH |= {"chinook", "coho", "chum", "pink", "sockeye", "lamprey", "sturgeon", "shad", "alewife"}
+_FISH |= {"bass", "pike", "perch", "carp", "dace", "chub", "sucker", "sculpin", "minnow", "roach"}
 _PROPER = {"Atlantic", "Pacific", "Arctic", "European", "American", "Chinook", "Dolly", "Varden"}
 
 
@@ -59,10 +62,21 @@ def species_name(code: str | None) -> str:
     return _SPECIES[code][0] if code in _SPECIES else code or "Fish"
 
 
+def is_a_bare_code(code: str) -> bool:
+    """Return whether a species is known only by a code, such as `LL`. `CHUM` is a word."""
+    is_short = 0 < len(code) <= LONGEST_CODE and code == code.upper()
+    return (is_short or code.isdecimal()) and not names_a_fish(code)
+
+
+def names_a_fish(text: str) -> bool:
+    """Return whether it is a known species, or holds a word such as salmon."""
+    return bool(known_species(text) or _FISH & set(re.findall(r"[a-z]+", text.lower())))
+
+
 def in_a_sentence(code: str | None) -> str:
     """Return a species' name in lower case, but for a proper name in it. A bare code stays a code."""
     name = species_name(code)
-    if name.isupper() and len(name) <= LONGEST_CODE:
+    if is_a_bare_code(code or ""):
         return name
     return " ".join(
         word.title() if word.title() in _PROPER else word for word in name.lower().split()

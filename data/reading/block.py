@@ -37,12 +37,22 @@ class Block:
     guessed: bool = False
     # Every row is a batch, so a blank count is unknown and never one fish.
     batches_only: bool = False
+    # Its number of fish was taken from a heading that does not plainly say so.
+    is_a_guess: bool = False
+    # Whether it may be another table altogether, so that whole readings are to be offered.
+    is_unsure: bool = False
+    # By heading, the meanings between which the user must choose, the likeliest first.
+    questions: dict[str, list[str]] = field(default_factory=dict)
 
     def report(
         self, message: str, column: str = "", rows: pd.Index = (), severity: Severity = "error"
     ) -> None:
         place = (self.grid.file, self.grid.sheet, column)
         self.problems.append(Problem(message, *place, list(rows), severity))
+
+    def ask(self, message: str, column: str = "", rows: pd.Index = ()) -> None:
+        self.is_unsure = True
+        self.report(message, column, rows)
 
     def warn(
         self, message: str, column: str = "", rows: pd.Index = (), kind: ProblemKind = ""

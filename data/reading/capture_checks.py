@@ -25,6 +25,7 @@ _NO_FISH |= {"nospeciesrecorded", "nofishpresent", "zerocatch"}
 def ask_unit(block: Block, match: Match, why: str, *likely: str) -> None:
     assert match.column is not None
     ours, stored = match.column.name, next(iter(match.column.units))
+    block.questions[match.heading] = [f"{ours}:{unit}" for unit in (*likely, stored)]
     ways = listed(
         (f'--map "{match.heading}={ours}:{unit}"' for unit in (*likely, stored)), last="or"
     )

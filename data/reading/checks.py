@@ -18,6 +18,7 @@ from thalweg.data.reading.capture_checks import (
 )
 from thalweg.data.reading.choices import words
 from thalweg.data.reading.dates import parse_time
+from thalweg.data.reading.doubts import as_numbers
 from thalweg.data.reading.management_checks import check_goals, check_life_history, check_options
 from thalweg.data.reading.stream_column import warn_of_lookalikes
 from thalweg.data.reading.titles import says_area
@@ -27,6 +28,15 @@ from thalweg.data.tables.fish import says_per_km
 MAX_PLAUSIBLE_SITE_KM = 25
 MAX_PLAUSIBLE_M3S = 1000
 MOST_YEARS_TO_A_FUTURE_SURVEY = 3
+# No river has carried more, and no tide sends back more than this many times the highest flow.
+MOST_M3S, MOST_TIMES_BACKWARDS, WARMEST_C = 400_000, 5, 35
+# By kind, the column whose rows can be added up, or their peak taken.
+_AMOUNTS = {
+    "counts": "count",
+    "salvage": "count",
+    "abundance": "density",
+    "catch_rates": "fish_per_km",
+}
 # These tables may speak of years to come.
 _OF_THE_FUTURE = ("changes", "goals", "options")
 _TOTAL = r"(?i)(.* )?(sub-?)?totals?|sum|all( (streams|sites|reaches))?|combined"
@@ -35,7 +45,9 @@ AREA_IS_NO_LENGTH = (
 )
 
 
-def check_table(block: Block, kind: Kind, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
+def check_table(
+    block: Block, kind: Kind, frame: pd.DataFrame, matches: Matches, several: str | None
+) -> pd.DataFrame:
     """Report on the block what is wrong, and return the rows to keep."""
     if kind.name in _BY_KIND:
         frame = _BY_KIND[kind.name](block, frame, matches)
@@ -44,7 +56,15 @@ def check_table(block: Block, kind: Kind, frame: pd.DataFrame, matches: Matches)
         warn_of_lookalikes(block, frame, matches["stream"].heading)
     if not kind.key:
         return frame
+    if several and kind.name in _AMOUNTS and not block.failed:
+        return _as_one_row(block, kind, frame, several)
     copies = frame.duplicated()
+    if kind.name in _AMOUNTS and copies.any():
+        # Rows that differ in a column that is not used may be adults and juveniles.
+        rows = (block.original or block).rows.reindex(frame.index.astype(int))
+        copies &= pd.concat(
+            [frame, rows.set_axis(frame.index)], axis=1, ignore_index=True
+        ).duplicated()
     if copies.any():
         message = "an exact copy of an earlier row, counted once."
         block.report(message, rows=frame.index[copies], severity="warning")
@@ -55,11 +75,33 @@ def check_table(block: Block, kind: Kind, frame: pd.DataFrame, matches: Matches)
     if clashes.any():
         same = listed(matches[name].heading for name in kind.key if name in matches)
         said = f"the same {same} with different values" if same else "several rows"
-        advice = _what_differs(block, frame[clashes], kind, matches)
-        block.report(
-            f"{said}. There must be one row per {kind.row}.{advice}", rows=frame.index[clashes]
-        )
+        block.ask(f"{said}. There must be one row per {kind.row}.", rows=frame.index[clashes])
     return frame
+
+
+def _as_one_row(block: Block, kind: Kind, frame: pd.DataFrame, several: str) -> pd.DataFrame:
+    """Add up the rows of one place and year, or keep the highest."""
+    amount, key = _AMOUNTS[kind.name], list(kind.key)
+    if several == "peak":
+        kept = (
+            frame.sort_values(amount, ascending=False, kind="stable")
+            .drop_duplicates(key)
+            .sort_index()
+        )
+    else:
+        rows = frame.groupby(key, dropna=False, sort=False)
+        kept = frame.assign(
+            **{n: rows[n].transform("sum", min_count=1) for n in (amount, "effort") if n in frame}
+        )
+        # The errors of the parts are not those of their sum.
+        errors = [name for name in ("lower", "upper", "sd", "cv") if name in frame]
+        kept.loc[frame.duplicated(key, keep=False), errors] = float("nan")
+        kept = kept.drop_duplicates(key)
+    block.account_for(
+        frame.index.difference(kept.index),
+        "below the peak" if several == "peak" else "added to an earlier row",
+    )
+    return kept
 
 
 def _question_future_years(block: Block, kind: Kind, frame: pd.DataFrame, matches: Matches) -> None:
@@ -82,19 +124,6 @@ def _question_future_years(block: Block, kind: Kind, frame: pd.DataFrame, matche
             block.report(message, match.heading, frame.index[(years == year).fillna(False)])
         else:
             latest = max(latest, year)
-
-
-def _what_differs(block: Block, clashing: pd.DataFrame, kind: Kind, matches: Matches) -> str:
-    """Advice, where a column that is not used tells several populations apart."""
-    used, rows = {match.position for match in matches.values()}, block.rows.loc[clashing.index]
-    for position, heading in enumerate(block.headings):
-        text = rows[position]
-        apart = not clashing[list(kind.key)].assign(by=text).duplicated().any()
-        if position not in used and apart and "pass" in words(heading) and (text == "1").any():
-            return f' To read the first pass alone, give --keep "{heading}=1".'
-        if position not in used and apart and text.str.contains("[A-Za-z]").all():
-            return f' To read one at a time, give --keep "{heading}={text.iloc[0]}".'
-    return ""
 
 
 def _abundance(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
@@ -129,6 +158,18 @@ def _catch_rates(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.Data
     if (match := matches["fish_per_km"]).unit is None and "km" not in match.heading.lower():
         message = "it gives no unit, so it is taken as fish per km. If not, give for instance"
         block.warn(f'{message} --map "{match.heading}=fish_per_km:fish/100m".', match.heading)
+    for position, heading in enumerate(block.headings):
+        if position != match.position and {
+            "effort",
+            "fished",
+            "surveyed",
+            "distance",
+            "hours",
+        } & set(words(heading)):
+            idle = (as_numbers(block.rows[position]) == 0) & (frame["fish_per_km"] == 0)
+            if idle.any():
+                block.warn("with no effort, these were not surveyed.", heading, frame.index[idle])
+            frame = frame.assign(fish_per_km=frame["fish_per_km"].mask(idle))
     return frame
 
 
@@ -211,6 +252,15 @@ def _flows(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
         ask_unit(block, match, "few rivers carry that many m³/s", "cfs")
     elif match.unit is None:
         block.report("it gives no unit, so it is taken as m³/s.", match.heading, severity="warning")
+    flow = frame["flow_m3s"]
+    highest = flow[flow < MOST_M3S].groupby(frame["station"]).transform("max").reindex(flow.index)
+    if (codes := (flow >= MOST_M3S) | (flow < -MOST_TIMES_BACKWARDS * highest.clip(1))).any():
+        block.warn(
+            "no river has such a flow, so these are taken as blanks.",
+            match.heading,
+            frame.index[codes],
+        )
+        frame = frame[~codes]
     frame = frame[frame["flow_m3s"].notna()] if not block.failed else frame
     return frame.assign(station=frame["station"].str.upper()).sort_values(
         ["station", "date"], kind="stable"
@@ -259,6 +309,16 @@ def _snorkel_counts(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.D
 
 
 def _river_readings(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
+    if warmth := matches.get("temperature"):
+        unit = {"c", "f", "fahrenheit", "degf"} & set(words(warmth.unit or warmth.heading))
+        if unit - {"c"}:
+            frame = frame.assign(temperature=((frame["temperature"] - 32) / 1.8).round(3))
+            block.notes.append(f'"{warmth.heading}" is converted from °F.')
+        elif not unit and frame["temperature"].median() > WARMEST_C:
+            block.questions[warmth.heading] = ["temperature:F", "temperature:C"]
+            block.report(
+                "it gives no unit, and is too warm for °C. Put °F in the heading.", warmth.heading
+            )
     if (odd := (frame["month"] > 12).fillna(False)).any():
         block.report("a month is 1 to 12.", matches["month"].heading, frame.index[odd])
     undated = frame["date"].isna() & (frame["year"].isna() | frame["month"].isna())

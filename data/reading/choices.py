@@ -7,9 +7,11 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import PurePath
 
-DATE_ORDERS = ("dmy", "mdy")
+DATE_ORDERS = ("dmy", "mdy", "ymd")
 DECIMAL_MARKS = {"decimal-point": ".", "decimal-comma": ","}
-IGNORE = "ignore"
+# As a column's meaning: it is not used, or its values make separate species, as runs or stages do.
+IGNORE, APART = "ignore", "apart"
+SEVERAL = ("add", "peak")
 # A column can be one of several that stand side by side. This is its meaning in `Choices.columns`.
 SPREADS = {
     name: f"one of the {name}"
@@ -58,6 +60,10 @@ class Choices:
     keep: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     # Hidden sheets to read beside the others.
     unhidden: tuple[str, ...] = ()
+    # One of `SEVERAL`: what to do with rows for the same place and year.
+    several: str | None = None
+    # A species' code in the file: its name.
+    names: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def sheets(self) -> tuple[str, ...]:

@@ -7,6 +7,7 @@ from functools import cache
 
 from thalweg.data.kinds.schema import Column, Kind
 from thalweg.data.reading.choices import (
+    APART,
     DATE_ORDERS,
     DECIMAL_MARKS,
     IGNORE,
@@ -64,6 +65,12 @@ def _recognise(position: int, heading: str, kind: Kind) -> Match:
     if aside and (found := spellings.get(plain(aside[1]))):
         column, unit, rank = found
         return Match(position, heading, column, aside[2] if column.units else unit, rank=rank + 50)
+    # Loggers write `Temp, °F (serial number)` and `Date Time, GMT-07:00`.
+    if (found := spellings.get(plain(heading.split(",")[0]))) and found[0].name in (
+        "date",
+        "temperature",
+    ):
+        return Match(position, heading, found[0], rank=found[2] + 50)
     rate = rate_in(heading)
     if rate and re.match(r"(?i)(fish|trout|number|no|n|#)\W*(/|per|_per)", heading):
         for column in kind.columns:
@@ -91,7 +98,7 @@ def _cut_short(heading: str, kind: Kind) -> Column | None:
 
 
 def _chosen(guess: Match, name: str, hints: list[str], kind: Kind) -> Match:
-    if plain(name) == IGNORE or name in SPREADS.values():
+    if plain(name) in (IGNORE, APART) or name in SPREADS.values():
         return Match(guess.position, guess.heading, ignored=True)
     target = _recognise(guess.position, name, kind)
     if target.column is None:
@@ -119,7 +126,7 @@ def match_headings(headings: Sequence[str], kind: Kind, choices: Choices) -> lis
 
 def names_a_column(name: str, kind: Kind) -> bool:
     return (
-        plain(name) == IGNORE
+        plain(name) in (IGNORE, APART)
         or name in SPREADS.values()
         or _recognise(0, name, kind).column is not None
     )

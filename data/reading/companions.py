@@ -4,10 +4,11 @@ import pandas as pd
 
 from thalweg.data.kinds.fish import CAPTURES
 from thalweg.data.kinds.schema import Kind
+from thalweg.data.kinds.species import species_code, species_name
 from thalweg.data.problems import quoted
 from thalweg.data.reading.block import Block
 from thalweg.data.reading.cell_units import short_unit
-from thalweg.data.reading.choices import IGNORE, Choices, plain, words
+from thalweg.data.reading.choices import APART, IGNORE, Choices, plain, words
 from thalweg.data.reading.columns import Match, known_unit, match_headings
 from thalweg.data.reading.counts import settle_count
 from thalweg.data.reading.dates import WATER_YEAR, calendar_year, date_parts, joined_date, years_of
@@ -25,6 +26,11 @@ def use_companions(block: Block, kind: Kind, choices: Choices) -> None:
             _apply_unit(block, match, matches)
         elif kind.name == "stock_recruit" and plain(match.heading) == "species":
             _stock_by_species(block, match, matches)
+    for match in matches:
+        if (choices.for_heading(match.heading) or ("",))[0] == APART:
+            _apart(block, match, matches)
+        elif match.unit == "distinct":
+            _count_distinct(block, match, matches)
     steps = {
         "abundance": (_own_unit, _limits_share_unit),
         "captures": (settle_count,),
@@ -32,6 +38,25 @@ def use_companions(block: Block, kind: Kind, choices: Choices) -> None:
     }
     for step in (_units_from_title, *steps.get(kind.name, ())):
         step(block, match_headings(block.headings, kind, choices.over(block.meanings)))
+
+
+def _apart(block: Block, sort: Match, matches: list[Match]) -> None:
+    """Make a species of each run or life stage, as `Chinook spring`."""
+    names = block.rows[sort.position]
+    for match in (m for m in matches if m.column and m.column.name == "species"):
+        named = block.rows[match.position].map(lambda text: species_name(species_code(text)))
+        names = named + " " + names
+        block.use_up(match.position, "species")
+    block.use_up(sort.position, "part of the species")
+    block.add_column("species and sort", "species", names)
+
+
+def _count_distinct(block: Block, code: Match, matches: list[Match]) -> None:
+    """Count each name once in its stream and year, however often it was seen."""
+    at = {m.column.name: block.rows[m.position] for m in matches if m.column}
+    seen = {"code": block.rows[code.position], "stream": at.get("stream", "")}
+    again = pd.DataFrame(seen | {"year": years_of(at["year"]) if "year" in at else ""}).duplicated()
+    block.set_column(code.position, (~again).astype(int))
 
 
 def _year_from_date(block: Block, matches: list[Match]) -> None:

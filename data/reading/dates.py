@@ -46,6 +46,8 @@ def parse_date(text: str, order: str, from_1904: bool = False) -> dt.date | None
     ):
         year, month, day = filter(None, found.groups())
         return _date(year, int(month), day)
+    if (found := _NUMERIC.fullmatch(text)) and order == "ymd":
+        return _date(found[1].zfill(2), int(found[2]), found[3])
     if found := _NUMERIC.fullmatch(text):
         day, month = (found[1], found[2]) if order == "dmy" else (found[2], found[1])
         return _date(found[3], int(month), day)
@@ -76,7 +78,13 @@ def parse_time(text: str) -> str | None:
 
 def possible_orders(texts: Iterable[str]) -> list[str]:
     """The orders of day and month that the whole column allows: two if it is ambiguous."""
-    pairs = [(int(m[1]), int(m[2])) for text in texts if (m := _NUMERIC.fullmatch(_bare(text)))]
+    found = [m for text in texts if (m := _NUMERIC.fullmatch(_bare(text)))]
+    pairs, last = [(int(m[1]), int(m[2])) for m in found], {m[3] for m in found}
+    # A last part that changes faster than the first is more like a day than a year.
+    if len(last) > max(4, 2 * len({first for first, _ in pairs})) and all(
+        parse_date(m[0], "ymd") for m in found
+    ):
+        return ["ymd", "dmy", "mdy"]
     if all(first == second for first, second in pairs):
         return ["dmy"]
     day_first = sum(first > 12 for first, _ in pairs)
@@ -129,6 +137,20 @@ def joined_date(year: str, *rest: str) -> str:
         if day.year == start.year:
             return day.isoformat()
     return f"day {rest[0]} of {year}"
+
+
+def year_in(text: str) -> int | None:
+    """Return the year in `[2020]`, `2021 (partial)` or a date. A season has that in which it begins."""
+    years = [int(year) for year in re.findall(r"(?<![\d.])(?:18|19|20)\d\d(?!\d)", text)]
+    if years and years in (years[:1], [years[0], years[0] + 1], years[:1] * 2):
+        span = re.fullmatch(r"\d{4} ?[-/–] ?(\d\d)", text)
+        return (
+            None
+            if span and int(span[1]) > 12 and int(span[1]) != (years[0] + 1) % 100
+            else years[0]
+        )
+    day = not text.isdecimal() and (parse_date(text, "dmy") or parse_date(text, "mdy"))
+    return day.year if day else None
 
 
 def years_of(dates: pd.Series) -> pd.Series:

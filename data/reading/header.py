@@ -198,6 +198,8 @@ def drop_notes(block: Block, numeric: list[int], bare_names: bool = False) -> No
         block.leave_out(first.str.startswith("#") & ((rows != "").sum(axis=1) == 1), "a comment")
         rows = block.rows
     left_out = first[rows.index].str.fullmatch(_SUMMARY)
+    for position in rows.columns[:4]:
+        left_out |= rows[position].str.lower().isin(("grand total", "subtotal"))
     for number, row in rows.tail(20).iloc[::-1].iterrows():
         note = _is_footnote(row, numeric)
         if bare_names:

@@ -111,7 +111,9 @@ def _points(file: str, lines: list[Line]) -> pd.DataFrame:
 
 def _name_among(properties: dict[str, Any]) -> str:
     named = {plain(key): value for key, value in properties.items() if isinstance(value, str)}
-    return next((named[key].strip() for key in _NAMES if named.get(key, "").strip()), "")
+    name = next((named[key] for key in _NAMES if named.get(key, "").strip()), "")
+    # An export may cut a name in the middle of a character.
+    return name.encode(errors="ignore").decode().strip()
 
 
 def _geojson(file: str, content: bytes) -> list[Line]:
@@ -166,7 +168,7 @@ def _unpacked(file: str, content: bytes) -> list[bytes]:
 
 
 def _kml(file: str, content: bytes) -> list[Line]:
-    if re.search(rb"(?i)<html", content[:2000]):
+    if re.search(rb"(?i)<html", content[:2000].partition(b"<kml")[0]):
         raise refusal(file, "it is a web page, and no map. Download the map itself.")
     try:
         root = ElementTree.fromstring(content.lstrip())
@@ -184,6 +186,10 @@ def _kml(file: str, content: bytes) -> list[Line]:
             for element in mark.iterfind(f".//{{*}}{shape}/{{*}}coordinates"):
                 points = re.sub(r",\s+", ",", element.text or "").split()
                 lines.append((name, [point.split(",") for point in points]))
+        for track in mark.iterfind(".//{*}Track"):
+            lines.append(
+                (name, [(point.text or "").split() for point in track.iterfind("{*}coord")])
+            )
     if not lines and root.find(".//{*}NetworkLink") is not None:
         raise refusal(file, f"it only links to a map elsewhere, which is not fetched. {_EXPORT}")
     return lines

@@ -18,6 +18,7 @@ from thalweg.data.reading.header import kind_from_name
 from thalweg.data.reading.layouts.agencies import is_collection
 from thalweg.data.reading.layouts.load_form import is_electrofishing, is_form
 from thalweg.data.reading.maps import is_map, map_grid
+from thalweg.data.reading.r_files import R_SUFFIXES, r_grids
 from thalweg.data.reading.steering import NOT_KEPT, SHEET
 from thalweg.data.reading.table import Reading, read_grid
 from thalweg.data.reading.workbooks import is_workbook, workbook_grids
@@ -49,11 +50,12 @@ def read_file(
             grid = map_grid(file, content)
             skipped = for_grid and for_grid(grid).kind == SKIP
             return _read(grid, Choices(kind=SKIP if skipped else "rivers"))
-        grids = (
-            workbook_grids(file, content, choices.sheets, choices.unhidden)
-            if is_workbook(content)
-            else [text_grid(file, content, choices.encoding)]
-        )
+        if file.lower().endswith(R_SUFFIXES):
+            grids = r_grids(file, content)
+        elif is_workbook(content):
+            grids = workbook_grids(file, content, choices.sheets, choices.unhidden)
+        else:
+            grids = [text_grid(file, content, choices.encoding)]
     except InputError as error:
         return [Reading(file, problems=error.problems)]
     filled = [grid for grid in grids if not grid.cells.empty]

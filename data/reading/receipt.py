@@ -85,7 +85,7 @@ def fish_by_year(table: Table) -> dict[str, dict[str, int]]:
         fish = fish * ~uncounted(frame)
     totals = fish.groupby([frame["species"], frame["year"].astype("str").fillna("")]).sum()
     return {
-        species: {year: int(count) for (_, year), count in own.items()}
+        species: {year: round(count) for (_, year), count in own.items()}
         for species, own in totals.groupby(level=0)
     }
 
@@ -110,7 +110,7 @@ def totals(table: Table) -> list[str]:
     if table.kind == "counts":
         counted = frame["count"].dropna()
         lines.append(
-            f"{len(counted):,} counts that add up to {counted.sum():,}: "
+            f"{len(counted):,} counts that add up to {counted.sum():,.10g}: "
             f"{(counted == 0).sum():,} of them 0, and {len(frame) - len(counted):,} more left blank"
         )
     for name in ("stream", "site", "station", "stock", "canal", "reader"):

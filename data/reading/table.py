@@ -7,7 +7,8 @@ import pandas as pd
 from thalweg.data.files.csv_text import unguard
 from thalweg.data.kinds import KINDS
 from thalweg.data.kinds.schema import NUMERIC, Column, Kind
-from thalweg.data.problems import InputError, Problem, listed, plural, quoted
+from thalweg.data.kinds.species import species_code
+from thalweg.data.problems import InputError, Problem, plural, quoted
 from thalweg.data.reading.block import Block
 from thalweg.data.reading.cell_units import unit_of_cells
 from thalweg.data.reading.checks import check_table
@@ -16,6 +17,7 @@ from thalweg.data.reading.columns import GUESS, Match, match_headings, matched_n
 from thalweg.data.reading.companions import use_companions
 from thalweg.data.reading.coordinates import COORDINATES, read_coordinates
 from thalweg.data.reading.dittos import without_ditto_marks
+from thalweg.data.reading.doubts import doubt_of
 from thalweg.data.reading.grids import Grid
 from thalweg.data.reading.layouts import blocks_in
 from thalweg.data.reading.numbers import parse_number, proven_mark
@@ -28,6 +30,7 @@ from thalweg.data.tables.tables import LENGTH_TYPE, Source, Table
 
 # What a whole file can have one value of.
 FILLABLE = ("year", "date", "site", "canal", "length_km", "reader", "spawn_year")
+OFFERED = "`thalweg check` tries readings, and offers those that work."
 _YES_AND_NO = ({"yes", "no"}, {"y", "n"}, {"true", "false"})
 
 
@@ -92,10 +95,8 @@ def _read_block(grid: Grid, block: Block, choices: Choices) -> Reading:
         _pass_on_mapped(block, block.original, choices)
     if kind is None:
         reading.matches = [Match(i, heading) for i, heading in enumerate(block.headings)]
-        block.report(
-            f"its columns ({quoted(filter(None, block.headings), 6)}) fit no table that Thalweg "
-            f"knows. Name the file or sheet after one, or give --table: {listed(KINDS, 30, 'or')}."
-        )
+        headings = quoted(filter(None, block.headings), 6)
+        block.ask(f"its columns ({headings}) fit no table that Thalweg knows. {OFFERED}")
     else:
         reading.steered = steer_block(block, kind, choices)
         use_companions(block, kind, choices)
@@ -107,7 +108,7 @@ def _read_block(grid: Grid, block: Block, choices: Choices) -> Reading:
         reading.kind, reading.matches = kind.name, _settle_rivals(block, matches)
         reading.lacking = kind.lacking(matched_names(reading.matches))
         _refuse_merged_counts(block, reading.matches)
-        reading.table = _table(block, kind, reading.matches)
+        reading.table = _table(block, kind, reading.matches, choices)
     columns = column_uses(
         block, reading.matches, set(reading.table.frame) if reading.table else set()
     )
@@ -122,7 +123,12 @@ def _read_block(grid: Grid, block: Block, choices: Choices) -> Reading:
             if not c.use and c.position >= 0 and c.position not in block.original.uses
             if not (c.match and c.match.ignored) and not choices.for_heading(c.heading)
         ]
-        warn_of_unused(block, spare, reading.table.frame, matched_names(reading.matches))
+        is_steered = choices.kind or any(map(choices.for_heading, block.original.headings))
+        if not is_steered and (doubt := doubt_of(block, reading.matches, spare)):
+            block.ask(f"{doubt} {OFFERED}")
+            reading.table = None
+        else:
+            warn_of_unused(block, spare, reading.table.frame, matched_names(reading.matches))
     reading.problems, reading.preview = (
         [*grid.warnings, *block.problems],
         block.original.rows.head(50),
@@ -196,7 +202,7 @@ def _settle_rivals(block: Block, matches: list[Match]) -> list[Match]:
     return settled
 
 
-def _table(block: Block, kind: Kind, matches: list[Match]) -> Table | None:
+def _table(block: Block, kind: Kind, matches: list[Match], choices: Choices) -> Table | None:
     if block.rows.empty and block.failed:
         return None
     for name in kind.lacking(matched_names(matches)):
@@ -208,7 +214,7 @@ def _table(block: Block, kind: Kind, matches: list[Match]) -> Table | None:
             if ours[-1] in FILLABLE
             else ""
         )
-        block.report(
+        block.ask(
             f'the {kind.name} table needs a column "{name}". The headings found are '
             f"{quoted(filter(None, block.headings), 12)}. If one of them is it, give "
             f'--map "HEADING={ours[0]}".{fill}'
@@ -217,9 +223,12 @@ def _table(block: Block, kind: Kind, matches: list[Match]) -> Table | None:
         block.report("it has headings but no rows.")
         return None
     frame = _parse(block, kind, matches)
+    if "species" in kind.names and choices.names:
+        names = {species_code(code): species_code(name) for code, name in choices.names.items()}
+        frame["species"] = frame["species"].replace(names)
     used = {match.column.name: match for match in matches if match.column}
     if not kind.lacking(set(used)):
-        frame = check_table(block, kind, frame, used)
+        frame = check_table(block, kind, frame, used, choices.several)
     if frame.empty:
         block.report("it has no values.")
     if block.failed:

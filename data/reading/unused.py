@@ -53,30 +53,20 @@ def _count(spare: Spare) -> str | None:
     numbers = spare.numbers
     # A running number is as varied as the rows are many.
     running = len(spare.values) == len(spare.text) > 3 and numbers == sorted(numbers)
-    if not numbers or any(n % 1 for n in numbers) or set(numbers) == {1} or running:
+    if spare.lacks("length_mm") and spare.says("ln|fork|tl|fl"):
+        return None
+    if (
+        "tag" not in spare.frame
+        or not numbers
+        or any(n % 1 for n in numbers)
+        or set(numbers) == {1}
+        or running
+    ):
         return None
     # An electrofisher's frequency is the same for all the fish of a visit.
     if numbers_rows(spare.text) or (spare.says("freq|frequency") and _same_all_visit(spare)):
         return None
     return f"It may count fish. {spare.advice('count')}"
-
-
-def _rate(spare: Spare) -> str | None:
-    """Where nothing describes a fish, a row is unlikely to be one."""
-    if "tag" in spare.frame and spare.present <= {
-        "year",
-        "date",
-        "stream",
-        "site",
-        "species",
-        "season",
-    }:
-        return (
-            "Each row is taken as one fish. If this is a count, an estimate or a rate, name it with --map."
-            if spare.numbers
-            else None
-        )
-    return None
 
 
 def _limit(spare: Spare) -> str | None:
@@ -168,13 +158,6 @@ def _passes(spare: Spare) -> str | None:
     return f'It may be the catch of a pass. If so, name all such columns, as in --spread "passes={spare.heading}".'
 
 
-def _gauge(spare: Spare) -> str | None:
-    other = "level|stage|height|temp|temperature|cd|sym|symbol|year|month|day|id|x|y|lat|lon|long|latitude|longitude"
-    if "station" in spare.frame and len(spare.numbers) > 1 and not spare.says(other):
-        return f'It may be another gauge. If so, name all such columns, as in --spread "gauges={spare.heading}".'
-    return None
-
-
 def _varies_within(spare: Spare, *names: str) -> bool:
     rows = spare.frame[[name for name in (*names, "stream") if name in spare.frame]]
     text = spare.text.reindex(rows.index.astype(int)).to_numpy()
@@ -216,8 +199,7 @@ def _seen(spare: Spare) -> str | None:
 
 
 _DOUBTS: tuple[Callable[[Spare], str | None], ...] = (
-    _seen, _unit, _death, _passes, _count, _measure, _mark, _season, _population, _gauge,
-    _limit, _rate,
+    _seen, _unit, _death, _passes, _count, _measure, _mark, _season, _population, _limit,
 )  # fmt: skip
 
 

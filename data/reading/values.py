@@ -14,7 +14,7 @@ from thalweg.data.reading.block import Block
 from thalweg.data.reading.cell_units import split_bound, split_unit
 from thalweg.data.reading.choices import DATE_ORDERS, DECIMAL_MARKS
 from thalweg.data.reading.columns import GUESS, Match, known_unit
-from thalweg.data.reading.dates import parse_date, possible_orders
+from thalweg.data.reading.dates import parse_date, possible_orders, year_in
 from thalweg.data.reading.numbers import is_ambiguous, parse_number, proven_mark
 from thalweg.data.reading.titles import multiplier
 
@@ -112,6 +112,7 @@ class ColumnReader:
             self.block.report(f"{quoted(values)} {said}", self.match.heading, rows, severity)
 
     def _question(self, where: pd.Series, message: str, hints: list[str]) -> None:
+        self.block.questions[self.match.heading] = [f"{self.column.name}:{hint}" for hint in hints]
         answers = [f'--map "{self.match.heading}={self.column.name}:{hint}"' for hint in hints]
         self._report(where, f"{message} Say which: {listed(answers, last='or')}.")
 
@@ -120,6 +121,8 @@ class ColumnReader:
         bad = values.isna() & (self.text != "")
         # Figures in a form that is not known are no codes for a blank.
         blank = not self.text[bad].str.contains(r"^=|(?<!#DIV/)\d").any()
+        if bad.any() and values.isna().all():
+            self.block.is_unsure, blank = True, False
         self._report(bad, f"{{is}} not {expected}.", blank=blank)
         return values
 
@@ -149,6 +152,8 @@ class ColumnReader:
         name = "age" if self.column.name.endswith("age") else self.column.name
         if (name, text.lower()) in _NUMBER_WORDS:
             return _NUMBER_WORDS[name, text.lower()]
+        if self.column.type == "year" and parse_number(text, mark) is None:
+            return year_in(text)
         text = self.figures.get(text, text)
         # A fish of 2+ is in its third year.
         return parse_number(text.removesuffix("+" if name == "age" else "%").strip(), mark)
@@ -203,13 +208,20 @@ class ColumnReader:
         if column.type == "year":
             bad = values.notna() & ~(values.between(1800, 2200) & (values % 1 == 0))
             self._report(bad, "{is} not a four-digit year.")
+            if worded := [t for t in self.distinct if year_in(t) and parse_number(t, mark) is None]:
+                self.block.notes.append(
+                    f'"{worded[0]}" is taken as {year_in(worded[0])}, and others likewise.'
+                )
             return values.mask(bad).astype("Int64")
         if column.sign == "positive":
             self._report(values <= 0, "must be above zero.", blank=True)
         elif column.sign == "not negative":
             self._report(values < 0, "cannot be negative.", blank=True)
+            self.block.is_unsure |= bool((values < 0).all())
         if column.type == "whole":
-            fractional = values % 1 > 0
+            if (fractional := values % 1 > 0).any() and column.fractions:
+                self.block.notes.append("Counts with fractions are kept, and rounded in fits.")
+                return values
             self._report(fractional, "{is} not a whole number.")
             return values.mask(fractional).astype("Int64")
         unit = self.match.unit
@@ -238,7 +250,9 @@ class ColumnReader:
     def _without_codes(self, values: pd.Series) -> pd.Series:
         """Numbers that no measurement can have are codes for one that was not made."""
         column = self.column
-        if column.type != "number" or (column.required and not column.blank_is_unsampled):
+        if (column.type != "number" and not column.fractions) or (
+            column.required and not column.blank_is_unsampled
+        ):
             return values
         codes = values.isin((-99, -999, -9999, -99999, -999999, -99.9, -999.9, -999.99))
         if column.sign != "any" and not column.required:
@@ -249,8 +263,9 @@ class ColumnReader:
     def _dates(self) -> pd.Series:
         orders = [h for h in self.match.hints if h in DATE_ORDERS] or possible_orders(self.distinct)
         if len(orders) > 1:
-            unclear = [t for t in self.distinct if parse_date(t, "dmy") != parse_date(t, "mdy")]
-            self._question(self.text.isin(unclear), "may be day first or month first.", orders)
+            unclear = [t for t in self.distinct if len({parse_date(t, o) for o in orders}) > 1]
+            first = "year first, or not" if "ymd" in orders else "day first or month first"
+            self._question(self.text.isin(unclear), f"may be {first}.", orders)
         days = self._parsed(
             lambda text: parse_date(text, orders[0], self.block.grid.from_1904), "a date"
         )

@@ -148,6 +148,8 @@ class Tables(Mapping[str, pd.DataFrame]):
         self.unattended = False
         # Whether pages show them in miles, inches, pounds and cfs.
         self.imperial = False
+        # What species that once had only a code are called now, for links that hold the code.
+        self.species_names: Mapping[str, str] = {}
         # The one stream that they are of, where they were taken from among several.
         self.stream = ""
         # In that case, the tables of all the streams.

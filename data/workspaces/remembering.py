@@ -23,6 +23,7 @@ def choices_of(steering: Steering) -> Choices:
         fill=steering.fill,
         missing=tuple(steering.missing),
         keep={name: tuple(values) for name, values in steering.keep.items()},
+        several=steering.several,
     )
 
 
@@ -35,8 +36,12 @@ def _named_as(grid: Grid) -> str | None:
     return kind.name if kind else None
 
 
+def _lasting(steering: Steering) -> dict[str, str]:
+    """A year or a site that was filled in is true of one file only. These say what a row is."""
+    return {name: value for name, value in steering.fill.items() if name in ("unit", "count")}
+
+
 def to_remember(steering: Steering, reading: Reading) -> Steering | None:
-    """A value that was filled in is true of one file only, so it is never remembered."""
     grid, left_out = reading.grid, steering.kind == SKIP
     if grid is None or grid.cells.empty or (left_out and not grid.sheet):
         return None
@@ -54,7 +59,9 @@ def to_remember(steering: Steering, reading: Reading) -> Steering | None:
         if plain(column) not in map(plain, NEVER_KEPT)
     }
     known_by = {"signature": signature, "read_as": reading.kind, "named_as": _named_as(grid)}
-    return steering.model_copy(update={"fill": {}, "keep": lasting, "sheet": grid.sheet} | known_by)
+    return steering.model_copy(
+        update={"fill": _lasting(steering), "keep": lasting, "sheet": grid.sheet} | known_by
+    )
 
 
 def supersedes(lesson: Steering, old: Steering) -> bool:
@@ -75,7 +82,7 @@ def recall(grid: Grid, remembered: Sequence[Steering], older: Sequence[Steering]
     for steering in sorted(remembered, key=lambda steering: steering.kind == SKIP)[::-1]:
         if not _is_for(steering, grid):
             continue
-        steering = steering.model_copy(update={"fill": {}})
+        steering = steering.model_copy(update={"fill": _lasting(steering)})
         if steering.signature == shape and not _has_words(grid):
             return steering
         for number, signature in rows.items():

@@ -69,6 +69,7 @@ class Steering(BaseModel):
     fill: dict[str, str] = {}
     missing: list[str] = []
     keep: dict[str, list[str]] = {}
+    several: str | None = Field(default=None, exclude_if=lambda several: several is None)
 
 
 class Change(BaseModel):
@@ -101,6 +102,9 @@ class Manifest(BaseModel):
     briefing: list[Saved] = []
     # On the items of the standard briefing, by their ids. They are written only if there are any.
     notes: dict[str, str] = Field(default={}, exclude_if=lambda notes: not notes)
+
+    # By a species' code in the user's files, what it is called. They are written only if there are any.
+    species_names: dict[str, str] = Field(default={}, exclude_if=lambda names: not names)
 
     def in_use(self, kind: str) -> Version | None:
         return next(reversed(self.tables.get(kind, [])), None)
@@ -176,7 +180,10 @@ def parse_table(kind: str, version: Version, content: bytes) -> Table:
             columns[name] = values.map({"True": True, "False": False}).astype(dtype)
         else:
             parse = pd.to_datetime if dtype.startswith("date") else pd.to_numeric
-            columns[name] = parse(values.mask(values == "")).astype(dtype)
+            parsed = parse(values.mask(values == ""))
+            columns[name] = (
+                parsed if dtype == "Int64" and (parsed % 1 > 0).any() else parsed.astype(dtype)
+            )
     source = Source(version.source_kind, version.source_text)
     frame, headings = pd.DataFrame(columns), dict(version.headings)
     return Table(kind, frame, source, version.file, version.sheet, headings, version.warnings)

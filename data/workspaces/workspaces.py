@@ -54,6 +54,7 @@ class Workspace:
     @cached_property
     def tables(self) -> Tables:
         tables = self._example() if self.read_only else self._stored()
+        tables.species_names = self.manifest.species_names
         tables.imperial = self.manifest.units == "imperial"
         return tables
 
@@ -249,6 +250,7 @@ def change_tables(
     what: str,
     work_out: Callable[[Tables], Iterable[Update]],
     lessons: Iterable[Steering] = (),
+    species_names: dict[str, str] | None = None,
 ) -> None:
     """One change, however many tables it touches. Their old versions are kept.
 
@@ -266,6 +268,7 @@ def change_tables(
         before = Tables(current.all(), manifest.settings)
         manifest.settings = settings_after_growing(before, Workspace(key, manifest).tables)
         _remember(manifest, lessons)
+        manifest.species_names = manifest.species_names | (species_names or {})
 
 
 def save_tables(key: str, tables: Iterable[Table]) -> None:

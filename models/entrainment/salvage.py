@@ -46,7 +46,7 @@ def expansion_for(tables: Tables, species: str | None, canal: str) -> Expansion:
 def salvage_by_year(tables: Tables, species: str | None, canal: str) -> pd.DataFrame:
     rows = of_species(tables["salvage"], species).dropna(subset="count")
     rows = rows[rows["canal"].str.casefold() == canal.casefold()].sort_values("year")
-    return rows[["year", "count"]].astype(int).rename(columns={"count": "salvage"})
+    return rows[["year", "count"]].round().astype(int).rename(columns={"count": "salvage"})
 
 
 def mean_entrained(tables: Tables, species: str | None, canal: str, count: int) -> Floats:

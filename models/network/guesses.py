@@ -25,7 +25,7 @@ class Effects:
     information: Floats
     # For each effect, the position of the one that it varies about.
     parent: Indices = field(default_factory=lambda: np.zeros(0, int))
-    # For each visit, its share in its site's guess. That guess still holds the effects of its years.
+    # For each visit, its share in its place's guess. That guess still holds the effects of its years.
     share: Floats = field(default_factory=lambda: np.zeros(0))
 
 
@@ -59,6 +59,7 @@ def effects_of(network: Network) -> dict[str, Effects]:
         cells = (of_cells * own_cells + years[year_of_cell] / shared) / (of_cells + 1 / shared)
 
     share = weight / np.maximum(of_sites[site], 1e-9)
+    in_stream = share * (of_sites / (1 + SITE * of_sites))[site] / of_streams[stream]
     depleted, catches = (
         network.visits.rows[network.visits.depleted],
         network.visits.catches[network.visits.depleted],
@@ -73,7 +74,9 @@ def effects_of(network: Network) -> dict[str, Effects]:
     of_cells = np.bincount(cell, weight * (1 - weight / (of_sites[site] + 1 / SITE)))
     of_years = np.bincount(year_of_cell, of_cells / (1 + shared * of_cells))
     return {
-        "stream": Effects(stream, streams, of_streams),
+        "stream": Effects(
+            stream, np.bincount(stream, in_stream * logs), of_streams, share=in_stream
+        ),
         "site": Effects(site, _mean(logs, weight, site)[0], of_sites, stream_of_site, share),
         "year": Effects(year, years, of_years),
         "cell": Effects(cell, own_cells, of_cells, year_of_cell),

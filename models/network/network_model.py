@@ -36,7 +36,6 @@ def _with_heavy_tails(name: str, sd: Tensor, dims: str) -> Tensor:
 def _log_rate(network: Network, at: dict[str, Effects]) -> Tensor:
     """Return the log of each visit's expected first-pass catch, for one unit of effort."""
     rows, several_streams = network.rows, len(at["stream"].guess) > 1
-    level = pm.Normal("level", data(at["stream"].guess.mean()), 3)
     slope = pm.Normal("slope", 0, 0.3)
     sigma_year = pm.LogNormal("sigma_year", np.log(0.2), 0.7)
     sigma_site = pm.LogNormal("sigma_site", np.log(0.8), 0.6)
@@ -45,30 +44,29 @@ def _log_rate(network: Network, at: dict[str, Effects]) -> Tensor:
     year = _pooled(
         "year_effect", line, _with_heavy_tails("year", sigma_year, "year"), at["year"], "year"
     )
+    # This is the level in the mean year, which the catches show however high all the years lie.
+    level = pm.Normal("level", data(at["stream"].guess.mean()), 3) - year.mean()
     in_stream, usual = year[data(at["cell"].parent)], level
     if several_streams:
-        stream = _pooled(
-            "stream_effect",
-            level,
-            pm.LogNormal("sigma_stream", np.log(0.5), 0.7),
-            at["stream"],
-            "stream",
-        )
-        usual = stream[data(at["site"].parent)]
-        sigma = _with_heavy_tails(
-            "cell", pm.LogNormal("sigma_stream_year", np.log(0.2), 0.7), "cell"
-        )
+        sigma = pm.LogNormal("sigma_stream_year", np.log(0.2), 0.7)
+        sigma = _with_heavy_tails("cell", sigma, "cell")
         in_stream = _pooled("stream_year", in_stream, sigma, at["cell"], "cell")
+    in_its_year = in_stream[data(at["cell"].of_visit)]
+
+    def of_places(name: str, mean: Tensor, sd: Tensor) -> Tensor:
+        # The sampler's guess at a place moves with its years, which its catches cannot tell from it.
+        own = at[name]
+        guess = data(own.guess)[data(own.of_visit)].inc(-data(own.share) * in_its_year)
+        effect = pooled_normal(f"{name}_effect", mean, sd, guess, data(own.information), name)
+        return pm.Deterministic(f"{name}_effect", effect, dims=name)
+
+    if several_streams:
+        stream = of_places("stream", level, pm.LogNormal("sigma_stream", np.log(0.5), 0.7))
+        usual = stream[data(at["site"].parent)]
     # Sites that joined late may be poorer, which is no decline.
     if (drift := pd.Series(drift_of_places(rows)).groupby(at["site"].of_visit).first()).any():
         usual = usual + pm.Normal("drift", 0, 0.3) * data(drift)
-    of_visit, in_its_year = data(at["site"].of_visit), in_stream[data(at["cell"].of_visit)]
-    # The sampler's guess at a site moves with its years, which a site of one visit cannot tell from it.
-    guess = data(at["site"].guess)[of_visit].inc(-data(at["site"].share) * in_its_year)
-    site = pooled_normal(
-        "site_effect", usual, sigma_site, guess, data(at["site"].information), "site"
-    )
-    return pm.Deterministic("site_effect", site, dims="site")[of_visit] + in_its_year
+    return of_places("site", usual, sigma_site)[data(at["site"].of_visit)] + in_its_year
 
 
 def _first_passes(network: Network, log_mean: Tensor) -> Tensor:

@@ -46,7 +46,7 @@ def by_place(table: Table, species: str | None, **where: str | None) -> pd.DataF
         return values.assign(stream=rows["stream"], site=rows["reach"], effort=1.0)
     usual = rows.groupby(["stream", "site"])["effort"].transform("median")
     effort = rows["effort"].fillna(usual).fillna(rows["effort"].median()).fillna(1).astype(float)
-    values = from_counts(rows["year"], rows["count"], effort)
+    values = from_counts(rows["year"], rows["count"].round(), effort)
     return values.assign(stream=rows["stream"], site=rows["site"], effort=effort)
 
 

@@ -81,7 +81,9 @@ def is_a_district(tables: Tables) -> bool:
         # Bare catches by site and year, with nothing to describe a fish or a pass, are an index.
         fish = whole.table("captures").frame
         is_bare = fish[["pass", "length_mm", "weight_g"]].isna().all(axis=None)
-        return bool(is_bare and fish["site"].any() and fish["count"].notna().all())
+        return bool(
+            is_bare and (fish["site"].any() or fish["stream"].any()) and fish["count"].notna().all()
+        )
     return _is_a_district(whole.table("captures"), whole.table("sites"))
 
 

@@ -7,7 +7,7 @@ from thalweg.components.briefing.content import Briefing, Item, said_once
 from thalweg.components.figures.catalogue import all_figures
 from thalweg.components.layout.links import carried
 from thalweg.components.plotting.plot import Listing
-from thalweg.components.views.page import Page, Query
+from thalweg.components.views.page import Page, Query, with_named_species
 from thalweg.data.kinds.species import species_name
 from thalweg.data.problems import InputError
 from thalweg.data.tables.streams import streams_in
@@ -44,7 +44,7 @@ def as_linked(saved: Saved, tables: Tables) -> Saved:
     """The item with the path and query that show its figure today."""
     saved, tab = saved.model_copy(update={"query": dict(as_picked(saved))}), TABS.get(saved.path)
     saved = where_now(saved, tab.view(saved.query, tables).name if tab else "")
-    query = dict(saved.query)
+    query = dict(with_named_species(saved.query, tables))
     if "stream" in saved.subjects and streams_in(tables):
         query.setdefault("stream", saved.subjects["stream"])
     return saved.model_copy(update={"query": query})

@@ -3,12 +3,13 @@
 import secrets
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import PurePath
 
 from pydantic import BaseModel, Field
 
+from thalweg.data.asking.offers import Offer, offers_for
 from thalweg.data.files.file_store import FileStore
 from thalweg.data.inputs import tables_from
 from thalweg.data.merging.across_tables import spelled_alike
@@ -26,7 +27,7 @@ from thalweg.data.workspaces.storage import Manifest, Steering
 from thalweg.data.workspaces.workspaces import Update, Workspace
 
 KEPT_SECONDS = 6 * 3600
-ROWS_COMPARED = 200
+ROWS_COMPARED, MOST_OFFERS = 200, 8
 # Two questions about the dropped files, and for each the answer that is not the usual one.
 COPIES, COUNT_TWICE = "copies", "twice"
 BLANK_SITES, LEAVE_BLANK = "blank sites", "leave"
@@ -39,6 +40,8 @@ class Dropped(BaseModel):
     # By sheet; a text file's is "".
     steering: dict[str, Steering] = {}
     warnings: list[str] = []
+    # By sheet, which of the offered readings is shown.
+    offer: dict[str, int] = {}
 
 
 class Review(BaseModel):
@@ -57,6 +60,7 @@ class _Known(BaseModel):
 
     steering: list[Steering]
     older: list[Steering]
+    names: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -69,6 +73,15 @@ class Item:
     @property
     def skipped(self) -> bool:
         return self.steering.kind == SKIP
+
+    @property
+    def offers(self) -> list[Offer]:
+        return [] if self.skipped else _offers(self.reading, self.steering.model_dump_json())
+
+
+@lru_cache(maxsize=24)
+def _offers(reading: Reading, steering_json: str) -> list[Offer]:
+    return offers_for(reading, choices_of(Steering.model_validate_json(steering_json)), MOST_OFFERS)
 
 
 @dataclass(frozen=True)
@@ -175,7 +188,9 @@ def _read(
 
     def for_grid(grid: Grid) -> Choices:
         recalled[grid.sheet] = recall(grid, known.steering, known.older)
-        return choices_of(used.setdefault(grid.sheet, recalled[grid.sheet]))
+        return replace(
+            choices_of(used.setdefault(grid.sheet, recalled[grid.sheet])), names=known.names
+        )
 
     unhidden = tuple(sheet for sheet, steering in used.items() if steering.kind not in (None, SKIP))
     readings = read_file(
@@ -189,11 +204,13 @@ def _read(
 
 
 def items(review: Review, manifest: Manifest) -> list[Item]:
-    known = _Known(steering=manifest.steering, older=older_meanings(manifest)).model_dump_json()
+    known = _Known(
+        steering=manifest.steering, older=older_meanings(manifest), names=manifest.species_names
+    ).model_dump_json()
     return [
         Item(i, *read)
         for i, dropped in enumerate(review.files)
-        for read in _read(dropped.model_dump_json(), known, review.encoding)
+        for read in _read(dropped.model_dump_json(exclude={"offer"}), known, review.encoding)
     ]
 
 

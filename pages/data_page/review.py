@@ -10,8 +10,9 @@ from dash import dcc, html
 from thalweg.components.layout.controls import Node, options
 from thalweg.data.problems import Problem, plural
 from thalweg.data.reading.receipt import in_words
+from thalweg.data.workspaces.storage import Steering
 from thalweg.data.workspaces.workspaces import Workspace
-from thalweg.pages.data_page import changes, pending, steer
+from thalweg.pages.data_page import asking, changes, pending, steer
 from thalweg.pages.data_page.pending import Findings, Item, Review
 
 PREVIEW_ROWS, PREVIEW_COLUMNS = 5, 60
@@ -34,6 +35,22 @@ def _receipt(item: Item) -> Node:
         for part in (html.Dt(heading), html.Dd(" · ".join(said)))
     ]
     return html.Dl(lines, className="receipt") if lines else None
+
+
+def _asked(item: Item, review: Review, unnamed: Sequence[str]) -> Node:
+    """Ask about a sheet that the reader is not sure of. Its columns and rules are a click away."""
+    chosen = min(review.files[item.file].offer.get(item.reading.sheet, 0), len(item.offers) - 1)
+    rules = [
+        html.Summary("All columns and rules"),
+        _item(item, unnamed),
+        *_problems(item.reading.problems, own=True),
+    ]
+    parts = [
+        html.H2(f"What is {item.reading.label}?"),
+        asking.panel(item, chosen),
+        html.Details(rules, open=item.steering != Steering()),
+    ]
+    return html.Div(parts, className="stack sheet")
 
 
 def _item(item: Item, unnamed: Sequence[str]) -> Node:
@@ -74,8 +91,10 @@ def problems_frame(problems: Sequence[Problem]) -> pd.DataFrame:
 
 def _on_the_page(problem: Problem) -> str:
     """The command line's advice, in this page's terms."""
-    *sentences, last = re.split(r"(?<=[.?]) (?=[A-Z])|(?<=:) (?=to read)", str(problem))
-    plain = [sentence for sentence in (*sentences, last) if not re.search(r"--[a-z]", sentence)]
+    *sentences, last = re.split(r"(?<=[.?]) (?=[A-Z`])|(?<=:) (?=to read)", str(problem))
+    plain = [
+        sentence for sentence in (*sentences, last) if not re.search(r"--[a-z]|`thalweg", sentence)
+    ]
     if len(plain) == len(sentences) + 1:
         return str(problem)
     return " ".join(
@@ -86,14 +105,13 @@ def _on_the_page(problem: Problem) -> str:
     )
 
 
-def _problems(problems: Sequence[Problem]) -> list[Node]:
+def _problems(problems: Sequence[Problem], own: bool = False) -> list[Node]:
     parts = []
     for severity, style in (("error", "error"), ("warning", "simulated")):
-        if own := [html.Li(_on_the_page(p)) for p in problems if p.severity == severity]:
-            title = html.B(f"{len(own)} {plural(severity, len(own))}")
-            parts.append(
-                html.Div([title, html.Ul(own)], className=f"banner {style}", id=f"{severity}s")
-            )
+        if lines := [html.Li(_on_the_page(p)) for p in problems if p.severity == severity]:
+            title = html.B(f"{len(lines)} {plural(severity, len(lines))}")
+            named = {} if own else {"id": f"{severity}s"}
+            parts.append(html.Div([title, html.Ul(lines)], className=f"banner {style}", **named))
     return parts
 
 
@@ -121,6 +139,7 @@ def _choices(findings: Findings) -> list[Node]:
 
 def panel(workspace: Workspace, review: Review, findings: Findings) -> list[Node]:
     problems, plan = findings.problems, findings.plan
+    asked = [problem for item in findings.items if item.offers for problem in item.reading.problems]
     wrong_encoding = review.encoding or any(problem.kind == "encoding" for problem in problems)
     accept = [
         dmc.TextInput(
@@ -152,8 +171,13 @@ def panel(workspace: Workspace, review: Review, findings: Findings) -> list[Node
         dcc.Store(id="previewed", data=plan.fingerprint),
     ]
     return [
-        *(_item(item, findings.unnamed(item)) for item in findings.items),
-        *_problems(problems),
+        *(
+            _asked(item, review, findings.unnamed(item))
+            if item.offers
+            else _item(item, findings.unnamed(item))
+            for item in findings.items
+        ),
+        *_problems([problem for problem in problems if problem not in asked]),
         *_choices(findings),
         *changes.section(plan, review, workspace),
         html.Div(accept, className="actions"),

@@ -7,15 +7,17 @@ from dash import html
 
 from thalweg.components.layout.cards import attributes, banner
 from thalweg.components.layout.controls import Node, options
+from thalweg.data.asking.offers import Offer, applied
 from thalweg.data.inputs import plain_name
 from thalweg.data.kinds import KINDS, in_words
 from thalweg.data.kinds.schema import NUMERIC
 from thalweg.data.problems import InputError, listed
-from thalweg.data.reading.choices import DECIMAL_MARKS, IGNORE, SPREADS
+from thalweg.data.reading.choices import APART, DECIMAL_MARKS, IGNORE, SPREADS
 from thalweg.data.reading.columns import known_unit
 from thalweg.data.reading.reader import SKIP
 from thalweg.data.reading.receipt import ColumnUse
 from thalweg.data.reading.table import FILLABLE
+from thalweg.data.workspaces.remembering import choices_of
 from thalweg.data.workspaces.storage import Steering
 from thalweg.pages.data_page.pending import Item
 
@@ -24,7 +26,7 @@ AUTOMATIC = "automatic"
 MOST_VALUES = 40
 
 
-def _id(item: Item, field: str, heading: str = "") -> dict[str, str]:
+def control_id(item: Item, field: str, heading: str = "") -> dict[str, str]:
     reading = item.reading
     place = {
         "file": item.file,
@@ -42,7 +44,7 @@ def _select(
     item: Item, field: str, heading: str, label: str, value: str | None, labels: dict[str, str]
 ) -> Node:
     return dmc.Select(
-        id=_id(item, field, heading),
+        id=control_id(item, field, heading),
         value=value,
         data=options(labels),
         placeholder="Choose" if field == "kind" else "As detected",
@@ -69,6 +71,7 @@ def column_head(item: Item, use: ColumnUse) -> Node:
     names = {name: name for name in kind.names} | {
         word: word.capitalize() for word in SPREADS.values()
     }
+    names[APART] = "Keeps rows apart, as a run does"
     names |= {"length_km": "Length of the site"} if kind.name == "captures" else {}
     value = next((name for name in (chosen.split(":")[0], use.use) if name in names), AUTOMATIC)
     names |= {
@@ -88,7 +91,12 @@ def column_head(item: Item, use: ColumnUse) -> Node:
         else {}
     )
     if column and column.type == "date":
-        hints = {"dmy": "Day first", "mdy": "Month first", "month-year": "Month and year"}
+        hints = {
+            "dmy": "Day first",
+            "mdy": "Month first",
+            "ymd": "Year first",
+            "month-year": "Month and year",
+        }
     elif column and column.type in NUMERIC and column.type != "year":
         hints |= {"decimal-point": "1,234.5", "decimal-comma": "1.234,5"}
     if column and hints:
@@ -111,7 +119,7 @@ def column_head(item: Item, use: ColumnUse) -> Node:
 
 def _text(item: Item, field: str, label: str, value: str, example: str, heading: str = "") -> Node:
     return dmc.TextInput(
-        id=_id(item, field, heading),
+        id=control_id(item, field, heading),
         label=label,
         value=value,
         placeholder=example,
@@ -160,9 +168,16 @@ def remembered(item: Item) -> Node:
         for name, values in old.keep.items()
         if now.keep.get(name) == values
     ]
+    if old.several and old.several == now.several:
+        choices.append(
+            "rows for one place and year "
+            + ("are added up" if old.several == "add" else "give their peak")
+        )
     if not choices:
         return None
-    forget = html.Button("Forget", id=_id(item, "forget") | {"type": "forget"}, className="button")
+    forget = html.Button(
+        "Forget", id=control_id(item, "forget") | {"type": "forget"}, className="button"
+    )
     return banner("info", "Remembered.", f"As in an earlier file, {'; '.join(choices)}.", forget)
 
 
@@ -191,7 +206,7 @@ def controls(item: Item, unnamed: Sequence[str]) -> list[Node]:
         _text(item, "missing", "Codes for a blank", ", ".join(steering.missing), "-999, weight=0"),
         _text(item, "fill", "Fill in a column", "", "site=Upper"),
         dmc.MultiSelect(
-            id=_id(item, "keep"),
+            id=control_id(item, "keep"),
             label="Keep only the rows with",
             value=[f"{name}={value}" for name, values in steering.keep.items() for value in values],
             data=options(_keep_options(item)),
@@ -208,6 +223,12 @@ def controls(item: Item, unnamed: Sequence[str]) -> list[Node]:
             [html.Summary("Steer the reading"), html.Div(more, className="actions")], open=in_use
         ),
     ]
+
+
+def with_offer(steering: Steering, offer: Offer) -> Steering:
+    choices = applied(offer.candidate, choices_of(steering))
+    taken = {"kind": choices.kind, "columns": dict(choices.columns), "fill": dict(choices.fill)}
+    return steering.model_copy(update=taken | {"several": choices.several})
 
 
 def changed(steering: Steering, field: str, heading: str, value: str | list[str]) -> Steering:

@@ -60,7 +60,7 @@ def card(workspace: Workspace) -> Node:
     words = [
         html.B("Drop files here, or click to choose"),
         html.Small(
-            f"CSV, TSV, text, Excel, or a GeoJSON or KML map, several at once, "
+            f"CSV, text, Excel, R, or a GeoJSON or KML map, several at once, "
             f"up to {MAX_FILE_BYTES // 2**20} MB each. "
             "Nothing is stored until you accept."
         ),
@@ -138,7 +138,20 @@ def correct(workspace: Workspace, value: str | list[str], held: Any) -> None:
     )
     for item in pending.items(state, workspace.manifest):
         if (item.file, item.reading.sheet) == (int(file), sheet):
-            steering = steer.changed(item.steering, place["field"], heading, value)
+            if place["field"] == "offer":
+                # Controls also report the value that they were drawn with.
+                if str(value) != heading.split()[0]:
+                    state.files[item.file].offer[sheet] = int(str(value))
+                    _keep(state)
+                return
+            if place["field"] == "take":
+                steering = (
+                    steer.with_offer(item.steering, item.offers[int(heading)])
+                    if item.offers
+                    else item.steering
+                )
+            else:
+                steering = steer.changed(item.steering, place["field"], heading, value)
             if value in SPREADS.values():
                 # It joins those that were found to be such.
                 steering.columns |= {
@@ -146,6 +159,7 @@ def correct(workspace: Workspace, value: str | list[str], held: Any) -> None:
                 }
             if steering != item.steering:
                 state.files[item.file].steering[sheet] = steering
+                state.files[item.file].offer.pop(sheet, None)
                 _keep(state)
             return
 

@@ -138,6 +138,7 @@ def totals(grid: Grid, choices: Choices) -> list[Block]:
         return []
     block = sheet.block
     block.guessed = not choices.kind
+    block.is_a_guess = len(words(found[0])) > 1 and bool(found[1:])
     block.kind, block.meanings = ABUNDANCE, {found[0]: "density:as given"}
     if "unit" not in matched_names(matches) and "unit" not in choices.fill:
         unit = (

@@ -10,7 +10,7 @@ from pathlib import PurePath
 
 from thalweg.data.kinds import KINDS
 from thalweg.data.kinds.annual import COUNTS
-from thalweg.data.kinds.species import split_species
+from thalweg.data.kinds.species import names_a_fish, split_species
 from thalweg.data.problems import quoted
 from thalweg.data.reading.block import Block
 from thalweg.data.reading.choices import IGNORE, Choices, plain, words
@@ -144,6 +144,8 @@ def _row_per_count(sheet: Sheet, title: str, choices: Choices, insisted: bool) -
         telling = [h for h in (*found, *spare) if _says_counts(h)]
         telling.sort(key=lambda heading: "total" not in words(heading))
         found = telling or found
+    if "count" in choices.fill and not ours:
+        return [find_block(grid, replace(choices, kind=COUNTS.name))] if insisted else []
     if not found and said:
         found = [h for h in spare if len(spare) == 1 or set(words(h)) & (_NUMBER - {"of", "no"})]
     if not found or rate_in(found[0]):
@@ -161,6 +163,7 @@ def _row_per_count(sheet: Sheet, title: str, choices: Choices, insisted: bool) -
     meanings = {found[0]: "count"} | dict.fromkeys(found[1:], IGNORE)
     block = find_block(grid, replace(choices.over(meanings), kind=COUNTS.name))
     block.meanings = meanings
+    block.is_a_guess = not ours and "total" not in words(found[0])
     if found[1:]:
         advice = f'To read another, give --map "{found[1]}=count".'
         block.warn(f'"{found[0]}" is read as the count, and not {quoted(found[1:])}. {advice}')
@@ -174,7 +177,8 @@ def _year_columns(row: list[str], choices: Choices) -> dict[int, dict[str, str]]
         heading = words(row[position])
         own = [word for word in heading if re.fullmatch(r"(18|19|20)\d\d", word)]
         bare = set(heading) <= {*own, "x", "y", "yr", *_REDDS, *_WEIRS, *_NUMBER}
-        if len(own) == 1 and (told or bare):
+        # A year may have a remark, as `2021 (partial)` has.
+        if len(own) == 1 and (told or bare or re.fullmatch(r"\d{4} ?\([a-z. ]+\)", row[position])):
             years[position] = {"year": own[0]}
     labelled = bool(_names(row, choices) & {"stream", "site", "species"})
     if told or (years and labelled) or (len(years) > 2 and 0 not in years and not row[0]):
@@ -209,6 +213,9 @@ def _may_be_a_place(heading: str) -> bool:
 def _column_per_stream(sheet: Sheet, title: str, choices: Choices, insisted: bool) -> list[Block]:
     """The columns may also be the sites of one stream, or species."""
     told, names = choices.spread("streams", sheet.headings), _names(sheet.headings, choices)
+    if insisted and (species := choices.spread("species", sheet.headings)):
+        return [_gathered(sheet, {p: {"species": sheet.headings[p]} for p in species}, title)]
+    names |= set(choices.fill)
     spare = _spare_numbers(sheet, choices)
     sums = [p for p in spare if set(words(sheet.headings[p])) & _SUMS]
     positions = told or [p for p in spare if p not in sums and _may_be_a_place(sheet.headings[p])]
@@ -236,6 +243,16 @@ def _column_per_stream(sheet: Sheet, title: str, choices: Choices, insisted: boo
         # A stream may be named after a fish.
         spread = {p: {"stream": heading} for p, heading in zip(positions, headings, strict=True)}
     sheet.pass_over(p for p in sums if p not in spread)
+    odd = [
+        heading
+        for p, heading in zip(positions, headings, strict=True)
+        if "species" not in spread[p] and not set(words(heading)) & (_STREAMS | _SITES)
+        if names_a_fish(heading)
+        or ("species" in names and len(set(sheet.rows[p])) == 1)
+        or plain(heading).endswith(("id", "code"))
+    ]
+    if odd and not told:
+        sheet.block.ask(f"{quoted(odd)} may be no stream. `thalweg check` offers other readings.")
     return [_gathered(sheet, spread, " ".join([title, *headings]))]
 
 

@@ -18,7 +18,9 @@ from thalweg.data.reading.values import without_blanks
 _PARAMETER = ("PARAM", "Parameter", "Parameter/Paramètre")
 _STATION = ("ID", "STATION_NUMBER", "station", "station id", "site_no")
 _GAUGE = re.compile(r"(?i)(?<![a-z\d])(\d\d[a-z]{2}\d{3}|\d{8,15})(?![a-z\d])")
-_NOT_FLOW = re.compile(r"(?i)level|stage|height|temp|sym|flag|qual|_cd$|^column |^units?$")
+_NOT_FLOW = re.compile(
+    r"(?i)level|stage|height|temp|sym|flag|qual|_cd$|^column |^units?$|\b(year|month|week|day|doy|julian)\b"
+)
 NO_FLOW = "it holds no flow, only water level or other readings. Download discharge instead."
 VALUES = "flows"
 
@@ -179,7 +181,7 @@ def column_per_gauge(grid: Grid, choices: Choices) -> list[Block]:
     said = {p: (choices.for_heading(sheet.headings[p]) or ("", []))[1] for p in gauges}
     units = {_unit_in(" ".join(said[p])) or _unit_in(sheet.headings[p]) for p in gauges}
     if len(units - {None}) > 1 or units == {"cfs", None}:
-        sheet.block.report("some gauges are in cfs and others not. Put them in separate files.")
+        sheet.block.ask("some gauges are in cfs and others not. Put them in separate files.")
     in_column = any(plain(heading) in ("unit", "units") for heading in sheet.headings)
     unit = min(filter(None, units), default=None) or (None if in_column else _unit_in(above))
     if (

@@ -69,9 +69,11 @@ class Sheet:
             original=own,
             left_out=own.left_out,
             notes=[*own.notes],
+            is_unsure=own.is_unsure,
         )
 
     def refused(self, kind: str, message: str) -> list[Block]:
+        self.block.keep_original()
         self.block.kind, self.block.rows = KINDS[kind], self.rows[:0]
         self.block.report(message)
         return [self.block]

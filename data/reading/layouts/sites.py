@@ -22,6 +22,7 @@ SIZES = ("area_m2", "effort_seconds", "effort_hours")
 ONLY_SITE = "Site 1"
 # A site length without a unit that is usually over this is in metres.
 LONGEST_KM = 25
+FAR_DEGREES = 0.25
 
 
 def sites_of(sheet: Sheet, visits: pd.DataFrame, length: str, unit: str | None) -> list[Block]:
@@ -219,6 +220,16 @@ def _site_from_places(block: Block, places: list[int], stream: int | None) -> in
     """Adds the column of sites, and returns its position."""
     heading = site_heading([block.headings[position] for position in places])
     names = joined([block.rows[position] for position in places])
+    # Waters of one name whose positions lie far apart are two.
+    for match in match_headings(block.headings, SITES, Choices()):
+        if match.column and match.column.name in ("latitude", "longitude"):
+            degrees = pd.to_numeric(block.rows[match.position], errors="coerce").round(1)
+            spread = degrees.groupby(names).transform("max") - degrees.groupby(names).transform(
+                "min"
+            )
+            names = names.mask(
+                spread > FAR_DEGREES, names + " (" + degrees.astype(str) + "°)"
+            ).fillna(names)
     for position in places:
         if position != stream:
             block.use_up(position, "site")

@@ -60,6 +60,7 @@ def _long(
         elif canals:
             kind = "salvage"
         else:
+            sheet.block.is_unsure = True
             ways = "--table salvage, --table catch_rates, --table abundance or --table captures"
             return sheet.refused(
                 "salvage", f"it could hold counts, rates or estimates. Say which with {ways}."
