@@ -91,7 +91,7 @@ def headed(grid: Grid, used: int, headings: Sequence[str], kind: Kind | None = N
 
 
 def _heads_a_map(row: list[str]) -> bool:
-    return {plain(cell) for cell in row if cell} | {"stream"} == set(RIVERS.names)
+    return {plain(cell) for cell in row if cell} - {"source"} | {"stream"} == set(RIVERS.names)
 
 
 def find_block(grid: Grid, choices: Choices) -> Block:

@@ -18,7 +18,7 @@ from thalweg.models.sampling.blocks import (
     pooled_normal,
 )
 from thalweg.models.sampling.sampler import Sampler
-from thalweg.models.series.places import drift_of_places
+from thalweg.models.series.places import DRIFT_SD, drift_of_places
 
 # A year's SD is the usual one times a lognormal factor with this log SD, which makes the tails heavy.
 TAIL_SD = 1.0
@@ -65,7 +65,7 @@ def _log_rate(network: Network, at: dict[str, Effects]) -> Tensor:
         usual = stream[data(at["site"].parent)]
     # Sites that joined late may be poorer, which is no decline.
     if (drift := pd.Series(drift_of_places(rows)).groupby(at["site"].of_visit).first()).any():
-        usual = usual + pm.Normal("drift", 0, 0.3) * data(drift)
+        usual = usual + pm.Normal("drift", 0, DRIFT_SD) * data(drift)
     return of_places("site", usual, sigma_site)[data(at["site"].of_visit)] + in_its_year
 
 

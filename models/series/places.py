@@ -28,6 +28,9 @@ START, LEAST_VARIANCE, ANY_PLACE = 0.2, 1e-4, 400.0
 ROBUST_FREEDOM = 3
 # With this many revisited places, a move to poorer or richer places can be told from a trend.
 LEAST_REVISITED = 5
+# The program has moved if its places' mean years hold this share of the variance of all its years.
+# The term for that has a normal prior with this SD.
+LEAST_DRIFT, DRIFT_SD = 0.15, 0.3
 NEW_SITES = (
     "Hardly any site was surveyed twice, so the trend assumes that new sites are like the old."
 )
@@ -76,12 +79,12 @@ def drift_of_places(rows: pd.DataFrame) -> Floats:
     """Return, for each row, its place's mean year of survey against that of all places.
 
     A term for this keeps a move to poorer places from passing for a decline (Mundlak 1978). It is
-    zero where too few places were revisited to tell the two apart.
+    zero where too few places were revisited to tell the two apart, and where they only take turns.
     """
     years = rows["year"].astype(float).groupby(rows["place"])
-    if (years.nunique() > 1).sum() < LEAST_REVISITED:
-        return np.zeros(len(rows))
-    return np.asarray(years.transform("mean") - years.mean().mean(), float)
+    drift = np.asarray(years.transform("mean") - years.mean().mean(), float)
+    takes_turns = drift.var() < LEAST_DRIFT * rows["year"].astype(float).var(ddof=0)
+    return 0 * drift if takes_turns or (years.nunique() > 1).sum() < LEAST_REVISITED else drift
 
 
 def split(rows: pd.DataFrame, robust: bool = False) -> Split:
@@ -100,7 +103,7 @@ def split(rows: pd.DataFrame, robust: bool = False) -> Split:
         weight = 1 / (within * tails + error)
         by_place, total = members @ (terms * weight[:, None]), members @ weight + 1 / between
         information = terms.T @ (terms * weight[:, None]) - by_place.T @ (by_place / total[:, None])
-        covariance = np.linalg.inv(information + 1e-9 * np.eye(terms.shape[1]))
+        covariance = np.linalg.inv(information + np.diag([*[1e-9] * len(years), DRIFT_SD**-2]))
         coefficients = covariance @ (
             terms.T @ (weight * log) - by_place.T @ (members @ (weight * log) / total)
         )

@@ -91,7 +91,7 @@ def test_values(agency, file, kind, name, expected):
     ("file", "words"),
     [
         ("tags_zeros_and_u.csv", "leading zeros"),
-        ("nfpd_counts.csv", 'row 5: left out "CATCH PUE/T SAMPLE": a timed sample'),
+        ("nfpd_counts.csv", 'row 5: set apart "CATCH PUE/T SAMPLE": a timed sample'),
         ("nzffd_records.csv", "row 5: no count is given, so this catch is unknown"),
         ("some_years_blank.csv", "row 2: left out"),
         ("pass_in_words.csv", 'row 2: "Spot Shock" is no pass'),

@@ -90,7 +90,7 @@ def test_values_mean_what_the_file_says(text, column, value):
     ("text", "words"),
     [
         ("Year,Density,Lower 80% CI\n2019,16,14", "may give the error"),
-        ("Year,Species,Biomass\n2019,BNT,16.5", "Each row is taken as one fish"),
+        ("Year,Species,Biomass\n2019,BNT,16.5", "a row may not be one"),
         ("Year,Site,Passes,Catch\n2019,A,3,40", "total of several passes"),
         ("Year,Spawners,1.2,1.3,Total\n2000,9,5,8,13\n2001,9,6,,6", "not all ages"),
         ("Year,Reach,CPUE (fish/hr)\n2019,A,35", "Convert the values"),

@@ -81,7 +81,7 @@ def test_a_bad_position_names_its_cause_and_keeps_the_count(position, cause, men
 
 
 def test_utm_needs_a_zone():
-    assert "needs its zone" in last_site("Easting;Northing", "311000;5262000")[1]
+    assert "needs its grid" in last_site("Easting;Northing", "311000;5262000")[1]
 
 
 @pytest.mark.parametrize(
