@@ -43,6 +43,7 @@ SUFFIXES = (
     ".tab",
     ".rdb",
     ".inp",
+    ".log",
     ".xlsx",
     ".xlsm",
     ".xls",

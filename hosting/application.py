@@ -21,8 +21,9 @@ from thalweg.pages.briefing import routes as briefing_routes
 from thalweg.pages.briefing import screen as briefing
 from thalweg.pages.forms import forms, model_settings, questions, scenarios
 from thalweg.pages.machinery import downloads, drawing, repairs, shell
-from thalweg.pages.machinery.frame import Screen
+from thalweg.pages.machinery.frame import FIGURES_PATH, Screen
 from thalweg.pages.overview import screen as overview
+from thalweg.pages.reports import screen as reports
 from thalweg.pages.tabs import TABS
 
 ASSETS = Path(__file__).resolve().parents[1] / "assets"
@@ -76,6 +77,7 @@ def create_app() -> dash.Dash:
         *(Screen(t.path, t.name, t.question, partial(drawing.body, t), t) for t in TABS.values()),
         Screen("/data", "Data", "Bring your own data", data_page.body),
         Screen("/briefing", "Briefing", "Take the answers to a meeting", briefing.body),
+        Screen(FIGURES_PATH, "Figures", "The reports' figures", reports.body),
     ]
     for order, screen in enumerate(screens):
         names = {"name": screen.name, "title": f"{screen.name} · Thalweg"}

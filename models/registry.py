@@ -5,6 +5,7 @@ from typing import Any
 from thalweg.data.problems import InputError, listed
 from thalweg.models.abundance.abundance import ABUNDANCE
 from thalweg.models.abundance.multisession import MULTISESSION
+from thalweg.models.antennas.antennas import ANTENNAS
 from thalweg.models.before_after.before_after import BEFORE_AFTER
 from thalweg.models.common_trends.common_trends import COMMON_TRENDS
 from thalweg.models.core.analysis import Analysis
@@ -37,6 +38,7 @@ from thalweg.models.trend.trend import TREND
 _ALL: tuple[Analysis[Any, Any], ...] = (
     STOCK_RECRUIT,
     AGE_RATIO,
+    ANTENNAS,
     CANAL_AUC,
     MULTISESSION,
     GROWTH,

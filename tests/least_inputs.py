@@ -117,6 +117,13 @@ def life_history(inputs):
     return {"life_history": table("input,low", rows[:inputs])}
 
 
+def one_read(tag):
+    return {
+        "releases": "tag,date\nA,2020-04-01\n",
+        "detections": f"tag,time,antenna\n{tag},2020-06-01 10:00,1\n",
+    }
+
+
 def histories(*each):
     return {"histories": table("history,count", [(history, 1) for history in each])}
 
@@ -136,6 +143,7 @@ LEAST = {
     case.analysis: case
     for case in (
         Case("stock-recruit", broods(3)),
+        Case("antennas", one_read("A")),
         Case("age-ratio", age_counts(4)),
         Case("canal-auc", canal_study(4)),
         Case("multisession", histories("11")),
@@ -169,6 +177,7 @@ TOO_LITTLE = {
     case.analysis: case
     for case in (
         Case("stock-recruit", broods(2), refusal="at least three brood years"),
+        Case("antennas", one_read("B"), refusal="among those released"),
         Case("age-ratio", age_counts(3), refusal="needs three years with counts"),
         Case("canal-auc", canal_study(3), refusal="needs four surveys"),
         Case("multisession", histories("10", "01"), refusal="no fish was caught twice"),

@@ -12,6 +12,7 @@ from thalweg.data.simulate import (
     series,
     stock_recruit,
     survey,
+    tag_study,
     trend,
 )
 
@@ -20,6 +21,7 @@ SIMULATORS = {
     "age-composition": growth.simulate_aged_fish,
     "age-ratio": stock_recruit.simulate_age_counts,
     "ageing-error": growth.simulate_readings,
+    "antennas": tag_study.simulate_tag_study,
     "before-after": explaining.simulate_change,
     "drivers": explaining.simulate_drivers,
     "survey-plan": trend.simulate_abundance,

@@ -119,9 +119,8 @@ def by_year(fit: Fit, part: Slice, truth: pd.Series | None = None) -> Plot:
     rows = annual_rows(fit, part)
     _stacked(plot, fit, rows, "year", part.size_class)
     mean = rows.loc[rows["size_class"] == part.size_class, "median"].mean()
-    if (steady := river_rows(fit, part)) is None:
-        plot.level("Mean of the years", mean, light=True)
-    else:
+    plot.level("Mean of the years", mean, light=True)
+    if (steady := river_rows(fit, part)) is not None:
         plot.estimates("River-wide", steady["year"], steady, colour=ORANGE, dodge=0.3)
         plot.guide += " River-wide adds the sites not fished that year."
     if truth is not None:
@@ -190,8 +189,31 @@ def one_year(fit: Fit, part: Slice, year: int) -> Plot:
     return plot
 
 
-def every_site(fit: Fit, part: Slice) -> Plot:
+def sites_by_size(fit: Fit, part: Slice) -> Plot:
     """Assessment Figure 8."""
+    guide = "Medians with 95% intervals, for each site in each year. The dashed line is their mean."
+    axis = Axis("Year and site", "category")
+    plot = Plot(
+        "sites-by-size",
+        "Every site, by size class",
+        guide,
+        axis,
+        DENSITY,
+        wide=True,
+        shared_y=False,
+    )
+    rows = site_rows(fit, part).sort_values("year", kind="stable")
+    size, *values = _columns(
+        rows.assign(visit=rows["year"].astype(str) + " " + rows["site"]), "visit"
+    )
+    for name, colour in _classes_in(fit, part.size_class).items():
+        own, panel = [v[size == name] for v in values], capital(sizes(name))
+        plot.add("points", panel, *own, colour=colour, panel=panel, legend=False)
+        plot.level("Mean", own[1].mean(), light=True, panel=panel, legend=False)
+    return plot
+
+
+def every_site(fit: Fit, part: Slice) -> Plot:
     guide = "Medians with 95% intervals. Grey points are all that year's sites together."
     rows, annual = (
         found[found["size_class"] == part.size_class]

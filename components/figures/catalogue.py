@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from thalweg.components.figures import (
     abundance,
     ages,
+    antennas,
     changes,
     common_trends,
     diagnostics,
@@ -40,6 +41,7 @@ FIGURES: dict[str, Callable[[Fit], Sequence[Exhibit]]] = {
     "before-after": changes.figures,
     "survey-plan": survey_plan.figures,
     "entrainment": entrainment.figures,
+    "antennas": antennas.figures,
     "canal-auc": entrainment.arrivals,
     "growth": ages.growth_figures,
     "age-composition": ages.composition_figures,

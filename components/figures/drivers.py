@@ -9,6 +9,7 @@ from thalweg.components.plotting.theme import BLUE, GREY, INK, ORANGE, series_co
 from thalweg.components.wording.words import capital, signed_percent, with_span
 from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.drivers.drivers import LINK
+from thalweg.models.drivers.sizes import UNITS
 from thalweg.models.series.scope import OF_USUAL
 
 
@@ -26,7 +27,8 @@ def unit_of(fit: Fit) -> str:
 
 
 def _amount(fit: Fit) -> Axis:
-    return Axis(capital(unit_of(fit)), "percent" if unit_of(fit) == OF_USUAL else "number")
+    kind: Any = "percent" if unit_of(fit) == OF_USUAL else "number"
+    return Axis(capital(unit_of(fit)), kind, from_zero=unit_of(fit) not in UNITS.values())
 
 
 def _own(fit: Fit, name: str, trial: Any) -> pd.DataFrame:
@@ -63,7 +65,10 @@ def with_and_without(fit: Fit, trial: Any, forecast: Estimate | None = None) -> 
 def against(fit: Fit, trial: Any) -> Plot:
     guide = "Each survey as a share of the trend alone, against the covariate's value."
     title = trial.covariate + (f" ({trial.unit})" if trial.unit else "")
-    axes = Axis(title, from_zero=False), Axis("Fish against the trend", "percent")
+    axes = (
+        Axis(title, from_zero=False),
+        Axis("Fish against the trend", "percent", _amount(fit).from_zero),
+    )
     plot = Plot("driver-years", f"{trial.covariate} and the fish {when(trial.lag)}", guide, *axes)
     years = _own(fit, "lines", trial).merge(fit.table("annual"), on="year")
     shares, labels = (

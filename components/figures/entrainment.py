@@ -6,7 +6,7 @@ from scipy.special import expit, logit
 
 from thalweg.components.figures import covariates
 from thalweg.components.figures.covariates import SHARE, model_rows
-from thalweg.components.plotting.plot import YEAR, Axis, Exhibit, Plot
+from thalweg.components.plotting.plot import YEAR, Axis, Exhibit, Listing, Plot
 from thalweg.components.plotting.theme import GREY, INK, ORANGE, RED, SKY, species_colour
 from thalweg.components.wording.words import sizes
 from thalweg.data.kinds.species import in_a_sentence
@@ -39,6 +39,14 @@ def subject(fit: Fit) -> str:
     fish = in_a_sentence(fit.settings["species"])
     which = f" {sizes(fit.settings['size_class'])}" if is_scaled(fit) else ""
     return f"{fish}{which} lost to the {fit.settings['canal']} canal"
+
+
+def salvage_table(salvage: pd.DataFrame) -> Listing:
+    """Entrainment Table 1."""
+    columns = (salvage["canal"] + ": " + salvage["species"].map(in_a_sentence)).rename(None)
+    counts = salvage["count"].groupby([salvage["year"], columns]).sum(min_count=1).unstack()
+    frame = counts.rename_axis("Year").round().astype("Int64").reset_index()
+    return Listing("salvage", "Fish salvaged", "A blank is a year without a rescue.", frame, True)
 
 
 def share_history(fit: Fit, covariate: str) -> Plot:

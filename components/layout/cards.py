@@ -156,7 +156,12 @@ def exhibit_card(
     guide = html.Details(
         [
             html.Summary(**attributes(aria_label=f"How to read it: {exhibit.title}")),
-            html.Div([html.P(exhibit.guide), html.Small(f"Source: {caption.source_text}")]),
+            html.Div(
+                [
+                    html.P(f"{exhibit.guide} {caption.as_in}".strip()),
+                    html.Small(f"Source: {caption.source_text}"),
+                ]
+            ),
         ],
         className="menu guide",
     )

@@ -29,6 +29,8 @@ class Caption:
     species: str = ""
     # The filters that tell this export from another of the same figure.
     chosen: Sequence[str] = ()
+    # The figure's counterpart in the reports, if it has one.
+    counterpart: str = ""
 
     def file_name(self, exhibit: Exhibit) -> str:
         """Without its ending."""
@@ -44,6 +46,10 @@ class Caption:
         return "; ".join(dict.fromkeys(map(str, self.sources)))
 
     @property
+    def as_in(self) -> str:
+        return f"As in the {self.counterpart}." if self.counterpart else ""
+
+    @property
     def warnings(self) -> list[str]:
         said = {
             "SIMULATED DATA: no finding about any real river.": self.simulated,
@@ -57,6 +63,7 @@ def captioned_table(exhibit: Exhibit, caption: Caption) -> pd.DataFrame:
     table = exhibit.table()
     extra = {"Species": caption.species, "Filters": caption.filters}
     extra |= {"Source": caption.source_text, "Warning": " ".join(caption.warnings)}
+    extra["As in"] = caption.counterpart
     # A table that compares species keeps its own column of them.
     if "Species" in table:
         del extra["Species"]
@@ -86,7 +93,9 @@ def captioned_figure(plot: Plot, caption: Caption) -> render.Figure:
             for line in _lines([" ".join(caption.warnings)], 125)
         ),
     ]
-    below = _lines([plot.guide, f"Source: {caption.source_text}. Made with Thalweg."], 170)
+    below = _lines(
+        [f"{plot.guide} {caption.as_in}", f"Source: {caption.source_text}. Made with Thalweg."], 170
+    )
     top, bottom = 100 + 20 * len(above), 105 + 16 * len(below)
     inner = max(400, render.height(plot) - 60)
     words = {"xref": "paper", "yref": "paper", "showarrow": False, "align": "left"}

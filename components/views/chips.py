@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from thalweg.components.views.filters import Control, Query, in_sight
+from thalweg.components.wording.words import sizes
 from thalweg.models.core.facts import FACTS
 from thalweg.models.core.settings import FROM_THE_DATA as FROM_THE_DATA
 from thalweg.models.registry import ANALYSES
@@ -57,3 +58,25 @@ def of_settings(
             Chip(key, settings.in_words(name, value, whose), default if restores else None)
         )
     return chips
+
+
+def not_used(query: Query, controls: Sequence[Control]) -> list[Chip]:
+    """List the link's years, size class and covariate, where the view has no use for them."""
+    taken = {control.name: control for control in controls}
+    labels = {
+        "first_year": "From",
+        "last_year": "To",
+        "exclude_years": "Without",
+        "size_class": "Size",
+        "covariate": "Covariate",
+    }
+    return [
+        Chip(
+            name,
+            f"Not used here: {label.lower()} {sizes(value) if name == 'size_class' else value}",
+        )
+        for name, label in labels.items()
+        if (value := query.get(name, "")) not in ("", "all", "none")
+        if name not in taken
+        or (not name.endswith(("year", "years")) and taken[name].value != value)
+    ]

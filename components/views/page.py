@@ -68,6 +68,8 @@ class Page(Results):
     shown: list[Table] = field(default_factory=list)
     # By name, for the exhibits that rest on no fit and on only some of those.
     own_sources: dict[str, Sequence[Source]] = field(default_factory=dict)
+    # By name, the exhibits' counterparts in the reports.
+    counterparts: dict[str, str] = field(default_factory=dict)
     # The kind of table that can be typed in beneath the results.
     form: str = ""
     # What "Save this scenario" would keep.
@@ -262,10 +264,13 @@ class Page(Results):
         return Caption(filters, self.sources, unconverged, bool(self.pinned), species, chosen)
 
     def caption_for(self, exhibit: Exhibit | None) -> Caption:
+        caption = replace(
+            self.caption, counterpart=self.counterparts.get(exhibit.name, "") if exhibit else ""
+        )
         if exhibit and exhibit.name in self.own_sources:
             sources = self.own_sources[exhibit.name]
-            return replace(self.caption, sources=sources, unconverged=False, outdated=False)
-        return self.caption
+            return replace(caption, sources=sources, unconverged=False, outdated=False)
+        return caption
 
     @property
     def all_simulated(self) -> bool:

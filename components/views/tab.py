@@ -7,11 +7,16 @@ from functools import lru_cache
 from thalweg.components.views.page import Page, Query
 from thalweg.data.kinds.species import of_species
 from thalweg.data.tables.tables import Table, Tables
+from thalweg.models.series.visits import is_a_district
 
 MOST_VIEWS = 5
+# Among a view's needs: a survey of several passes at fixed sites, and not a district's.
+FULL_SURVEY = "full survey"
 
 
 def _holds(tables: Tables, need: str, species: str) -> bool:
+    if need == FULL_SURVEY:
+        return not is_a_district(tables)
     kind, _, column = need.partition(".")
     if kind not in tables or not column:
         return kind in tables

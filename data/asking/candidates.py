@@ -187,9 +187,8 @@ def _as_a_count(column: Profile, places: list[Profile]) -> float:
         + 3 * column.is_a_code
         + 5 * never_changes
     )
-    return (
-        score - 0.3 * (not column.is_whole) - 5 * bool((column.numbers.dropna() < 0).mean() > 0.8)
-    )
+    is_all_codes = (column.numbers.dropna() < 0).mean() > 0.8
+    return float(score - 0.3 * (not column.is_whole) - 5 * is_all_codes)
 
 
 def _per(heading: str) -> str | None:

@@ -85,7 +85,7 @@ class Offer:
             said.append(
                 f"{self.kept['value'].sum():,.10g} {'fish' if kind == 'captures' else 'in all'}"
             )
-        for name in ("length_mm", _RATES.get(kind)):
+        for name in ("length_mm", _RATES.get(kind, "")):
             if name in frame and frame[name].notna().any():
                 said.append(f"{frame[name].min():,.4g} to {frame[name].max():,.4g} {_UNITS[name]}")
         return ", ".join(said) or f"{len(frame):,} {plural('row', len(frame))}"

@@ -23,6 +23,7 @@ from thalweg.data.simulate import (
     series,
     stock_recruit,
 )
+from thalweg.data.simulate.tag_study import simulate_tag_study
 from thalweg.data.tables.table_warnings import with_warnings
 from thalweg.data.tables.tables import Source, Table, Tables
 
@@ -136,7 +137,8 @@ def published_tables() -> Tables:
 
 @cache
 def indexing_tables() -> Tables:
-    parts = (columbia.simulate_index(), lardeau.simulate_snorkel(), series.simulate_series())
+    parts = [columbia.simulate_index(), lardeau.simulate_snorkel(), series.simulate_series()]
+    parts.append(simulate_tag_study(varies=True))
     tables = [table for part in parts for table in part.all()]
     settings = {"survival.by_year": "true", "common-trends.results": "count-abundance,snorkel"}
     settings |= {"length-mixture.first_age": "1", "length-mixture.ages": "2"}

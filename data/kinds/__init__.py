@@ -1,10 +1,12 @@
 """Every kind of table that Thalweg reads. Column names here are public."""
 
-from thalweg.data.kinds import annual, canals, fish, indexing, management, maps
+from thalweg.data.kinds import annual, canals, fish, indexing, management, maps, tagging
+from thalweg.data.kinds.schema import Kind
 
-KINDS = {
+KINDS: dict[str, Kind] = {
     kind.name: kind
-    for kind in (*fish.ALL, *canals.ALL, *annual.ALL, *indexing.ALL, *management.ALL, *maps.ALL)
+    for group in (fish, canals, annual, indexing, management, maps, tagging)
+    for kind in group.ALL
 }
 
 # What pages call the kinds whose names do not speak for themselves.
@@ -26,6 +28,8 @@ _IN_WORDS = {
     "banks": "stretches of bank",
     "rivers": "rivers on the map",
     "changes": "changes made",
+    "releases": "tagged fish released",
+    "detections": "reads at antennas",
     "timed_catches": "catches of timed visits",
 }
 

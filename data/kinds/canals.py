@@ -37,7 +37,7 @@ SALVAGE = Kind(
 
 EXPANSION = Kind(
     "expansion",
-    "species",
+    "species, canal and year",
     (
         SPECIES,
         Column("canal", "text", "The canal where it was measured", CANAL.aliases),
@@ -53,8 +53,9 @@ EXPANSION = Kind(
         Column(
             "log_sd", "number", "Error of the ratio, on the log scale", "sdobs", sign="positive"
         ),
+        replace(YEAR, required=False, about="When it was measured, if it was more than once"),
     ),
-    key=("species", "canal"),
+    key=("species", "canal", "year"),
 )
 
 FLOWS = Kind(

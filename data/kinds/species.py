@@ -87,7 +87,9 @@ def species_in(frame: pd.DataFrame) -> list[str]:
     """The species that a table names: known ones first, in the order above."""
     present = set(frame["species"].unique()) - {""}
     # A row with a count of 0 says that none was caught.
-    if "tag" in frame and (none_caught := frame["count"].to_numpy(float, na_value=1) <= 0).any():
+    if {"tag", "count"} <= set(frame) and (
+        none_caught := frame["count"].to_numpy(float, na_value=1) <= 0
+    ).any():
         present = set(frame["species"][~none_caught].unique()) - {""} or present
     return [code for code in _SPECIES if code in present] + sorted(present - set(_SPECIES))
 

@@ -8,6 +8,7 @@ import pandas as pd
 from thalweg.data.kinds.fish import SITES
 from thalweg.data.kinds.grade_units import USUAL, grade_unit
 from thalweg.data.kinds.schema import Kind
+from thalweg.data.kinds.tagging import TEST_TAG
 from thalweg.data.problems import listed
 from thalweg.data.reading.block import Block
 from thalweg.data.reading.capture_checks import (
@@ -16,8 +17,8 @@ from thalweg.data.reading.capture_checks import (
     ask_unit,
     check_captures,
 )
-from thalweg.data.reading.choices import words
-from thalweg.data.reading.dates import parse_time
+from thalweg.data.reading.choices import DATE_ORDERS, words
+from thalweg.data.reading.dates import parse_date, parse_time, possible_orders
 from thalweg.data.reading.doubts import as_numbers
 from thalweg.data.reading.management_checks import check_goals, check_life_history, check_options
 from thalweg.data.reading.stream_column import warn_of_lookalikes
@@ -71,7 +72,8 @@ def check_table(
         block.account_for(frame.index[copies], "a copy of an earlier row")
         frame = frame[~copies]
     keys = frame[list(kind.key)]
-    clashes = keys.duplicated(keep=False) & keys.notna().all(axis=1)
+    required = [name for name in kind.key if name != "year" or kind.name != "expansion"]
+    clashes = keys.duplicated(keep=False) & keys[required].notna().all(axis=1)
     if clashes.any():
         same = listed(matches[name].heading for name in kind.key if name in matches)
         said = f"the same {same} with different values" if same else "several rows"
@@ -267,6 +269,33 @@ def _flows(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
     )
 
 
+def _detections(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
+    match = matches["time"]
+    time = pd.to_datetime(
+        frame["time"].str.replace(r"(Z|[-+]\d\d:\d\d)$", "", regex=True),
+        format="ISO8601",
+        errors="coerce",
+    )
+    if len(others := frame["time"][time.isna() & (frame["time"] != "")]):
+        days, clocks = (
+            others.str.extract(r"(.*?)[ T]*(\d\d?:.*)?$")[part].fillna("") for part in (0, 1)
+        )
+        orders = [hint for hint in match.hints if hint in DATE_ORDERS] or possible_orders(
+            days.unique()
+        )
+        if len(orders) > 1:
+            block.questions[match.heading] = [f"time:{order}" for order in orders]
+            block.report("its dates may be day first or month first.", match.heading)
+        dates = days.map({day: str(parse_date(day, orders[0])) for day in days.unique()})
+        clocks = clocks.map({clock: str(parse_time(clock)) for clock in clocks.unique()})
+        time = time.fillna(pd.to_datetime(dates + " " + clocks, format="ISO8601", errors="coerce"))
+        if (bad := time[others.index].isna()).any():
+            block.report("write times as 2024-06-01 13:05.", match.heading, others.index[bad])
+    tests = frame["tag"].str.upper().str.startswith(TEST_TAG)
+    block.account_for(frame.index[tests], "a read of a test tag")
+    return frame.assign(time=time.dt.floor("s").astype("str"))[~tests]
+
+
 def _histories(block: Block, frame: pd.DataFrame, matches: Matches) -> pd.DataFrame:
     heading, history = matches["history"].heading, frame["history"].str.replace(" ", "")
     if (odd := ~history.str.fullmatch("[01]*")).any():
@@ -339,6 +368,7 @@ _BY_KIND: dict[str, Callable[[Block, pd.DataFrame, Matches], pd.DataFrame]] = {
     "catch_rates": _catch_rates,
     "captures": check_captures,
     "counts": _counts,
+    "detections": _detections,
     "flows": _flows,
     "goals": check_goals,
     "grades": _grades,

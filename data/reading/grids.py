@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from thalweg.data.problems import InputError, Problem
-from thalweg.data.reading import mark_input
+from thalweg.data.reading import mark_input, reader_logs
 
 MAX_FILE_BYTES = 100 * 2**20
 MAX_UNPACKED_BYTES = 500 * 2**20
@@ -68,6 +68,8 @@ def text_grid(file: str, content: bytes, encoding: str | None) -> Grid:
     check_extent(file, max(text.count("\n"), text.count("\r")), 1)
     if histories := mark_input.rows(text):
         return Grid(as_cells(file, histories[1:], histories[0]), file, warnings=warnings)
+    if reads := reader_logs.rows(text):
+        return Grid(as_cells(file, reads, reader_logs.HEADINGS), file, warnings=warnings)
     declared = re.match(r'"?sep=(.)"?[,;]*\r?\n', text, re.IGNORECASE)
     if declared:
         text = text[declared.end() - 1 :]

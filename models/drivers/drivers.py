@@ -1,6 +1,7 @@
 """Which covariates go with good and poor years, once the trend and runs of years are allowed for."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -8,11 +9,11 @@ import pandas as pd
 from thalweg.data.problems import InputError, MissingTablesError, listed
 from thalweg.data.tables.streams import only_stream
 from thalweg.data.tables.tables import Tables
-from thalweg.models.core.analysis import Analysis, Given, Inputs, Method, pick
+from thalweg.models.core.analysis import Analysis, Given, Inputs, Method, pick, pick_species
 from thalweg.models.core.arrays import Floats
 from thalweg.models.core.left_out import years_left_out
 from thalweg.models.core.settings import Names, setting
-from thalweg.models.drivers import candidates
+from thalweg.models.drivers import candidates, sizes
 from thalweg.models.drivers.candidates import Candidate
 from thalweg.models.series.annual import Annual
 from thalweg.models.series.normal_errors import LogSeries, log_series
@@ -23,6 +24,12 @@ LINK, CANNOT_TELL = "link", "cannot tell"
 
 
 class DriversSettings(RegionSettings):
+    response: Literal["abundance", "length_at_age", "young_length", "condition"] = setting(
+        "abundance", "Response", "What is to be explained", "filter"
+    )
+    age: int | None = setting(
+        None, "Age", "For length at age; by default that of most years", "filter", ge=0
+    )
     covariates: Names = setting((), "Covariates to try", "By default all. Fewer give more power")
     most_lag: int = setting(2, "Longest lag", "In years, before the survey's", ge=0, le=8)
     station: str | None = setting(None, "Gauge", "Of the daily flows; by default the largest")
@@ -55,16 +62,33 @@ class Trials:
     warnings: list[str]
 
 
-def _is_southern(tables: Tables) -> bool:
+def is_southern(tables: Tables) -> bool:
     kinds = [kind for kind in ("sites", "abundance", "counts") if kind in tables]
     return any((tables.table(kind).frame["latitude"] < 0).any() for kind in kinds)
 
 
+def _resolve_size(given: Given, settings: DriversSettings) -> DriversSettings:
+    species, age = pick_species(captures := given.use("captures"), settings.species), None
+    if settings.response == "length_at_age":
+        age = (
+            sizes.usual_age(sizes.fish_of(captures, species))
+            if settings.age is None
+            else settings.age
+        )
+    return settings.but(
+        species=species, age=age, size_class="all", unit=sizes.UNITS[settings.response]
+    )
+
+
 def resolve(given: Given, settings: DriversSettings) -> DriversSettings:
-    settings, tables = resolve_scope(given, settings), given.tables
-    if not (kinds := [kind for kind in candidates.KINDS if kind in tables]):
+    tables, is_of_size = given.tables, settings.response != "abundance"
+    settings = _resolve_size(given, settings) if is_of_size else resolve_scope(given, settings)
+    if kinds := [
+        kind for kind in (*candidates.KINDS, *(["sites"] if is_of_size else [])) if kind in tables
+    ]:
+        given.use(*kinds)
+    else:
         raise MissingTablesError("covariates")
-    given.use(*kinds)
     if "flows" in tables:
         if "canals" in tables:
             given.use("canals")
@@ -73,7 +97,7 @@ def resolve(given: Given, settings: DriversSettings) -> DriversSettings:
             stations = [pick(flows, "station", settings.station, flows.frame["station"].unique())]
         settings = settings.but(station=next(iter(stations), None))
     if settings.southern is None:
-        settings = settings.but(southern=_is_southern(tables))
+        settings = settings.but(southern=is_southern(tables))
     return settings
 
 
@@ -83,6 +107,8 @@ def _candidates(tables: Tables, settings: DriversSettings) -> tuple[list[Candida
     )
     if "covariates" in tables:
         found += candidates.from_covariates(tables, settings.stream or only_stream(tables))
+    if settings.response != "abundance":
+        found += sizes.density(tables, settings.species)
     # The user's own column goes before a fixed candidate of the same name.
     by_name = {candidate.name.casefold(): candidate for candidate in found}
     if unknown := [name for name in settings.covariates if name.casefold() not in by_name]:
@@ -105,7 +131,15 @@ def _trials(candidate: Candidate, years: pd.Series, most_lag: int) -> list[Trial
 
 
 def prepare(inputs: Inputs, settings: DriversSettings) -> Trials:
-    annual, unit = whole_series(inputs, settings)
+    series = None
+    if settings.response == "abundance":
+        annual, unit = whole_series(inputs, settings)
+    else:
+        span, unit = (settings.first_year or 0, settings.last_year or 9999), settings.unit or ""
+        captures = inputs.tables.table("captures")
+        annual, series = sizes.size_series(
+            captures, settings.species, settings.response, settings.age, span
+        )
     years = annual.years["year"]
     if len(years) < LEAST_YEARS:
         raise InputError(f"This needs six years of surveys, and there are only {len(years)}.")
@@ -126,9 +160,8 @@ def prepare(inputs: Inputs, settings: DriversSettings) -> Trials:
             "No covariate varies over six or more of the years that were surveyed. "
             "From daily readings, a season counts if under a tenth of it is missing."
         )
-    return Trials(
-        annual, log_series(annual, with_outliers=False), unit, trials, [*warnings, *annual.warnings]
-    )
+    series = series or log_series(annual, with_outliers=False)
+    return Trials(annual, series, unit, trials, [*warnings, *annual.warnings])
 
 
 DRIVERS = Analysis(
@@ -136,14 +169,14 @@ DRIVERS = Analysis(
     title="Drivers",
     version=2,
     settings=DriversSettings,
-    tables="those of the trend, with covariates, daily flows or river readings",
+    tables="those of the trend, or captures for growth, with covariates, daily flows or river readings",
     resolve=resolve,
     prepare=prepare,
     model="thalweg.models.drivers.drivers_model",
     needs_sampler=False,
     is_regional=True,
     quantities={
-        "effect": "The change in log density for one SD of the covariate",
+        "effect": "The change in the log of the response for one SD of the covariate",
         "slope": "The slope with no covariate (log scale, per year)",
         "slope_with": "The slope beside the covariate (log scale, per year)",
         "forecast": "The year after the last survey, with no covariate",
@@ -154,7 +187,8 @@ DRIVERS = Analysis(
         "Each covariate was added in turn to a line through log abundance, in the survey's own year and "
         "in earlier ones. The line and a random walk stayed in, so that two things "
         "which merely drift were not linked. A link had to stand out among all that was tried, and to "
-        "hold with any one year left out, and beside any one step in the fish.",
+        "hold with any one year left out, and beside any one step in the fish. Length and condition "
+        "were each year's mean, with the day of its survey fitted beside the covariate.",
         r"""
 For the covariate $x$, in SDs from its mean, at a lag of $k$ years:
 

@@ -26,6 +26,8 @@ LEVEL, SLOPE, EFFECT = 0, 1, 2
 FALSE_LINKS = 0.05
 # How many more years it would take is said of this change in the fish for one SD, found with this chance.
 WORTH_FINDING, POWER, MOST_MORE_YEARS = 0.2, 0.8, 100
+# The same for a change in their length or condition.
+SIZE_WORTH_FINDING = 0.03
 HINDCAST_DRAWS, MOST_HINDCASTS, LEAST_HINDCASTS = 1000, 20, 3
 # Two covariates that are correlated this closely cannot be told apart.
 ALIKE = 0.6
@@ -103,14 +105,14 @@ def _is_link(data: Trials, trial: Trial, strongest: Trial, doubt: float) -> bool
     )
 
 
-def more_years(effect_sd: float, years: int, trials: int) -> int:
+def more_years(effect_sd: float, years: int, trials: int, worth: float = WORTH_FINDING) -> int:
     """Until an effect that is worth finding would probably be a link. At most `MOST_MORE_YEARS`."""
     more = np.arange(MOST_MORE_YEARS + 1)
     freedom = years + more - 3
     needed = stdtrit(freedom, 1 - FALSE_LINKS / trials / 2) + stdtrit(freedom, POWER)
     # The draws' SD allows for the unknown scatter already, which the t values do too.
     error = effect_sd * np.sqrt((freedom[0] - 2) / freedom)
-    return int(more[needed * error <= np.log1p(WORTH_FINDING)].min(initial=MOST_MORE_YEARS))
+    return int(more[needed * error <= np.log1p(worth)].min(initial=MOST_MORE_YEARS))
 
 
 def hindcasts(
@@ -231,6 +233,7 @@ def estimate(data: Trials, draws: Draws) -> Summary:
 
     rows, lines, past, links, strongest = [], [], [], [], dict[str, Trial]()
     near_misses: list[str] = []
+    worth = WORTH_FINDING if series.scale == 1 else SIZE_WORTH_FINDING
     for place in np.argsort(doubts, kind="stable"):
         trial, coefficients = trials[place], drawn[place]
         named, effect = (
@@ -239,7 +242,7 @@ def estimate(data: Trials, draws: Draws) -> Summary:
         )
         best = strongest.setdefault(trial.candidate.name, trial)
         row = _described(trial, years) | _poor_years(trial, years, effect)
-        row["more_years"] = more_years(effect.std(), int(trial.known.sum()), len(trials))
+        row["more_years"] = more_years(effect.std(), int(trial.known.sum()), len(trials), worth)
         row |= {"verdict": CANNOT_TELL, "forecasts": 0, "forecasts_better": False}
         if _is_link(data, trial, best, doubts[place]):
             links.append(trial)

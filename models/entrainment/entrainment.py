@@ -9,12 +9,13 @@ import pandas as pd
 from thalweg.data.examples.example import BOW_KM, PUBLISHED
 from thalweg.data.kinds.species import in_a_sentence, of_species
 from thalweg.data.problems import InputError, listed, years_in_words
+from thalweg.data.tables.tables import Tables
 from thalweg.models.core.analysis import Analysis, Given, Inputs, Method, pick, pick_species
 from thalweg.models.core.arrays import Floats
 from thalweg.models.core.cautions import Caution
 from thalweg.models.core.facts import RIVER_LENGTH
 from thalweg.models.core.left_out import years_left_out
-from thalweg.models.core.settings import sampler_setting, setting
+from thalweg.models.core.settings import Integers, sampler_setting, setting
 from thalweg.models.entrainment.covariates import covariate_kinds, covariates_for
 from thalweg.models.entrainment.salvage import Expansion, expansion_for, salvage_by_year
 from thalweg.models.entrainment.same_sizes import (
@@ -44,6 +45,9 @@ CENSORED_BELOW = 0.5
 class EntrainmentSettings(UsesAbundance):
     canal: str | None = setting(None, "Canal", "As the salvage table names it", "filter")
     covariate: str = setting(NONE, "Covariate", "none, all, or a name such as CQ_4-10", "filter")
+    first_year: int | None = setting(None, "From", "First year of the salvage", "filter")
+    last_year: int | None = setting(None, "To", "Last year of the salvage", "filter")
+    exclude_years: Integers = setting((), "Years left out", "Such as 2012", "filter")
     reach_km: float | None = setting(
         None, RIVER_LENGTH.label, "Over which the population lives", gt=0
     )
@@ -85,7 +89,14 @@ class Losses:
 
     @property
     def shared_sd(self) -> float:
+        if self.expansion.pooled:
+            return self.expansion.pooled.shared_sd
         return self.expansion.log_sd if self.settings.expansion_error == "shared" else 0.0
+
+    @property
+    def ratios(self) -> tuple[Floats, Floats]:
+        """Return each year's expansion ratio, and the SD of its log."""
+        return self.expansion.in_years(self.years["year"])
 
     def standardised(self, covariate: str) -> Floats:
         if covariate == NONE:
@@ -98,11 +109,10 @@ class Losses:
 
         Abundance and the expansion ratio both have lognormal errors, so the two combine into one.
         """
-        entrained = np.maximum(self.years["salvage"], CENSORED_BELOW) * self.expansion.ratio
+        ratio, log_sd = self.ratios
+        entrained = np.maximum(self.years["salvage"], CENSORED_BELOW) * ratio
         log_share = np.log(entrained / self.settings.reach_km) - self.years["log_mean"]
-        return log_share.to_numpy(), np.hypot(
-            self.years["log_sd"].to_numpy(), self.expansion.log_sd
-        )
+        return log_share.to_numpy(), np.hypot(self.years["log_sd"].to_numpy(), log_sd)
 
 
 def _resolve_sizes(given: Given, settings: EntrainmentSettings) -> EntrainmentSettings:
@@ -130,6 +140,42 @@ def _resolve_sizes(given: Given, settings: EntrainmentSettings) -> EntrainmentSe
     return settings
 
 
+def _years_of_tags(tables: Tables, canal: str) -> list[int]:
+    """List the years with reads at this canal. Reads that name none are of a river's only canal."""
+    if "detections" not in tables:
+        return []
+    reads, is_alone = (
+        tables.table("detections").frame,
+        tables.table("salvage").frame["canal"].nunique() == 1,
+    )
+    here = reads["canal"].str.casefold().isin([canal.casefold(), *([""] if is_alone else [])])
+    return sorted(map(int, reads["time"][here].str[:4].unique()))
+
+
+def _ratios_from_tags(
+    inputs: Inputs, years: pd.DataFrame, reach_km: float
+) -> tuple[pd.DataFrame | None, list[str]]:
+    """Turn each tag study's share into a measured ratio, by that year's salvage and abundance."""
+    rows, warnings = [], []
+    for study in (fit for fit in inputs.fits.values() if fit.analysis == "antennas"):
+        year = study.settings["year"]
+        own = years[(years["year"] == year) & (years["salvage"] > 0)]
+        if own.empty or study.table("study")["is_only_a_bound"].item():
+            why = (
+                "that year lacks a salvage or an abundance"
+                if own.empty
+                else "it gives only a lower bound"
+            )
+            warnings.append(f"The tag study of {year} is left out, since {why}.")
+            continue
+        share, (row,) = np.log(study.draws("proportion")), own.itertuples()
+        log_ratio = share.mean() + row.log_mean + np.log(reach_km / row.salvage)
+        rows.append(
+            {"year": year, "log_ratio": log_ratio, "log_sd": np.hypot(share.std(), row.log_sd)}
+        )
+    return pd.DataFrame(rows) if rows else None, warnings
+
+
 def resolve(given: Given, settings: EntrainmentSettings) -> EntrainmentSettings:
     table = given.use("salvage", "expansion")
     species = pick_species(table, settings.species)
@@ -143,6 +189,10 @@ def resolve(given: Given, settings: EntrainmentSettings) -> EntrainmentSettings:
     settings = _resolve_sizes(
         given, settings.but(species=species, canal=canal, covariate=covariate)
     )
+    for year in _years_of_tags(given.tables, canal):
+        study = {"species": species, "canal": canal, "year": year}
+        if given.can("antennas", **study):
+            given.need_another(f"tags of {year}", "antennas", **study)
     if settings.abundance_source == "table":
         unit = unit_of(estimates := given.tables.table("abundance"), species)
         if unit == "fish":
@@ -223,11 +273,16 @@ def _salvage(inputs: Inputs, settings: EntrainmentSettings) -> tuple[pd.DataFram
 def prepare(inputs: Inputs, settings: EntrainmentSettings) -> Losses:
     canal = settings.canal or ""
     annual = annual_density(inputs, settings)
-    expansion = expansion_for(inputs.tables, settings.species, canal)
-    expansion = replace(expansion, ratio=expansion.ratio * settings.expansion_scale)
     salvage, about_sizes = _salvage(inputs, settings)
     years = salvage.join(annual.years.set_index("year"), on="year", how="inner")
-    gaps = _unmatched(inputs, settings, salvage["year"], annual.years["year"])
+    from_tags, of_tags = _ratios_from_tags(inputs, years, settings.reach_km or BOW_KM)
+    expansion = expansion_for(inputs.tables, settings.species, canal, from_tags)
+    expansion = replace(expansion, ratio=expansion.ratio * settings.expansion_scale)
+    gaps = of_tags + _unmatched(inputs, settings, salvage["year"], annual.years["year"])
+    wanted = years["year"].between(settings.first_year or 0, settings.last_year or 9999)
+    wanted &= ~years["year"].isin(settings.exclude_years)
+    gaps += years_left_out(years["year"], years["year"][wanted], "the filters exclude them")
+    years = years[wanted]
     empty = years["none_found"] & (years["salvage"] == 0)
     why = "no fish were found in the river or the canal, and so there is no share to lose"
     gaps += years_left_out(years["year"], years["year"][~empty], why)
@@ -245,7 +300,7 @@ def prepare(inputs: Inputs, settings: EntrainmentSettings) -> Losses:
         has = f"{in_a_sentence(settings.species)} at {canal} has {len(years)}"
         message = " ".join([f"entrainment needs at least {needs}, and {has}.", *gaps])
         raise inputs.tables.table("salvage").error(message, "year", years.index)
-    years["entrained"] = years["salvage"] * expansion.ratio
+    years["entrained"] = years["salvage"] * expansion.in_years(years["year"])[0]
     years["share"] = years["entrained"] / (density_or_half_a_fish(years) * settings.reach_km)
     warnings = annual.warnings + gaps + expansion.warnings + about_sizes + _warnings(years)
     return Losses(years, expansion, covariates, settings, warnings)
@@ -289,6 +344,8 @@ ENTRAINMENT = Analysis(
         "proportion": "Share of the population entrained",
         "entrained": "Fish entrained",
         "population": "Fish in the river",
+        "expansion_ratio": "The usual ratio, where it was measured more than once",
+        "ratio_variation": "How much that ratio varies between years (log scale)",
     },
     headline=("mean_proportion", "effect", "sigma"),
     method=Method(
@@ -305,7 +362,7 @@ $p_y$ is the share entrained, $x_y$ a standardised covariate,
 $N_y$ the population, $S_y$ the salvage and $r$ the expansion ratio.
 """,
         (
-            "One expansion ratio holds in every year. On the Bow it was measured once, in 2003.",
+            "The measured expansion ratios are typical of all years. The Bow's was measured once, in 2003.",
             "Density at the survey sites holds over the whole length of river.",
             "Abundance and salvage cover the same sizes of fish, or the salvage's lengths match them.",
         ),

@@ -81,9 +81,9 @@ def _fit_statistics(losses: Losses, log_salvage: Floats) -> dict[str, float]:
     observed = np.log(np.maximum(count, CENSORED_BELOW))
 
     def deviance(predicted: Floats) -> float:
-        sd, some = losses.expansion.log_sd, count > 0
-        counted = normal_log_density(observed[some], predicted[..., some], sd).sum(axis=-1)
-        none = log_ndtr((observed[~some] - predicted[..., ~some]) / sd).sum(axis=-1)
+        sd, some = losses.ratios[1], count > 0
+        counted = normal_log_density(observed[some], predicted[..., some], sd[some]).sum(axis=-1)
+        none = log_ndtr((observed[~some] - predicted[..., ~some]) / sd[~some]).sum(axis=-1)
         return float(-2 * np.mean(counted + none))
 
     typical = log_salvage.mean(axis=0)
@@ -111,9 +111,7 @@ def _one_model(
         }
         | {name: labelled(values, draws, year=years) for name, values in by_year.items()}
     )
-    return posterior, _fit_statistics(
-        losses, log_expected + np.log(population / losses.expansion.ratio)
-    )
+    return posterior, _fit_statistics(losses, log_expected + np.log(population / losses.ratios[0]))
 
 
 def _comparison(
@@ -154,9 +152,7 @@ def _check(
         covariate
     )
     share = expit(rng.normal(mean, flat(posterior["sigma"])[:, None]))
-    scale = (
-        density_or_half_a_fish(years).to_numpy() * losses.settings.reach_km / losses.expansion.ratio
-    )
+    scale = density_or_half_a_fish(years).to_numpy() * losses.settings.reach_km / losses.ratios[0]
     replicated = rng.lognormal(np.log(share * scale), losses.observed()[1])
     return predictive_check("Fish salvaged", years["year"], years["salvage"], replicated)
 
@@ -182,6 +178,10 @@ def estimate(losses: Losses, sample: Sampler) -> Summary:
     if len(losses.models) == 1:
         effect = {} if settings.covariate == NONE else {"effect": posterior["effect"]}
         posterior = posteriors[0].drop_vars("effect").assign(effect)
+    if pooled := losses.expansion.pooled:
+        ratio, variation = pooled.draw(sample.count, rng)
+        posterior["expansion_ratio"] = labelled(ratio * settings.expansion_scale, draws)
+        posterior["ratio_variation"] = labelled(variation, draws)
     drawn = sample.prior_draws("mu", "sigma")
     priors = {"mean_proportion": expit(drawn["mu"]), "sigma": drawn["sigma"]}
     return Summary(posterior, priors, tables, warnings)

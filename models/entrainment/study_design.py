@@ -49,3 +49,13 @@ SCENARIOS = (
     Effort("2: intensive, trout only", "Bonnybrook to Carseland", 4.5, whitefish=False),
     Effort("3: intensive, with anglers", "Bonnybrook to Carseland", 4.5, False, angler_hours=400),
 )
+
+
+def read_at_both(passing: float, detection: float) -> float:
+    """Return the tags that two like antennas would both read, if together they read this share."""
+    return float(passing * (1 - np.sqrt(1 - detection)) ** 2)
+
+
+def dummy_tags_cv(dummy_tags: float, detection: float) -> float:
+    """Return the CV with which so many dummy tags would measure the detection."""
+    return float(np.sqrt((1 - detection) / (detection * dummy_tags)))

@@ -36,6 +36,8 @@ class StockRecruitSettings(Settings):
     exclude_years: Integers | None = setting(
         None, "Brood years left out", "By default those that the table marks", "filter"
     )
+    first_year: int | None = setting(None, "From", "First brood year", "filter")
+    last_year: int | None = setting(None, "To", "Last brood year", "filter")
     covariate: str = setting(NONE, "Covariate", "A numeric column of the table", "filter")
     source: Literal["table", "ages", "snorkel"] | None = setting(
         None, "Data", "The table, or this workspace's own fits", "filter"
@@ -219,6 +221,7 @@ def prepare(inputs: Inputs, settings: StockRecruitSettings) -> Broods:
     broods = broods[complete]
     years = broods["brood_year"]
     wanted = ~years.isin(settings.exclude_years).astype(bool)
+    wanted &= years.between(settings.first_year or 0, settings.last_year or 9999).astype(bool)
     broods["used"] = used = wanted & (broods["spawners"] > 0)
     warnings += years_left_out(years, years[wanted], "the table or the settings exclude them")
     warnings += years_left_out(

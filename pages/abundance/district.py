@@ -14,6 +14,7 @@ from thalweg.data.problems import InputError, plural
 from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.network import readout
 from thalweg.models.network.grades import QUARTERS
+from thalweg.pages.filters.covariate import show_a_covariate
 from thalweg.pages.filters.district import choose_network, choose_stream
 from thalweg.pages.trend.choosing import fish_in_words
 
@@ -82,6 +83,7 @@ def visits(page: Page, measure: str = "") -> None:
     if len(index) > 1:
         page.show(figures.year_index(fit, stream), first=True)
         page.show(*([] if stream else [figures.occupancy(fit)]))
+        show_a_covariate(page)
 
 
 def _choose_site(page: Page, sites: pd.DataFrame) -> Any:

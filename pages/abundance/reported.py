@@ -18,6 +18,7 @@ from thalweg.models.series.annual import (
     unit_of,
 )
 from thalweg.pages.abundance import totals
+from thalweg.pages.filters.covariate import show_a_covariate
 from thalweg.pages.filters.goals import show_goals
 from thalweg.pages.trend.choosing import choose_index
 
@@ -75,6 +76,7 @@ def table_estimates(page: Page) -> None:
     show_goals(page, species, None, size_class, (min(by_year), max(by_year)))
     if unit == PER_KM and (river_km := totals.river_km(page)):
         totals.show(page, by_year[max(by_year)], river_km, "of river")
+    show_a_covariate(page)
 
 
 def counts(page: Page) -> None:
@@ -101,6 +103,7 @@ def counts(page: Page) -> None:
     page.caution("doubt", *annual.warnings)
     page.caution("note", "A count is an index: it follows the number of fish only roughly.")
     page.show(published_abundance.counts(rows, species, unit))
+    show_a_covariate(page)
 
 
 def catch_rates(page: Page) -> None:

@@ -1,5 +1,7 @@
 """The views of the fitted electrofishing survey."""
 
+from functools import lru_cache
+
 from thalweg.components.figures import abundance as figures
 from thalweg.components.figures import capture
 from thalweg.components.figures.abundance import Slice
@@ -9,11 +11,14 @@ from thalweg.data.kinds.species import in_a_sentence, of_species
 from thalweg.data.problems import InputError
 from thalweg.models.abundance.truth import true_density
 from thalweg.models.core.result import Estimate, Fit
+from thalweg.models.series.annual import from_survey, survey_series
+from thalweg.models.series.status import judge
 from thalweg.models.survey.resolving import surveyed
 from thalweg.models.survey.settings import AbundanceSettings
 from thalweg.models.survey.tally import ONE_PASS
 from thalweg.pages.abundance import district, reported, totals
 from thalweg.pages.filters.abundance_source import choose_place, choose_survey, survey_years
+from thalweg.pages.filters.covariate import show_a_covariate
 from thalweg.pages.filters.district import shows_a_district
 from thalweg.pages.filters.goals import show_goals
 
@@ -28,6 +33,15 @@ def _slice(page: Page, settings: AbundanceSettings) -> Slice:
     if (surveyed(page.tables, settings)["passes"] == 1).any():
         kinds = {settings.design: capital(settings.design), ONE_PASS: "One-pass"}
     return Slice(size_class, years=years, **choose_place(page, settings, kinds))
+
+
+@lru_cache(maxsize=64)
+def _level(fit: Fit, size_class: str, years: tuple[int, int]) -> Estimate | None:
+    """Return the level that Trend and the goals go by, if there are surveys enough."""
+    status = judge(from_survey(fit, *survey_series(fit, size_class)).between(*years)).status
+    if status.now is None or status.alarm == "none found":
+        return None
+    return Estimate(status.now, status.now_lower or 0, status.now_upper or 0)
 
 
 def estimates(page: Page) -> None:
@@ -58,6 +72,10 @@ def estimates(page: Page) -> None:
     reported.latest_density(
         page, settings.species, part.size_class, by_year, part.where, origin=origin
     )
+    if part.every_site and (level := _level(fit, part.size_class, part.years)):
+        # It says more than the mean of the years, whose place it takes.
+        del page.numbers[1:]
+        page.number(f"Level in {max(by_year)}, allowing for other years", level, unit="per km")
     page.show(figures.history(fit, part, rows))
     if truth is not None:
         page.show(figures.by_year(fit, part, truth), first=True)
@@ -78,6 +96,7 @@ def estimates(page: Page) -> None:
         totals.show(page, density, visits.loc[visits["year"] == year, "km"].sum(), "fished")
     if len(page.numbers) < 3:
         page.fact("Site visits", whole(len(visits)))
+    show_a_covariate(page)
 
 
 def capture_probability(page: Page) -> None:
@@ -138,3 +157,5 @@ def sites(page: Page) -> None:
     page.show(figures.one_year(fit, part, year), figures.every_site(fit, part))
     if fit.has("site_effect"):
         page.show(capture.site_effects(fit, part.site_type))
+    if not page.lead_only:
+        page.show(figures.sites_by_size(fit, part))

@@ -19,6 +19,7 @@ from thalweg.pages.briefing.explaining import explaining_items
 from thalweg.pages.filters.canal import as_picked
 from thalweg.pages.filters.species import choose_species
 from thalweg.pages.overview.answers import River, is_of_the_region, river_of
+from thalweg.pages.reports.figures import name_counterparts
 from thalweg.pages.saved.identity import Notes, gone, lost_subject
 from thalweg.pages.saved.moved import where_now
 from thalweg.pages.tabs import TABS
@@ -54,7 +55,8 @@ def picked_item(saved: Saved, tables: Tables, scenarios: Sequence[Saved]) -> Ite
     saved = as_linked(saved, tables)
     page, name = Page(tables, saved.query, scenarios=scenarios), saved.exhibit
     if tab := TABS.get(saved.path):
-        page.fill(tab.view(saved.query, tables).fill)
+        view = tab.view(saved.query, tables)
+        name_counterparts(page.fill(view.fill), tab.path, view.name)
     else:
         page.error = InputError("There is no such tab.")
     if subject := lost_subject(saved, page, tables):

@@ -22,7 +22,8 @@ def questions(offers: Sequence[Offer], chosen: int) -> dict[str, dict[int, str]]
 
     The answers to a question are those that go with the ones chosen above it.
     """
-    own, left, asked = offers[chosen].candidate.answers, list(range(len(offers))), {}
+    own, left = offers[chosen].candidate.answers, list(range(len(offers)))
+    asked: dict[str, dict[int, str]] = {}
     for question in dict.fromkeys(
         [*QUESTIONS, *(q for offer in offers for q in offer.candidate.answers)]
     ):

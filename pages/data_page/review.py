@@ -7,6 +7,7 @@ import dash_mantine_components as dmc
 import pandas as pd
 from dash import dcc, html
 
+from thalweg.components.layout.cards import attributes
 from thalweg.components.layout.controls import Node, options
 from thalweg.data.problems import Problem, plural
 from thalweg.data.reading.receipt import in_words
@@ -110,7 +111,7 @@ def _problems(problems: Sequence[Problem], own: bool = False) -> list[Node]:
     for severity, style in (("error", "error"), ("warning", "simulated")):
         if lines := [html.Li(_on_the_page(p)) for p in problems if p.severity == severity]:
             title = html.B(f"{len(lines)} {plural(severity, len(lines))}")
-            named = {} if own else {"id": f"{severity}s"}
+            named = attributes() if own else attributes(id=f"{severity}s")
             parts.append(html.Div([title, html.Ul(lines)], className=f"banner {style}", **named))
     return parts
 

@@ -1,7 +1,7 @@
 """How many are lost to canals, and what if flows change?"""
 
 from thalweg.components.views.tab import Tab, View
-from thalweg.pages.entrainment import by_size, losses, studies, what_if
+from thalweg.pages.entrainment import by_size, losses, studies, tags, what_if
 
 SALVAGE = ("salvage", "expansion")
 
@@ -11,6 +11,14 @@ TAB = Tab(
     "How many fish are lost to canals?",
     (
         View("losses", "How many?", losses.by_year, SALVAGE, ["entrainment"]),
+        View(
+            "tags",
+            "What do tags show?",
+            tags.tag_study,
+            ("detections",),
+            ["antennas"],
+            example="indexing",
+        ),
         View("what-if", "What if?", what_if.what_if, SALVAGE, scenarios=True),
         View(
             "by-size", "How many adults?", by_size.adult_equivalents, (*SALVAGE, "salvage_lengths")

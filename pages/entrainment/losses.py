@@ -1,11 +1,13 @@
 """Losses year by year, and the flows and lengths behind them."""
 
 import numpy as np
+import pandas as pd
 
 from thalweg.components.figures import covariates as covariate_figures
 from thalweg.components.figures import entrainment as figures
+from thalweg.components.plotting.plot import Listing
 from thalweg.components.views.page import Page
-from thalweg.components.wording.words import about, chance, percent, sizes, whole
+from thalweg.components.wording.words import about, chance, percent, sizes, swing, whole
 from thalweg.data.examples.example import PUBLISHED, published_comparison
 from thalweg.data.kinds.species import in_a_sentence, of_species, species_in
 from thalweg.data.problems import InputError, listed
@@ -21,7 +23,12 @@ from thalweg.models.entrainment.covariates import (
     label,
 )
 from thalweg.models.entrainment.entrainment import ALL, NONE
-from thalweg.models.entrainment.salvage import expansion_for, salvage_by_year
+from thalweg.models.entrainment.salvage import (
+    Expansion,
+    expansion_for,
+    salvage_by_year,
+    with_the_ratios_error,
+)
 from thalweg.models.entrainment.same_sizes import EVERY_SIZE, can_scale, is_scaled, is_upper_bound
 from thalweg.models.entrainment.what_if import covariate_curve, model_draws, why_unsupported
 from thalweg.models.series.annual import abundance_sources
@@ -49,6 +56,40 @@ def _choose_abundance(page: Page, species: str, canal: str) -> dict[str, object]
     page.query = {name: value for name, value in page.query.items() if name != "size_class"}
     chosen = choose_estimates(page, species, source, EVERY_SIZE, show_size=False)[0]
     return chosen | {"size_class": EVERY_SIZE}
+
+
+def _choose_years(page: Page, species: str, canal: str) -> dict[str, object]:
+    """Return only what differs from all years, so that the usual fit is the one that other views use."""
+    years = salvage_by_year(page.tables, species, canal)["year"]
+    first, last = page.years(years)
+    with page.placed("folded"):
+        left_out = page.several("exclude_years", "Years left out", {str(y): str(y) for y in years})
+    chosen = {"first_year": first > years.min() and first, "last_year": last < years.max() and last}
+    return {name: value for name, value in (chosen | {"exclude_years": left_out}).items() if value}
+
+
+def _mean_losses(page: Page, fit: Fit, covariate: str, expansion: Expansion) -> list[Estimate]:
+    """Return the share and the fish lost. A lone ratio's own error widens both, unless the link says not."""
+    draws = [model_draws(fit, name, covariate) for name in ("mean_proportion", "mean_entrained")]
+    share, lost = map(Estimate.of, draws)
+    if fit.has("ratio_variation") or fit.settings["expansion_error"] == "shared":
+        return [share, lost]
+    with page.hidden():
+        is_the_reports = page.switch("reports_range", "Without the ratio's own error")
+    if is_the_reports:
+        return [share, lost]
+    page.links.append(
+        ("The report's range", "/entrainment", {**page.query, "reports_range": "true"})
+    )
+    page.caution(
+        "note",
+        "The ranges include the error of the one measured ratio, which the report's and the figures' leave out.",
+    )
+    wide_share, wide_lost = (Estimate.of(with_the_ratios_error(each, expansion)) for each in draws)
+    return [
+        Estimate(share.median, wide_share.lower, min(wide_share.upper, 1)),
+        wide_lost._replace(median=lost.median),
+    ]
 
 
 def loss_in_words(share: float, species: str, fit: Fit | None, whose: str = "the") -> str:
@@ -90,6 +131,7 @@ def by_year(page: Page) -> None:
     )
     page.show(
         figures.expanded_salvage(salvage, expansion.ratio, expansion.log_sd, canal),
+        figures.salvage_table(page.tables.table("salvage").frame),
         sources=list(page.sources),
     )
 
@@ -99,14 +141,13 @@ def by_year(page: Page) -> None:
         if names
         else NONE
     )
+    source |= _choose_years(page, species, canal)
     fit = page.result(
         "entrainment", **source, canal=canal, covariate=NONE if covariate == NONE else ALL
     ).fit
     if covariate != NONE and covariate not in fit.table("covariates"):
         raise InputError(f"{covariate} does not vary over the years fitted.")
-    share, lost = (
-        Estimate.of(model_draws(fit, q, covariate)) for q in ("mean_proportion", "mean_entrained")
-    )
+    share, lost = _mean_losses(page, fit, covariate, expansion)
     loss = loss_in_words(share.median, species, fit, whose="the river's")
     page.answer = f"In an average year the {canal} canal takes {loss}."
     page.number("Share lost, average year", share, percent)
@@ -116,6 +157,8 @@ def by_year(page: Page) -> None:
     which = f", {sizes(fit.settings['size_class'])}" if is_scaled(fit) else ""
     when = "a year at most" if is_upper_bound(fit) else "a year"
     page.lead_with(f"Lost to {canal} canal{which}", share, percent, when)
+    if fit.has("ratio_variation"):
+        page.number("The ratio varies by", fit.value("ratio_variation"), swing)
     page.fact("Years fitted", str(len(fit.table("years"))), f"of {len(salvage)} with a rescue")
     if PUBLISHED["abundance"] in fit.sources and canal == published_curve.CANAL:
         page.caution(
@@ -137,6 +180,7 @@ def covariates(page: Page) -> None:
     source = _choose_abundance(page, species, canal)
     names = {name: label(name) for name in covariates_for(page.tables, canal).values}
     name = page.select("covariate", "Covariate", names, FLOW)
+    source |= _choose_years(page, species, canal)
     fit = page.result("entrainment", **source, canal=canal, covariate=ALL).fit
     compared = fit.table("comparison").set_index("covariate")
     if name not in compared.index:
@@ -199,7 +243,13 @@ def flows(page: Page) -> None:
         covariate_figures.pair(values, name, other),
     )
     page.show(
-        covariate_figures.hydrographs(daily_flows(gauges, canals, canal), values.tail(24), canal)
+        covariate_figures.hydrographs(daily_flows(gauges, canals, canal), values.tail(24), canal),
+        Listing(
+            "covariates",
+            "The covariates",
+            "Each is a year's value.",
+            pd.DataFrame(names.items(), columns=["Name", "Meaning"]),
+        ),
     )
 
 

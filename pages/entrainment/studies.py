@@ -1,6 +1,7 @@
 """Two ways to measure entrainment directly: tags in the river, or surveys within the canal."""
 
 import datetime as dt
+import math
 
 import pandas as pd
 
@@ -11,7 +12,15 @@ from thalweg.components.wording.words import about, percent, whole
 from thalweg.data.examples.example import PUBLISHED
 from thalweg.data.kinds.species import in_a_sentence, of_species, species_in, species_name
 from thalweg.data.tables.tables import Source
-from thalweg.models.entrainment.study_design import SCENARIOS, Effort, tag_study_cv, tags_needed
+from thalweg.models.antennas.antennas_model import FEW_READ_TWICE
+from thalweg.models.entrainment.study_design import (
+    SCENARIOS,
+    Effort,
+    dummy_tags_cv,
+    read_at_both,
+    tag_study_cv,
+    tags_needed,
+)
 from thalweg.pages.entrainment.losses import choose_canal
 
 
@@ -57,6 +66,9 @@ def design(page: Page) -> None:
     detection = page.slider("detection", "Antenna detection", 10, (1, 90, 0.5), "%") / 100
     survival = page.slider("survival", "Survival until the season", 100, (50, 100, 1), "%") / 100
     target = page.slider("target", "Target CV (%)", 20, (1, 100, 5), kind="number") / 100
+    dummies = page.slider(
+        "dummy_tags", "Dummy tags", 0, (0, 100_000, 50), kind="number", zero="none"
+    )
     cv, full = (
         float(tag_study_cv(tags, entrained, detection, survival, every)) for every in (False, True)
     )
@@ -65,6 +77,19 @@ def design(page: Page) -> None:
         f"Tagging {whole(tags)} fish would measure the share entrained with a CV of {percent(full)}. "
         f"A CV of {percent(target)} takes about {about(needed[1])} tags."
     )
+    twice = read_at_both(tags * survival * entrained, detection)
+    if dummies:
+        full = math.hypot(full, dummy_tags_cv(dummies, detection))
+        page.answer = (
+            f"Tagging {whole(tags)} fish, with {whole(dummies)} dummy tags, would measure the share "
+            f"entrained with a CV of {percent(full)}."
+        )
+    elif twice < FEW_READ_TWICE:
+        how_many = "Under one fish" if twice < 1 else f"Only about {about(twice, 1)} fish"
+        enough = about((dummy_tags_cv(1, detection) / target) ** 2)
+        page.caution(
+            "alarm", f"{how_many} would be read on both antennas, so plan {enough} dummy tags."
+        )
     page.fact("CV, all chance counted", percent(full))
     page.fact("CV as in the report", percent(cv), "detection alone")
     page.fact(
@@ -73,7 +98,10 @@ def design(page: Page) -> None:
         f"{whole(needed[0])} as in the report",
     )
     page.fact("Tags detected", about(tags * survival * entrained * detection), "expected")
-    page.caution("note", "Both take the antenna's detection as known. Measuring it adds error.")
+    page.caution(
+        "note",
+        "Without dummy tags, the antennas' detection is taken as known. Measuring it adds error.",
+    )
     page.sources.append(Source("published", "Korman 2024, section 5.1"))
     page.show(what_if.precision(tags, entrained, detection, survival))
     if "catch_rates" in page.tables:

@@ -2,7 +2,7 @@
 
 from thalweg.components.views.tab import Tab, View
 from thalweg.pages.filters.species import AGED
-from thalweg.pages.growth import ages, lengths, summaries
+from thalweg.pages.growth import ages, lengths, summaries, why
 
 TAB = Tab(
     "/growth",
@@ -18,6 +18,13 @@ TAB = Tab(
             ["condition"],
         ),
         View("lengths", "What sizes?", summaries.lengths, ("captures.length_mm",), opens_last=True),
+        View(
+            "why",
+            "Why?",
+            why.why,
+            ("captures.length_mm", "covariates|flows|river_readings|sites"),
+            opens_last=True,
+        ),
         View("ages", "How old?", ages.composition, (AGED,), ["age-composition"]),
         View(
             "tags",

@@ -12,6 +12,7 @@ from thalweg.models.core.result import Estimate
 from thalweg.models.growth.ageing_error import aged_twice
 from thalweg.models.growth.growth import length_at
 from thalweg.models.survey.sizes import class_labels
+from thalweg.pages.filters.covariate import show_a_covariate
 from thalweg.pages.growth.choices import (
     AS_USUAL,
     NO_YEAR_LIKE_IT,
@@ -50,6 +51,7 @@ def length_at_age(page: Page) -> None:
         row = ages.by_year(fit, quantity, [last]).iloc[0]
         page.number(f"{label} in {last}", Estimate(row["median"], row["lower"], row["upper"]), form)
     page.show(*ages.growth_figures(fit, years, age))
+    show_a_covariate(page)
 
 
 def composition(page: Page) -> None:

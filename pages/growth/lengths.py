@@ -12,6 +12,7 @@ from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.growth.condition import weight_at, yearly_condition
 from thalweg.models.growth.tag_growth import growth_in_a_year
 from thalweg.models.survey.sizes import class_labels
+from thalweg.pages.filters.covariate import show_a_covariate
 from thalweg.pages.growth.choices import (
     AS_USUAL,
     NO_YEAR_LIKE_IT,
@@ -85,6 +86,7 @@ def condition(page: Page) -> None:
     page.fact("Fish weighed", whole(weighed["n"].sum()))
     page.fact("Likely typing errors", whole(len(fit.table("outliers"))), "in all years and sizes")
     page.show(*sizes.condition_figures(fit, size_class, years, own))
+    show_a_covariate(page)
 
 
 def tag_growth(page: Page) -> None:

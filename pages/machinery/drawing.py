@@ -13,8 +13,9 @@ from thalweg.components.layout.answer import chip_row, lead, rests_on, results
 from thalweg.components.layout.cards import banner, trust_banners
 from thalweg.components.layout.controls import Node, filter_bar
 from thalweg.components.layout.links import carried, link
+from thalweg.components.views.chips import not_used
 from thalweg.components.views.page import Page, Query
-from thalweg.components.views.tab import Tab, View
+from thalweg.components.views.tab import Tab
 from thalweg.components.wording.words import needing
 from thalweg.data.examples.example import EXAMPLES
 from thalweg.data.kinds import in_words
@@ -23,6 +24,7 @@ from thalweg.data.workspaces.workspaces import Workspace, open_workspace
 from thalweg.models.core.facts import UnknownFactError
 from thalweg.pages.forms import forms, questions, scenarios
 from thalweg.pages.machinery.meanwhile import with_raw_data
+from thalweg.pages.reports.figures import name_counterparts
 from thalweg.pages.tabs import TABS
 
 # The filters that stay when the others are reset.
@@ -36,15 +38,19 @@ class Filled:
     shown: Page
 
 
-def _asked(view: View, workspace: Workspace, query: Query, lead_only: bool = False) -> Page:
-    saved = workspace.manifest.scenarios
-    return Page(workspace.tables, query, scenarios=saved, lead_only=lead_only).fill(view.fill)
+def _asked(tab: Tab, workspace: Workspace, query: Query, lead_only: bool = False) -> Page:
+    saved, view = workspace.manifest.scenarios, tab.view(query, workspace.tables)
+    # A view may leave its further figures out of its lead, and the link may ask for one of those.
+    page = Page(
+        workspace.tables, query, scenarios=saved, lead_only=lead_only and "figure" not in query
+    )
+    return name_counterparts(page.fill(view.fill), tab.path, view.name)
 
 
 def fill(tab: Tab, query: Query) -> Filled:
     workspace = open_workspace(query.get("workspace"))
     view = tab.view(query, workspace.tables)
-    page = _asked(view, workspace, query)
+    page = _asked(tab, workspace, query)
     place = f"{workspace.id}{tab.path}/{view.name}"
     if page.waiting_for:
         return Filled(page, outdated.last_shown(place, view, page) or with_raw_data(page))
@@ -110,10 +116,11 @@ def body(tab: Tab, workspace: Workspace, query: Query) -> list[Node]:
         actions += model_drawer.button(first.name, first.settings, kept, query, chips, stream)
     elif asked.about:
         actions += model_drawer.button(asked.about, None, kept, query, chips, stream)
+    unused = not_used(query, [*asked.controls, *asked.unseen]) if asked.is_final else []
     status += trust_banners(shown.caption, shown.all_simulated).values()
     return [
         filter_bar(asked.controls, actions),
-        chip_row(chips, tab.path, query),
+        chip_row([*chips, *unused], tab.path, query),
         html.Div(status, className="stack", id="status"),
         results(shown, tab.path, query, asked.controls),
         forms.form(workspace, asked),
@@ -125,7 +132,7 @@ def preview() -> Response:
     query = request.args.to_dict()
     tab = TABS.get(query.pop("tab", "")) or abort(404)
     workspace = open_workspace(query.get("workspace"))
-    page = _asked(tab.view(query, workspace.tables), workspace, query, lead_only=True)
+    page = _asked(tab, workspace, query, lead_only=True)
     if page.waiting_for or page.error:
         return Response(status=204)
     parts = {

@@ -27,6 +27,9 @@ from thalweg.data.workspaces.workspaces import (
 )
 from thalweg.pages.machinery import repairs
 
+# This page is reached from the More menus, and has no place in the header.
+FIGURES_PATH = "/figures"
+
 
 def nav_link(label: str, href: str, current: bool) -> Node:
     return dcc.Link(label, href=href, className="current" if current else "")
@@ -36,13 +39,15 @@ def view_links(tab: Tab, query: Query, tables: Tables) -> Node:
     if len(tab.views) == 1:
         return None
     current, species = tab.view(query, tables), query.get("species", "")
+    kept = {name: value for name, value in query.items() if name != "figure"}
     links = {
-        view.name: nav_link(view.label, link(tab.path, query, view=view.name), view is current)
+        view.name: nav_link(view.label, link(tab.path, kept, view=view.name), view is current)
         for view in tab.views
     }
     first = tab.shown(tables, species)
     shown = [links.pop(view.name) for view in first]
     menu = [links.pop(v.name) for v in tab.views if v.name in links and v.ready(tables, species)]
+    menu.append(nav_link("The reports' figures", link(FIGURES_PATH), False))
     if links:
         menu += [html.Small("These need more data"), *links.values()]
     if menu:
@@ -93,6 +98,7 @@ class Screen:
         tabs = [
             nav_link(name, link(path, carried(query, path)), path == self.path)
             for name, path in ((page["name"], page["path"]) for page in page_registry.values())
+            if path != FIGURES_PATH
         ]
         brand = html.Div(
             [html.Img(src=get_asset_url("logo.svg"), alt=""), "Thalweg"], className="brand"

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from thalweg.components.figures import stock_recruit as figures
 from thalweg.components.figures.stock_recruit import bound
@@ -66,7 +67,13 @@ def choose_model(page: Page, show_curve: bool = True) -> dict[str, Any]:
         )
         # A preset's priors belong to the table that it was chosen for.
         chosen["priors"] = page.query.get("stock-recruit.priors", "scaled")
-    return chosen
+        years = page.tables.table(kind).frame["year"].dropna()
+        years = pd.concat([years, years - chosen["lag"]])
+    with page.placed("folded"):
+        first, last = page.years(years := years.astype(int))
+    # The whole range is left unsaid, so that a new year's data need no new link.
+    chosen |= {"first_year": first} if first > years.min() else {}
+    return chosen | ({"last_year": last} if last < years.max() else {})
 
 
 def fit_at_covariate(page: Page) -> tuple[Fit, float]:

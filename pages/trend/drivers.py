@@ -9,13 +9,13 @@ from thalweg.components.figures import drivers as figures
 from thalweg.components.figures.changes import short_name
 from thalweg.components.views.page import Page
 from thalweg.components.wording.glance import Standing
-from thalweg.components.wording.words import about, capital, percent, signed_percent
+from thalweg.components.wording.words import about, capital, percent, precise, signed_percent
 from thalweg.data.problems import plural
 from thalweg.data.workspaces.scenarios import in_links
 from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.drivers.candidates import FLOW_UNIT, OWN_SDS
 from thalweg.models.drivers.drivers import LINK
-from thalweg.models.drivers.drivers_model import MOST_MORE_YEARS, WORTH_FINDING
+from thalweg.models.drivers.drivers_model import MOST_MORE_YEARS, SIZE_WORTH_FINDING, WORTH_FINDING
 from thalweg.models.series.scope import OF_USUAL
 from thalweg.pages.trend.choosing import choose_scope, fish_in_words
 
@@ -29,6 +29,20 @@ def _name(trial: Any) -> str:
         if trial.unit not in ("", OWN_SDS)
         else f"“{short_name(trial.covariate)}”"
     )
+
+
+def _is_of_size(fit: Fit) -> bool:
+    return bool(fit.settings.get("response", "abundance") != "abundance")
+
+
+def _worse(fit: Fit) -> str:
+    """Word what a poor year has, such as `fewer redds` or `shorter age-1 brown trout`."""
+    words = {
+        "length_at_age": f"shorter age-{fit.settings.get('age')}",
+        "young_length": "shorter young",
+        "condition": "lighter",
+    }
+    return f"{words.get(fit.settings.get('response', ''), 'fewer')} {fish_in_words(fit.settings)}"
 
 
 def _yearly(fit: Fit, quantity: str, **where: object) -> Estimate:
@@ -57,7 +71,7 @@ def _forecast(page: Page, fit: Fit, trial: Any) -> Estimate:
     if (unit := figures.unit_of(fit)) == OF_USUAL:
         page.number(f"{supposed}, against usual", forecast, percent)
     else:
-        page.number(f"{supposed}, {unit}", forecast)
+        page.number(f"{supposed}, {unit}", forecast, precise if _is_of_size(fit) else about)
     page.caution(
         "note",
         f"The forecast takes {label} as known, and so did the past ones. The slider opens on its value, "
@@ -73,8 +87,8 @@ def _poor_side(page: Page, trial: Any) -> str:
         return f"A year {'without' if is_low else 'with'} {name}"
     if trial.unit == OWN_SDS:
         return f"Unusually {'low' if is_low else 'high'} {name}"
-    if trial.unit == FLOW_UNIT:
-        return f"{name} {trial.poor_when} {page.units.amount(trial.threshold, FLOW_UNIT)}"
+    if trial.unit in (FLOW_UNIT, "per km"):
+        return f"{name} {trial.poor_when} {page.units.amount(trial.threshold, trial.unit)}"
     if trial.unit:
         return f"A summer with {trial.poor_when} {trial.threshold:g} warm days"
     return f"{name} {trial.poor_when} {trial.threshold:,g}"
@@ -83,8 +97,8 @@ def _poor_side(page: Page, trial: Any) -> str:
 def _link(page: Page, fit: Fit, trial: Any) -> None:
     change = Estimate(trial.change, trial.change_lower, trial.change_upper)
     page.answer = (
-        f"{_poor_side(page, trial)} goes with about {percent(-change.median)} fewer "
-        f"{fish_in_words(fit.settings)} {figures.when(trial.lag)}."
+        f"{_poor_side(page, trial)} goes with about {percent(-change.median)} "
+        f"{_worse(fit)} {figures.when(trial.lag)}."
     )
     page.standing = Standing("A link", "watch")
     page.number("Against the other years", change, signed_percent)
@@ -114,11 +128,9 @@ def _no_link(page: Page, fit: Fit, trial: Any, is_strongest: bool) -> None:
     trials = fit.table("drivers")
     more = int(trials["more_years"].median() if is_strongest else trial.more_years)
     what = "anything tried" if is_strongest else _name(trial)
-    page.answer = (
-        f"These years cannot tell whether {what} goes with fewer {fish_in_words(fit.settings)}."
-    )
+    page.answer = f"These years cannot tell whether {what} goes with {_worse(fit)}."
     page.standing = Standing("Cannot tell")
-    effect = f"a {percent(WORTH_FINDING)} effect"
+    effect = f"a {percent(SIZE_WORTH_FINDING if _is_of_size(fit) else WORTH_FINDING)} effect"
     if more:
         years = f"Over {MOST_MORE_YEARS}" if more >= MOST_MORE_YEARS else f"About {about(more)}"
         page.fact("More years needed", years, f"for an 80% chance of showing {effect}")
@@ -135,7 +147,10 @@ def _no_link(page: Page, fit: Fit, trial: Any, is_strongest: bool) -> None:
 
 
 def drivers(page: Page) -> None:
-    fit = page.result("drivers", **choose_scope(page)).fit
+    show_drivers(page, page.result("drivers", **choose_scope(page)).fit)
+
+
+def show_drivers(page: Page, fit: Fit) -> None:
     trials = {f"{t.covariate}:{t.lag}": t for t in fit.table("drivers").itertuples()}
     labels = {key: f"{t.covariate}, {figures.when(t.lag)}" for key, t in trials.items()}
     with page.placed("folded"):

@@ -14,6 +14,7 @@ from thalweg.models.series.annual import PER_KM, UNSTATED
 from thalweg.models.series.status import PAST_YEARS, Status, status_of
 from thalweg.models.trend.published import is_about_the_bow
 from thalweg.models.trend.readout import past_forecasts, yearly_change
+from thalweg.pages.filters.covariate import show_a_covariate
 from thalweg.pages.filters.goals import mark_goals
 from thalweg.pages.trend.choosing import choose_trend
 
@@ -94,6 +95,7 @@ def trend(page: Page) -> None:
         page.show(figures.rate_of_change(fit, of_present_course=True))
     if fit.settings["unit"] == PER_KM and not (fit.settings["site"] or fit.settings["reach"]):
         mark_goals(page, main, fit.settings["species"], fit.settings["size_class"])
+    show_a_covariate(page)
 
 
 def risk(page: Page) -> None:

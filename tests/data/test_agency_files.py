@@ -113,7 +113,7 @@ def test_streams_are_the_sites_where_each_has_its_length():
     )
     assert (
         tables.table("sites").to_csv()
-        == "year,site,length_km,stream\n2020,Ash,0.12,Ash\n2020,Elm,0.08,Elm\n"
+        == "year,site,length_km,stream,width_m\n2020,Ash,0.12,Ash,3\n2020,Elm,0.08,Elm,2\n"
     )
     assert tables["captures"]["length_mm"].isna().all()
 
@@ -126,7 +126,9 @@ def test_lengths_that_differ_within_a_visit_stay_with_the_fish_beside_a_width():
 
 def test_advice_never_offers_a_sites_length_or_a_setting_as_the_fishs():
     rows = "".join(f"2020,A,{species},40,60,7{n}\n" for n, species in enumerate("ABCDE"))
-    _, said = read(f"year,site,species,shocked_length_m,frequency,min_length\n{rows}")
+    _, said = read(
+        f"year,site,species,shocked_length_m,frequency,min_length\n{rows}", kind="captures"
+    )
     assert "shocked_length_m=length_km:m" in said
     assert "=length_mm" not in said
     assert "=count" not in said

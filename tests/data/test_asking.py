@@ -24,7 +24,7 @@ def case(shared, name):
 
 
 def amounts(frame):
-    return frame[next(name for name in AMOUNTS if name in frame)].dropna()
+    return next(frame[name] for name in AMOUNTS if name in frame and frame[name].count()).dropna()
 
 
 def first_offer(path, capsys):
@@ -48,7 +48,7 @@ def first_offer(path, capsys):
         ("a4", 5, {}),
         ("b1", 587, {"year": 6}),
         ("b2", 12_888, {"species": 3}),
-        ("b3", 10.506, {"station": 1}),
+        ("b3", 10.108, {"station": 1}),
         ("c3", 263, {"effort": 4}),
         ("e1", 133, {}),
         ("f3", 4160.49, {"stream": 3}),

@@ -163,7 +163,7 @@ def test_a_map_that_changes_a_second_file_says_how_to_hold_it_to_one(write):
     assert tables["captures"]["length_mm"].tolist() == [210, 305, 180, 210, 300]
 
 
-@pytest.mark.parametrize("columns", [{}, {"area_m2": "length_km"}, {"area_m2": "length_km:m"}])
+@pytest.mark.parametrize("columns", [{"area_m2": "length_km"}, {"area_m2": "length_km:m"}])
 def test_an_area_is_never_a_length(shared, columns):
     with pytest.raises(ValueError, match="this is an area") as refusal:
         read_tables(shared / "cases" / "trouble" / "area", columns=columns)

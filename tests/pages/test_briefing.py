@@ -41,7 +41,7 @@ def test_page_one_of_the_standard_briefing_is_one_printed_page(page, tmp_path):
     expect(page.locator("body")).to_contain_text("SIMULATED DATA")
     expect(page.locator("body")).to_contain_text("thalweg fit abundance tables --set species=RNTR")
     status, options = page.locator(".front").all()
-    expect(status).to_contain_text("the goal, in 2023")
+    expect(status).to_contain_text("by the level in 2023")
     expect(options).to_contain_text("does most for spawners")
     expect(options).to_contain_text("What it is")
     page.add_style_tag(content="section:not(.front), h3, h3 ~ p { display: none; }")

@@ -95,7 +95,7 @@ def test_pages_keep_to_their_budget_of_words(page, server, shared, river):
 def test_the_overview_counts_the_fish_of_its_goal_and_trend():
     river = fitted_river(example_tables())
     how_many = river.tiles[0].number
-    assert how_many.value == river.answers["/abundance"].numbers[0].value
+    assert how_many.value == river.answers["/abundance"].numbers[2].value
     assert "over 250 mm" in river.answers["/abundance"].answer
     assert "Goal: 280" in how_many.detail
     assert "Goal 280" in set(river.history.exhibits[0].table()["Series"])

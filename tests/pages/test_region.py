@@ -23,11 +23,11 @@ def test_the_worst_stream_comes_first_and_a_click_opens_it(page, server):
     )
     key = workspaces.create("Six", as_tables({"counts": counts, "rivers": rivers}).all()).id
     page.goto(f"{server.url}/?workspace={key}")
-    expect(page.locator("#state")).to_contain_text("Of 6 streams, 1 is in trouble", timeout=120_000)
+    expect(page.locator("#state")).to_contain_text(f"{MARKUP} is in trouble", timeout=120_000)
     picture(page, "region")
     names = page.locator(".region tbody a")
     expect(names.first).to_have_text(MARKUP)
-    expect(page.locator(".map a")).to_have_count(6)
+    expect(page.locator(".map a[aria-label]")).to_have_count(6)
     expect(page.locator(".map .scale")).to_contain_text("km")
     assert page.locator(".map .rivers").get_attribute("d").count("L") == 2
     for _ in range(2):
@@ -55,7 +55,7 @@ def test_rows_appear_as_their_surveys_are_fitted():
         shown.append(len(page.streams[0]) if page.streams else 0)
         run(page.waiting_for)
     assert shown == [0, 1, 2]
-    assert page.answer.startswith("Of 2 streams")
+    assert "None of 2 streams shows trouble" in page.answer
 
 
 def test_the_annual_report_has_the_region_and_then_a_page_for_each_stream(tmp_path):

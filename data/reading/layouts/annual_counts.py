@@ -213,8 +213,8 @@ def _may_be_a_place(heading: str) -> bool:
 def _column_per_stream(sheet: Sheet, title: str, choices: Choices, insisted: bool) -> list[Block]:
     """The columns may also be the sites of one stream, or species."""
     told, names = choices.spread("streams", sheet.headings), _names(sheet.headings, choices)
-    if insisted and (species := choices.spread("species", sheet.headings)):
-        return [_gathered(sheet, {p: {"species": sheet.headings[p]} for p in species}, title)]
+    if insisted and (fish := choices.spread("species", sheet.headings)):
+        return [_gathered(sheet, {p: {"species": sheet.headings[p]} for p in fish}, title)]
     names |= set(choices.fill)
     spare = _spare_numbers(sheet, choices)
     sums = [p for p in spare if set(words(sheet.headings[p])) & _SUMS]

@@ -1,0 +1,1 @@
+"""The five reports' figures and tables, and where each is found."""
