@@ -61,8 +61,11 @@
         const { figures, version } = await (await ask("export", search)).json();
         const body = new FormData();
         body.set("version", version);
-        for (const [position, figure] of Object.entries(figures))
+        const wanted = Object.entries(figures);
+        for (const [done, [position, figure]] of wanted.entries()) {
+          toast(`Drawing picture ${done + 1} of ${wanted.length}…`);
           body.set(position, await window.thalweg.picture(figure));
+        }
         const file = await ask("export", search, { method: "POST", body });
         window.thalweg.save(await file.blob(), `briefing.${form}`);
       });

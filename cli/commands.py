@@ -206,12 +206,27 @@ def briefing(
     workspace: Annotated[
         str | None, typer.Option(help="A workspace's name, instead of files.")
     ] = None,
-    species: Annotated[str | None, typer.Option(help="For the standard briefing.")] = None,
+    species: Annotated[
+        str | None, typer.Option(help="One species, instead of the main ones.")
+    ] = None,
     stream: Annotated[str | None, typer.Option(help="One stream, instead of the region.")] = None,
+    year: Annotated[int | None, typer.Option(help="Leave out the surveys after this year.")] = None,
+    site: Annotated[
+        str | None, typer.Option(help='One site\'s sheet, or "all" to add every one.')
+    ] = None,
+    annual: Annotated[
+        bool, typer.Option("--annual", help="Even if items have been picked.")
+    ] = False,
+    title: str | None = None,
+    author: str | None = None,
+    logo: Annotated[
+        Path | None, typer.Option(exists=True, dir_okay=False, help="PNG or JPEG.")
+    ] = None,
+    paper: Annotated[str | None, typer.Option(help="a4 or letter.")] = None,
     settings: Annotated[list[str] | None, typer.Option("--set", help="ANALYSIS.KEY=VALUE")] = None,
     home: Home = None,
 ) -> None:
-    """Write the standard briefing, a region's annual report, or the one picked in a workspace."""
+    """Write the annual report, or the briefing that was picked in a workspace."""
     from thalweg.pages.briefing import command
 
     use_home(home)
@@ -224,8 +239,11 @@ def briefing(
         source = command.Files(_tables(inputs, flags), inputs or [], flags.words())
     if stream:
         query = {**query, "stream": find_stream(source.tables, stream)}
+    asked = {"report_year": year, "site": site, "view": (annual or year or site) and "standard"}
+    query = {**query, **{name: str(value) for name, value in asked.items() if value}}
     made = command.fitted_briefing(source, query, species, _run)
-    for warning in command.write(made, form, with_room(out)):
+    made = command.with_cover(made, logo, title=title, author=author, paper=paper and paper.lower())
+    for warning in command.write(made, form, with_room(out), say):
         say(f"Warning: {warning}")
     say(f"Wrote {out}")
     raise typer.Exit(0 if made.converged else NOT_CONVERGED)

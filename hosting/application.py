@@ -17,6 +17,7 @@ from thalweg.hosting import access, addresses
 from thalweg.hosting.environment import MAX_REQUEST_BYTES
 from thalweg.hosting.proxies import settle_proxies
 from thalweg.pages import data_page
+from thalweg.pages.briefing import cover_form
 from thalweg.pages.briefing import routes as briefing_routes
 from thalweg.pages.briefing import screen as briefing
 from thalweg.pages.forms import forms, model_settings, questions, scenarios
@@ -88,6 +89,7 @@ def create_app() -> dash.Dash:
     model_settings.register()
     questions.register()
     forms.register()
+    cover_form.register()
     repairs.register()
     manager.mend_on_failure(app.server)
     scenarios.register()

@@ -1,6 +1,6 @@
 #!/bin/sh
-# Gets Chromium and Redis where it can. Tests that need a missing one are skipped, and fail in CI.
-# Given `windows`, it gets Wine and a cross-compiler in the place of Redis.
+# Gets Chromium, Redis and LibreOffice where it can. Tests that need a missing one are skipped, and fail in CI.
+# Given `windows`, it gets Wine and a cross-compiler in the place of the last two.
 set -u
 
 apt_install() {
@@ -25,3 +25,7 @@ fi
 command -v redis-server >/dev/null ||
     apt_install redis-server ||
     echo "Redis could not be installed: THE TEST OF SEVERAL WORKERS WILL BE SKIPPED." >&2
+
+{ command -v soffice && command -v pdftotext; } >/dev/null ||
+    apt_install --no-install-recommends libreoffice-writer poppler-utils fonts-liberation ||
+    echo "LibreOffice could not be installed: THE TEST OF PRINTED REPORTS WILL BE SKIPPED." >&2

@@ -97,7 +97,7 @@ def check_view(tab, view, workspace, settings):
 def check_briefing(briefing):
     """Every form holds the first answer. The pictures, which need a browser, are left out."""
     made = {form: export(briefing, form, {}) for form in FORMS}
-    answer = next(item.answer for item in briefing.items if item.exhibit)
+    answer = next(item.answer for item in briefing.items if item.answer and not item.problem)
     assert answer in docx.Document(io.BytesIO(made["docx"])).element.xpath("//w:t/text()")
     assert (answer,) in openpyxl.load_workbook(io.BytesIO(made["xlsx"]))["Briefing"].values
     assert answer in html.unescape(made["html"].decode())
@@ -123,10 +123,10 @@ def check_summaries(workspace, settings):
     summary = to_json_plotly(briefing_screen.body(workspace, query))
     if streams_in(workspace.tables):
         assert "data-streams" in overview
-        assert "How is the region doing?" in summary
+        assert "The year in short" in summary
     else:
         assert overview.count('"card tile') == 6
-        assert "How many fish are there?" in summary
+        assert "The year in short" in summary
         river = river_of(workspace.tables, query)
         assert len(river.headline.split()) <= 25, river.headline
         check_words(" ".join([river.headline, *(str(t.number) for t in river.tiles if t.number)]))

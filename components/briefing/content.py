@@ -1,12 +1,14 @@
 """What every form of a briefing says."""
 
 import datetime as dt
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from thalweg.components.briefing.methods import (
     command,
     method_paragraph,
+    plain_method,
     with_earlier,
     worked_out_paragraph,
 )
@@ -17,14 +19,18 @@ from thalweg.components.plotting.captions import (
     page_figure,
     small_figure,
 )
-from thalweg.components.plotting.plot import Exhibit, Listing, Plot
+from thalweg.components.plotting.plot import Exhibit, Plot
 from thalweg.components.views.page import Page
 from thalweg.components.wording.words import needing
+from thalweg.data.problems import plural
 from thalweg.data.tables.tables import Tables
+from thalweg.data.workspaces.storage import Cover
 from thalweg.models.core.facts import UnknownFactError
 from thalweg.models.core.result import Record
+from thalweg.models.registry import ANALYSES
 
 TABLES_FOLDER = "tables"
+_NAMES_ROWS = re.compile(r"\brows? \d")
 
 
 @dataclass(frozen=True)
@@ -38,14 +44,18 @@ class Item:
     repeats: bool = False
     # Whether it only sums up other items, which hold its cautions.
     sums_up: bool = False
-    # Whether the item above it has named its river already.
-    same_river: bool = False
     # What its note is kept under.
     id: str = ""
-    # Whether it opens a printed page, as each stream of an annual report does.
-    starts_page: bool = False
     # If its subject has left the tables, the sentence that says so.
     lost: str = ""
+    # The heading that it stands under in the annual report, such as a species.
+    chapter: str = ""
+    # A list that follows its answer.
+    lines: Sequence[str] = ()
+    on_page_one: bool = False
+    # Whether its figure is small, beside its words.
+    small: bool = False
+    has_figure: bool = True
 
     @property
     def is_empty(self) -> bool:
@@ -67,11 +77,13 @@ class Item:
             return f"No estimate. {self.page.worded(needing(self.page.error))}"
         if self.page.waiting_for:
             return "Not fitted yet."
-        return "" if self.exhibit else "This figure is no longer on its view."
+        return (
+            "" if self.exhibit or not self.has_figure else "This figure is no longer on its view."
+        )
 
     @property
     def answer(self) -> str:
-        river = "" if self.same_river else self.page.river
+        river = "" if self.sums_up else self.page.river
         said = [] if self.repeats else [river, self.page.answer]
         return self.problem or ". ".join(filter(None, said))
 
@@ -86,8 +98,24 @@ class Item:
 
     @property
     def alarms(self) -> list[str]:
-        """Other cautions follow the items, but what could reverse an answer stands beside it."""
-        return [] if self.repeats else self.page.cautions("alarm")
+        """Other cautions follow the items, but these stand beside the answer. Page one has them in its table."""
+        return [] if self.repeats or self.on_page_one else self.page.cautions("alarm")
+
+    @property
+    def full_title(self) -> str:
+        """Return a title that names it away from its chapter."""
+        title = self.title or (self.exhibit.title if self.exhibit else "")
+        return ": ".join(dict.fromkeys(filter(None, [self.chapter, title])))
+
+    @property
+    def filters(self) -> str:
+        return self.page.caption.filters
+
+    @property
+    def assumed(self) -> str:
+        """Word the model settings that the user has changed."""
+        changed = [chip.words for chip in self.page.chips if "." in chip.name]
+        return f"Assumed: {'; '.join(changed)}." if changed else ""
 
     @property
     def source(self) -> str:
@@ -126,37 +154,44 @@ class Briefing:
     title: str
     items: Sequence[Item]
     tables: Tables
-    # The standard briefing has so many items on its first page, and the rest small beside their words.
-    front: int = 0
     # What the commands read. With none, they read the tables that the zip export holds.
     inputs: Sequence[str] = ()
     date: str = field(default_factory=lambda: dt.date.today().isoformat())
+    # Whether it is the annual report, and not items that were picked.
     is_standard: bool = False
-    # Questions that the data cannot answer. They get a line at the end, and no section.
+    cover: Cover = field(default_factory=Cover)
+    year: int | None = None
+    # Views that it rests on and does not show, such as how things stood a year ago.
+    behind: Sequence[Page] = ()
+    # Items that wait for a fact which only the user can give.
     unanswered: Sequence[Item] = ()
 
     def as_printed(self) -> "Briefing":
-        """The standard briefing without its empty sections. An item that was picked, or has a note, stays."""
+        """Leave out what the annual report has no data for. An item that has a note stays."""
         if not self.is_standard:
             return self
-        return replace(
-            self,
-            items=[item for item in self.items if not item.is_empty],
-            front=sum(not item.is_empty for item in self.items[: self.front]),
-            unanswered=[*self.unanswered, *(item for item in self.items if item.is_empty)],
-        )
+        asking = [
+            item
+            for item in self.items
+            if item.is_empty
+            and isinstance(item.page.error, UnknownFactError)
+            and not item.lacks_life_history
+        ]
+        items = [item for item in self.items if not item.is_empty]
+        return replace(self, items=items, unanswered=[*self.unanswered, *asking])
 
-    def is_compact(self, position: int) -> bool:
-        exhibit = self.items[position].exhibit
-        return (
-            self.is_standard
-            and 0 < self.front <= position
-            and not (isinstance(exhibit, Listing) and exhibit.wide)
-        )
+    @property
+    def front(self) -> int:
+        """Return how many items are on page one."""
+        return sum(item.on_page_one for item in self.items)
+
+    @property
+    def paper(self) -> str:
+        return self.cover.paper or ("letter" if self.tables.imperial else "a4")
 
     @property
     def pages(self) -> list[Page]:
-        return [item.page for item in self.items]
+        return [*(item.page for item in self.items), *self.behind]
 
     @property
     def waiting(self) -> list[Page]:
@@ -165,14 +200,14 @@ class Briefing:
     @property
     def records(self) -> list[Record]:
         """Every fit behind the briefing, once, after those that it rests on."""
-        every = (
-            r for item in self.items for fit in item.page.fits for r in with_earlier(fit.record)
-        )
+        every = (r for page in self.pages for fit in page.fits for r in with_earlier(fit.record))
         return list({record.key: record for record in every}.values())
 
     @property
     def lead(self) -> str:
-        return f"Made with Thalweg on {self.date}. Estimates are medians, with 95% intervals."
+        year = f"The surveys up to {self.year}" if self.year else ""
+        said = [self.cover.author, year, f"Made with Thalweg on {self.date}"]
+        return " · ".join(filter(None, said))
 
     @property
     def warnings(self) -> list[str]:
@@ -194,39 +229,58 @@ class Briefing:
     def converged(self) -> bool:
         return all(record.converged for record in self.records)
 
-    @property
-    def cautions(self) -> list[str]:
-        """Each once, with the items that it is about. Notes come last."""
+    def _remarks(self, of_the_reader: bool) -> list[str]:
+        """Return each once, with what it is about. Notes come last."""
         about: dict[str, dict[str, None]] = {}
         items = [item for item in self.items if not item.sums_up]
-        remarks = [(text, item) for item in items for text in item.page.cautions()]
-        remarks += [(text, item) for item in items for text in item.page.cautions("note")]
-        for text, item in remarks:
-            # What could reverse an item's answer stands beside it already.
-            if text not in item.page.cautions("alarm"):
-                about.setdefault(text, {})[item.title] = None
+        for level in ("doubt", "note"):
+            for item in items:
+                # What could reverse an item's answer stands beside it already.
+                alarms, read = item.page.cautions("alarm"), item.page.reader_warnings()
+                for text in item.page.cautions(level):
+                    is_of_a_file = text in read or bool(_NAMES_ROWS.search(text))
+                    if text not in alarms and is_of_a_file == of_the_reader:
+                        about.setdefault(text, {})[item.chapter or item.title] = None
+        everything = {item.chapter for item in items}
         return [
-            f"{text} ({'; '.join(titles).replace('?;', '?')})" for text, titles in about.items()
+            text if set(of) == everything else f"{text} ({'; '.join(of).replace('?;', '?')})"
+            for text, of in about.items()
         ]
 
     @property
+    def cautions(self) -> list[str]:
+        doubts = len(self._remarks(of_the_reader=True))
+        read = f"The Excel file lists {doubts} {plural('doubt', doubts)} about rows of the data."
+        return [*self._remarks(of_the_reader=False), *([read] if doubts else [])]
+
+    @property
     def sections(self) -> dict[str, list[str]]:
-        """The closing sections, by heading."""
+        """Return the appendix, by heading."""
         sources = [source for page in self.pages for source in page.sources]
+        analyses = [ANALYSES[record.analysis] for record in self.records]
+        analyses += [request.analysis for page in self.pages for request in page.worked_out]
+        estimates = ["Estimates are medians, with 95% intervals."] if analyses else []
         sections = {
-            "Not answered": [f"{item.title} {item.problem}" for item in self.unanswered],
+            "Still to be answered": list(dict.fromkeys(str(i.page.error) for i in self.unanswered)),
             "Cautions and notes": self.cautions,
-            "Methods": [
-                *map(method_paragraph, self.records),
-                *dict.fromkeys(
-                    worked_out_paragraph(*each)
-                    for page in self.pages
-                    for each in page.worked_out.items()
-                ),
-            ],
+            "Methods": [*estimates, *dict.fromkeys(map(plain_method, analyses))],
             "Sources": [Caption(sources=sources).source_text],
         }
         return {heading: lines for heading, lines in sections.items() if any(lines)}
+
+    @property
+    def workings(self) -> dict[str, list[str]]:
+        """Return, by heading, what only someone who checks the work needs. It is not printed."""
+        worked_out = (each for page in self.pages for each in page.worked_out.items())
+        workings = {
+            "Doubts about the files": self._remarks(of_the_reader=True),
+            "Settings and checks of each fit": [
+                *map(method_paragraph, self.records),
+                *dict.fromkeys(worked_out_paragraph(*each) for each in worked_out if each[1]),
+            ],
+            self.commands_heading: self.commands,
+        }
+        return {heading: lines for heading, lines in workings.items() if lines}
 
     @property
     def commands(self) -> list[str]:
@@ -251,14 +305,15 @@ class Briefing:
         for i, item in enumerate(self.items, 1):
             words = [
                 item.answer,
+                *item.lines,
                 item.note,
                 *item.numbers,
                 *item.alarms,
                 item.page.caption.filters,
                 item.source,
             ]
-            parts.append((f"{i}. {item.title}", item.warnings, words))
-        closing = self.sections | {self.commands_heading: self.commands}
+            parts.append((f"{i}. {item.full_title}", item.warnings, words))
+        closing = self.sections | self.workings
         parts += [(heading, [], words) for heading, words in closing.items() if words]
         lines = []
         for heading, warnings, words in parts:
@@ -272,7 +327,7 @@ class Briefing:
         def draw(position: int, plot: Plot, caption: Caption) -> render.Figure:
             if alone:
                 return captioned_figure(plot, caption)
-            return (small_figure if self.is_compact(position) else page_figure)(plot, caption)
+            return (small_figure if self.items[position].small else page_figure)(plot, caption)
 
         return {
             i: draw(i, item.exhibit, item.page.caption_for(item.exhibit))

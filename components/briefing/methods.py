@@ -1,9 +1,11 @@
 """A fit's method in words, and the command that makes it again. Both come from its record."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from thalweg.components.briefing.shells import command_line, escaped
 from thalweg.data.kinds.species import in_a_sentence
+from thalweg.models.core.analysis import Analysis
 from thalweg.models.core.result import Record
 from thalweg.models.core.settings import as_text
 from thalweg.models.fitting.request import DEFAULT_SEED, Request
@@ -24,8 +26,11 @@ def _changed(analysis: str, settings: Mapping[str, object]) -> dict[str, str]:
 
 
 def worked_out_paragraph(request: Request, inputs: str) -> str:
-    method = f"{request.analysis.title}. {request.analysis.method.summary}"
-    return f"{method} Inputs, with 95% intervals: {inputs}." if inputs else method
+    return f"{request.analysis.title}. Inputs, with 95% intervals: {inputs}."
+
+
+def plain_method(analysis: Analysis[Any, Any]) -> str:
+    return f"{analysis.title}. {analysis.method.summary} After {analysis.method.citation}."
 
 
 def method_paragraph(record: Record) -> str:
@@ -46,9 +51,8 @@ def method_paragraph(record: Record) -> str:
     chosen = f" Settings: {'; '.join(said)}; the rest as by default." if said else ""
     verdict = "converged" if record.converged else f"NOT CONVERGED: {'; '.join(checks.failures)}"
     return (
-        f"{analysis.title}. {analysis.method.summary}{chosen} {checks.draws:,} draws, {verdict} "
-        f"(R-hat {checks.max_rhat or float('nan'):.3f}, {checks.min_ess or 0:,.0f} effective). "
-        f"After {analysis.method.citation}."
+        f"{analysis.title}. {chosen.strip()} {checks.draws:,} draws, {verdict} "
+        f"(R-hat {checks.max_rhat or float('nan'):.3f}, {checks.min_ess or 0:,.0f} effective)."
     )
 
 

@@ -9,6 +9,8 @@ import pandas as pd
 import xlsxwriter
 
 from thalweg.components.briefing.content import Briefing, Item
+from thalweg.components.plotting.plot import Exhibit, Listing
+from thalweg.components.wording.rounding import rounded
 
 WORDS_WIDTH = 130
 MOST_SHEET_NAME_CHARACTERS = 31
@@ -19,12 +21,21 @@ _OPTIONS = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": 
 def _sheet_name(position: int, item: Item) -> str:
     """Excel forbids some characters, and counts those such as emoji twice towards its limit."""
     forbidden = r"[\[\]:*?/\\'\x00-\x1f\ufffe-\U0010ffff]"
-    return re.sub(forbidden, "", f"{position} {item.title}")[:MOST_SHEET_NAME_CHARACTERS].strip()
+    return re.sub(forbidden, "", f"{position} {item.full_title}")[
+        :MOST_SHEET_NAME_CHARACTERS
+    ].strip()
+
+
+def _numbers(exhibit: Exhibit) -> pd.DataFrame:
+    """Round its numbers as they are printed. Where things stand along an axis or on a map is exact."""
+    if isinstance(exhibit, Listing):
+        return rounded(exhibit.table())
+    return exhibit.table() if exhibit.is_map else rounded(exhibit.table(), but=exhibit.x.heading)
 
 
 def _table(sheet: Any, item: Item, frame: pd.DataFrame, styles: dict[str, Any]) -> None:
     lines = [
-        (item.title, "heading"),
+        (item.full_title, "heading"),
         *((w, "alert") for w in item.warnings),
         (item.page.caption.filters, "line"),
         (item.source, "line"),
@@ -69,7 +80,7 @@ def write(briefing: Briefing) -> bytes:
                 _table(
                     book.add_worksheet(_sheet_name(position, item)),
                     item,
-                    item.exhibit.table(),
+                    _numbers(item.exhibit),
                     styles,
                 )
     return saved.getvalue()

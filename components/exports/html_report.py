@@ -12,6 +12,7 @@ from thalweg.components.figures.changes import with_changes
 from thalweg.components.plotting.captions import WIDTH, Caption, captioned_figure
 from thalweg.components.plotting.plot import Exhibit, Listing
 from thalweg.components.plotting.theme import FONT, GREY, INK
+from thalweg.components.wording.rounding import as_printed
 from thalweg.data.tables.tables import Tables
 from thalweg.data.updating.typed_rows import as_on_the_form
 from thalweg.models.core.result import Fit
@@ -48,15 +49,17 @@ def exhibit_html(exhibit: Exhibit, caption: Caption) -> str:
         figure = escape(json.dumps(captioned_figure(exhibit, caption)))
         return f'<figure><div data-figure="{figure}"></div></figure>'
     warnings = "".join(paragraph(warning, "warning") for warning in caption.warnings)
-    table = exhibit.frame.to_html(index=False, border=0, na_rep="")
+    table = as_printed(exhibit.frame).to_html(index=False, border=0)
     note = paragraph(f"{exhibit.guide} Source: {caption.source_text}.", "small")
     return f"<figure><h3>{escape(exhibit.title)}</h3>{warnings}{table}{note}</figure>"
 
 
-def document(title: str, parts: Iterable[str], style: str = "", script: str = _DRAW) -> str:
+def document(
+    title: str, parts: Iterable[str], style: str = "", script: str = _DRAW, logo: str = ""
+) -> str:
     return (
         f'<!DOCTYPE html><html lang="en"><head><meta charset="utf-8"><title>{escape(title)}</title>'
-        f"<style>{_STYLE}{style}</style></head><body><h1>{escape(title)}</h1>{''.join(parts)}"
+        f"<style>{_STYLE}{style}</style></head><body>{logo}<h1>{escape(title)}</h1>{''.join(parts)}"
         f"<script>{get_plotlyjs()}</script><script>{script}</script></body></html>"
     )
 

@@ -5,8 +5,9 @@ import os
 import re
 import subprocess
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from html import escape
+from itertools import batched
 from json import dumps
 from pathlib import Path
 
@@ -14,16 +15,26 @@ from thalweg.components.exports.chrome import QUIET_FLAGS, find_chrome
 from thalweg.components.exports.html_report import document, images_script
 from thalweg.components.plotting import render
 
-TIMEOUT_SECONDS = 180
+TIMEOUT_SECONDS, AT_A_TIME = 180, 50
 
 
 class NoPicturesError(Exception):
     pass
 
 
-def draw(figures: Mapping[int, render.Figure]) -> dict[int, bytes]:
-    if not figures:
-        return {}
+def draw(
+    figures: Mapping[int, render.Figure], progress: Callable[[str], None] = lambda _: None
+) -> dict[int, bytes]:
+    drawn: dict[int, bytes] = {}
+    for batch in batched(figures.items(), AT_A_TIME):
+        progress(
+            f"Drawing pictures {len(drawn) + 1} to {len(drawn) + len(batch)} of {len(figures)}"
+        )
+        drawn |= _draw_together(dict(batch))
+    return drawn
+
+
+def _draw_together(figures: Mapping[int, render.Figure]) -> dict[int, bytes]:
     if (chrome := find_chrome()) is None:
         raise NoPicturesError(
             "no Chrome or Chromium was found. Install one, or set THALWEG_CHROME to its path"

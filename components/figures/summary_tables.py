@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from thalweg.components.plotting.plot import Listing
-from thalweg.components.wording.words import Format, percent, whole
+from thalweg.components.wording.words import Format, about, percent, whole
 from thalweg.data.kinds.species import species_name
 from thalweg.models.summaries.measures import FEW_FISH
 
@@ -24,20 +24,13 @@ HEADINGS = {
 }
 
 
-def amount(value: float) -> str:
-    """As a report prints it: 1,204, 14.7 or 0.35."""
-    if value >= 100 or value == 0:
-        return whole(value)
-    return f"{value:.1f}" if value >= 1 else f"{value:.2f}"
-
-
 def one_decimal(value: float) -> str:
     return f"{value:.1f}"
 
 
 def form_of(quantity: str) -> Format:
     return {"psd": whole, "psd_preferred": whole, "relative_weight": one_decimal}.get(
-        quantity, amount
+        quantity, about
     )
 
 

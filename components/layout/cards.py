@@ -12,6 +12,7 @@ from thalweg.components.plotting import render
 from thalweg.components.plotting.captions import Caption
 from thalweg.components.plotting.plot import Bar, Exhibit, Listing, Plot
 from thalweg.components.wording.glance import SHAPES, KeyNumber, Standing
+from thalweg.components.wording.rounding import as_printed
 
 MOST_ROWS_SHOWN = 300
 
@@ -88,7 +89,7 @@ def data_table(listing: Listing) -> Node:
     if listing.bars:
         return _table_with_bars(listing)
     frame = listing.frame.head(MOST_ROWS_SHOWN)
-    body = frame.astype(object).where(frame.notna(), "").astype(str).to_numpy().tolist()
+    body = as_printed(listing.frame).head(len(frame)).to_numpy().tolist()
     table = dmc.Table(
         data={"head": list(map(str, frame)), "body": body},
         stickyHeader=True,

@@ -14,9 +14,9 @@ from thalweg.components.plotting.traces import text
 from thalweg.data.files.csv_text import to_csv
 from thalweg.data.tables.tables import Source
 
-WIDTH = 1100
+WIDTH, PAGE_WIDTH = 1100, 950
 MOST_NAME_CHARACTERS = 100
-SMALL_WIDTH, SMALL_HEIGHT = 450, 235
+SMALL_WIDTH, SMALL_HEIGHT = 450, 215
 _WARNING_COLOUR = "#A33D00"
 
 
@@ -124,21 +124,22 @@ def page_figure(plot: Plot, caption: Caption) -> render.Figure:
     layout["margin"]["t"] += 16
     title = {"text": f"<b>{_alerts(caption)}</b>", "font": {"size": 13}}
     layout |= {
-        "width": WIDTH,
+        "width": PAGE_WIDTH,
         "title": title | {"x": 0.99, "y": 0.99, "xanchor": "right", "yanchor": "top"},
     }
     return figure
 
 
 def small_figure(plot: Plot, caption: Caption) -> render.Figure:
-    """For beside a paragraph that gives its source. Its title and warnings stay in the picture."""
+    """For beside a paragraph, and above a caption. Its warnings stay in the picture."""
     figure = render.thumbnail(plot)
-    title = {"text": f"<b>{text(plot.title)}{_alerts(caption)}</b>", "font": {"size": 11}}
+    title = {"text": f"<b>{_alerts(caption)}</b>", "font": {"size": 11}}
     layout = figure["layout"]
-    layout["margin"]["t"] += 40 if layout["showlegend"] else 20
+    has_legend = layout["showlegend"] and not plot.is_map
+    layout["margin"]["t"] += 20 * has_legend + 20 * bool(caption.warnings)
     layout |= {
         "width": SMALL_WIDTH,
-        "height": SMALL_HEIGHT,
+        "height": max(SMALL_HEIGHT, layout["height"]),
         "title": title | {"x": 0.01, "y": 0.98, "yanchor": "top"},
     }
     return figure

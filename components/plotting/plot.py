@@ -87,6 +87,9 @@ class Plot:
     shared_y: bool = True
     wide: bool = False
     stacked: bool = False
+    # Whether x and y are longitudes and latitudes.
+    is_map: bool = False
+    scale_in_miles: bool = False
     # For `cells`: what their values are, and the contour levels (none gives a heat map).
     z_title: str = ""
     contours: Sequence[float] = ()

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from thalweg.components.plotting import maps
 from thalweg.components.plotting.direct_labels import for_a_phone, label_directly
 from thalweg.components.plotting.plot import Axis, Layer, Plot
 from thalweg.components.plotting.theme import TEMPLATE
@@ -28,6 +29,8 @@ def height(plot: Plot) -> int:
 
 
 def figure(plot: Plot) -> Figure:
+    if plot.is_map:
+        return maps.figure(plot)
     upright = _upright(plot)
     if _has_long_names(plot):
         return _on_its_side(upright)
@@ -120,6 +123,8 @@ def _upright(plot: Plot) -> Figure:
 
 def thumbnail(plot: Plot) -> Figure:
     """Small: the last panel alone, without labels, and with only its main series if it has many."""
+    if plot.is_map:
+        return maps.figure(plot)
     layers = [
         replace(layer, style=layer.style | {"labels": ()})
         for layer in plot.layers

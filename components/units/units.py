@@ -42,7 +42,7 @@ def mentions_a_unit(words: str) -> bool:
 
 
 def _rounded(value: float) -> float:
-    return value if pd.isna(value) else round(value) if abs(value) >= 100 else float(f"{value:.3g}")
+    return value if pd.isna(value) else float(f"{value:.5g}")
 
 
 def _times(text: str, factor: float) -> str:
@@ -53,6 +53,14 @@ def _times(text: str, factor: float) -> str:
         )
 
     return re.sub(_NUMBER, converted, text)
+
+
+def _reworded(cell: object, values: Any) -> object:
+    """Word a cell from its estimate and limits, since what was rounded cannot be converted exactly."""
+    if not isinstance(cell, str) or np.isnan(values[0]):
+        return cell
+    left = iter(values)
+    return re.sub(_NUMBER, lambda _: about(next(left)), cell, count=len(values))
 
 
 @dataclass(frozen=True)
@@ -187,4 +195,10 @@ class Units:
 
     def _listing(self, listing: Listing) -> Listing:
         numbers = None if listing.numbers is None else self._frame(listing.numbers)
-        return replace(listing, frame=self._frame(listing.frame), numbers=numbers)
+        frame = self._frame(listing.frame)
+        for name in listing.frame if numbers is not None and len(numbers) == len(frame) else ():
+            heading, unit = self.heading(str(name))
+            if unit.endswith("per km") and numbers is not None and heading in numbers:
+                own = numbers.filter(regex=f"^{re.escape(heading)}(: lower|: upper)?$")
+                frame[heading] = list(map(_reworded, frame[heading], own.to_numpy(float)))
+        return replace(listing, frame=frame, numbers=numbers)

@@ -204,7 +204,7 @@ class Page(Results):
             own += [text for text, kind in kinds.items() if kind in COULD_REVERSE]
             return list(dict.fromkeys(map(self.worded, own)))
         # The reader's keep the headings and units of the file that they quote.
-        read = self._reader_warnings()
+        read = self.reader_warnings()
         rest = [text for text in kinds if text not in read]
         rest.sort(key=lambda text: _LIGHTER.index(kinds[text]) if kinds[text] in _LIGHTER else -1)
         return list(dict.fromkeys([*self.cautions("alarm"), *map(self.worded, rest), *read]))
@@ -233,7 +233,7 @@ class Page(Results):
         first = {chip.name: chip for chip in reversed(found)}
         return [replace(first[name], words=said) for name, said in words.items()]
 
-    def _reader_warnings(self) -> list[str]:
+    def reader_warnings(self) -> list[str]:
         """What the reader found doubtful in every table behind this page."""
         doubts = (doubt for fit in self.fits for doubt in fit.record.doubts.items())
         found = [text for text, kind in doubts if kind == "reading"]

@@ -38,8 +38,8 @@ def precise(value: float) -> str:
 
 
 def as_counted(value: float) -> str:
-    """A count of 247 stays 247. Anything else is rounded."""
-    return whole(value) if math.isclose(value, round(value)) and value < 1000 else about(value)
+    """A count of 1,247 stays whole. Anything else is rounded."""
+    return whole(value) if math.isclose(value, round(value)) else about(value)
 
 
 def whole(value: float) -> str:

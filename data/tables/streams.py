@@ -84,6 +84,11 @@ def _rows_of(table: Table, stream: str) -> Table | None:
     is_stray = table.kind == "sites" and len(positions) > 1
     if table.kind not in (*SURVEYS, "timed_catches") and not is_stray:
         own = np.union1d(own, positions.get("", none))
+    return with_rows(table, own)
+
+
+def with_rows(table: Table, own: np.ndarray) -> Table | None:
+    """Return the rows at these positions, with the warnings that are about them."""
     if len(own) == len(table.frame):
         return table
     if not len(own):
@@ -95,9 +100,10 @@ def _rows_of(table: Table, stream: str) -> Table | None:
     return replace(table, frame=table.frame.iloc[own], warnings=warnings)
 
 
-def _with(tables: Tables, parts: list[Table], settings: dict[str, str]) -> Tables:
+def with_tables(tables: Tables, parts: list[Table], settings: dict[str, str]) -> Tables:
     made = Tables(parts, settings)
     made.unattended, made.imperial = tables.unattended, tables.imperial
+    made.species_names = tables.species_names
     return made
 
 
@@ -111,7 +117,9 @@ def of_stream(tables: Tables, stream: str) -> Tables:
     settings |= {
         k.removesuffix(ending): text for k, text in tables.settings.items() if k.endswith(ending)
     }
-    own = _with(tables, [part for t in _placed(tables) if (part := _rows_of(t, stream))], settings)
+    own = with_tables(
+        tables, [part for t in _placed(tables) if (part := _rows_of(t, stream))], settings
+    )
     own.stream, own.region = stream, tables
     return own
 
@@ -166,7 +174,7 @@ def as_one_river(tables: Tables) -> Tables:
         parts = [part for t in tables.all() if (part := _rows_of(t, only) if t in regional else t)]
     else:
         return tables
-    return tables if parts == tables.all() else _with(tables, parts, tables.settings)
+    return tables if parts == tables.all() else with_tables(tables, parts, tables.settings)
 
 
 def setting_for(setting: str, stream: str) -> str:

@@ -1,5 +1,6 @@
 """A workspace's stored format: `workspace.json`, and a CSV for each version of each table."""
 
+import base64
 import hashlib
 import io
 import json
@@ -20,6 +21,7 @@ from thalweg.data.tables.tables import Source, Table, TableWarning
 from thalweg.data.workspaces.scenarios import Scenario
 
 FORMAT = 1
+MOST_COVER_CHARACTERS = 150
 _ROW = "row in file"
 
 
@@ -83,6 +85,19 @@ class Change(BaseModel):
     steering_before: list[Steering] = []
 
 
+class Cover(BaseModel, frozen=True):
+    """What the user has chosen for the head of a report. Whatever is blank has a default."""
+
+    title: str = Field(default="", max_length=MOST_COVER_CHARACTERS)
+    author: str = Field(default="", max_length=MOST_COVER_CHARACTERS)
+    paper: Literal["", "a4", "letter"] = ""
+    logo: str = Field(default="", pattern=r"^(data:image/(png|jpeg);base64,[A-Za-z0-9+/]+=*)?$")
+
+    @property
+    def logo_bytes(self) -> bytes:
+        return base64.b64decode(self.logo.partition(",")[2])
+
+
 class Manifest(BaseModel):
     format: int = FORMAT
     name: str
@@ -102,7 +117,7 @@ class Manifest(BaseModel):
     briefing: list[Saved] = []
     # On the items of the standard briefing, by their ids. They are written only if there are any.
     notes: dict[str, str] = Field(default={}, exclude_if=lambda notes: not notes)
-
+    cover: Cover = Field(default=Cover(), exclude_if=lambda cover: cover == Cover())
     # By a species' code in the user's files, what it is called. They are written only if there are any.
     species_names: dict[str, str] = Field(default={}, exclude_if=lambda names: not names)
 

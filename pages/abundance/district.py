@@ -102,13 +102,20 @@ def site(page: Page) -> None:
     page.form = "grades"
     every, sites = _visits_in(fit, stream), readout.sites_of(fit)
     here = _choose_site(page, sites[sites["stream"] == stream] if stream else sites)
-    show_site(page, fit, here, every)
-
-
-def show_site(page: Page, fit: Fit, here: Any, every: pd.DataFrame) -> None:
-    """Fill a page with one row of the fit's sites. `every` holds that site's visits, among others."""
     own = every[(every["stream"] == here.stream) & (every["site"] == here.site)].sort_values("year")
-    measure, species = figures.measure_of(own), fit.settings["species"]
+    describe_site(page, fit, here, own)
+    caught, species = readout.fish_at(page.tables, here.stream, here.site), fit.settings["species"]
+    page.show(figures.one_site(fit, own), figures.visit_table(own))
+    if len(catch := readout.catch_by_species(caught)):
+        page.show(figures.species_table(catch))
+    page.show(*figures.lengths(of_species(caught, species), species))
+    sheet = {"view": "standard", "species": "main", "stream": here.stream, "site": here.site}
+    page.links.append(("Print its sheet", "/briefing", sheet))
+
+
+def describe_site(page: Page, fit: Fit, here: Any, own: pd.DataFrame) -> None:
+    """Give a page the answer and numbers for one row of the fit's sites, whose visits are `own`."""
+    measure = figures.measure_of(own)
     latest = own.dropna(subset=measure).iloc[-1]
     value, of = _amount(page, fit, latest[measure], measure)
     page.standing, fish = standing_in(here), fish_in_words(fit.settings)
@@ -130,8 +137,3 @@ def show_site(page: Page, fit: Fit, here: Any, every: pd.DataFrame) -> None:
         label = "Among the region's sites" if here.grade in QUARTERS else "Grade"
         page.fact(label, here.grade, f"{chance(here.grade_chance)} chance, in {here.graded_in}")
     page.fact("Its past", against_its_past(here), here.stream)
-    caught = readout.fish_at(page.tables, here.stream, here.site)
-    page.show(figures.one_site(fit, own), figures.visit_table(own))
-    if len(catch := readout.catch_by_species(caught)):
-        page.show(figures.species_table(catch))
-    page.show(*figures.lengths(of_species(caught, species), species))

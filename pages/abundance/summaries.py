@@ -2,10 +2,9 @@
 
 from thalweg.components.figures import summaries as figures
 from thalweg.components.figures import summary_tables as tables
-from thalweg.components.figures.summary_tables import amount
 from thalweg.components.views.page import Page
 from thalweg.components.views.result import NotFittedError
-from thalweg.components.wording.words import percent, whole
+from thalweg.components.wording.words import about, percent, whole
 from thalweg.data.kinds.species import species_in, species_name
 from thalweg.data.problems import InputError
 from thalweg.models.core.facts import UnknownFactError
@@ -40,14 +39,14 @@ def catch_per_effort(page: Page) -> None:
     )
     usual = f", against {shown(rates['median'].mean())} on average." if len(rates) > 1 else "."
     page.answer += usual
-    page.number(f"Catch per km in {year}", estimate_in(rates, year), amount)
+    page.number(f"Catch per km in {year}", estimate_in(rates, year), about)
     mean_of_years(page, "catch per effort", rates, unit="per km")
     if year in (young := by_year(annual, "young_per_km")).index:
-        page.number("Young of the year per km", estimate_in(young, year), amount)
+        page.number("Young of the year per km", estimate_in(young, year), about)
         under = whole(sample.settings.young_under_mm or 0)
         page.caution("note", f"Fish under {under} mm are taken as young of the year.")
     if year in hourly.index:
-        page.number("Catch per hour", estimate_in(hourly, year), amount)
+        page.number("Catch per hour", estimate_in(hourly, year), about)
     flag_small_sample(page, rates, year)
     page.show(
         figures.catch_per_km(annual),
@@ -82,7 +81,7 @@ def biomass(page: Page) -> None:
         f"In {year} there were about {page.units.form(KG_PER_KM)(latest.median)} {weight} of "
         f"{chosen.fish}{over} {per}{chosen.where}."
     )
-    page.number(f"Biomass in {year} (kg per km)", latest, amount)
+    page.number(f"Biomass in {year} (kg per km)", latest, about)
     mean_of_years(page, "biomass", rows, unit=KG_PER_KM)
     page.fact(f"Fish caught in {year}", whole(rows.at[year, "fish"]))
     flag_small_sample(page, rows, year)

@@ -1,83 +1,145 @@
-"""The annual report: a region's summary, and then a page for each stream."""
+"""The annual report: page one, a chapter for each main species, and then the sites."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
-from typing import Any
-
-import pandas as pd
 
 from thalweg.components.briefing.content import Briefing, Item
-from thalweg.components.figures import streams as figures
-from thalweg.components.views.page import Page, Query
-from thalweg.components.wording.standings import against_its_past, headline
-from thalweg.components.wording.words import as_counted, signed_percent
+from thalweg.components.plotting.plot import Plot
+from thalweg.components.views.filters import Control, Filters
+from thalweg.components.views.page import ALL_STREAMS, Page, Query, with_named_species
 from thalweg.data.kinds.species import species_name
+from thalweg.data.tables.streams import streams_in
 from thalweg.data.tables.tables import Tables
-from thalweg.models.core.cautions import COULD_REVERSE
-from thalweg.models.core.result import Estimate, Fit
-from thalweg.models.series.scope import fit_of
-from thalweg.models.series.standings import unit_of_region
-from thalweg.models.series.status import status_in
-from thalweg.pages.abundance.summaries import annual_table
-from thalweg.pages.briefing.explaining import explaining_items
-from thalweg.pages.overview.species import region_page
+from thalweg.data.tables.years import survey_years, until
+from thalweg.data.workspaces.storage import Manifest
+from thalweg.pages.briefing import of_a_region, of_a_river, site_sheets
+from thalweg.pages.briefing.chapter import Chapter, plan_item, with_other_notes
+from thalweg.pages.briefing.page_one import page_one
+from thalweg.pages.filters.species import species_present
+from thalweg.pages.overview.answers import is_of_the_region
+from thalweg.pages.overview.species import Species, judged_species, main_species, region_page
 from thalweg.pages.saved.identity import Notes
 
+# In a link, in place of a species and of a site.
+MAIN, EVERY_SITE, NO_SITE = "main", "all", "none"
 
-def _status(fit: Fit, row: Any, page: Page) -> None:
-    """A view of one stream, from the region's fit."""
-    status = status_in(row._asdict())
-    page.answer, page.sources = headline("Numbers", status), list(fit.sources)
-    last = row.last * page.units.factor(page.units.heading(unit_of_region(fit))[1])
-    page.fact(f"In {status.last_year}", as_counted(last), against_its_past(row))
-    if pd.notna(row.median):
-        page.number(
-            "Change per year now", Estimate(row.median, row.lower, row.upper), signed_percent
+
+def report_filters(tables: Tables, query: Query) -> list[Control]:
+    """Return the choices of year and species. The year is never stored, so it cannot go stale."""
+    filters = Filters(tables, with_named_species(query, tables))
+    own = tables if is_of_the_region(tables, query) else Page(tables, query).tables
+    years = {str(year): str(year) for year in reversed(survey_years(own))}
+    filters.select("report_year", "Year", years)
+    if len(codes := species_present(own)) > 1:
+        options = {MAIN: "Main species"} | {code: species_name(code) for code in codes}
+        filters.select("species", "Species", options)
+    return filters.controls
+
+
+def _of_a_region(tables: Tables, query: Query, notes: Notes) -> tuple[list[Chapter], list[Page]]:
+    """Return the chapters, and the pages of other species that must be judged before they are chosen."""
+    if notes.species:
+        judged = shown = [Species(notes.species, region_page(tables, query))]
+    else:
+        shown = main_species(judged := judged_species(tables, query))
+        noted = set(notes.noted_species()) & set(species_present(tables))
+        for code in sorted(noted - {each.code for each in shown}):
+            shown.append(Species(code, region_page(tables, {**query, "species": code})))
+    chapters = [of_a_region.chapter(each, replace(notes, species=each.code)) for each in shown]
+    return chapters, [each.page for each in judged if each.page.waiting_for]
+
+
+def _of_a_river(tables: Tables, query: Query, notes: Notes, kept: Manifest) -> list[Chapter]:
+    own = Page(tables, query).tables
+    noted = [code for code in notes.noted_species() if code in species_present(own)]
+    codes = [notes.species] if notes.species else [*of_a_river.main_species(own), *noted]
+    return [
+        of_a_river.chapter(
+            tables, {**query, "species": code}, kept.scenarios, replace(notes, species=code)
         )
-    if own := fit.record.built_on.get(fit_of(row.stream)):
-        page.caution("alarm", *[text for text, kind in own.doubts.items() if kind in COULD_REVERSE])
-        page.caution("alarm", *([] if own.converged else own.warnings[:1]))
-    page.show(figures.one_stream(fit, row.stream, status))
-
-
-def _stream_items(region: Page, row: Any, notes: Notes) -> list[Item]:
-    chosen = {control.name: str(control.value) for control in region.controls}
-    query = {**region.query, **chosen, "stream": row.stream}
-    page = Page(region.tables, query).fill(partial(_status, region.fits[0], row))
-    own = replace(notes, stream=row.stream)
-    note, key = own.on("stream"), own.id_of("stream")
-    items = [Item(row.stream, page, page.exhibits[0], note, id=key, starts_page=True)]
-    if "captures" in page.tables:
-        figures_by_year = Page(region.tables, query).fill(annual_table)
-        # It falls back on another species where the stream lacks this one.
-        shown = next((c.value for c in figures_by_year.controls if c.name == "species"), None)
-        if not figures_by_year.error and shown == chosen.get("species"):
-            table = None if figures_by_year.waiting_for else figures_by_year.exhibits[0]
-            items.append(Item(f"{row.stream}, year by year", figures_by_year, table, repeats=True))
-    return items
-
-
-def annual_report(
-    name: str, tables: Tables, query: Query, inputs: Sequence[str], notes: Mapping[str, str]
-) -> Briefing:
-    region = region_page(tables, query)
-    species = next((str(c.value) for c in region.controls if c.name == "species"), "")
-    title = (
-        f"{species_name(species)} annual report: {name}" if species else f"Annual report: {name}"
-    )
-    own = Notes(notes, species)
-    summary = Item(
-        "How is the region doing?", region, None, own.on("region"), id=own.id_of("region")
-    )
-    if region.error or region.waiting_for or region.streams is None:
-        return Briefing(title, [summary], tables, 1, inputs)
-    table, whole = region.exhibits[:2]
-    front = [
-        replace(summary, exhibit=table),
-        Item(whole.title, region, whole, repeats=True, sums_up=True),
+        for code in dict.fromkeys(codes)
     ]
-    rows = region.streams[0].sort_values("stream", key=lambda names: names.str.casefold())
-    streams = [item for row in rows.itertuples() for item in _stream_items(region, row, own)]
-    why = explaining_items(tables, {**region.query, "species": species}, own)
-    return Briefing(title, [*front, *why, *streams], tables, len(front), inputs)
+
+
+def _body(chapters: Sequence[Chapter], notes: Notes) -> list[Item]:
+    """An answer whose table has no species is the same in every chapter, and is given once."""
+    items, said = [], set[tuple[str, str, str]]()
+    for chapter in chapters:
+        own = [
+            item
+            for item in chapter.items
+            if item.note or (item.title, item.answer, item.filters) not in said
+        ]
+        said |= {(item.title, item.answer, item.filters) for item in own if item.exhibit}
+        items += with_other_notes(
+            replace(chapter, items=own), replace(notes, species=chapter.species)
+        )
+    names = [chapter.name for chapter in chapters]
+    return sorted(items, key=lambda item: item.chapter not in names)
+
+
+def _with_a_picture(front: list[Item], body: list[Item]) -> tuple[list[Item], list[Item]]:
+    """With no map, page one takes the first chapter's figure, which is then not drawn again."""
+    if any(isinstance(item.exhibit, Plot) for item in front) or not front[0].exhibit:
+        return front, body
+    if not isinstance((lead := body[0]).exhibit, Plot) or lead.exhibit.panels[1:]:
+        return front, body
+    picture = Item("", lead.page, lead.exhibit, repeats=True, sums_up=True, on_page_one=True)
+    return [front[0], picture, *front[1:]], [
+        replace(lead, exhibit=None, has_figure=False),
+        *body[1:],
+    ]
+
+
+def _one_site(
+    report: Briefing, chapters: Sequence[Chapter], query: Query, notes: Notes
+) -> Briefing:
+    if waiting := [chapter.page for chapter in chapters if chapter.page.waiting_for]:
+        return replace(report, items=[Item(query["site"], waiting[0], None)])
+    stream = "" if query.get("site_stream") == ALL_STREAMS else query.get("site_stream", "")
+    site = site_sheets.find_site(chapters, query["site"], stream)
+    first, *rest = site_sheets.site_sheet(chapters, site, notes)
+    items = [replace(first, title="What was found", small=False, sums_up=False), *rest]
+    return replace(report, title=f"Fish at {first.title}", items=items, year=None)
+
+
+def annual_report(tables: Tables, query: Query, kept: Manifest, inputs: Sequence[str]) -> Briefing:
+    """`kept` has the workspace's name, notes, scenarios and cover."""
+    chosen = {control.name: control for control in report_filters(tables, query)}
+    year = int(str(chosen["report_year"].value)) if "report_year" in chosen else None
+    if year and not chosen["report_year"].usual:
+        tables, inputs = until(tables, year), ()
+    species = str(chosen["species"].value) if "species" in chosen else ""
+    species = species if species in species_present(tables) else ""
+    site = "" if query.get("site") == NO_SITE else query.get("site", "")
+    own = {k: v for k, v in query.items() if k not in ("species", "site")}
+    own |= {"species": species} if species else {}
+    if site and site != EVERY_SITE and streams_in(tables):
+        query = {**query, "site_stream": own.pop("stream", "")}
+    if is_a_region := is_of_the_region(tables, own) or site not in ("", EVERY_SITE):
+        notes, surveyed = Notes(kept.notes, species), tables
+        chapters, behind = _of_a_region(tables, own, notes)
+    else:
+        surveyed = Page(tables, own).tables
+        notes = Notes(kept.notes, species, surveyed.stream)
+        chapters, behind = _of_a_river(tables, own, notes, kept), []
+    name = ", ".join(filter(None, [notes.stream, kept.name]))
+    title = f"{species_name(species)} annual report" if species else "Annual report"
+    title = kept.cover.title or f"{title}: {name}"
+    report = Briefing(title, [], tables, inputs, is_standard=True, cover=kept.cover, year=year)
+    whole = replace(notes, species="")
+    if site and site != EVERY_SITE:
+        return _one_site(replace(report, behind=behind), chapters, query, whole)
+    chapters.sort(key=lambda chapter: chapter.worry)
+    first = chapters[0]
+    if first.fit and not first.page.caption.unconverged:
+        plan = {**own, "species": first.species}
+        first.items.append(plan_item(tables, plan, replace(notes, species=first.species)))
+    front, body = _with_a_picture(page_one(chapters, surveyed, whole), _body(chapters, notes))
+    if is_a_region:
+        body += site_sheets.site_table(chapters, whole)
+    for each in site_sheets.all_sites(chapters) if site else []:
+        sheet = site_sheets.site_sheet(chapters, each, whole)
+        body += [replace(item, chapter="Site sheets") for item in sheet]
+    earlier = [page for c in chapters if (page := c.earlier) and not page.caption.unconverged]
+    return replace(report, items=[*front, *body], behind=[*behind, *earlier])

@@ -7,20 +7,22 @@ from thalweg.components.briefing.content import Briefing, Item
 from thalweg.components.briefing.forms import FORMS
 from thalweg.components.fitting import fit_status
 from thalweg.components.layout.answer import chip_row, first_sentence, rests_on
-from thalweg.components.layout.cards import attributes, data_table, drawn, tags
+from thalweg.components.layout.cards import attributes, banner, data_table, drawn, tags
 from thalweg.components.layout.controls import Node, filter_bar
 from thalweg.components.layout.links import link
 from thalweg.components.plotting import render
 from thalweg.components.plotting.plot import Listing
 from thalweg.components.views.filters import Control, Filters
 from thalweg.components.views.page import Page, Query
+from thalweg.data.problems import InputError
 from thalweg.data.workspaces.workspaces import Workspace
 from thalweg.models.core.facts import UnknownFactError
+from thalweg.pages.briefing import cover_form
+from thalweg.pages.briefing.annual import EVERY_SITE, NO_SITE, report_filters
 from thalweg.pages.briefing.compose import STANDARD, as_linked, of_workspace, shows_picked
 from thalweg.pages.briefing.routes import MOST_NOTE_CHARACTERS
-from thalweg.pages.filters.species import choose_species
 from thalweg.pages.forms.questions import question
-from thalweg.pages.overview.answers import is_of_the_region, river_chips, stream_filter
+from thalweg.pages.overview.answers import river_chips, stream_filter
 
 # An annual report can have hundreds of items.
 MOST_CARDS = 100
@@ -54,8 +56,9 @@ def _tools(item: Item, first: bool, last: bool) -> Node:
 
 def _card(item: Item, extra: list[Node], picked: bool) -> Node:
     words = [
-        html.H2([item.title, *tags(item.page.caption)]),
+        html.H2([item.full_title, *tags(item.page.caption)]),
         html.P(item.answer, className="said"),
+        *map(html.P, item.lines),
         *(html.P(first_sentence(alarm), className="alarm") for alarm in item.alarms),
         html.Small(item.page.caption.filters) if picked else None,
         *extra,
@@ -70,7 +73,7 @@ def _card(item: Item, extra: list[Node], picked: bool) -> Node:
     return html.Section(
         [html.Div(words, className="stack"), shown],
         className="card brief",
-        key=item.id or item.title,
+        key=item.id or item.full_title,
         **attributes(data_item=item.id),
     )
 
@@ -84,25 +87,29 @@ def _question(pages: list[Page]) -> Node:
 
 
 def _which(workspace: Workspace, query: Query) -> list[Control]:
-    """The choice between the picked items and the standard briefing, once there are both."""
+    """The choice between the picked items and the annual report, once there are both."""
     filters = Filters(workspace.tables, query)
     if workspace.manifest.briefing:
-        name = "Annual report" if is_of_the_region(workspace.tables, query) else "Standard briefing"
-        filters.select("view", "Show", {"picked": "Picked items", STANDARD: name})
+        filters.select("view", "Show", {"picked": "Picked items", STANDARD: "Annual report"})
     return filters.controls
 
 
 def _filters(workspace: Workspace, query: Query, briefing: Briefing) -> list[Control]:
-    streams = stream_filter(workspace.tables, query)
-    if is_of_the_region(workspace.tables, query):
-        return [*streams, *briefing.pages[0].controls]
-    choose_species(chosen := Page(workspace.tables, query))
-    sizes = [c for page in briefing.pages for c in page.controls if c.name == "size_class"]
-    return [*streams, *(c for c in chosen.controls if c.name == "species"), *sizes[:1]]
+    controls = [*stream_filter(workspace.tables, query), *report_filters(workspace.tables, query)]
+    if any(page.sites for page in briefing.pages):
+        sheets = Filters(workspace.tables, query)
+        options = {NO_SITE: "None", EVERY_SITE: "All"}
+        options.setdefault(query.get("site") or NO_SITE, "Only this site's")
+        sheets.select("site", "Site sheets", options)
+        controls += sheets.controls
+    return controls
 
 
 def body(workspace: Workspace, query: Query) -> list[Node]:
-    briefing, cards = of_workspace(workspace, query), []
+    try:
+        briefing, cards = of_workspace(workspace, query), []
+    except InputError as error:
+        return [banner("error", "No report.", str(error))]
     picked = workspace.manifest.briefing if shows_picked(workspace, query) else []
     status = fit_status.start_next(briefing.pages)
     printed = briefing.as_printed()
@@ -117,9 +124,6 @@ def body(workspace: Workspace, query: Query) -> list[Node]:
         cards.append(_card(item, extra, bool(picked)))
     if len(printed.items) > len(cards):
         cards.append(html.Small(f"The exports have {len(printed.items) - len(cards)} more."))
-    if printed.unanswered:
-        reasons = map(html.P, printed.sections["Not answered"])
-        cards.append(html.Section([html.H2("Not answered"), *reasons], className="card stack"))
     exports = [
         html.Button(
             label,
@@ -129,11 +133,9 @@ def body(workspace: Workspace, query: Query) -> list[Node]:
         )
         for form, label in FORMS.items()
     ]
-    about = "Every export adds the cautions, the methods, the sources and a command for each fit."
-    if not workspace.manifest.briefing:
-        about = (
-            f'This is the standard briefing. To make your own, press "Brief" on any figure. {about}'
-        )
+    about = (
+        'This is the annual report. To pick a briefing of your own, press "Brief" on any figure.'
+    )
     if printed.front:
         later = html.Div(cards[printed.front :], className="stack")
         cards[printed.front :] = [html.Details([html.Summary("After page one"), later])]
@@ -146,6 +148,7 @@ def body(workspace: Workspace, query: Query) -> list[Node]:
         chip_row([] if picked else river_chips(briefing.pages), "/briefing", query),
         html.Div(status, id="status"),
         None if workspace.read_only else _question(briefing.pages),
-        html.Small(about),
+        None if workspace.manifest.briefing else html.Small(about),
+        cover_form.form(briefing.cover, briefing.paper) if can_edit() else None,
         *cards,
     ]

@@ -18,11 +18,16 @@ def _counted(table: Table) -> Counter[str]:
     return Counter(table.frame["count"].fillna(1).groupby(table.frame["species"]).sum().to_dict())
 
 
+def counted(tables: Tables) -> Counter[str]:
+    """Return, by species, how many were caught or counted."""
+    kinds = [kind for kind in ("captures", "counts") if kind in tables]
+    return sum((_counted(tables.table(kind)) for kind in kinds), Counter[str]())
+
+
 def commonest_first(tables: Tables, codes: Iterable[str]) -> list[str]:
     """Order species by how many were caught or counted in the whole region."""
-    kinds = [kind for kind in ("captures", "counts") if kind in tables.whole]
-    counted = sum((_counted(tables.whole.table(kind)) for kind in kinds), Counter[str]())
-    return sorted(codes, key=lambda code: -counted[code])
+    fish = counted(tables.whole)
+    return sorted(codes, key=lambda code: -fish[code])
 
 
 def species_of_a_district(tables: Tables) -> list[str]:

@@ -5,9 +5,8 @@ from functools import lru_cache
 
 import pandas as pd
 
-from thalweg.components.figures.summary_tables import amount
 from thalweg.components.views.page import Page
-from thalweg.components.wording.words import Format
+from thalweg.components.wording.words import Format, about
 from thalweg.data.kinds.species import species_in, species_name
 from thalweg.models.core.result import Estimate
 from thalweg.models.summaries.measures import annual_measures
@@ -83,7 +82,7 @@ def estimate_in(rows: pd.DataFrame, row: int | str) -> Estimate:
 
 
 def mean_of_years(
-    page: Page, what: str, rows: pd.DataFrame, form: Format = amount, unit: str = ""
+    page: Page, what: str, rows: pd.DataFrame, form: Format = about, unit: str = ""
 ) -> None:
     if len(rows) > 1:
         mean = page.units.form(unit, form)(rows["median"].mean())

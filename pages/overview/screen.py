@@ -40,10 +40,10 @@ def _history(river: River, tagged: bool) -> Node:
     return html.Div(card, className="history")
 
 
-def _ways(workspace: Workspace, query: Query, shown: list[Page], label: str) -> list[Node]:
+def _ways(workspace: Workspace, query: Query, shown: list[Page]) -> list[Node]:
     kept = carried(query)
-    there = link("/briefing", kept, view="standard")
-    ways = [rests_on(shown), dcc.Link(label, href=there, className="button")]
+    there = link("/briefing", kept, view="standard", species="main")
+    ways = [rests_on(shown), dcc.Link("Annual report", href=there, className="button")]
     if workspace.read_only:
         ways.append(dcc.Link("Use your data", href=link("/data", kept), className="button"))
     return ways
@@ -70,7 +70,7 @@ def _region(workspace: Workspace, query: Query) -> list[Node]:
         if control.name != "species" or len(control.options) > len(shown) or len(shown) == 1
     ]
     return [
-        filter_bar(controls, _ways(workspace, query, [page], "Annual report")),
+        filter_bar(controls, _ways(workspace, query, [page])),
         chip_row(page.chips, "/", query),
         html.Div(list(filter(None, banners)), className="stack", id="status"),
         html.Div([html.P(page.answer, id="state"), *alarm_lines([page])], className="answer"),
@@ -122,7 +122,7 @@ def body(workspace: Workspace, query: Query) -> list[Node]:
     tag = None if all_simulated else simulated_tag(river.history.caption)
     headline = html.P([river.headline, tag], id="state") if river.headline else None
     return [
-        filter_bar(controls, _ways(workspace, query, shown, "Briefing")),
+        filter_bar(controls, _ways(workspace, query, shown)),
         chip_row(river_chips(river.pages), "/", query),
         html.Div(
             [*filter(None, [status]), *trust_banners(whole, all_simulated).values()],

@@ -19,7 +19,7 @@ NOT_NAMES = ("", ALL_STREAMS, "none", UNNAMED)
 
 @dataclass(frozen=True)
 class Notes:
-    """The notes of a standard briefing. Each species and stream has its own."""
+    """The notes of an annual report. Each species and stream has its own."""
 
     stored: Mapping[str, str]
     species: str
@@ -32,6 +32,17 @@ class Notes:
 
     def on(self, topic: str) -> str:
         return self.stored.get(self.id_of(topic), "")
+
+    def topics(self) -> list[str]:
+        """List all that this species and stream have a note on."""
+        return [topic for key in self.stored if key == self.id_of(topic := key.partition(":")[0])]
+
+    def noted_species(self) -> list[str]:
+        """List the species that have a note here. That on one stream of a region counts too."""
+        keys = (key.split(":") for key in self.stored)
+        own = [self.stream.encode().hex()] if self.stream else []
+        codes = [code for topic, code, *stream in keys if own == stream * (topic != "stream")]
+        return [bytes.fromhex(code).decode() for code in dict.fromkeys(codes) if code]
 
     def changes(self) -> list[str]:
         """The changes that have a note, whether or not they are still in the tables."""

@@ -33,14 +33,17 @@ from thalweg.pages.trend.choosing import choose_scope, fish_in_words
 MOST_NAMED = 2
 
 
-def _choose(page: Page) -> Result:
+def _choose(page: Page, last_year: int | None) -> Result:
     page.take_every_stream()
     if not (streams_in(page.tables) or shows_a_district(page)):
         raise InputError("This needs several streams. Give their tables a stream column.")
     chosen = choose_scope(page, always_the_region=True, years=False)
+    ending = {"last_year": last_year} if last_year else {}
     if chosen["abundance_source"] == NETWORK:
-        return page.result(NETWORK, species=chosen["species"], size_class=chosen["size_class"])
-    return page.result("streams", **chosen)
+        return page.result(
+            NETWORK, species=chosen["species"], size_class=chosen["size_class"], **ending
+        )
+    return page.result("streams", **chosen, **ending)
 
 
 @lru_cache(maxsize=512)
@@ -148,8 +151,8 @@ def show_region(page: Page, fit: Fit) -> None:
         page.show(district.site_table(page.sites[0], district.measure_of(page.sites[1])))
 
 
-def streams(page: Page) -> None:
-    region = _choose(page)
+def streams(page: Page, last_year: int | None = None) -> None:
+    region = _choose(page, last_year)
     try:
         show_region(page, region.fit)
     except NotFittedError:

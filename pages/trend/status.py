@@ -7,7 +7,7 @@ from thalweg.components.figures import trend as figures
 from thalweg.components.views.page import Page
 from thalweg.components.wording.glance import KeyNumber
 from thalweg.components.wording.standings import headline, share, standing
-from thalweg.components.wording.words import about, as_counted, chance, percent, signed_percent
+from thalweg.components.wording.words import as_counted, chance, percent, signed_percent
 from thalweg.data.problems import plural
 from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.series.annual import PER_KM, UNSTATED
@@ -49,7 +49,7 @@ def _level_and_last_survey(page: Page, fit: Fit, status: Status) -> None:
     found = 0.0 if last["none_found"] else last["density"]
     limits = (found, found) if is_counted or not found else last[["lower", "upper"]]
     label = f"{'Counted' if is_counted else 'Survey'} in {status.last_year}"
-    page.lead_with(label, Estimate(found, *limits), as_counted if is_counted else about, unit)
+    page.lead_with(label, Estimate(found, *limits), as_counted, unit)
     assert page.tile is not None
     if last.get("places", 0) < last.get("of_places", 0):
         where = f"{last['places']} of {last['of_places']} sites"

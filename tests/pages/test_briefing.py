@@ -18,10 +18,9 @@ from thalweg.components.plotting.plot import Listing
 from thalweg.components.views.page import Page
 from thalweg.data.examples.example import published_tables
 from thalweg.data.workspaces import workspaces
-from thalweg.data.workspaces.scenarios import Scenario
 from thalweg.data.workspaces.storage import Saved
 from thalweg.models import fit, load_fit
-from thalweg.pages.briefing.compose import of_workspace, standard
+from thalweg.pages.briefing.compose import of_workspace
 from thalweg.pages.forms import forms
 from thalweg.pages.overview.answers import main_answers
 
@@ -31,32 +30,6 @@ SERIES = "year,density,cv\n2001,90,0.2\n2002,80,0.2\n2004,85,0.2\n2005,60,0.3\n"
 def words_of(content):
     document = docx.Document(io.BytesIO(content))
     return document, " ".join(document.element.xpath("//w:t/text()"))
-
-
-def test_page_one_of_the_standard_briefing_is_one_printed_page(page, tmp_path):
-    out = tmp_path / "briefing.html"
-    assert command("briefing", "--out", out) == 0
-    page.goto(out.as_uri())
-    expect(page.locator("img[src^='data:image/svg']")).to_have_count(6)
-    expect(page.locator("body")).to_contain_text("SIMULATED DATA")
-    expect(page.locator("body")).to_contain_text("thalweg fit abundance tables --set species=RNTR")
-    status, options = page.locator(".front").all()
-    expect(status).to_contain_text("by the level in 2023")
-    expect(options).to_contain_text("does most for spawners")
-    expect(options).to_contain_text("What it is")
-    page.add_style_tag(content="section:not(.front), h3, h3 ~ p { display: none; }")
-    for paper in ("A4", "Letter"):
-        assert page.pdf(format=paper).count(b"/Type /Page\n") == 1
-
-
-def test_options_that_do_not_fit_on_page_one_follow_it():
-    filled("/options")
-    cuts = [Scenario(name=f"Cut {i}", angling_change=-i / 10) for i in range(1, 5)]
-    saved = [Saved(id=c.name, name=c.name, path="/options", query={}, scenario=c) for c in cuts]
-    tables = workspaces.open_workspace("example").tables
-    briefing = standard("Bow", tables, {}, scenarios=saved)
-    assert len(briefing.items[briefing.front - 1].exhibit.frame) == 6
-    assert len(briefing.items[-1].exhibit.frame) == 9
 
 
 def test_repeats_keep_their_own_numbers_and_cautions():
@@ -88,10 +61,10 @@ def test_a_heading_follows_its_goal_and_units_and_keeps_its_figure_in_word():
     document, _ = words_of(export(of_workspace(workspaces.open_workspace(key), {}), "docx", {}))
     texts = [paragraph.text for paragraph in document.paragraphs]
     heading, figure = texts.index("Against the goal of 100 per mile"), texts.index(NO_PICTURE)
-    assert all(p.paragraph_format.keep_with_next for p in document.paragraphs[heading:figure])
+    assert all(p.paragraph_format.keep_with_next for p in document.paragraphs[heading + 1 : figure])
 
 
-def test_word_has_pictures_and_its_command_reproduces_the_fit(browser, tmp_path, monkeypatch):
+def test_word_has_pictures_and_excels_command_reproduces_the_fit(browser, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "my river.csv").write_text(SERIES)
     assert (
@@ -99,10 +72,15 @@ def test_word_has_pictures_and_its_command_reproduces_the_fit(browser, tmp_path,
         == 0
     )
     document, words = words_of((tmp_path / "b.docx").read_bytes())
-    assert len(document.inline_shapes) == 3
-    assert "slope: prior sd 0.5" in words
+    assert len(document.inline_shapes) == 1
+    assert "slope: prior sd 0.5" in words.lower()
     assert "Your file my river.csv" in words
-    arguments = shlex.split(document.paragraphs[-1].text)
+    assert (
+        command("briefing", "my river.csv", "--set", "trend.slope_prior_sd=0.5", "--out", "b.xlsx")
+        == 0
+    )
+    lines = [line or "" for (line,) in openpyxl.load_workbook("b.xlsx")["Briefing"].values]
+    arguments = shlex.split(next(line for line in lines if line.startswith("thalweg fit trend")))
     assert command(*arguments[1:]) == 0
     wanted = fit("trend", read(SERIES, "my river.csv"), slope_prior_sd=0.5)
     assert load_fit(arguments[-1]).record.key == wanted.record.key
@@ -199,11 +177,7 @@ def test_picking_reordering_annotating_and_exporting(page, server):
     expect(page.get_by_label("Your note").first).to_have_value("=Ask the district")
     document, words = words_of(exported(page, "Word"))
     assert (len(document.inline_shapes), len(document.tables)) == (2, 1)
-    assert (
-        words.index("Dry year")
-        < words.index("=Ask the district")
-        < words.index("thalweg fit stock-recruit")
-    )
+    assert words.index("Dry year") < words.index("=Ask the district") < words.index("Methods")
     assert "At 15 m³/s" in words
     archive = zipfile.ZipFile(io.BytesIO(exported(page, "PNGs and CSVs")))
     assert sum(name.endswith(".png") for name in archive.namelist()) == 2
@@ -227,8 +201,7 @@ def test_a_fit_that_cannot_be_made_does_not_block_the_export():
     )
     client, url = server.test_client(), f"/_briefing/export?as=html&workspace={workspace.id}"
     exported = client.post(url, data={"version": client.get(url).json["version"]}).text
-    assert "<h2>Is the population declining?" not in exported
-    assert "Is the population declining? No estimate" in exported
+    assert "Is the population declining?" not in exported
     assert "In 2002" in exported
 
 
@@ -264,11 +237,10 @@ def test_one_site_in_one_year_is_asked_its_question_and_then_exported(page, serv
     page.goto(f"{server.url}/briefing?workspace={workspace.id}")
     page.get_by_role("button", name="Held out").click()
     expect(page.locator("main")).to_contain_text("In 2022 there were about", timeout=240_000)
-    expect(page.locator("section", has_text="Not answered")).to_contain_text("at least three years")
-    expect(page.locator(".brief").first.locator(".xtick", has_text="20")).to_have_text(["2022"])
+    settled(page)
     with page.expect_download(timeout=60_000) as started:
         page.get_by_role("button", name="Word").click()
     document, words = words_of(started.value.path().read_bytes())
-    # The summary, the abundance and the fish's sizes.
-    assert len(document.inline_shapes) == 3
+    # The abundance and the fish's sizes.
+    assert len(document.inline_shapes) == 2
     assert "incomplete" not in words

@@ -58,11 +58,13 @@ def test_from_a_workbook_to_a_briefing_with_waitress_and_no_compiler(page, tmp_p
         expect(page.locator("#answer")).to_contain_text("The model")
 
         page.get_by_role("link", name="Briefing", exact=True).click()
+        page.wait_for_selector(".brief")
+        settled(page)
         with page.expect_download(timeout=60_000) as started:
             page.get_by_role("button", name="Word").click()
         briefing = docx.Document(started.value.path().open("rb"))
-        assert len(briefing.inline_shapes) == 4
-        assert "per mile" in briefing.tables[0].cell(0, 0).text
+        assert len(briefing.inline_shapes) == 2
+        assert "per mile" in briefing.tables[1].cell(0, 1).text
 
 
 def test_serve_opens_the_browser_for_a_person(tmp_path):

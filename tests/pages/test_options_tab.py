@@ -131,9 +131,9 @@ def test_from_a_survey_to_a_briefing_whose_command_gives_its_table(
     expect(page.locator("main")).not_to_contain_text("5.9 inches")
 
     page.get_by_role("link", name="Briefing", exact=True).click()
-    expect(page.locator(".brief").nth(1)).to_contain_text("“Screen 150 mm”", timeout=LONG)
+    expect(page.locator("main")).to_contain_text("“Screen 150 mm”", timeout=LONG)
     settled(page)
-    page.get_by_label("Your note").nth(1).fill("Ask the board")
+    page.get_by_label("Your note").first.fill("Ask the board")
     with page.expect_download(timeout=60_000) as started:
         page.get_by_role("button", name="PNGs and CSVs").click()
     zipfile.ZipFile(io.BytesIO(started.value.path().read_bytes())).extractall(tmp_path)
@@ -145,7 +145,7 @@ def test_from_a_survey_to_a_briefing_whose_command_gives_its_table(
     (line,) = (line for line in words.splitlines() if line.startswith("thalweg fit options"))
     arguments = shlex.split(line)
     assert command(*arguments[1:]) == 0
-    printed = pd.read_csv(next(tmp_path.glob("02-ranking*.csv")))
+    printed = pd.read_csv(next(tmp_path.glob("*-ranking*.csv")))
     again = pd.read_csv(tmp_path / arguments[-1] / "ranking.csv")
     assert printed["Option"][0] == again["option"][0] == "Screen 150 mm"
     gain, chance = 100 * (again["spawners_ratio"] - 1), 100 * again.filter(like="chance of")

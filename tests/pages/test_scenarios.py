@@ -240,7 +240,7 @@ def test_impossible_combinations_of_wide_ranges_are_left_out_and_counted():
     assert np.isfinite(plan.ratio(plan.options[1], "spawners", ANY)).all()
 
 
-def test_the_briefing_page_takes_more_options_than_fit_on_page_one(pages_without_a_server):
+def test_the_report_of_options_alone_has_them_all(pages_without_a_server):
     rows = LOSING + "".join(f"Cut {i},{0.1 - i / 100:.2f},,,,,\n" for i in range(1, 8))
     known = "input,low\n" + "".join(
         f"{name},{value}\n" for name, value in FISH.items() if name != "draws"
@@ -248,5 +248,5 @@ def test_the_briefing_page_takes_more_options_than_fit_on_page_one(pages_without
     tables = [*read(rows, "options.csv").all(), *read(known, "life_history.csv").all()]
     workspace = workspaces.create("Eight options", tables)
     assert briefing_screen.body(workspace, {"workspace": workspace.id})
-    first = of_workspace(workspace, {}).as_printed().items[0].exhibit
-    assert first.frame["Option"].tolist() == [*(f"Cut {i}" for i in range(7, 2, -1)), "Today"]
+    table = of_workspace(workspace, {}).as_printed().items[-1].exhibit
+    assert table.frame["Option"].tolist() == [*(f"Cut {i}" for i in range(7, 0, -1)), "Today"]

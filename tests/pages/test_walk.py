@@ -289,7 +289,7 @@ def test_in_a_browser_the_overview_is_briefed_and_the_annual_report_keeps_its_no
     page.get_by_role("button", name="Add to the briefing").first.click()
     expect(page.locator(".toast")).to_contain_text("item 1")
     page.get_by_role("link", name="Annual report").click()
-    expect(page.locator(".brief h2").first).to_contain_text("How is the region doing?")
+    expect(page.locator(".brief h2").first).to_contain_text("The year in short")
     settled(page)
     with page.expect_response("**/_briefing/change*") as saved:
         page.get_by_label("Your note").first.fill("Walk Creek 1 in May")
