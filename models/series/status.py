@@ -295,7 +295,10 @@ class _Drop:
 
 
 def _recent_drop(annual: Annual, series: LogSeries, rng: np.random.Generator) -> _Drop | None:
-    """Return the least likely of the deep drops in the last one, two or three surveys."""
+    """Return the least likely of the deep drops in the last one, two or three surveys.
+
+    A drop is over once the last survey is nearly back where they were.
+    """
     surveys, density, drops = len(annual.years), annual.years["density"].to_numpy(float), []
     for recent in range(1, min(MOST_SURVEYS_OF_A_DROP, surveys - LEAST_SURVEYS_BEFORE_A_DROP) + 1):
         seen = density[-recent:].mean()
@@ -311,7 +314,8 @@ def _recent_drop(annual: Annual, series: LogSeries, rng: np.random.Generator) ->
         )
         # A rise that levels off is below its forecast too, but is no drop.
         usual = min(np.median(foretold), np.exp(np.median(past.now)))
-        if usual > 0 and seen <= (1 - LEAST_DROP) * usual:
+        is_over = density[-1] > (1 - LEAST_DROP / 2) * usual
+        if usual > 0 and seen <= (1 - LEAST_DROP) * usual and not is_over:
             chance = float(np.mean(foretold <= seen))
             drops.append(_Drop(int(series.years[-recent]), float(1 - seen / usual), chance))
     # Of drops that are as unlikely as each other, the longest says best when it began.

@@ -54,7 +54,7 @@ def check_printed(pdf, report):
     pages = [
         " ".join(page.split()) for page in tool("pdftotext", "-raw", pdf, "-").split("\f")[:-1]
     ]
-    assert pages[1].startswith("Contents")
+    assert pages[1].removeprefix("2 ").startswith("Contents")
     assert all(len(page.replace(report.title, "")) > 10 for page in pages)
     heading = ""
     for block in blocks.outline(report.as_printed()):
