@@ -2,7 +2,7 @@
 
 from thalweg.pages import abundance, entrainment, growth, options, stock_recruitment, trend
 
-# Those that the Overview and the standard briefing answer.
+# Those that the Overview and the annual report answer.
 QUESTIONS = {
     tab.path: tab
     for tab in (abundance.TAB, trend.TAB, growth.TAB, entrainment.TAB, stock_recruitment.TAB)

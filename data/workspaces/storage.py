@@ -115,7 +115,7 @@ class Manifest(BaseModel):
     # The latest that were removed, which Undo brings back. They are written only if there are any.
     removed_scenarios: list[Saved] = Field(default=[], exclude_if=lambda removed: not removed)
     briefing: list[Saved] = []
-    # On the items of the standard briefing, by their ids. They are written only if there are any.
+    # On the items of the annual report, by their ids. They are written only if there are any.
     notes: dict[str, str] = Field(default={}, exclude_if=lambda notes: not notes)
     cover: Cover = Field(default=Cover(), exclude_if=lambda cover: cover == Cover())
     # By a species' code in the user's files, what it is called. They are written only if there are any.

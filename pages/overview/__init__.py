@@ -1,1 +1,1 @@
-"""The home page, and the main answers that it shares with the standard briefing."""
+"""The home page, and the main answers that it shares with the annual report."""

@@ -1,4 +1,4 @@
-"""The state of the river for one species, as the Overview and the standard briefing give it."""
+"""The state of the river for one species, as the Overview and the annual report give it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
