@@ -122,10 +122,11 @@ def check_summaries(workspace, settings):
     overview = to_json_plotly(overview_screen.body(workspace, query))
     summary = to_json_plotly(briefing_screen.body(workspace, query))
     if streams_in(workspace.tables):
-        assert "data-streams" in overview
+        assert "data-places" in overview
         assert "The year in short" in summary
     else:
-        assert overview.count('"card tile') == 6
+        # Those of a canal and of spawners are there only with their tables.
+        assert 4 <= overview.count('"card tile') <= 6
         assert "The year in short" in summary
         river = river_of(workspace.tables, query)
         assert len(river.headline.split()) <= 25, river.headline

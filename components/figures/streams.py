@@ -49,8 +49,8 @@ def table(rows: pd.DataFrame, unit: str) -> Listing:
 
 def shared_years(fit: Fit) -> Plot:
     guide = (
-        "Adjusted for which places were surveyed in each year, with 95% intervals. Places that never "
-        "had these fish are left out."
+        "Each year, and the true level that the years point to, with 95% intervals. Adjusted for which "
+        "places were surveyed."
     )
     axis = Axis("Share of the usual year", "percent")
     plot = Plot("shared-years", "The region as a whole", guide, YEAR, axis)

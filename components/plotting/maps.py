@@ -13,7 +13,7 @@ from thalweg.components.plotting.traces import Trace, text
 WIDTH, HEIGHT = 450, 400
 KM_PER_DEGREE = 111.2
 # Pixels right and down, for the labels from west to east.
-LABEL_AT = ((-38, -12), (-30, 30), (-30, -28), (40, 18), (40, -16))
+LABEL_AT = ((-40, -8), (-34, 26), (-34, -30), (-4, 40), (34, 30), (46, 4), (40, -22), (14, -36))
 
 
 def _trace(layer: Layer, km_east: float) -> Trace:

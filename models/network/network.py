@@ -28,7 +28,7 @@ class NetworkSettings(Settings):
     first_year: int | None = setting(None, "From", "First year of the visits", "filter")
     last_year: int | None = setting(None, "To", "Last year of the visits", "filter")
     change_years: int = change_years_setting()
-    draws: int = sampler_setting("draws", 750)
+    draws: int = sampler_setting("draws", 1000)
     tune: int = sampler_setting("tune", 400)
     target_accept: float = sampler_setting("target_accept", 0.85)
 

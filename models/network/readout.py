@@ -17,7 +17,7 @@ def sites_of(fit: Fit) -> pd.DataFrame:
 
 def _indices(fit: Fit) -> pd.DataFrame:
     rows = fit.estimates.query("quantity == 'year_index'").dropna(subset="median")
-    return rows.assign(stream=rows["stream"].fillna(""))[
+    return rows.assign(stream=rows["stream"].astype("str").fillna(""))[
         ["stream", "year", "median", "lower", "upper"]
     ]
 

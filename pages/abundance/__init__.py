@@ -32,7 +32,7 @@ TAB = Tab(
             ["multisession"],
             prominent_with="histories",
         ),
-        View("counts", "Counts", reported.counts, ("counts.count",), example="restoration"),
+        View("counts", "Counts", reported.counts, ("counts.count",), example="swan-river"),
         View("catch-rates", "Catch rates", reported.catch_rates, ("catch_rates.year",)),
         *indexing.STEP_VIEWS,
     ),

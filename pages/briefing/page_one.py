@@ -13,12 +13,13 @@ from thalweg.components.wording.glance import SHAPES
 from thalweg.components.wording.standings import headline, share
 from thalweg.components.wording.words import capital, whole
 from thalweg.data.problems import listed, plural
-from thalweg.data.tables.streams import SURVEYS
+from thalweg.data.tables.streams import SURVEYS, streams_in
 from thalweg.data.tables.tables import Tables
 from thalweg.data.tables.years import survey_years
 from thalweg.models.core.result import Fit
 from thalweg.models.network.readout import poor_years, year_index
 from thalweg.models.series.standings import region_status
+from thalweg.models.series.status import PAST_YEARS
 from thalweg.pages.briefing import attention
 from thalweg.pages.briefing.chapter import Chapter, judging_fit
 from thalweg.pages.briefing.since_last_year import changes
@@ -52,7 +53,11 @@ def what_was_fished(tables: Tables) -> str:
     # Where some rows name their stream and some do not, only the site's ID tells them apart.
     keys = ["stream", "site"] if (rows["stream"] != "").all() else ["site"]
     sites = len(rows[rows["site"] != ""].drop_duplicates(keys))
-    where = [_some(sites, "site")] * bool(sites) + [_some(streams, "stream")] * (streams > 1)
+    where, every = [_some(sites, "site")] * bool(sites), len(streams_in(tables))
+    if every:
+        where.append(
+            f"{streams} of the {every} streams" if streams < every else f"{streams} streams"
+        )
     said = f"In {years[-1]} crews surveyed {' on '.join(where) or 'the river'}"
     caught = [latest[kind] for kind in ("captures", "timed_catches") if kind in latest]
     if caught and len(fish := pd.concat(caught).query("count != 0 or count.isna()")):
@@ -70,7 +75,7 @@ def _poor_years(fit: Fit) -> list[str]:
     for year, rows in poor_years(fit).groupby("year"):
         places = [
             f"{f'in {row.stream}' if row.stream else 'overall'} ({share(row.median)}"
-            + (")" if place else " of the usual)")
+            + (")" if place else " of a usual year)")
             for place, row in enumerate(rows.itertuples())
         ]
         said.append(f"{year:.0f} was a poor year {listed(places, MOST_STREAMS_NAMED)}.")
@@ -102,10 +107,10 @@ def _in_short(chapter: Chapter) -> tuple[str, str]:
     return standing, " ".join(filter(None, said))
 
 
-def _species_table(chapters: Sequence[Chapter]) -> Listing:
+def _species_table(chapters: Sequence[Chapter], year: int) -> Listing:
     rows = [(chapter.name, *_in_short(chapter)) for chapter in chapters]
     frame = pd.DataFrame(rows, columns=["Species", "Standing", "In short"])
-    guide = "The past is the surveys of five or more years before the last. Brackets hold 95% intervals."
+    guide = f"The past is the surveys up to {year - PAST_YEARS}. Brackets hold 95% intervals."
     shown = frame.loc[:, (frame != "").any()]
     return Listing(
         "species", "The main species", guide if frame["Standing"].any() else "", shown, True
@@ -117,7 +122,7 @@ def _places(chapters: Sequence[Chapter], tables: Tables, year: int) -> Item:
     lines = [
         f"{number}. {place[2]}: {'; '.join(reasons[:2])}."
         for number, (place, reasons) in enumerate(places.items(), 1)
-    ][: attention.MOST_LISTED]
+    ][: attention.MOST_LISTED - max(0, len(chapters) - 2)]
     page = summing_up(chapters)
     if not places:
         page.answer = (
@@ -125,9 +130,9 @@ def _places(chapters: Sequence[Chapter], tables: Tables, year: int) -> Item:
         )
     elif len(places) > len(lines):
         page.answer = (
-            f"{len(places)} places need it, and the tables mark them all. These come first."
+            f"These are the first {len(lines)} of {len(places)}. Later tables have every place."
         )
-    if drawn := attention.map_of(chapters, tables, list(places), year):
+    if drawn := attention.map_of(chapters, tables, list(places), len(lines), year):
         drawn.scale_in_miles = tables.imperial
     title = "Places that need attention"
     return Item(title, page, drawn, lines=lines, small=True, has_figure=bool(drawn))
@@ -163,7 +168,7 @@ def page_one(chapters: Sequence[Chapter], tables: Tables, notes: Notes) -> list[
         page.waiting_for = waiting
     items, year = [first], max(survey_years(tables), default=0)
     if not waiting and (known := [c for c in chapters if c.headline or (c.page.streams and c.fit)]):
-        items = [replace(first, exhibit=_species_table(known))]
+        items = [replace(first, exhibit=_species_table(known, year))]
         if any(chapter.page.streams and chapter.sound_fit for chapter in known):
             items.append(_places(known, tables, year))
         items += [*_what_changed(known, year), *_what_helps(known)]

@@ -1,18 +1,17 @@
 """What the last year's surveys changed: new trouble, recoveries, and species lost from sites."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
-from thalweg.components.wording.words import whole
 from thalweg.data.problems import listed, plural
 from thalweg.models.core.result import Fit
 from thalweg.models.series.standings import streams_of
 from thalweg.models.series.status import Status, status_in
 from thalweg.pages.briefing.chapter import Chapter, judging_fit
 
-MOST_NAMED = 2
+MOST_NAMED = 3
 # One or two fish come and go by chance, so a site has lost a species only if it held so many.
 LEAST_LOST = 5
 OVERALL = "overall"
@@ -35,37 +34,42 @@ def _some_of(places: Sequence[str]) -> str:
     return listed([*places[:MOST_NAMED], *([f"{more} more {plural('place', more)}"] * (more > 0))])
 
 
-def _by_status(chapter: Chapter, year: int) -> Iterator[str]:
+def _by_status(chapter: Chapter, year: int) -> tuple[list[str], list[str]]:
+    """Word the places that are newly in trouble, and those that have recovered."""
     earlier = judging_fit(chapter.earlier)
     if chapter.sound_fit is None or earlier is None or not earlier.converged:
-        return
+        return [], []
     before, worse, better = _standings(earlier), [], []
     for place, now in _standings(chapter.sound_fit).items():
         if now.last_year != year or (was := before.get(place)) is None:
             continue
         if now.in_trouble and (not was.in_trouble or (now.alarm and not was.alarm)):
-            worse.append(f"{place[0]} ({now.standing.lower()})")
+            how = now.standing.lower().replace("none found", "none found for a second survey")
+            worse.append(f"{place[0]} ({how})")
         elif was.in_trouble and now.level in ("usual", "above") and not now.in_trouble:
-            better.append(f"{place[0]} (was: {was.standing.lower()})")
-    if worse:
-        yield f"New trouble {_some_of(worse)}."
-    if better:
-        yield f"No longer in trouble {_some_of(better)}."
+            better.append(place[0])
+    return worse, better
 
 
-def _lost_from_sites(chapter: Chapter, year: int) -> Iterator[str]:
+def lost_from_sites(chapter: Chapter, year: int) -> pd.DataFrame:
+    """Return the sites that gave none in this year, with the `caught` and `year` of the visit before."""
     if chapter.fit is None or not chapter.page.sites:
-        return
+        return pd.DataFrame()
     visits: pd.DataFrame = chapter.page.sites[1].sort_values("year", kind="stable")
     before = visits.groupby(["stream", "site"])[["caught", "year"]].shift()
     is_lost = (visits["year"] == year) & (visits["caught"] == 0) & (before["caught"] >= LEAST_LOST)
-    lost = before.assign(name=visits["name"])[is_lost].sort_values("caught", ascending=False)
-    sites = [f"{s.name} ({whole(s.caught)} fish in {s.year:.0f})" for s in lost.itertuples()]
-    if sites:
-        yield f"None was caught this time at {_some_of(sites)}."
+    lost = before.join(visits[["stream", "site", "name"]])[is_lost]
+    return lost.sort_values("caught", ascending=False)
+
+
+def _in_words(chapter: Chapter, year: int) -> str:
+    worse, better = _by_status(chapter, year)
+    lost = [f"at {site.name}" for site in lost_from_sites(chapter, year).itertuples()]
+    kinds = {"New trouble": worse, "None was caught this time": lost, "Back to the usual": better}
+    return " ".join(f"{kind} {_some_of(places)}." for kind, places in kinds.items() if places)
 
 
 def changes(chapters: Sequence[Chapter], year: int) -> list[str]:
     """Return a line for each species that has any."""
-    said = {c.name: " ".join([*_by_status(c, year), *_lost_from_sites(c, year)]) for c in chapters}
+    said = {c.name: _in_words(c, year) for c in chapters}
     return [f"{name}: {words[0].lower()}{words[1:]}" for name, words in said.items() if words]

@@ -98,7 +98,9 @@ def test_devons_first_page_names_the_exes_salmon_in_2023(devon):
     species = report.items[0].exhibit.frame.set_index("Species")["In short"]
     assert "2023 was a poor year in Exe" in species["Atlantic salmon"]
     assert "poor year" not in species["Brown trout"]
-    assert "None was caught this time at Whiteworks (Sp) (38 fish in 2021)" in page_one(report)
+    assert "Whiteworks (Sp), Dart: no Atlantic salmon caught in 2024, after 38 in 2021" in page_one(
+        report
+    )
     assert report.items[1].exhibit.is_map
     assert report_of(devon, "Brown trout").items[0].exhibit.frame["Species"].tolist() == [
         "Brown trout"
@@ -136,7 +138,7 @@ def test_an_earlier_year_knows_nothing_of_later_ones_and_each_year_tells_what_is
     crash = page_one(report_of(key, report_year="2023"))
     assert re.search(r"1\. Ash: .*ew trouble.* in Ash", crash)
     assert "2024" not in crash
-    assert re.search("o longer in trouble.* in Ash", page_one(report_of(key)))
+    assert re.search("ack to the usual.* in Ash", page_one(report_of(key)))
 
 
 def test_one_rule_rounds_a_table_in_print_and_in_excel():

@@ -24,7 +24,9 @@ from thalweg.pages.tabs import TABS
     ("path", "view", "example"),
     [(path, view.name, view.example) for path, tab in TABS.items() for view in tab.views],
 )
-def test_a_view_has_an_answer_and_valid_figures(path, view, example):
+def test_a_view_has_an_answer_and_valid_figures(path, view, example, request):
+    if example == "swan-river":
+        request.getfixturevalue("real_examples")
     page = filled(path, view=view, workspace=example)
     assert page.error is None
     assert page.answer.endswith(".")
@@ -32,7 +34,7 @@ def test_a_view_has_an_answer_and_valid_figures(path, view, example):
     assert len(page.numbers) <= 4
     assert not re.search(r"\b[A-Za-z]+_\w", " ".join([*page.cautions(), *page.cautions("note")]))
     assert page.sources
-    assert page.river or view == "design" or view == "common"
+    assert page.river or view in ("design", "common", "tags")
     assert not re.search(
         r"logit|log SD|CQ_", " ".join([page.answer, *(n.label for n in page.numbers)])
     )
@@ -103,7 +105,7 @@ def test_a_view_that_waits_shows_its_data(empty_home, path, view):
 
 def test_entrainment_says_why_it_exceeds_the_report():
     page = filled("/entrainment", view="losses", abundance_source="table")
-    assert "8.4%" in page.cautions("note")[0]
+    assert "8.4%" in " ".join(page.cautions("note"))
 
 
 def test_values_in_a_link_that_are_not_on_offer_fall_back():
