@@ -71,7 +71,9 @@ def _of_the_level(subject: str, status: Status, with_interval: bool) -> str:
         said += f" ({share(status.ratio_lower or 0)} to {share(status.ratio_upper or 0)})"
     is_a_step = status.shape == "step" and status.shape_weight >= SURE_OF_THE_SHAPE
     if status.alarm:
-        said += f", after a sharp drop in {_years_of_the_drop(status)}"
+        said += (
+            f", after a sharp drop in {_years_of_the_drop(status)} (by {share(status.drop or 0)})"
+        )
     elif is_a_step and status.is_low and (status.change or 0) < 0:
         said += f", having fallen after {status.change_year}"
     if status.verdict not in ("cannot tell", "too few years"):

@@ -115,6 +115,8 @@ def _keys(columns: Sequence[Profile], when: list[Profile]) -> list[Keys]:
         if column.named not in base.said.columns.values():
             base = Keys(base.said + _meaning(column, column.named, WHERE), [*base.columns, column])
     labels = [c for c in free if c not in base.columns and (not c.is_numeric or c.is_whole)]
+    # The number of a walk tells rows apart, but is no place.
+    labels = [c for c in labels if not (c.is_numeric and c.says("walk|visit|week|wk|round"))]
     labels.sort(key=lambda c: -_as_a_place(c))
 
     def grown(keys: Keys) -> Iterator[Keys]:
@@ -267,6 +269,7 @@ def _side_by_side(values: list[Profile], keys: Keys) -> Iterator[Candidate]:
                 0.3
                 + 2 * count / len(values)
                 - unlike
+                - 1.5 * (len({c.is_whole for c in values}) > 1 and not count)
                 - 0.5 * ("stream" in taken and spread == "streams")
             )
             yield Candidate(
@@ -322,7 +325,10 @@ def _series(columns: Sequence[Profile]) -> Iterator[Candidate]:
             ]
             readings += _side_by_side([c for c in numeric if scores[c] > -1], keys)
             for reading, several in product(
-                readings, _several(others, [when, *keys.columns], is_salvage)
+                readings,
+                _several(
+                    others, [when, *keys.columns], is_salvage or any(c.says("new") for c in numeric)
+                ),
             ):
                 yield dated + keys.said + reading + several
 
@@ -403,11 +409,20 @@ def _daily(columns: Sequence[Profile]) -> Iterator[Candidate]:
             )
 
 
+def _parts_of_one_count(columns: Sequence[Profile]) -> Iterator[Candidate]:
+    """Yield the reading that adds up columns such as `Redds wk1` and `Redds wk2`."""
+    stems = [re.sub(r"\d+", "", c.heading) for c in columns if c.is_numeric and c.says(_COUNTING)]
+    if len(set(stems)) < len(stems):
+        answers = {ROW: "A place and year, with a column for each count", SEVERAL: "Add them up"}
+        yield Candidate("counts", several="add", answers=answers, score=2)
+
+
 def candidates(columns: Sequence[Profile], describes_fish: bool) -> list[Candidate]:
     """List the readings of these columns, the likeliest first."""
     every = [
         *_series(columns),
         *_years_across(columns),
+        *_parts_of_one_count(columns),
         *_fish(columns, describes_fish),
         *_daily(columns),
     ]

@@ -59,6 +59,9 @@ def split_species(heading: str) -> tuple[str, str] | None:
 
 
 def species_name(code: str | None) -> str:
+    if code and code.lower() in _FISH:
+        # A short name, such as Coho, is stored in capitals as codes are.
+        return code.capitalize()
     return _SPECIES[code][0] if code in _SPECIES else code or "Fish"
 
 

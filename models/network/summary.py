@@ -105,6 +105,8 @@ def site_table(visits: pd.DataFrame, measure: str) -> pd.DataFrame:
         "grade_place",
     ]
     sites = sites.merge(latest[[*keys, *shown]].rename(columns={"year": "graded_in"}))
+    # Beside "none found", the few fish that may have been missed would read as a finding.
+    sites[["per_km", "per_100m2"]] = sites[["per_km", "per_100m2"]].mul(sites["caught"] > 0, axis=0)
     last_held = (
         visits[visits["caught"] > 0].groupby(keys)["year"].max().rename("held_until").reset_index()
     )

@@ -33,7 +33,7 @@ EFFORTS = {
     "visits": "per visit",
 }
 # A survey is a district's if at least this share of its visits had one pass, and if so many of its
-# streams' years had no other visit, or if its sites were fished in under this share of the years.
+# streams' years had no other visit, if it has grades, or if its sites were fished in under this share of the years.
 LEAST_ONE_PASS, LEAST_YEARS_OF_ONE_PASS, FIXED_SITES = 2 / 3, 0.25, 0.5
 
 
@@ -84,7 +84,7 @@ def is_a_district(tables: Tables) -> bool:
         return bool(
             is_bare and (fish["site"].any() or fish["stream"].any()) and fish["count"].notna().all()
         )
-    return _is_a_district(whole.table("captures"), whole.table("sites"))
+    return _is_a_district(whole.table("captures"), whole.table("sites"), "grades" in whole)
 
 
 def district_kinds(tables: Tables) -> list[str]:
@@ -93,7 +93,7 @@ def district_kinds(tables: Tables) -> list[str]:
 
 
 @lru_cache(maxsize=16)
-def _is_a_district(captures: Table, sites: Table) -> bool:
+def _is_a_district(captures: Table, sites: Table, has_grades: bool) -> bool:
     captures, sites = with_shared_streams(captures, sites)
     fish, rows = captures.frame, sites.frame
     if rows["length_km"].isna().mean() > 0.5:
@@ -115,7 +115,8 @@ def _is_a_district(captures: Table, sites: Table) -> bool:
     one_pass_only = 1 - len(repeated[by].drop_duplicates()) / len(rows[by].drop_duplicates())
     places = len(rows[["stream", "site"]].drop_duplicates())
     return bool(
-        one_pass_only >= LEAST_YEARS_OF_ONE_PASS
+        has_grades
+        or one_pass_only >= LEAST_YEARS_OF_ONE_PASS
         or len(rows) < FIXED_SITES * places * rows["year"].nunique()
     )
 

@@ -129,7 +129,9 @@ def describe_site(page: Page, fit: Fit, here: Any, own: pd.DataFrame) -> None:
         roughly = "about " if f"{measure}_lower" in own else ""
         page.answer = f"In {latest['year']} {here.name} had {roughly}{value} {of}."
     label = f"{figures.MEASURES[measure]} in {latest['year']}"
-    if f"{measure}_lower" in own:
+    if not latest["caught"]:
+        page.fact(f"Fish caught in {latest['year']}", "0")
+    elif f"{measure}_lower" in own:
         page.number(label, Estimate(*latest[[measure, f"{measure}_lower", f"{measure}_upper"]]))
     else:
         page.fact(label, value)

@@ -12,6 +12,7 @@ from thalweg.data.tables.streams import streams_in
 from thalweg.data.tables.tables import Tables
 from thalweg.data.tables.years import survey_years, until
 from thalweg.data.workspaces.storage import Manifest
+from thalweg.models.series.sources import NETWORK
 from thalweg.pages.briefing import of_a_region, of_a_river, site_sheets
 from thalweg.pages.briefing.chapter import Chapter, plan_item, with_other_notes
 from thalweg.pages.briefing.page_one import page_one
@@ -114,9 +115,10 @@ def annual_report(tables: Tables, query: Query, kept: Manifest, inputs: Sequence
     site = "" if query.get("site") == NO_SITE else query.get("site", "")
     own = {k: v for k, v in query.items() if k not in ("species", "site")}
     own |= {"species": species} if species else {}
+    own |= {"abundance_source": NETWORK} if site else {}
     if site and site != EVERY_SITE and streams_in(tables):
         query = {**query, "site_stream": own.pop("stream", "")}
-    if is_a_region := is_of_the_region(tables, own) or site not in ("", EVERY_SITE):
+    if is_a_region := is_of_the_region(tables, own) or bool(site):
         notes, surveyed = Notes(kept.notes, species), tables
         chapters, behind = _of_a_region(tables, own, notes)
     else:

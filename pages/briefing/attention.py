@@ -8,7 +8,7 @@ import pandas as pd
 
 from thalweg.components.figures.report import district_map
 from thalweg.components.plotting.plot import Plot
-from thalweg.components.wording.standings import against_its_past, share
+from thalweg.components.wording.standings import share
 from thalweg.components.wording.words import whole
 from thalweg.data.tables.places import river_lines, stream_positions
 from thalweg.data.tables.tables import Tables
@@ -28,10 +28,10 @@ def _reason(fish: str, row: Any) -> str:
     status = status_in(row._asdict())
     if status.alarm == "none found":
         return f"no {fish} found in any survey from {status.alarm_year} to {status.last_year}"
+    if status.alarm:
+        return f"{fish} down {share(row.drop)} since {row.alarm_year - 1:.0f}"
     if status.is_low:
         return f"{fish} at about {share(row.ratio)} of their past level"
-    if status.alarm:
-        return f"{fish} {against_its_past(row).lower()}"
     return f"{fish} {status.verdict}" if status.is_falling else f"{fish} graded {row.standing}"
 
 

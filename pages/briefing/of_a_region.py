@@ -10,7 +10,7 @@ from thalweg.components.briefing.content import Item
 from thalweg.components.figures import district
 from thalweg.components.figures import streams as figures
 from thalweg.components.views.page import Page, Query
-from thalweg.components.wording.standings import against_its_past, headline
+from thalweg.components.wording.standings import headline
 from thalweg.components.wording.words import as_counted, signed_percent
 from thalweg.models.core.cautions import COULD_REVERSE
 from thalweg.models.core.result import Estimate, Fit
@@ -35,7 +35,7 @@ def _status(fit: Fit, row: Any, page: Page) -> None:
     page.answer, page.sources = headline("Numbers", status), list(fit.sources)
     unit, metric = page.units.heading(unit_of_region(fit))
     last = as_counted(row.last * page.units.factor(metric))
-    page.fact(f"In {status.last_year}", f"{last} {unit}", against_its_past(row).lower())
+    page.fact(f"In {status.last_year}", f"{last} {unit}")
     if pd.notna(row.median):
         change = Estimate(row.median, row.lower, row.upper)
         page.number("Change per year now", change, signed_percent)

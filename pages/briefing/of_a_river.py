@@ -10,6 +10,7 @@ from thalweg.data.workspaces.storage import Saved
 from thalweg.pages.abundance.summaries import annual_table
 from thalweg.pages.briefing.chapter import Chapter, item_of, judging_fit
 from thalweg.pages.briefing.explaining import explaining_items
+from thalweg.pages.entrainment.tags import tag_study
 from thalweg.pages.filters.species import counted, species_present
 from thalweg.pages.overview.answers import river_of
 from thalweg.pages.overview.species import MAIN_SPECIES
@@ -76,6 +77,9 @@ def chapter(tables: Tables, query: Query, scenarios: Sequence[Saved], notes: Not
     if river.goals and not river.goals.error:
         goals = item_of("Is the goal met?", river.goals, notes, "goals")
         items.insert(1, replace(goals, exhibit=None, has_figure=False))
+    if "detections" in history.tables:
+        tags = Page(tables, query).fill(tag_study)
+        items.append(item_of("What do tags show?", tags, notes, "tags"))
     items.append(item_of(TABS["/options"].question, river.options, notes, "/options"))
     items += explaining_items(tables, river.answers["/trend"].query, notes)
     earlier = _a_survey_earlier(river.answers["/trend"])

@@ -111,6 +111,8 @@ def _species_table(chapters: Sequence[Chapter], year: int) -> Listing:
     rows = [(chapter.name, *_in_short(chapter)) for chapter in chapters]
     frame = pd.DataFrame(rows, columns=["Species", "Standing", "In short"])
     guide = f"The past is the surveys up to {year - PAST_YEARS}. Brackets hold 95% intervals."
+    if any(c.page.streams and len(c.page.streams[0]) > 1 and not c.page.sites for c in chapters):
+        guide += " Overall is of the typical stream, and not of their total."
     shown = frame.loc[:, (frame != "").any()]
     return Listing(
         "species", "The main species", guide if frame["Standing"].any() else "", shown, True
@@ -125,9 +127,7 @@ def _places(chapters: Sequence[Chapter], tables: Tables, year: int) -> Item:
     ][: attention.MOST_LISTED - max(0, len(chapters) - 2)]
     page = summing_up(chapters)
     if not places:
-        page.answer = (
-            "No place shows trouble by its own past or its grade. One with few surveys could not."
-        )
+        page.answer = "No place shows trouble. One with few surveys could be in it unseen."
     elif len(places) > len(lines):
         page.answer = (
             f"These are the first {len(lines)} of {len(places)}. Later tables have every place."
@@ -160,7 +160,8 @@ def _what_helps(chapters: Sequence[Chapter]) -> list[Item]:
 
 def page_one(chapters: Sequence[Chapter], tables: Tables, notes: Notes) -> list[Item]:
     page = summing_up(chapters)
-    page.answer = what_was_fished(tables)
+    answers = (item.answer for c in chapters for item in c.items if not item.problem)
+    page.answer = what_was_fished(tables) or next(answers, "")
     note, key = notes.on("year"), notes.id_of("year")
     first = Item("The year in short", page, None, note, id=key, has_figure=False)
     pages = [each for chapter in chapters for each in (chapter.page, chapter.earlier) if each]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from thalweg.data.problems import listed, plural
 from thalweg.models.core.result import Fit
-from thalweg.models.series.standings import streams_of
+from thalweg.models.series.standings import in_trouble, streams_of
 from thalweg.models.series.status import Status, status_in
 from thalweg.pages.briefing.chapter import Chapter, judging_fit
 
@@ -34,6 +34,10 @@ def _some_of(places: Sequence[str]) -> str:
     return listed([*places[:MOST_NAMED], *([f"{more} more {plural('place', more)}"] * (more > 0))])
 
 
+def _streams_in_trouble(fit: Fit) -> int:
+    return len(in_trouble(streams_of(fit)))
+
+
 def _by_status(chapter: Chapter, year: int) -> tuple[list[str], list[str]]:
     """Word the places that are newly in trouble, and those that have recovered."""
     earlier = judging_fit(chapter.earlier)
@@ -48,6 +52,11 @@ def _by_status(chapter: Chapter, year: int) -> tuple[list[str], list[str]]:
             worse.append(f"{place[0]} ({how})")
         elif was.in_trouble and now.level in ("usual", "above") and not now.in_trouble:
             better.append(place[0])
+    # The typical stream can look well again while the others are no better.
+    if OVERALL in better and _streams_in_trouble(chapter.sound_fit) >= max(
+        1, _streams_in_trouble(earlier)
+    ):
+        better.remove(OVERALL)
     return worse, better
 
 

@@ -74,7 +74,10 @@ def _fill_sheet(chapters: Sequence[Chapter], site: Any, lines: list[str], page: 
         here, said = next(rows.itertuples()), Page(page.tables, {"stream": "all"})
         said.fill(partial(describe_site, fit=chapter.fit, here=here, own=own.sort_values("year")))
         *grade, past = said.numbers[1:]
-        facts = [*(f"{g.label}: {g.value} ({g.detail})." for g in grade), f"{past.value}."]
+        facts = [
+            *(f"{g.label}: {g.value} ({g.detail})." for g in grade),
+            f"Over the years: {past.value.lower()}.",
+        ]
         limits = said.numbers[0].detail
         lines.append(
             " ".join([f"{said.answer[:-1]} ({limits})." if limits else said.answer, *facts])

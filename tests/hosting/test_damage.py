@@ -124,7 +124,7 @@ def current_table(home, key):
 def test_a_damaged_table_is_named_and_its_earlier_version_offered(stocked, copy, way, capsys):
     _, own, other, _, before = stocked
     dashboard = Dashboard()
-    assert "(2001–2012)" in dashboard.page("/trend", own)
+    assert "Survey in 2012" in dashboard.page("/trend", own)
     WAYS[way](current_table(copy, own))
     for shown in dashboard.everything(own).values():
         assert "The abundance table is damaged" in shown

@@ -63,7 +63,7 @@ def drawn(page, link):
 
 
 @pytest.mark.parametrize("river", ["example", "madison"])
-def test_pages_keep_to_their_budget_of_words(page, server, shared, river):
+def test_pages_keep_to_their_budget_of_words(page, server, shared, river, request):
     key = "example"
     if river == "madison":
         tables = read_tables(shared / "real" / "madison_varney")
@@ -80,6 +80,8 @@ def test_pages_keep_to_their_budget_of_words(page, server, shared, river):
         others = [view for view in tab.views if view is not first]
         for view in [first, *(others if river == "example" else [])]:
             workspace = view.example if river == "example" else key
+            if workspace == "swan-river":
+                request.getfixturevalue("real_examples")
             filled(path, view=view.name, workspace=workspace)
             drawn(page, f"{path}?view={view.name}&workspace={workspace}")
             picture(page, f"{river}-{path[1:]}-{view.name}")
