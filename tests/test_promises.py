@@ -79,8 +79,7 @@ def test_a_workspace_that_the_release_stored_opens_whole(empty_home):
     assert "At 25 m³/s" in items[0].answer
     assert "Loss from: The report's curve" in items[0].page.caption.filters
     assert items[1].page.fits[0].settings["slope_prior_sd"] == 0.5
-    # Scenarios are compared under Options, which asks this workspace for the life history first.
-    assert (items[3].page.query["view"], items[3].lacks_life_history) == ("decision", True)
+    assert items[3].exhibit.frame["Scenario"].tolist() == ["Dry year", "Less water"]
     for saved, flow in zip(old.manifest.scenarios, ("25", "15"), strict=True):
         page = picked_item(saved, old.tables, old.manifest.scenarios).page
         while page.waiting_for:

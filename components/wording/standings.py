@@ -87,7 +87,8 @@ def _of_a_short_record(subject: str, status: Status) -> str:
         drop = f"{share(status.drop or 0)} in {_years_of_the_drop(status)}"
         return f"{subject} dropped by about {drop}{falling}."
     if status.verdict == "too few years":
-        return f"{subject}: too few years to tell a trend."
+        years = "–".join(map(str, dict.fromkeys([status.first_year, status.last_year])))
+        return f"{subject}: too few years to tell a trend ({years})."
     if status.verdict != "cannot tell":
         return f"{subject} are {status.verdict}."
     if 1 - LEANING < status.chance_of_decline < LEANING:

@@ -28,7 +28,9 @@ _COUNTING = (
     "count\\w*|total|number|n|num|catch|caught|redds?|adults?|observed|salvaged|live|peak|tally"
 )
 _ESTIMATED = "estimat\\w*|est|modell?ed|escapement|spawners?|returns?|abundance|population"
-_MEASURED = "length|len|ln|fl|tl|size|weight|wt|age|temp\\w*|width|depth|share|pct|sd|se|cv|lower|upper|elev\\w*"
+_MEASURED = (
+    "length|len|ln|fl|tl|size|weight|wt|age|temp\\w*|width|depth|share|pct|sd|se|cv|elev\\w*"
+)
 _EFFORT = "effort|walked|surveyed|fished|hours|days|km|miles|reaches|visits|surveys"
 # With more rows than this for a place and year, they are days to add up, and no repeated walks.
 MOST_WALKS = 15
@@ -174,6 +176,13 @@ def _several(columns: Sequence[Profile], keys: list[Profile], adds_up: bool) -> 
     return ways
 
 
+def _is_a_limit(column: Profile) -> bool:
+    """Tell `Lower 95 CI` from `Upper Slate`, which is a place."""
+    known = f"lower|upper|ci|cl|limit|bound|conf\\w*|\\d+|{_COUNTING}|{_ESTIMATED}"
+    others = [word for word in words(column.heading) if not re.fullmatch(known, word)]
+    return column.says("lower|upper") and (not others or column.says("ci|cl|limit|bound"))
+
+
 def _as_a_count(column: Profile, places: list[Profile]) -> float:
     """Score a column as the number of fish."""
     by_place = column.text.groupby([place.text for place in places] or [0] * len(column.text))
@@ -184,7 +193,7 @@ def _as_a_count(column: Profile, places: list[Profile]) -> float:
         + 0.2 * column.says("best|total")
     )
     score -= (
-        2 * column.says(_MEASURED)
+        2 * (column.says(_MEASURED) or _is_a_limit(column))
         + column.says(_EFFORT) * 1.5
         + 3 * column.is_a_code
         + 5 * never_changes

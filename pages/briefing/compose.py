@@ -2,10 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
+
+import pandas as pd
 
 from thalweg.components.briefing.content import Briefing, Item, said_once
 from thalweg.components.figures.catalogue import all_figures
 from thalweg.components.layout.links import carried
+from thalweg.components.plotting.plot import Listing
 from thalweg.components.views.page import Page, Query, with_named_species
 from thalweg.data.problems import InputError
 from thalweg.data.tables.streams import streams_in
@@ -45,6 +49,37 @@ def as_linked(saved: Saved, tables: Tables) -> Saved:
 
 
 def picked_item(saved: Saved, tables: Tables, scenarios: Sequence[Saved]) -> Item:
+    item = _on_its_view(saved, tables, scenarios)
+    if not (item.lacks_life_history and saved.path == "/entrainment"):
+        return item
+    # Its view has moved to Options, which cannot answer yet. The canal's own loss needs no life history.
+    if saved.query.get("view") != "scenarios":
+        return _on_its_view(_as_a_flow(saved), tables, scenarios)
+    each = [
+        _on_its_view(_as_a_flow(s), tables, scenarios) for s in scenarios if s.path == saved.path
+    ]
+    if not (each := [one for one in each if not one.page.error]):
+        return item
+    page = Page(tables, saved.query).fill(partial(_canal_losses, each))
+    return replace(_item(saved.name, page, note=saved.note), id=saved.id)
+
+
+def _as_a_flow(saved: Saved) -> Saved:
+    return saved.model_copy(update={"query": saved.query | {"view": "what-if"}, "exhibit": ""})
+
+
+def _canal_losses(scenarios: Sequence[Item], page: Page) -> None:
+    page.waiting_for = next(filter(None, (each.page.waiting_for for each in scenarios)), None)
+    page.sources = [source for each in scenarios for source in each.page.sources]
+    page.fits = [fit for each in scenarios for fit in each.page.fits]
+    page.caution("alarm", *(alarm for each in scenarios for alarm in each.alarms))
+    page.answer = "These are the canal's losses under each saved scenario."
+    rows = [(each.title, each.page.answer, "; ".join(each.numbers[:2])) for each in scenarios]
+    frame = pd.DataFrame(rows, columns=["Scenario", "In short", "Loss"])
+    page.show(Listing("scenarios", "The saved scenarios", "", frame, wide=True))
+
+
+def _on_its_view(saved: Saved, tables: Tables, scenarios: Sequence[Saved]) -> Item:
     saved = as_linked(saved, tables)
     page, name = Page(tables, saved.query, scenarios=scenarios), saved.exhibit
     if tab := TABS.get(saved.path):

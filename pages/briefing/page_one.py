@@ -12,6 +12,7 @@ from thalweg.components.views.page import Page
 from thalweg.components.wording.glance import SHAPES
 from thalweg.components.wording.standings import headline, share
 from thalweg.components.wording.words import capital, whole
+from thalweg.data.kinds.species import in_a_sentence
 from thalweg.data.problems import listed, plural
 from thalweg.data.tables.streams import SURVEYS, streams_in
 from thalweg.data.tables.tables import Tables
@@ -148,12 +149,14 @@ def _what_changed(chapters: Sequence[Chapter], year: int) -> list[Item]:
 
 
 def _what_helps(chapters: Sequence[Chapter]) -> list[Item]:
-    lines = []
+    species: dict[str, list[str]] = {}
     for chapter in chapters:
         if (page := chapter.options) and page.is_final and not page.caption.unconverged:
             simulated = ["SIMULATED."] * page.caption.simulated
             alarms = map(first_sentence, page.cautions("alarm")[:1])
-            lines.append(" ".join([f"{chapter.name}:", *simulated, capital(page.answer), *alarms]))
+            said = " ".join([*simulated, page.answer, *alarms])
+            species.setdefault(said, []).append(in_a_sentence(chapter.species))
+    lines = [f"{capital(listed(names))}: {said}" for said, names in species.items()]
     item = Item("What would help most", summing_up(chapters), None, lines=lines, has_figure=False)
     return [item] if lines else []
 

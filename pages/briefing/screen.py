@@ -133,9 +133,6 @@ def body(workspace: Workspace, query: Query) -> list[Node]:
         )
         for form, label in FORMS.items()
     ]
-    about = (
-        'This is the annual report. To pick a briefing of your own, press "Brief" on any figure.'
-    )
     if printed.front:
         later = html.Div(cards[printed.front :], className="stack")
         cards[printed.front :] = [html.Details([html.Summary("After page one"), later])]
@@ -148,7 +145,6 @@ def body(workspace: Workspace, query: Query) -> list[Node]:
         chip_row([] if picked else river_chips(briefing.pages), "/briefing", query),
         html.Div(status, id="status"),
         None if workspace.read_only else _question(briefing.pages),
-        None if workspace.manifest.briefing else html.Small(about),
         cover_form.form(briefing.cover, briefing.paper) if can_edit() else None,
         *cards,
     ]

@@ -12,6 +12,7 @@ from thalweg.data.examples.example import PUBLISHED, published_comparison
 from thalweg.data.kinds.species import in_a_sentence, of_species, species_in
 from thalweg.data.problems import InputError, listed
 from thalweg.data.tables.tables import Source
+from thalweg.models.core.arrays import Floats
 from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.entrainment import length_frequencies, published_curve
 from thalweg.models.entrainment.covariates import (
@@ -24,7 +25,6 @@ from thalweg.models.entrainment.covariates import (
 )
 from thalweg.models.entrainment.entrainment import ALL, NONE
 from thalweg.models.entrainment.salvage import (
-    Expansion,
     expansion_for,
     salvage_by_year,
     with_the_ratios_error,
@@ -68,9 +68,8 @@ def _choose_years(page: Page, species: str, canal: str) -> dict[str, object]:
     return {name: value for name, value in (chosen | {"exclude_years": left_out}).items() if value}
 
 
-def _mean_losses(page: Page, fit: Fit, covariate: str, expansion: Expansion) -> list[Estimate]:
+def share_and_fish_lost(page: Page, fit: Fit, draws: list[Floats]) -> list[Estimate]:
     """Return the share and the fish lost. A lone ratio's own error widens both, unless the link says not."""
-    draws = [model_draws(fit, name, covariate) for name in ("mean_proportion", "mean_entrained")]
     share, lost = map(Estimate.of, draws)
     if fit.has("ratio_variation") or fit.settings["expansion_error"] == "shared":
         return [share, lost]
@@ -83,8 +82,9 @@ def _mean_losses(page: Page, fit: Fit, covariate: str, expansion: Expansion) -> 
     )
     page.caution(
         "note",
-        "The ranges include the error of the one measured ratio, which the report's and the figures' leave out.",
+        "The ranges include the error of the one measured ratio. The report, figures and chances do not.",
     )
+    expansion = expansion_for(page.tables, fit.settings["species"], fit.settings["canal"])
     wide_share, wide_lost = (Estimate.of(with_the_ratios_error(each, expansion)) for each in draws)
     return [
         Estimate(share.median, wide_share.lower, min(wide_share.upper, 1)),
@@ -147,7 +147,8 @@ def by_year(page: Page) -> None:
     ).fit
     if covariate != NONE and covariate not in fit.table("covariates"):
         raise InputError(f"{covariate} does not vary over the years fitted.")
-    share, lost = _mean_losses(page, fit, covariate, expansion)
+    draws = [model_draws(fit, name, covariate) for name in ("mean_proportion", "mean_entrained")]
+    share, lost = share_and_fish_lost(page, fit, draws)
     loss = loss_in_words(share.median, species, fit, whose="the river's")
     page.answer = f"In an average year the {canal} canal takes {loss}."
     page.number("Share lost, average year", share, percent)

@@ -20,7 +20,12 @@ from thalweg.models.entrainment.what_if import FlowChange, FlowCurve
 from thalweg.models.options.canal import has_flows
 from thalweg.models.options.saved import assumptions_of
 from thalweg.models.series.annual import abundance_sources
-from thalweg.pages.entrainment.losses import choose_canal, loss_in_words, warn_of_simulated_flows
+from thalweg.pages.entrainment.losses import (
+    choose_canal,
+    loss_in_words,
+    share_and_fish_lost,
+    warn_of_simulated_flows,
+)
 from thalweg.pages.filters.abundance_source import choose_source, species_with_abundance
 from thalweg.pages.filters.canal import FLOW_TODAY, REPORT, choose_scale, uses_the_report
 
@@ -79,12 +84,6 @@ def _own_curve(page: Page, species: str, canal: str) -> FlowCurve:
         )
     if published_curve.is_for(species, canal):
         page.caution("note", REPORTS_MEAN)
-    if today.settings["expansion_error"] == "independent":
-        page.caution(
-            "note",
-            "As in the report, the expansion ratio's error averages out over the years here. If it was "
-            "measured once, the intervals are wider: choose a shared error under Model.",
-        )
     return curve
 
 
@@ -127,6 +126,8 @@ def choose_limit(page: Page) -> float:
 def what_if(page: Page) -> None:
     case, limit = choose_flow(page), choose_limit(page)
     share, lost = Estimate.of(case.share), Estimate.of(case.lost)
+    if page.fits:
+        share, lost = share_and_fish_lost(page, page.fits[0], [case.share, case.lost])
     if share.median > 0.95:
         raise InputError(
             "With these values the canal would take more fish than the river holds. "

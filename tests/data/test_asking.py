@@ -150,7 +150,12 @@ def test_a_disguised_table_is_read_rightly_or_asked_about():
             assert summary(reading.table) == truth, text
         else:
             offered.append(
-                truth in [summary(offer.table) for offer in offers_for(reading, Choices())]
+                truth
+                in [
+                    summary(offer.table)
+                    for offer in offers_for(reading, Choices())
+                    if offer.table.kind != "captures"
+                ]
             )
     assert len(offered) > 40
     assert np.mean(offered) >= 0.9

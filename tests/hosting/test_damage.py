@@ -268,12 +268,12 @@ def test_an_open_page_outlives_a_killed_server_and_mends_a_table(browser, stocke
         expect(page.get_by_role("alert")).to_contain_text("connection to the server was lost")
         expect(page.get_by_role("button", name="Cancel")).to_be_hidden()
     with serve(folder, "--no-warm-up", "--port", first.url.rpartition(":")[2]):
-        expect(page.locator("#answer")).to_contain_text("(2001–2010)", timeout=180_000)
+        expect(page.locator(".numbers")).to_contain_text("Survey in 2010", timeout=180_000)
         expect(page.get_by_role("alert")).to_have_count(0)
 
         (folder / "callbacks" / "cache.db").write_bytes(b"")
         page.goto(f"{first.url}/trend?workspace={own}&last_year=2011")
-        expect(page.locator("#answer")).to_contain_text("(2001–2011)", timeout=60_000)
+        expect(page.locator(".numbers")).to_contain_text("Survey in 2011", timeout=60_000)
 
         for path in (folder / "workspaces" / own / "tables").iterdir():
             if b"2012" in path.read_bytes():

@@ -73,7 +73,7 @@ def test_word_has_pictures_and_excels_command_reproduces_the_fit(browser, tmp_pa
     )
     document, words = words_of((tmp_path / "b.docx").read_bytes())
     assert len(document.inline_shapes) == 1
-    assert "slope: prior sd 0.5" in words.lower()
+    assert "Assumed: Slope: prior SD: 0.5" in words
     assert "Your file my river.csv" in words
     assert (
         command("briefing", "my river.csv", "--set", "trend.slope_prior_sd=0.5", "--out", "b.xlsx")

@@ -32,9 +32,9 @@ def test_from_devons_two_files_to_a_named_sites_page(page, server, shared):
     settled(page)
     assert page.locator(".map a[aria-label]").count() == 124
     picture(page, "devon")
-    page.get_by_role("button", name="Streams").click()
+    page.get_by_role("button", name="Streams", exact=True).click()
     expect(page.locator(".places tbody tr")).to_have_count(2)
-    page.get_by_role("button", name="Sites").click()
+    page.get_by_role("button", name="Sites", exact=True).click()
     page.get_by_label("Find a site").fill("simonsbath (te)")
     page.locator(".places").get_by_role("link", name="Simonsbath (Te)", exact=True).click()
     expect(page.locator("#answer")).to_contain_text("Simonsbath (Te) had about")

@@ -39,7 +39,7 @@ def works():
     filled("/trend", workspace=key, **query)
     post(key, change="add", path="/trend", query=query, exhibit="before-after")
     post(key, change="note", id=items(key)[0].id, note="Picked")
-    post(key, change="note", id=items(key, view="standard")[-1].id, note="Standard")
+    post(key, change="note", id=items(key, view="standard")[-2].id, note="Standard")
     return key
 
 

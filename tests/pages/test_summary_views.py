@@ -45,7 +45,7 @@ def test_the_numbers_and_the_table_follow_the_filters(path, view):
 
 def test_the_annual_table_goes_without_biomass_rather_than_ask():
     page = Page(tables_of(ONE_YEAR), {}).fill(summaries.annual_table)
-    assert page.exhibits[0].frame.to_dict("records") == [{"Year": 2020, "Catch per km": "80.0*"}]
+    assert page.exhibits[0].frame.to_dict("records") == [{"Year": 2020, "Catch per km": "80*"}]
     assert "held out" in page.cautions("note")[0]
 
 
