@@ -9,6 +9,7 @@ from hypothesis import settings
 from playwright.sync_api import Error, expect
 
 from thalweg.data.examples.example import EXAMPLES, REAL_FILES
+from thalweg.data.fetching.examples import REAL_EXAMPLES
 from thalweg.models.core.engine import chosen_engine
 from thalweg.models.fitting import store
 
@@ -65,6 +66,9 @@ def shared():
 def real_examples(home, shared):
     """Mack Creek and the Swan River, downloaded from a mock into the run's home folder."""
     with publishers(shared):
+        # A process may hold their tables already, from a test that had a home of its own.
+        for example in REAL_EXAMPLES.values():
+            example.content()
         return {key: EXAMPLES[key].tables() for key in REAL_FILES}
 
 

@@ -426,11 +426,24 @@ def _parts_of_one_count(columns: Sequence[Profile]) -> Iterator[Candidate]:
         yield Candidate("counts", several="add", answers=answers, score=2)
 
 
+def _broods(columns: Sequence[Profile]) -> Iterator[Candidate]:
+    """Yield the readings in which some other column holds the parents of the recruits."""
+    numeric = [c for c in columns if c.is_numeric and not (c.is_year or c.is_a_code)]
+    if any(c.says("recruits?") for c in columns):
+        for parents in (c for c in numeric if not c.says("recruits?")):
+            answers = {ROW: "A brood's spawners and recruits", HOW_MANY: parents.heading}
+            score = 2.0 + parents.says(f"parents?|stock|{_ESTIMATED}")
+            yield Candidate(
+                "stock_recruit", {parents.heading: "spawners"}, answers=answers, score=score
+            )
+
+
 def candidates(columns: Sequence[Profile], describes_fish: bool) -> list[Candidate]:
     """List the readings of these columns, the likeliest first."""
     every = [
         *_series(columns),
         *_years_across(columns),
+        *_broods(columns),
         *_parts_of_one_count(columns),
         *_fish(columns, describes_fish),
         *_daily(columns),

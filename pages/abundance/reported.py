@@ -13,10 +13,12 @@ from thalweg.models.series import index
 from thalweg.models.series.annual import (
     PER_KM,
     UNSTATED,
+    Annual,
     from_table,
     table_size_classes,
     unit_of,
 )
+from thalweg.models.series.status import judge
 from thalweg.pages.abundance import totals
 from thalweg.pages.filters.covariate import show_a_covariate
 from thalweg.pages.filters.goals import show_goals
@@ -57,14 +59,25 @@ def latest_density(
         page.amount("Mean estimate", mean, f"{len(by_year)} surveys", metric)
 
 
+def show_level(page: Page, annual: Annual, unit: str = "") -> None:
+    """Give the level that Trend, the goals and the Overview go by, if there are surveys enough."""
+    status = judge(annual).status
+    if status.now is not None and status.alarm != "none found":
+        level = Estimate(status.now, status.now_lower or 0, status.now_upper or 0)
+        # It says more than the mean of the years, whose place it takes.
+        del page.numbers[1:]
+        page.number(f"Level in {status.last_year}, allowing for other years", level, unit=unit)
+
+
 def table_estimates(page: Page) -> None:
     table = page.table("abundance")
     species = page.species(species_in(table.frame))
     size_class = page.size_class(table_size_classes(table, species))
     series = from_table(table, species, size_class)
-    annual = series.between(*page.years(series.years["year"])).years
+    annual = (chosen := series.between(*page.years(series.years["year"]))).years
     by_year = {r.year: Estimate(r.density, r.lower, r.upper) for r in annual.itertuples()}
     latest_density(page, species, size_class, by_year, unit=(unit := unit_of(table, species)))
+    show_level(page, chosen, "per km" if unit == PER_KM else "")
     page.caution("note", *series.warnings)
     if table.source == PUBLISHED["abundance"]:
         page.caution(
@@ -100,6 +113,7 @@ def counts(page: Page) -> None:
     page.numbers += filter(None, [page.tile])
     if len(rows) > 1:
         page.amount("Mean count", rows["density"].mean(), f"{len(rows)} surveys")
+    show_level(page, annual.between(first, last))
     page.caution("doubt", *annual.warnings)
     page.caution("note", "A count is an index: it follows the number of fish only roughly.")
     page.show(published_abundance.counts(rows, species, unit))

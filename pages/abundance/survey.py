@@ -12,7 +12,6 @@ from thalweg.data.problems import InputError
 from thalweg.models.abundance.truth import true_density
 from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.series.annual import from_survey, survey_series
-from thalweg.models.series.status import judge
 from thalweg.models.survey.resolving import surveyed
 from thalweg.models.survey.settings import AbundanceSettings
 from thalweg.models.survey.tally import ONE_PASS
@@ -36,14 +35,6 @@ def _slice(page: Page, settings: AbundanceSettings) -> Slice:
 
 
 @lru_cache(maxsize=64)
-def _level(fit: Fit, size_class: str, years: tuple[int, int]) -> Estimate | None:
-    """Return the level that Trend and the goals go by, if there are surveys enough."""
-    status = judge(from_survey(fit, *survey_series(fit, size_class)).between(*years)).status
-    if status.now is None or status.alarm == "none found":
-        return None
-    return Estimate(status.now, status.now_lower or 0, status.now_upper or 0)
-
-
 def estimates(page: Page) -> None:
     if shows_a_district(page):
         return district.visits(page)
@@ -72,10 +63,9 @@ def estimates(page: Page) -> None:
     reported.latest_density(
         page, settings.species, part.size_class, by_year, part.where, origin=origin
     )
-    if part.every_site and (level := _level(fit, part.size_class, part.years)):
-        # It says more than the mean of the years, whose place it takes.
-        del page.numbers[1:]
-        page.number(f"Level in {max(by_year)}, allowing for other years", level, unit="per km")
+    if part.every_site:
+        annual = from_survey(fit, *survey_series(fit, part.size_class))
+        show_level(page, annual.between(*part.years), "per km")
     page.show(figures.history(fit, part, rows))
     if truth is not None:
         page.show(figures.by_year(fit, part, truth), first=True)

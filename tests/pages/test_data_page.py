@@ -53,6 +53,7 @@ def test_corrections_problems_versions_and_deletion(page, server):
     key = page.url.split("workspace=")[1]
 
     drop(page, "broods.csv", "brood year,Parents,recruits\n2001,100,900\n2002,300,lots\n")
+    page.get_by_text("All columns and rules").click()
     pick(page, "Table in broods.csv", "spawners and recruits")
     expect(page.locator("#errors")).to_contain_text('column "recruits", row 3')
     expect(page.locator("#errors")).to_contain_text('needs a column "spawners"')
@@ -66,7 +67,8 @@ def test_corrections_problems_versions_and_deletion(page, server):
     )
     drop(page, "broods.csv", good)
     expect(page.locator("#review-panel")).to_contain_text("1900")
-    pick(page, "Meaning of Parents", "spawners")
+    expect(page.locator("#review-panel")).to_contain_text("spawners and recruits")
+    page.get_by_role("button", name="That looks right").click()
     expect(page.locator("#review-panel")).to_contain_text("4 rows")
     assert not workspaces.open_workspace(key).tables
     page.get_by_role("button", name="Accept").click()

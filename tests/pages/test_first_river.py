@@ -50,7 +50,7 @@ def test_from_a_workbook_to_a_briefing_with_waitress_and_no_compiler(page, tmp_p
         for said in ("per mile", "a year", "Condition in"):
             expect(page.locator(".overview")).to_contain_text(said, timeout=LONG)
         expect(page.locator("#state")).to_contain_text("Rainbow trout")
-        expect(page.locator(".unanswered").first).to_contain_text("Lost to canals")
+        expect(page.locator(".unanswered").first).to_contain_text("What helps most?")
         settled(page)
 
         page.get_by_role("link", name="Abundance", exact=True).click()
