@@ -13,12 +13,11 @@ from thalweg.models.series import index
 from thalweg.models.series.annual import (
     PER_KM,
     UNSTATED,
-    Annual,
     from_table,
     table_size_classes,
     unit_of,
 )
-from thalweg.models.series.status import judge
+from thalweg.models.series.status import Status, judge
 from thalweg.pages.abundance import totals
 from thalweg.pages.filters.covariate import show_a_covariate
 from thalweg.pages.filters.goals import show_goals
@@ -59,9 +58,8 @@ def latest_density(
         page.amount("Mean estimate", mean, f"{len(by_year)} surveys", metric)
 
 
-def show_level(page: Page, annual: Annual, unit: str = "") -> None:
+def show_level(page: Page, status: Status, unit: str = "") -> None:
     """Give the level that Trend, the goals and the Overview go by, if there are surveys enough."""
-    status = judge(annual).status
     if status.now is not None and status.alarm != "none found":
         level = Estimate(status.now, status.now_lower or 0, status.now_upper or 0)
         # It says more than the mean of the years, whose place it takes.
@@ -77,7 +75,7 @@ def table_estimates(page: Page) -> None:
     annual = (chosen := series.between(*page.years(series.years["year"]))).years
     by_year = {r.year: Estimate(r.density, r.lower, r.upper) for r in annual.itertuples()}
     latest_density(page, species, size_class, by_year, unit=(unit := unit_of(table, species)))
-    show_level(page, chosen, "per km" if unit == PER_KM else "")
+    show_level(page, judge(chosen).status, "per km" if unit == PER_KM else "")
     page.caution("note", *series.warnings)
     if table.source == PUBLISHED["abundance"]:
         page.caution(
@@ -113,7 +111,7 @@ def counts(page: Page) -> None:
     page.numbers += filter(None, [page.tile])
     if len(rows) > 1:
         page.amount("Mean count", rows["density"].mean(), f"{len(rows)} surveys")
-    show_level(page, annual.between(first, last))
+    show_level(page, judge(annual.between(first, last)).status)
     page.caution("doubt", *annual.warnings)
     page.caution("note", "A count is an index: it follows the number of fish only roughly.")
     page.show(published_abundance.counts(rows, species, unit))

@@ -12,6 +12,7 @@ from thalweg.data.problems import InputError
 from thalweg.models.abundance.truth import true_density
 from thalweg.models.core.result import Estimate, Fit
 from thalweg.models.series.annual import from_survey, survey_series
+from thalweg.models.series.status import Status, judge
 from thalweg.models.survey.resolving import surveyed
 from thalweg.models.survey.settings import AbundanceSettings
 from thalweg.models.survey.tally import ONE_PASS
@@ -35,6 +36,10 @@ def _slice(page: Page, settings: AbundanceSettings) -> Slice:
 
 
 @lru_cache(maxsize=64)
+def _status(fit: Fit, size_class: str, years: tuple[int, int]) -> Status:
+    return judge(from_survey(fit, *survey_series(fit, size_class)).between(*years)).status
+
+
 def estimates(page: Page) -> None:
     if shows_a_district(page):
         return district.visits(page)
@@ -64,8 +69,7 @@ def estimates(page: Page) -> None:
         page, settings.species, part.size_class, by_year, part.where, origin=origin
     )
     if part.every_site:
-        annual = from_survey(fit, *survey_series(fit, part.size_class))
-        show_level(page, annual.between(*part.years), "per km")
+        reported.show_level(page, _status(fit, part.size_class, part.years), "per km")
     page.show(figures.history(fit, part, rows))
     if truth is not None:
         page.show(figures.by_year(fit, part, truth), first=True)

@@ -14,13 +14,13 @@ from thalweg.components.plotting import render
 from thalweg.components.plotting.plot import Listing
 from thalweg.components.views.filters import Control, Filters
 from thalweg.components.views.page import Page, Query
-from thalweg.data.problems import InputError
 from thalweg.data.workspaces.workspaces import Workspace
 from thalweg.models.core.facts import UnknownFactError
 from thalweg.pages.briefing import cover_form
 from thalweg.pages.briefing.annual import EVERY_SITE, NO_SITE, report_filters
 from thalweg.pages.briefing.compose import STANDARD, as_linked, of_workspace, shows_picked
 from thalweg.pages.briefing.routes import MOST_NOTE_CHARACTERS
+from thalweg.pages.briefing.site_sheets import NoSuchSiteError
 from thalweg.pages.forms.questions import question
 from thalweg.pages.overview.answers import river_chips, stream_filter
 
@@ -108,7 +108,7 @@ def _filters(workspace: Workspace, query: Query, briefing: Briefing) -> list[Con
 def body(workspace: Workspace, query: Query) -> list[Node]:
     try:
         briefing, cards = of_workspace(workspace, query), []
-    except InputError as error:
+    except NoSuchSiteError as error:
         return [banner("error", "No report.", str(error))]
     picked = workspace.manifest.briefing if shows_picked(workspace, query) else []
     status = fit_status.start_next(briefing.pages)

@@ -23,6 +23,10 @@ from thalweg.pages.saved.identity import Notes
 MOST_YEARS = 10
 
 
+class NoSuchSiteError(InputError):
+    """The name fits no site, or several."""
+
+
 def _with_sites(chapters: Sequence[Chapter]) -> list[Chapter]:
     return [chapter for chapter in chapters if chapter.fit and chapter.page.sites]
 
@@ -57,9 +61,11 @@ def find_site(chapters: Sequence[Chapter], wanted: str, stream: str) -> Any:
     found = found or [site for site in sites if wanted.casefold() == site.name.casefold()]
     if len(found) > 1:
         both = listed(f"{site.site} on {site.stream}" for site in found)
-        raise InputError(f'Several sites are called "{wanted}": {both}. Give its ID and stream.')
+        raise NoSuchSiteError(
+            f'Several sites are called "{wanted}": {both}. Give its ID and stream.'
+        )
     if not found:
-        raise InputError(f'No site of a district\'s survey is called "{wanted}".')
+        raise NoSuchSiteError(f'No site of a district\'s survey is called "{wanted}".')
     return found[0]
 
 

@@ -162,8 +162,8 @@ def what_if(page: Page) -> None:
     sent = {"view": "edit", "canal": case.canal, f"flow_{in_links(case.canal)}": f"{case.flow:.9g}"}
     # The link keeps what is assumed, even where an older one named it in another way.
     same = {"loss_from": REPORT} if case.curve.origin == "published" else {}
-    page.links.append(("What would this flow do for the population?", "/options", sent | same))
-    page.links.append(
-        ("Compare saved scenarios under Options", "/options", {"canal": case.canal} | same)
-    )
+    page.links[:0] = [
+        ("What would this flow do for the population?", "/options", sent | same),
+        ("Compare saved scenarios under Options", "/options", {"canal": case.canal} | same),
+    ]
     page.show(figures.flow_curve(case, limit))

@@ -62,7 +62,7 @@ def saved_from(river, **query):
 
 def compared(page, river):
     """Compare, as the link from What if? opens it."""
-    _, path, changes = page.links[-1]
+    _, path, changes = page.links[1]
     return filled(path, **{**carried(page.query, path), **changes, "workspace": river})
 
 
@@ -146,7 +146,7 @@ def test_a_setting_of_the_survey_behind_the_loss_has_the_words_of_its_chip():
 
 def test_a_flow_below_a_higher_baseline_gains_spawners_in_options_too():
     page = filled("/entrainment", view="what-if", baseline_carseland="30", flow_carseland="25")
-    _, path, changes = page.links[-2]
+    _, path, changes = page.links[0]
     option = filled(path, **carried(page.query, path), **changes)
     assert "more rainbow trout spawners" in option.answer
     assert [chip.name for chip in option.chips] == ["baseline_carseland"]
