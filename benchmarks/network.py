@@ -3,17 +3,22 @@
 `python benchmarks/network.py 100` fits so many districts of each design. `speed` times it instead.
 """
 
+import os
 import resource
 import sys
+import tempfile
 import time
 import warnings
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from harness import chromium, report, serve, settled, stopwatch
 
 from thalweg.data import read_tables
+from thalweg.data.inputs import as_tables
 from thalweg.data.simulate.district import Design, simulate_district
+from thalweg.data.workspaces import workspaces
 from thalweg.models import fit
 from thalweg.models.series.standings import region_status
 
@@ -70,10 +75,34 @@ def speed() -> None:
         )
 
 
+def page() -> None:
+    """From the click on Overview until the map has all of its 2,000 sites."""
+    tables = dict(simulate_district(3, "new", sites_a_year=1000, years=2, streams=10).tables)
+    north, east = np.random.default_rng(0).random((2, len(tables["sites"])))
+    tables["sites"] = tables["sites"].assign(latitude=50 + north, longitude=-25 + east)
+    times: list[float] = []
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["THALWEG_HOME"] = home
+        key = workspaces.create("Large", as_tables(tables).all()).id
+        with serve(Path(home), "--no-warm-up") as server, chromium() as browser:
+            tab = browser.new_page(viewport={"width": 1366, "height": 768})
+            tab.goto(f"{server.url}/?workspace={key}")
+            settled(tab, 300)
+            for _ in range(5):
+                tab.get_by_role("link", name="Stock-recruitment", exact=True).click()
+                tab.wait_for_selector(".region", state="detached")
+                with stopwatch(times):
+                    tab.get_by_role("link", name="Overview", exact=True).click()
+                    tab.wait_for_function("document.querySelectorAll('.map a').length >= 2000")
+    report("The page for 2,000 sites", times, 1.5)
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     if sys.argv[1:] == ["speed"]:
         speed()
+    elif sys.argv[1:] == ["page"]:
+        page()
     else:
         every: list[tuple[Design, float]] = [
             *((design, 0.0) for design in DESIGNS),

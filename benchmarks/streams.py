@@ -7,6 +7,7 @@ import os
 import resource
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import pandas as pd
@@ -40,6 +41,9 @@ def counts() -> None:
         with stopwatch(times):
             fit("streams", simulate_counts(100, streams))
         report(f"{streams} series of counts", times, target)
+    tables, started = simulate_counts(101, 400), time.process_time()
+    fit("streams", tables)
+    print(f"400 series: {time.process_time() - started:.0f} s of processor time (30)")
     print(f"Peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20:.2f} GB (1.5)")
 
 

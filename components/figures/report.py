@@ -38,7 +38,7 @@ def district_map(
             plot.add(
                 "points", series, *position, colour=colour, light=colour == GREY, labels=labels
             )
-    streams = places.groupby("stream").agg({"longitude": "median", "latitude": "max"})
+    streams = places.sort_values("latitude").groupby("stream").last()
     if 1 < len(streams) <= MOST_NAMES:
         above = streams["latitude"] + 0.05 * np.ptp(places["latitude"])
         plot.add("dots", "Streams", streams["longitude"], above, labels=list(streams.index))

@@ -73,7 +73,7 @@ def chance(probability: float) -> str:
 def span(estimate: Estimate, form: Format = about) -> str:
     """Word an interval, with another digit where both ends would round to the same."""
     scaled = form if isinstance(form, Scaled) else Scaled(form, 1)
-    if scaled.form is about and form(estimate.lower) == form(estimate.upper):
+    if scaled.form in (about, as_counted) and form(estimate.lower) == form(estimate.upper):
         form = Scaled(precise, scaled.factor)
     return f"{form(estimate.lower)} to {form(estimate.upper)}"
 

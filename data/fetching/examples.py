@@ -49,7 +49,7 @@ def _mack_creek_workbook(published: bytes) -> bytes:
     trout = animals[animals["species"] == "Cutthroat trout"]
     trout = trout.assign(
         sampledate=pd.to_datetime(trout["sampledate"], unit="D").dt.date,
-        site=trout["sitecode"] + "-" + trout["reach"],
+        site=trout["sitecode"],
     )
     fish = trout[list(_MACK_CREEK_HEADINGS)].rename(columns=_MACK_CREEK_HEADINGS)
     sites = pd.DataFrame(

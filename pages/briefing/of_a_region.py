@@ -44,8 +44,9 @@ def _status(fit: Fit, row: Any, page: Page) -> None:
         page.caution("alarm", *([] if own.converged else own.warnings[:1]))
     if not fit.converged:
         page.fits.append(fit)
+    # Where a stream is in trouble, its poor years are no further news.
     for _, poor in poor_years(fit).query("stream == @row.stream").iterrows():
-        page.caution("alarm", f"{region.poor_year_in_words(poor)}.")
+        page.caution("alarm", *[f"{region.poor_year_in_words(poor)}."] * (not status.in_trouble))
     plot = figures.one_stream(fit, row.stream, status)
     if fit.has_table("visits") or "captures" in page.tables:
         plot.guide = f"Adjusted for which sites were fished in each year. {plot.guide}"

@@ -72,8 +72,13 @@ def what_was_fished(tables: Tables) -> str:
 
 def _poor_years(fit: Fit) -> list[str]:
     """Name every poor year, with how poor it was, and say whether the worst place has come back."""
-    said = []
-    for year, rows in poor_years(fit).groupby("year"):
+    said, poor = [], poor_years(fit)
+    if poor["year"].nunique() > 1 and region_status(fit).in_trouble:
+        # Its level says how far it has fallen.
+        where = listed(dict.fromkeys(filter(None, poor["stream"])), MOST_STREAMS_NAMED)
+        years = listed(sorted({int(year) for year in poor["year"]}))
+        return [f"{years} were poor years{f', above all in {where}' if where else ''}."]
+    for year, rows in poor.groupby("year"):
         places = [
             f"{f'in {row.stream}' if row.stream else 'overall'} ({share(row.median)}"
             + (")" if place else " of a usual year)")
@@ -152,6 +157,9 @@ def _what_helps(chapters: Sequence[Chapter]) -> list[Item]:
     species: dict[str, list[str]] = {}
     for chapter in chapters:
         if (page := chapter.options) and page.is_final and not page.caption.unconverged:
+            # An option that is best only by guesses at the life history is no advice for a director.
+            if any(request.assumed for request in page.worked_out):
+                continue
             simulated = ["SIMULATED."] * page.caption.simulated
             alarms = map(first_sentence, page.cautions("alarm")[:1])
             said = " ".join([*simulated, page.answer, *alarms])

@@ -16,6 +16,9 @@ SWAN = REAL_EXAMPLES["swan-river"]
 def test_they_are_credited_and_written_apart_under_their_old_names(real_examples, tmp_path):
     mack, swan = real_examples["mack-creek"], real_examples["swan-river"]
     assert (len(mack["captures"]), len(mack["sites"]), len(streams_in(swan))) == (20_433, 198, 12)
+    assert set(mack["sites"]["site"]) == {
+        f"MACK{part}-{reach}" for part in ("CC", "OG") for reach in "LMU"
+    }
     assert "Gregory and Arismendi" in str(mack.table("captures").source)
     assert command("example", tmp_path) == 0
     assert (tmp_path / "mack-creek" / "mack_creek.xlsx").exists()
