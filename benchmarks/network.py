@@ -1,6 +1,6 @@
 """The district model on simulated districts, and its speed.
 
-`python benchmarks/network.py 100` fits so many districts of each design. `speed` times it instead.
+`python benchmarks/network.py 100` fits so many districts of each design. `speed` and `page` time it instead.
 """
 
 import os

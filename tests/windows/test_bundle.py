@@ -58,7 +58,7 @@ def test_a_double_click_opens_it_and_a_second_opens_the_same(windows, page):
 
 
 def test_a_restart_finds_its_workspace_and_a_free_port_and_can_cancel_a_fit(windows, page):
-    make = "from thalweg.data import workspaces as w; print(w.duplicate('published', 'CON').id)"
+    make = "from thalweg.data.workspaces import workspaces as w; print(w.duplicate('published', 'CON').id)"
     key, opened = windows.python("-c", make).stdout.strip(), len(windows.opened)
     with socket.create_server(("127.0.0.1", 8050)), windows.started(*windows.double_click):
         url = windows.wait_until_opened(opened + 1)
@@ -76,7 +76,7 @@ def test_a_restart_finds_its_workspace_and_a_free_port_and_can_cancel_a_fit(wind
         expect(page.locator("#convergence-badge")).to_contain_text("Converged")
         assert not (windows.home / "fits" / slow).exists()
 
-        page.goto(f"{url}/briefing")
+        page.goto(f"{url}/briefing?species=RNTR")
         settled(page, 900)
         with page.expect_download(timeout=LONG) as download:
             page.get_by_role("button", name="Word").click()
