@@ -11,6 +11,8 @@ class Case:
     settings: dict[str, str] = field(default_factory=dict)
     # Some of the words with which it must be refused, if it is too little.
     refusal: str = ""
+    # What a link must add, for a view that would choose another analysis for these tables.
+    link: dict[str, str] = field(default_factory=dict)
 
 
 def table(heading, rows):
@@ -136,6 +138,7 @@ def removal(*catches):
 RIVER = {"entrainment.reach_km": "20"}
 TWO_AGES = {"length-mixture.ages": "2"}
 HELD_OUT = {"abundance.design": "removal"}
+AS_A_DISTRICT = {"abundance_source": "network"}
 ONE_YEAR, NINE_FISH = aged_survey(2020), aged_survey(2020, fish=9)
 RECAPTURE, NO_RECAPTURE = tagged_survey(), tagged_survey(second_pass="C")
 
@@ -154,7 +157,7 @@ LEAST = {
         Case("length-mixture", lengths(30), TWO_AGES),
         Case("abundance", removal(1, 0), HELD_OUT),
         Case("summaries", removal(1, 0), HELD_OUT),
-        Case("network", removal(1, 0)),
+        Case("network", removal(1, 0), link=AS_A_DISTRICT),
         Case("trend", estimates(3)),
         Case("survey-plan", estimates(3)),
         Case("drivers", with_flows(6)),
@@ -187,7 +190,7 @@ TOO_LITTLE = {
         Case("ageing-error", read_twice(4), refusal="five read twice"),
         Case("length-mixture", lengths(29), TWO_AGES, refusal="need 30 fish"),
         Case("abundance", removal(0, 1), HELD_OUT, refusal="cannot be estimated"),
-        Case("network", removal(0, 0), refusal="were caught at a visit"),
+        Case("network", removal(0, 0), refusal="were caught at a visit", link=AS_A_DISTRICT),
         Case("summaries", removal(0, 0), HELD_OUT, refusal="nothing to summarise"),
         Case(
             "streams",

@@ -55,7 +55,7 @@ def test_the_worked_analysis_gives_the_exact_answer(
         fish["count"].fillna(1).where(chosen, 0).groupby(fish["year"]).sum().to_numpy(float)
         for chosen in (fish["length_mm"] >= 450, fish["length_mm"] < 450)
     )
-    assert (large + small > 100).all()
+    assert (large + small >= fish.groupby("year").size()).all()
     exact, rows = stats.beta(1 + large, 1 + small), result.rows("share")
     assert (abs(rows["mean"] - exact.mean()) < 0.1 * exact.std()).all()
     assert rows["sd"].to_numpy() == pytest.approx(exact.std(), rel=0.1)

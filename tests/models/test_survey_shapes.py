@@ -9,6 +9,7 @@ from least_inputs import Case, table
 from walking import check_fit, check_view, fit_command, workspace_of
 
 from thalweg.models import load_fit
+from thalweg.models.series.visits import is_a_district
 from thalweg.pages.tabs import TABS
 
 SITE_KM, MANY_FISH, REFUSED = 0.1, 60, 2
@@ -114,5 +115,7 @@ def test_a_survey_of_any_shape_is_estimated_or_refused(seed, tmp_path):
     for view in tab.views:
         if view.name in SURVEY_VIEWS:
             page = check_view(tab, view, workspace, case.settings)
-            if view.name == "estimates":
+            if view.name == "estimates" and is_a_district(workspace.tables):
+                assert [fit.analysis for fit in page.fits] == ["network"]
+            elif view.name == "estimates":
                 assert bool(page.error) == (status == REFUSED)

@@ -34,7 +34,7 @@ def answer_of(case, folder):
     """The page of the view that shows the case's analysis."""
     write_tables(case, folder)
     tab, view = next((t, v) for t, v in views_beside(case.analysis) if case.analysis in v.shows)
-    return check_view(tab, view, workspace_of(folder), case.settings)
+    return check_view(tab, view, workspace_of(folder), case.settings | case.link)
 
 
 @pytest.mark.parametrize("analysis", ANALYSES)
@@ -50,7 +50,7 @@ def test_the_least_input_goes_through_to_the_briefing(analysis, tmp_path):
     for tab, view in views_beside(analysis):
         if not view.shows and case is not first_with_tables:
             continue
-        page = check_view(tab, view, workspace, case.settings)
+        page = check_view(tab, view, workspace, case.settings | case.link)
         if analysis in view.shows:
             assert page.error is None
         if analysis in [request.name for request in page.requests[:1]]:
