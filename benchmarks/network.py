@@ -87,6 +87,7 @@ def page() -> None:
         with serve(Path(home), "--no-warm-up") as server, chromium() as browser:
             tab = browser.new_page(viewport={"width": 1366, "height": 768})
             tab.goto(f"{server.url}/?workspace={key}")
+            tab.wait_for_selector(".map a", timeout=300_000)
             settled(tab, 300)
             for _ in range(5):
                 tab.get_by_role("link", name="Stock-recruitment", exact=True).click()

@@ -35,6 +35,8 @@ EFFORTS = {
 # A survey is a district's if at least this share of its visits had one pass, and if so many of its
 # streams' years had no other visit, if it has grades, or if its sites were fished in under this share of the years.
 LEAST_ONE_PASS, LEAST_YEARS_OF_ONE_PASS, FIXED_SITES = 2 / 3, 0.25, 0.5
+# One or two years cannot show whether the sites are fixed. So many sites then make it a district's.
+SITES_OF_A_NEW_DISTRICT = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,11 +115,12 @@ def _is_a_district(captures: Table, sites: Table, has_grades: bool) -> bool:
         return False
     by = ["stream", "year"] if rows["stream"].nunique() > 1 else ["year"]
     one_pass_only = 1 - len(repeated[by].drop_duplicates()) / len(rows[by].drop_duplicates())
-    places = len(rows[["stream", "site"]].drop_duplicates())
+    places, years = len(rows[["stream", "site"]].drop_duplicates()), rows["year"].nunique()
     return bool(
         has_grades
         or one_pass_only >= LEAST_YEARS_OF_ONE_PASS
-        or len(rows) < FIXED_SITES * places * rows["year"].nunique()
+        or len(rows) < FIXED_SITES * places * years
+        or (years <= 2 and places >= SITES_OF_A_NEW_DISTRICT)
     )
 
 

@@ -159,3 +159,10 @@ def test_a_british_grid_reference():
 def test_rivers_that_are_fished_in_full_keep_their_model(shared):
     for tables in (quietly(), quietly(shared / "real" / "madison_varney")):
         assert "network" not in trend_sources(tables, None)
+
+
+@pytest.mark.parametrize("years", [1, 2])
+def test_a_districts_first_years_are_a_districts(years):
+    tables = simulate_district(3, "new", sites_a_year=100, years=years, streams=2).tables
+    assert (tables["sites"].groupby(["stream", "year"])["passes"].max() > 1).all()
+    assert "network" in trend_sources(tables, None)
