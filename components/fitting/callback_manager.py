@@ -35,7 +35,7 @@ def _empty_if_damaged(folder: Path) -> None:
 
 
 class CallbackManager(DiskcacheManager):
-    """Dash would start a process for each callback, which takes seconds. Ours only wait.
+    """Dash would start a process for each callback, without limit, which takes seconds. Ours only wait.
 
     A running callback holds a lease in the cache, where every server process can see it or end it.
     """

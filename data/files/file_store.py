@@ -1,6 +1,7 @@
 """Small things that all processes share for a while, and that can be done without.
 
-Each is a file with a checksum, so a damaged one is simply not there.
+Each is a file with a checksum, so a damaged one is simply not there. A damaged database would fail
+in every process that has it open.
 """
 
 import hashlib

@@ -27,6 +27,7 @@ class Request:
     settings: Settings
     seed: int
     needs: Mapping[str, "Request"]
+    # Part of the key, so that the warning of an assumed value never reaches a fit that was told it.
     assumed: Sequence[Fact] = ()
     # "fast" lets either engine make the fit. "pymc" insists on that one, and has a key of its own.
     engine: Engine = "fast"

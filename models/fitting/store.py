@@ -1,4 +1,7 @@
-"""The fit store: a folder per fit, named by its key, written atomically and never evicted."""
+"""The fit store: a folder per fit, named by its key, and never evicted.
+
+A fit is written to a scratch folder and renamed, so a killed worker leaves no half-written one.
+"""
 
 import json
 import logging

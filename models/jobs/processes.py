@@ -1,4 +1,7 @@
-"""Starts the worker, and tells whether it and its server live."""
+"""Starts the worker, and tells whether it and its server live.
+
+Whoever queues a fit starts the worker, so plain `gunicorn app:server` works. It exits with the server.
+"""
 
 import os
 import subprocess
