@@ -56,7 +56,7 @@ def captures() -> None:
 
 
 def page() -> None:
-    """From the click on Overview to the table's last row."""
+    """From the click on Overview to the table, which offers the rest after 60 rows."""
     key, times = workspaces.create("Large", simulate_counts(100, 300).all()).id, list[float]()
     with serve(Path(os.environ["THALWEG_HOME"]), "--no-warm-up") as server, chromium() as browser:
         tab = browser.new_page(viewport={"width": 1366, "height": 768})
@@ -67,7 +67,7 @@ def page() -> None:
             tab.wait_for_selector(".region", state="detached")
             with stopwatch(times):
                 tab.get_by_role("link", name="Overview", exact=True).click()
-                tab.wait_for_selector(".region tbody tr:nth-child(300)", state="attached")
+                tab.get_by_role("button", name="240 more").wait_for()
     report("The page for 300 streams", times, 1)
 
 

@@ -64,7 +64,9 @@ def _candidates(names: Iterable[str]) -> set[tuple[str, str]]:
     for name in names:
         words = _words(name)
         text = "".join(words)
-        forms = [text, *(text[:i] + text[i + 1 :] for i in range(len(text)))]
+        # Another digit is no slip, and numbered names would pair off in their thousands.
+        letters = [i for i, character in enumerate(text) if character.isalpha()]
+        forms = [text, *(text[:i] + text[i + 1 :] for i in letters)]
         if words[1:] and words[-1] in _WATERS:
             forms.append("".join(words[:-1]))
         for form in forms:

@@ -50,8 +50,10 @@ def _rows(name: str, draws: xr.DataArray, is_headline: bool) -> pd.DataFrame:
         visit = rows.pop("visit")
         rows = rows.assign(**{n: draws[f"visit_{n}"].to_numpy()[visit] for n in ("site", "year")})
     some = (values[..., i : i + AT_ONCE] for i in range(0, max(len(rows), 1), AT_ONCE))
-    mixing = _ess_and_rhat_by_arviz if is_headline and len(rows) < THOUSANDS else ess_and_rhat
-    with ThreadPoolExecutor(THREADS) as pool:
+    by_arviz = is_headline and len(rows) < THOUSANDS
+    # ArviZ loops in Python, where two threads only wait for each other.
+    mixing, threads = (_ess_and_rhat_by_arviz, 1) if by_arviz else (ess_and_rhat, THREADS)
+    with ThreadPoolExecutor(threads) as pool:
         statistics = np.concatenate(list(pool.map(partial(_statistics, mixing_of=mixing), some)))
     rows = pd.concat([rows, pd.DataFrame(statistics, columns=_COLUMNS)], axis=1)
     return rows[~np.isnan(values).all(axis=(0, 1))]
