@@ -1,6 +1,7 @@
 """A real server and a real browser, for the benchmarks and the browser tests."""
 
 import os
+import shutil
 import signal
 import statistics
 import subprocess
@@ -56,8 +57,10 @@ def serve(
 
 @contextmanager
 def chromium() -> Iterator[Browser]:
+    """The build without toolbars is preferred, since a full one takes a second to open each window."""
+    program = shutil.which("chromium-headless-shell") or find_chrome()
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=find_chrome(), args=list(QUIET_FLAGS))
+        browser = playwright.chromium.launch(executable_path=program, args=list(QUIET_FLAGS))
         yield browser
         browser.close()
 

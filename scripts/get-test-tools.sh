@@ -22,6 +22,9 @@ if [ "${1:-}" = windows ]; then
     exit 0
 fi
 
+# The browser tests are quicker with this, and do without it.
+command -v chromium-headless-shell >/dev/null || apt_install chromium-headless-shell
+
 command -v redis-server >/dev/null ||
     apt_install redis-server ||
     echo "Redis could not be installed: THE TEST OF SEVERAL WORKERS WILL BE SKIPPED." >&2

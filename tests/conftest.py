@@ -90,7 +90,7 @@ def server(home):
 @pytest.fixture
 def page(browser):
     """Any console error, and any request that leaves this machine, fails the test."""
-    context = browser.new_context(viewport={"width": 1366, "height": 768})
+    context = browser.new_context(viewport={"width": 1366, "height": 768}, reduced_motion="reduce")
     opened, errors = context.new_page(), []
     local = ("http://127.0.0.1", "blob:", "data:", "file:")
     opened.on("console", lambda message: message.type == "error" and errors.append(message.text))

@@ -16,6 +16,7 @@ THEME: Any = {
     "primaryColor": "river",
     "colors": {"river": _RIVER.split()},
     "defaultRadius": "sm",
+    "respectReducedMotion": True,
 }
 
 

@@ -53,7 +53,9 @@ def with_settings(workspace, **settings):
 
 
 def bow():
-    return workspaces.duplicate("example", "The Bow").id
+    """It is no index program, and that fit would take most of a minute to converge on it."""
+    short_chains = {"count-abundance__draws": "50", "count-abundance__tune": "50"}
+    return with_settings(workspaces.duplicate("example", "The Bow"), **short_chains)
 
 
 def creek():
