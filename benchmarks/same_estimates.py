@@ -28,7 +28,10 @@ from thalweg.models.registry import ANALYSES
 INDEXING = "site-fidelity efficiency observer-bias count-abundance snorkel survival common-trends"
 FIT_EACH = f"""
 import itertools, shutil, sys
-from thalweg.data.examples.example import example_tables, indexing_tables
+try:
+    from thalweg.data.examples.example import example_tables, indexing_tables
+except ImportError:  # A release may have them here.
+    from thalweg.data.example import example_tables, indexing_tables
 from thalweg.models import fit
 folder, seeds, *names = sys.argv[1:]
 for seed, name in itertools.product(seeds.split(","), names):

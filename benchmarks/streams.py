@@ -17,22 +17,29 @@ from simulated.region import simulate_counts, simulate_removals
 from thalweg.data.workspaces import workspaces
 from thalweg.models import fit
 
-REGIONS = 30
+REGIONS, COLLAPSES = 30, 300
 
 
 def verdicts() -> None:
-    """In each region of 40 streams, the first loses 70% of its fish in its last three years."""
-    found = [
-        fit("streams", simulate_counts(seed, drops={0: 0.3})).table("status")
-        for seed in range(REGIONS)
-    ]
-    rows = pd.concat(found)
-    collapsed, steady = (rows[(rows["stream"] == "Creek 1") == which] for which in (True, False))
+    """In each region of 40 streams, the first loses 70% of its fish in its last three years.
+
+    Each stream is judged alone, so the collapses of many more regions can be fitted as one table.
+    """
+    regions = [simulate_counts(seed, drops={0: 0.3}) for seed in range(COLLAPSES)]
+    rows = pd.concat(fit("streams", region).table("status") for region in regions[:REGIONS])
+    steady = rows[rows["stream"] != "Creek 1"]
+    counts = pd.concat(
+        region["counts"].query("stream == 'Creek 1'").assign(stream=f"Creek {number}")
+        for number, region in enumerate(regions)
+    )
+    collapsed = fit("streams", {"counts": counts[["stream", "year", "count"]]}).table("status")
     flagged = (collapsed["alarm"].fillna("") != "") | (collapsed["verdict"] == "falling")
     called = steady["verdict"].isin(["falling", "rising"]).mean()
     print(f"Steady streams called falling or rising: {called:.1%} (at most 6%)")
     print(f"Steady streams with an alarm: {(steady['alarm'].fillna('') != '').mean():.1%}")
-    print(f"Collapses flagged: {flagged.sum()} of {len(flagged)} (nine in ten)", flush=True)
+    print(f"Collapses flagged: {flagged.sum()} of {len(flagged)} (nine in ten)")
+    seen = flagged | collapsed["level"].isin(["below", "far below"])
+    print(f"Collapses flagged or at a low level: {seen.sum()}", flush=True)
 
 
 def counts() -> None:

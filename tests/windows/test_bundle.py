@@ -172,7 +172,7 @@ def test_the_four_briefings_and_their_commands_in_cmd(windows):
     stream = 'Elk $ "A" 5%'
     for form in ("html", "xlsx", "docx", "zip"):
         windows.thalweg("briefing", "my fish.csv", "--stream", stream, "--out", f"b.{form}")
-    assert "and falling" in (windows.desk / "b.html").read_text(encoding="utf-8")
+    assert "of their past level" in (windows.desk / "b.html").read_text(encoding="utf-8")
     assert "Briefing" in openpyxl.load_workbook(windows.desk / "b.xlsx").sheetnames
     assert docx.Document(io.BytesIO((windows.desk / "b.docx").read_bytes())).paragraphs
     words = zipfile.ZipFile(windows.desk / "b.zip").read("briefing.txt").decode()
