@@ -78,6 +78,17 @@ def test_more_sites_help_only_where_the_years_swing_little():
     assert calm.chance(Design(20, 0, 1)) > calm.chance(Design(2, 0, 1)) + 0.25
 
 
+def test_a_smaller_design_keeps_the_stream_in_trouble_and_the_one_under_a_change():
+    def three_streams(tables):
+        designs = prepared("survey-plan", tables, crew_days=3).table().set_index("design")
+        return designs.loc["3 streams, every year", "full"]
+
+    assert three_streams(simulate_counts(streams=8, missed=0)) == "Creek 1, Creek 2 and Creek 3"
+    collapsed = simulate_counts(streams=8, missed=0, drops={7: 0.1})
+    changes = pd.DataFrame({"change": ["Screen"], "year": 2022, "stream": "Creek 6"})
+    assert three_streams({**collapsed, "changes": changes}) == "Creek 1, Creek 6 and Creek 8"
+
+
 def test_too_few_days_are_refused():
     with pytest.raises(ValueError, match="would not cover one full visit"):
         prepared("survey-plan", simulate_abundance(), crew_days=0.1).table()
