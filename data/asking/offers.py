@@ -5,8 +5,9 @@ from itertools import product
 
 import pandas as pd
 
-from thalweg.data.asking.candidates import QUESTIONS, SPECIES, WHEN, Candidate, candidates
+from thalweg.data.asking.candidates import candidates
 from thalweg.data.asking.profile import profiles_of
+from thalweg.data.asking.questions import QUESTIONS, SPECIES, WHEN, Candidate
 from thalweg.data.kinds import KINDS
 from thalweg.data.kinds.species import species_name
 from thalweg.data.problems import plural

@@ -9,8 +9,8 @@ from thalweg.components.layout.cards import plain_table
 from thalweg.components.layout.controls import Node
 from thalweg.components.layout.sparkline import sparkline
 from thalweg.components.wording.words import about, whole
-from thalweg.data.asking.candidates import QUESTIONS
 from thalweg.data.asking.offers import Offer
+from thalweg.data.asking.questions import QUESTIONS
 from thalweg.pages.data_page.pending import Item
 from thalweg.pages.data_page.steer import control_id
 
